@@ -1,0 +1,1 @@
+"""Turning a route into smooth motion."""

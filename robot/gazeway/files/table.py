@@ -1,0 +1,77 @@
+"""Columns of numbers from a CSV file, whatever its separator, letter case or title lines."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+
+from gazeway.errors import GazewayError
+from gazeway.files.text import parse_number, read_text
+from gazeway.geometry import FARTHEST
+
+_SEPARATORS = ",;\t| "
+_HEADER_WITHIN_LINES = 20
+
+
+def read_table(path: Path, columns: Sequence[str], optional: Collection[str] = ()) -> list[dict[str, float]]:
+    """One dictionary for each row. An optional column may be missing or blank, and then has no key."""
+    text = read_text(path)
+    try:
+        header, rows = _find_header(text, [name for name in columns if name not in optional], path)
+        for name in columns:
+            if header.count(name) > 1:
+                raise GazewayError(f"{path} has two columns named {name}")
+        table = [
+            _numbers(header, cells, columns, optional, f"{path}, line {line}")
+            for line, cells in rows
+            if [_column_name(cell) for cell in cells] != header
+        ]
+    except csv.Error as error:
+        raise GazewayError(f"{path} is not a CSV file: {error}") from error
+    if not table:
+        raise GazewayError(f"{path} has a header but no rows")
+    return table
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s\-]+", "_", cell.strip().lower())
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        if any(cell.strip() for cell in cells) and not cells[0].lstrip().startswith("#"):
+            yield reader.line_num, cells
+
+
+def _find_header(text: str, required: list[str], path: Path) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
+    missing = required
+    for separator in _SEPARATORS:
+        rows = _rows(text, separator)
+        for _, (_, cells) in zip(range(_HEADER_WITHIN_LINES), rows, strict=False):
+            header = [_column_name(cell) for cell in cells]
+            missing = min(missing, [name for name in required if name not in header], key=len)
+            if not missing:
+                return header, rows
+    raise GazewayError(f"{path} has no column named {', '.join(missing)}")
+
+
+def _numbers(
+    header: list[str], cells: list[str], columns: Sequence[str], optional: Collection[str], where: str
+) -> dict[str, float]:
+    if any(cell.strip() for cell in cells[len(header) :]):
+        raise GazewayError(f"{where}: more values than columns; with decimal commas, separate by semicolons")
+    by_name = dict(zip(header, cells, strict=False))
+    numbers = {}
+    for name in columns:
+        cell = by_name.get(name, "").strip()
+        if not cell and name in optional:
+            continue
+        try:
+            numbers[name] = parse_number(cell)
+        except ValueError:
+            raise GazewayError(f"{where}: {name} must be a number, not {cell[:40]!r}") from None
+        if abs(numbers[name]) > FARTHEST:
+            raise GazewayError(f"{where}: {name} is too large")
+    return numbers

@@ -1,0 +1,89 @@
+"""Poses and speeds: metres, radians and seconds; x ahead, y left, counter-clockwise."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+FARTHEST = 1e7  # metres from the origin; room for UTM coordinates
+
+
+def wrap(angle: float) -> float:
+    """The same direction, between -pi and pi."""
+    return (angle + math.pi) % math.tau - math.pi
+
+
+class Twist(NamedTuple):
+    speed: float = 0.0
+    turn_rate: float = 0.0
+
+    def scaled(self, factor: float) -> "Twist":
+        return Twist(self.speed * factor, self.turn_rate * factor)
+
+    @property
+    def is_still(self) -> bool:
+        return abs(self.speed) < 0.01 and abs(self.turn_rate) < 0.02
+
+
+class Pose(NamedTuple):
+    x: float = 0.0
+    y: float = 0.0
+    theta: float = 0.0
+
+    @classmethod
+    def of(cls, values: Array) -> "Pose":
+        return cls(float(values[0]), float(values[1]), wrap(float(values[2])))
+
+    def then(self, step: "Pose") -> "Pose":
+        """Where a step, given in this pose's own frame, leads."""
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        return Pose(
+            self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y, wrap(self.theta + step.theta)
+        )
+
+    def step_to(self, other: "Pose") -> "Pose":
+        """The other pose as seen from this one."""
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        dx, dy = other.x - self.x, other.y - self.y
+        return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - self.theta))
+
+    def inverse(self) -> "Pose":
+        return self.step_to(Pose())
+
+    def driven(self, twist: Twist, seconds: float) -> "Pose":
+        """The end of an arc driven at a steady speed."""
+        half_turn = twist.turn_rate * seconds / 2
+        chord = twist.speed * seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
+        return self.then(Pose(chord * math.cos(half_turn), chord * math.sin(half_turn), 2 * half_turn))
+
+    def towards(self, other: "Pose", share: float) -> "Pose":
+        return Pose(
+            self.x + share * (other.x - self.x),
+            self.y + share * (other.y - self.y),
+            wrap(self.theta + share * wrap(other.theta - self.theta)),
+        )
+
+    def distance_to(self, other: "Pose") -> float:
+        return math.hypot(other.x - self.x, other.y - self.y)
+
+    def is_near(self, other: "Pose", metres: float, radians: float) -> bool:
+        return self.distance_to(other) <= metres and abs(wrap(other.theta - self.theta)) <= radians
+
+    def rotate(self, vectors: Array) -> Array:
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        return vectors @ np.array([[cos, sin], [-sin, cos]])
+
+    def carry(self, points: Array) -> Array:
+        """Points (n, 2) given in this pose's own frame, in the frame that the pose is given in."""
+        return self.rotate(points) + self[:2]
+
+
+class Goal(NamedTuple):
+    """Where to go. Without a heading, any will do."""
+
+    x: float
+    y: float
+    theta: float | None = None

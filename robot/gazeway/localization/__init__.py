@@ -1,0 +1,1 @@
+"""Where the chair is, and how sure that is."""

@@ -1,0 +1,1 @@
+"""A chair and a world with the flaws of real ones."""

@@ -1,0 +1,1 @@
+"""Orders, and the life of a trip."""

@@ -1,0 +1,1 @@
+"""The floor plan, with its zones and places, and the geometry of its grid."""

@@ -1,0 +1,51 @@
+"""Distance fields: how far each point of a lattice lies from the nearest marked one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from gazeway.compiled import inner_kernel, kernel
+from gazeway.geometry import Array
+
+_TILE = 512
+
+
+class Field(NamedTuple):
+    metres: Array  # float32 [row, column]
+    spacing: float
+    x: float  # of metres[0, 0]
+    y: float
+
+
+def distances_to(marked: Array, spacing: float, farthest: float) -> Array:
+    """Exact up to `farthest`. It works in tiles, since scipy needs some 30 bytes for each cell at once."""
+    metres = np.full(marked.shape, farthest, np.float32)
+    halo = int(farthest / spacing) + 1
+    for top in range(0, marked.shape[0], _TILE):
+        for left in range(0, marked.shape[1], _TILE):
+            row, column = max(top - halo, 0), max(left - halo, 0)
+            window = marked[row : top + _TILE + halo, column : left + _TILE + halo]
+            tile = metres[top : top + _TILE, left : left + _TILE]
+            if window.all():
+                tile[:] = 0
+            elif window.any():
+                near = ndimage.distance_transform_edt(~window)[top - row :, left - column :][:_TILE, :_TILE]
+                np.minimum(near * spacing, farthest, out=tile, casting="same_kind")
+    return metres
+
+
+@inner_kernel
+def slope_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
+    """The interpolated distance and its gradient. Beyond the lattice, its rim's value holds."""
+    metres = field.metres
+    u = min(max((x - field.x) / field.spacing, 0.0), metres.shape[1] - 1.001)
+    v = min(max((y - field.y) / field.spacing, 0.0), metres.shape[0] - 1.001)
+    column, row, one = np.uint64(u), np.uint64(v), np.uint64(1)  # unsigned: no check for negative indices
+    u -= float(column)
+    v -= float(row)
+    low_rise = metres[row, column + one] - metres[row, column]
+    high_rise = metres[row + one, column + one] - metres[row + one, column]
+    low = metres[row, column] + u * low_rise
+    high = metres[row + one, column] + u * high_rise
+    return low + v * (high - low), (low_rise + v * (high_rise - low_rise)) / field.spacing, (high - low) / field.spacing

@@ -1,0 +1,74 @@
+"""Everything known about one floor of a home."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from gazeway.geometry import Array, Goal, Pose
+from gazeway.world.grid import KEEP_OUT, OCCUPIED, Grid, upright_grid
+
+MAX_CELLS = 50_000_000  # 350 x 350 m at 5 cm
+FINEST_CELL, COARSEST_CELL = 0.002, 0.5
+
+AreaKind = Literal["keep_out", "slow", "room", "furniture"]
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    x: float
+    y: float
+    theta: float | None = None
+    icon: str = "pin"
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.x, self.y, self.theta)
+
+
+@dataclass(frozen=True)
+class Area:
+    """Keep-out and slow zones bind the chair. Rooms and furniture only help people read the plan."""
+
+    kind: AreaKind
+    name: str
+    corners: tuple[tuple[float, float], ...]
+    look: str = ""
+
+    @property
+    def shape(self) -> shapely.Polygon:
+        return shapely.Polygon(self.corners)
+
+
+@dataclass(frozen=True)
+class Reflector:
+    x: float
+    y: float
+
+
+@dataclass(frozen=True, eq=False)
+class FloorPlan:
+    name: str
+    cells: Array  # as in the source: row 0 is the lowest, and `origin` may turn them
+    resolution: float
+    origin: Pose
+    places: tuple[Place, ...] = ()
+    areas: tuple[Area, ...] = ()
+    reflectors: tuple[Reflector, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The grid to navigate on, keep-out zones included."""
+        grid = upright_grid(self.cells, self.resolution, self.origin)
+        for area in self.areas:
+            if area.kind == "keep_out":
+                covered = grid.covered_by(area.shape.buffer(grid.resolution * 0.49, join_style="mitre"))
+                grid.cells[covered] = np.where(grid.cells[covered] == OCCUPIED, OCCUPIED, KEEP_OUT)
+        return grid
+
+    def square_metres(self, kind: int) -> float:
+        return float(np.count_nonzero(self.cells == kind) * self.resolution**2)

@@ -1,0 +1,1 @@
+"""The command line, the web server and the database round the navigation library."""
