@@ -1,0 +1,44 @@
+"""The recent past of the wheels, as one unbroken track."""
+
+from collections import deque
+
+from gazeway.geometry import Pose, Twist
+from gazeway.perception.readings import Odometry
+
+_KEPT_READINGS = 200
+_LONGEST_GUESS = 0.3  # seconds to carry on at the last speed
+_JUMP_METRES, _JUMP_RADIANS = 0.3, 0.4
+
+
+class OdometryTrack:
+    def __init__(self) -> None:
+        self.latest: Odometry | None = None
+        self._poses: deque[tuple[float, Pose]] = deque(maxlen=_KEPT_READINGS)
+
+    @property
+    def twist(self) -> Twist:
+        return self.latest.twist if self.latest else Twist()
+
+    def add(self, reading: Odometry) -> None:
+        if self.latest is None:
+            self._poses.append((reading.t, Pose()))
+        elif reading.t <= self.latest.t:
+            return
+        else:
+            step = self.latest.pose.step_to(reading.pose)
+            expected = Pose().driven(reading.twist, min(reading.t - self.latest.t, _LONGEST_GUESS))
+            counter_was_reset = not step.is_near(expected, _JUMP_METRES, _JUMP_RADIANS)
+            self._poses.append((reading.t, self._poses[-1][1].then(expected if counter_was_reset else step)))
+        self.latest = reading
+
+    def at(self, t: float) -> Pose:
+        if not self._poses:
+            return Pose()
+        later_t, later = self._poses[-1]
+        if t >= later_t:
+            return later.driven(self.twist, min(t - later_t, _LONGEST_GUESS))
+        for earlier_t, earlier in reversed(self._poses):
+            if earlier_t <= t:
+                return earlier.towards(later, (t - earlier_t) / (later_t - earlier_t))
+            later_t, later = earlier_t, earlier
+        return later

@@ -1,0 +1,137 @@
+"""The planner for the chair's true outline: search, smooth, then check every pose."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from gazeway.chair import Chair
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal, Pose, wrap
+from gazeway.planning.footprint import clearance_at, clearances, footprint_of
+from gazeway.planning.guide import TIGHT_END, Guide, advice_at, guide_to
+from gazeway.planning.planner import Refusal, Route
+from gazeway.planning.search import FOUND, GAVE_UP, Problem, search
+from gazeway.planning.smoothing import smooth
+from gazeway.planning.space import Space, space_of
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
+
+MARGIN = 0.025  # the least clearance of any route
+# The first search may squeeze a little, since smoothing finds the middle of a gap better than steps do.
+_SEARCH_MARGINS = (0.01, MARGIN + 0.003)
+_BUDGETS = (1 << 14, 1 << 17, 1 << 20)
+_ESCAPE_SLACK = 0.01  # leaving a wall swings the tail a little towards it
+_OFFERED_CLEARANCE = 0.08
+_HEADINGS = np.array(sorted(np.linspace(-math.pi, math.pi, 64, endpoint=False), key=abs))
+_UNFIT_CELLS = {UNKNOWN: Event.OFF_MAP, OCCUPIED: Event.OCCUPIED, KEEP_OUT: Event.KEEP_OUT}
+
+
+class OutlinePlanner:
+    def __init__(self, plan: FloorPlan, chair: Chair) -> None:
+        self._grid = plan.grid
+        self._footprint = footprint_of(chair.corners)
+        self._space = space_of(plan.grid, self._footprint)
+
+    def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
+        start = Pose(*map(float, start))
+        goal = Goal(float(goal.x), float(goal.y), None if goal.theta is None else wrap(goal.theta))
+        space = self._space
+        if self._grid.at(start.x, start.y) != FREE or self._clearance(space, start) < -0.02:
+            return Refusal(Event.START_BLOCKED)
+        reason = self._why_unfit(space, goal)
+        if reason is None and (route := self._route(space, start, goal)):
+            return route
+        return Refusal(reason or self._why_cut_off(start, goal), self._nearest_reachable(space, start, goal))
+
+    def _clearance(self, space: Space, pose: Pose) -> float:
+        return clearance_at(space.fine, self._footprint, pose.x, pose.y, pose.theta)
+
+    def _clearance_by_heading(self, space: Space, x: float, y: float, headings: Array) -> Array:
+        return clearances(space.fine, self._footprint, np.c_[np.full((len(headings), 2), (x, y)), headings])
+
+    def _why_unfit(self, space: Space, goal: Goal) -> Event | None:
+        if (cell := self._grid.at(goal.x, goal.y)) != FREE:
+            return _UNFIT_CELLS[cell]
+        headings = _HEADINGS if goal.theta is None else np.array([goal.theta])
+        return Event.NO_ROOM if self._clearance_by_heading(space, goal.x, goal.y, headings).max() < MARGIN else None
+
+    @cached_property
+    def _floors(self) -> Array:
+        return ndimage.label(self._grid.cells == FREE)[0]
+
+    def _why_cut_off(self, start: Pose, goal: Goal) -> Event:
+        joined = self._floors[self._grid.index(start.x, start.y)] == self._floors[self._grid.index(goal.x, goal.y)]
+        return Event.TOO_NARROW if joined else Event.NO_ROUTE
+
+    def _route(self, space: Space, start: Pose, goal: Goal, budgets: tuple[int, ...] = _BUDGETS) -> Route | None:
+        start_margin = min(MARGIN, self._clearance(space, start) - _ESCAPE_SLACK)
+        for margin in _SEARCH_MARGINS:
+            rough = self._search(space, start, goal, margin, budgets)
+            if rough is None:
+                return None
+            poses = smooth(rough, space.fine, self._footprint)
+            clearance = clearances(space.fine, self._footprint, poses)
+            near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
+            if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
+                return Route(poses, clearance)
+        return None
+
+    def _guide(self, space: Space, start: Pose, target: Goal) -> Guide:
+        tight = [start] if self._clearance(space, start) < 2 * MARGIN else []
+        return guide_to(space, self._footprint, target, MARGIN, tight)
+
+    def _problem(self, space: Space, start: Pose, goal: Goal, margin: float, ahead: float) -> Problem:
+        ends = (start.x, start.y, start.theta), (goal.x, goal.y, math.nan if goal.theta is None else goal.theta)
+        source, target = ends if ahead > 0 else ends[::-1]
+        guide = self._guide(space, start, goal if ahead > 0 else Goal(*start))
+        start_margin = min(margin, self._clearance(space, start) - _ESCAPE_SLACK)
+        return Problem(space.fine, self._footprint, guide, source, target, ahead, margin, start_margin)
+
+    def _search(self, space: Space, start: Pose, goal: Goal, margin: float, budgets: tuple[int, ...]) -> Array | None:
+        """Leaving a tight spot is far easier to search than entering it, so both directions get their turn."""
+        directions = [1.0]
+        if goal.theta is not None:
+            goal_is_tighter = self._clearance(space, Pose(goal.x, goal.y, goal.theta)) <= self._clearance(space, start)
+            directions = [-1.0, 1.0] if goal_is_tighter else [1.0, -1.0]
+        problems: dict[float, Problem] = {}
+        for budget in budgets:
+            for ahead in directions:
+                problem = problems[ahead] = problems.get(ahead) or self._problem(space, start, goal, margin, ahead)
+                if math.isinf(advice_at(problem.guide, *problem.source)[0]):
+                    return None
+                ending, poses = search(problem, budget)
+                if ending == FOUND:
+                    return _pinned(poses if ahead > 0 else poses[::-1], start, goal)
+                if ending != GAVE_UP:
+                    return None
+        return None
+
+    def _nearest_reachable(self, space: Space, start: Pose, goal: Goal) -> Pose | None:
+        spot = self._nearest_standing_room(space, start, goal)
+        if spot is None or self._route(space, start, Goal(*spot), _BUDGETS[:2]):
+            return spot
+        _, poses = search(self._problem(space, start, Goal(*spot), _OFFERED_CLEARANCE / 2, 1.0), _BUDGETS[1])
+        spot = Pose.of(poses[-1])
+        return spot if self._route(space, start, Goal(*spot), _BUDGETS[:2]) else None
+
+    def _nearest_standing_room(self, space: Space, start: Pose, goal: Goal) -> Pose | None:
+        coarse = space.coarse
+        reached = np.isfinite(self._guide(space, start, Goal(*start)).wavefront.cost)
+        wide = coarse.metres >= self._footprint.discs[0, 2] + _OFFERED_CLEARANCE
+        spots = np.argwhere(reached & wide)[:, ::-1] * coarse.spacing + (coarse.x, coarse.y)
+        for x, y in spots[np.argsort(np.hypot(*(spots - goal[:2]).T))].tolist():
+            headings = _HEADINGS + (math.atan2(goal.y - y, goal.x - x) if goal.theta is None else goal.theta)
+            fits = self._clearance_by_heading(space, x, y, headings) >= _OFFERED_CLEARANCE
+            if fits.any():
+                return Pose(x, y, wrap(float(headings[fits.argmax()])))
+        return None
+
+
+def _pinned(poses: Array, start: Pose, goal: Goal) -> Array:
+    """The search may end a few centimetres off; smoothing spreads that along the route."""
+    last = (goal.x, goal.y, poses[-1, 2] if goal.theta is None else goal.theta)
+    pinned = np.vstack([start, poses, last])
+    pinned[:, 2] = np.unwrap(pinned[:, 2])
+    return pinned

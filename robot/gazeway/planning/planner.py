@@ -1,0 +1,57 @@
+"""What every planner takes and gives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal, Pose
+
+# Along a route, a radian of turning counts as this many metres: both take about as long.
+TURN_METRES = 0.8
+
+
+def steps_of(poses: Array) -> tuple[Array, Array]:
+    """The signed distance driven and the angle turned between each pose and the next."""
+    change = np.diff(poses, axis=0)
+    heading = poses[:-1, 2] + change[:, 2] / 2
+    return change[:, 0] * np.cos(heading) + change[:, 1] * np.sin(heading), change[:, 2]
+
+
+def progress_of(poses: Array) -> Array:
+    """How far along each pose lies, driving and turning counted together."""
+    strides = np.linalg.norm(np.diff(poses, axis=0) * (1, 1, TURN_METRES), axis=1)
+    return np.concatenate([[0.0], np.cumsum(strides)])
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Poses a few centimetres apart. Arcs, reversing and turns on the spot are all just a change of pose."""
+
+    poses: Array  # (n, 3), the heading unwrapped
+    clearance: Array  # metres from the outline to the nearest obstacle at each pose
+
+    @cached_property
+    def progress(self) -> Array:
+        return progress_of(self.poses)
+
+    @property
+    def metres(self) -> float:
+        return float(np.abs(steps_of(self.poses)[0]).sum())
+
+    @property
+    def end(self) -> Pose:
+        return Pose.of(self.poses[-1])
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: Event
+    nearest: Pose | None = None  # a spot that the chair can reach instead
+
+
+class Planner(Protocol):
+    def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
+        """May be slow, and may be called from any thread."""

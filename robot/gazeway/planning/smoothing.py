@@ -1,0 +1,135 @@
+"""Turns a searched route into a smooth one that keeps to the middle of doors.
+
+The poses are an elastic band, relaxed by Levenberg-Marquardt: short, gently bent, evenly spaced, never sliding
+sideways, and pushed away from obstacles. Each term touches three neighbouring poses at most, so the system is banded.
+"""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.linalg import solveh_banded
+
+from gazeway.compiled import inner_kernel, kernel
+from gazeway.geometry import Array
+from gazeway.planning.footprint import ROOMY, Footprint, is_roomy
+from gazeway.planning.planner import TURN_METRES, progress_of
+from gazeway.world.distance import Field, slope_at
+
+_STAGES = ((0.12, 12.0, 25), (0.05, 60.0, 14))  # spacing, stiffness against sliding, most iterations
+_ROUTE_SPACING = 0.025
+_BEND = 0.45
+_EVENNESS = 3.0
+_REVERSING = 1.2
+_REPULSION = 0.16
+_CUSHION = 0.01  # keeps the repulsion finite at contact
+_BAND = 9
+
+
+def smooth(poses: Array, field: Field, footprint: Footprint) -> Array:
+    """The first and last poses stay where they are."""
+    if progress_of(poses)[-1] < _ROUTE_SPACING:
+        return np.linspace(poses[0], poses[-1], 3)
+    for spacing, stiffness, iterations in _STAGES:
+        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness, iterations)
+    progress = progress_of(poses) + 1e-9 * np.arange(len(poses))
+    return CubicSpline(progress, poses)(np.linspace(0, progress[-1], math.ceil(progress[-1] / _ROUTE_SPACING) + 2))
+
+
+def _respaced(poses: Array, spacing: float) -> Array:
+    progress = progress_of(poses)
+    marks = np.linspace(0, progress[-1], max(6, math.ceil(progress[-1] / spacing) + 1))
+    return np.column_stack([np.interp(marks, progress, column) for column in poses.T])
+
+
+def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float, iterations: int) -> Array:
+    damping = 3.0
+    cost, band, gradient = _normal_equations(poses, field, footprint, stiffness)
+    for _ in range(iterations):
+        damped = band[3:-3].T.copy()
+        damped[0] += damping
+        trial = poses.copy()
+        trial[1:-1] -= solveh_banded(damped, gradient[3:-3], lower=True, check_finite=False).reshape(-1, 3)
+        trial_cost, trial_band, trial_gradient = _normal_equations(trial, field, footprint, stiffness)
+        if trial_cost < cost:
+            settled = cost - trial_cost < 0.002
+            poses, cost, band, gradient, damping = trial, trial_cost, trial_band, trial_gradient, damping / 2.5
+            if settled:
+                break
+        else:
+            damping *= 6
+    return poses
+
+
+@inner_kernel
+def _add_term(band: Array, gradient: Array, first: int, slopes: Array, count: int, residual: float, weight: float) -> float:
+    for row in range(count):
+        weighted = weight * slopes[row]
+        gradient[first + row] += weighted * residual
+        for column in range(row, count):
+            band[first + row, column - row] += weighted * slopes[column]
+    return weight * residual * residual
+
+
+@kernel
+def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffness: float) -> tuple[float, Array, Array]:
+    steps = len(poses) - 1
+    band, gradient = np.zeros((3 * len(poses), _BAND)), np.zeros(3 * len(poses))
+    # For each step, the distance driven, slid and turned, and their slopes in the two poses at its ends.
+    motion, slopes = np.empty((steps, 3)), np.zeros((steps, 3, 6))
+    spacing = 0.0
+    for step in range(steps):
+        dx, dy = poses[step + 1, 0] - poses[step, 0], poses[step + 1, 1] - poses[step, 1]
+        heading = (poses[step, 2] + poses[step + 1, 2]) / 2
+        cos, sin = math.cos(heading), math.sin(heading)
+        driven, slid, turned = cos * dx + sin * dy, cos * dy - sin * dx, poses[step + 1, 2] - poses[step, 2]
+        motion[step, 0], motion[step, 1], motion[step, 2] = driven, slid, TURN_METRES * turned
+        for end in range(2):
+            sign, at = 2.0 * end - 1, 3 * end
+            slopes[step, 0, at], slopes[step, 0, at + 1], slopes[step, 0, at + 2] = sign * cos, sign * sin, slid / 2
+            slopes[step, 1, at], slopes[step, 1, at + 1], slopes[step, 1, at + 2] = -sign * sin, sign * cos, -driven / 2
+            slopes[step, 2, at + 2] = sign * TURN_METRES
+        spacing += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
+
+    cost, row, one, pair, triple = 0.0, np.zeros(_BAND), np.int64(3), np.int64(6), np.int64(9)
+    nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
+    for step in range(steps):
+        at, driven, turned = 3 * step, motion[step, 0], motion[step, 2]
+        backwards = _REVERSING**2 if driven < 0 else 0.0
+        cost += _add_term(band, gradient, at, slopes[step, 0], pair, driven, (1 + backwards) / spacing)
+        cost += _add_term(band, gradient, at, slopes[step, 1], pair, motion[step, 1], stiffness**2 / spacing)
+        cost += _add_term(band, gradient, at, slopes[step, 2], pair, turned, 1 / spacing)
+        stride = math.sqrt(driven**2 + turned**2) + 1e-9
+        for index in range(6):
+            row[index] = (driven * slopes[step, 0, index] + turned * slopes[step, 2, index]) / stride
+        cost += _add_term(band, gradient, at, row, pair, stride - spacing, _EVENNESS**2 / spacing)
+        if step + 1 < steps:
+            for kind in (0, 2):
+                for index in range(9):
+                    after = slopes[step + 1, kind, index - 3] if index >= 3 else 0.0
+                    row[index] = after - (slopes[step, kind, index] if index < 6 else 0.0)
+                bend = motion[step + 1, kind] - motion[step, kind]
+                cost += _add_term(band, gradient, at, row, triple, bend, _BEND**2 / spacing**3)
+
+        x, y, cos, sin = poses[step, 0], poses[step, 1], math.cos(poses[step, 2]), math.sin(poses[step, 2])
+        if is_roomy(field, footprint, x, y, cos, sin):
+            continue
+        # Only the nearest obstacle in each quarter pushes, so that a thin jamb counts as much as a long wall.
+        discs = footprint.discs
+        nearest[:, 0] = ROOMY
+        for disc in range(len(discs)):
+            arm_x, arm_y = cos * discs[disc, 0] - sin * discs[disc, 1], sin * discs[disc, 0] + cos * discs[disc, 1]
+            distance, along_x, along_y = slope_at(field, x + arm_x, y + arm_y)
+            quarter = int(along_y * cos > along_x * sin) + 2 * int(discs[disc, 0] > footprint.centre_x)
+            if distance - discs[disc, 2] < nearest[quarter, 0]:
+                nearest[quarter, 0], nearest[quarter, 1] = distance - discs[disc, 2], along_x
+                nearest[quarter, 2], nearest[quarter, 3] = along_y, along_y * arm_x - along_x * arm_y
+        for quarter in range(4):
+            clearance = nearest[quarter, 0]
+            if clearance < ROOMY:
+                nearness = 1 / (max(clearance, 0.0) + _CUSHION)
+                push = nearness - 1 / (ROOMY + _CUSHION) - nearness**2 * min(clearance, 0.0)
+                for index in range(3):
+                    row[index] = -(nearness**2) * nearest[quarter, index + 1]
+                cost += _add_term(band, gradient, at, row, one, push, _REPULSION**2 * spacing)
+    return cost, band, gradient
