@@ -1,0 +1,72 @@
+"""Decides between the places where the chair could be, by how well its last few views fit at each."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.geometry import Pose
+from gazeway.localization.search import MapSearch
+from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
+
+_SAME_METRES, _SAME_RADIANS = 0.35, 0.2
+_BELIEVABLE_MISFIT = 0.25
+_LEAST_HIT = 0.4
+# A rival is ruled out when its misfit exceeds the leader's by this share and this amount; more views need less.
+_RIVAL_SHARE, _RIVAL_AMOUNT = 1.0, 0.05
+
+
+class Standing(NamedTuple):
+    """Candidates at the time of the newest view, best first."""
+
+    tracks: list[Track]
+    misfits: list[float]
+    views: int
+
+    @property
+    def contenders(self) -> list[Track]:
+        """The leader, and every rival that fits about as well."""
+        lead = self.misfits[0]
+        limit = lead + (_RIVAL_SHARE * lead + _RIVAL_AMOUNT) / math.sqrt(self.views)
+        return [track for track, misfit in zip(self.tracks, self.misfits, strict=True) if misfit < limit]
+
+    @property
+    def is_believable(self) -> bool:
+        return self.misfits[0] < _BELIEVABLE_MISFIT and self.tracks[0].fit.hit > _LEAST_HIT
+
+    @property
+    def is_decided(self) -> bool:
+        return self.is_believable and len(self.contenders) == 1
+
+    def misfit_near(self, pose: Pose) -> float:
+        near = (misfit for track, misfit in zip(self.tracks, self.misfits, strict=True) if is_same(track.pose, pose))
+        return min(near, default=math.inf)
+
+
+def is_same(pose: Pose, other: Pose) -> bool:
+    return pose.is_near(other, _SAME_METRES, _SAME_RADIANS)
+
+
+def hold_contest(search: MapSearch, tracker: Tracker, glimpses: Sequence[Glimpse], hints: Sequence[Pose]) -> Standing | None:
+    """`glimpses` run from old to new. The chair may have been carried between two, so only a recent run may count."""
+    newest = glimpses[-1]
+    tracks = [tracker.follow(Track(pose, ROUGHLY), Pose(), newest) for pose in [*hints, *search.find(newest.points[:, :2])]]
+    if not tracks:
+        return None
+    misfits = np.array([_misfits_going_back(tracker, track, glimpses) for track in tracks])
+    views = max(1, int(np.cumprod(misfits < _BELIEVABLE_MISFIT, axis=1).sum(axis=1).max()))
+    means = misfits[:, :views].mean(axis=1)
+    distinct: list[int] = []
+    for index in np.argsort(means, kind="stable").tolist():
+        if not any(is_same(tracks[index].pose, tracks[better].pose) for better in distinct):
+            distinct.append(index)
+    return Standing([tracks[index] for index in distinct], means[distinct].tolist(), views)
+
+
+def _misfits_going_back(tracker: Tracker, track: Track, glimpses: Sequence[Glimpse]) -> list[float]:
+    misfits = [track.fit.misfit]
+    for later, earlier in zip(glimpses[:0:-1], glimpses[-2::-1], strict=True):
+        track = tracker.follow(track, later.view.odometry.step_to(earlier.view.odometry), earlier)
+        misfits.append(track.fit.misfit)
+    return misfits

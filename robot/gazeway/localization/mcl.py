@@ -1,0 +1,156 @@
+"""The default localizer: a particle filter proposes, scan matching refines, and the whole map settles any doubt."""
+
+import math
+from collections import deque
+from concurrent.futures import Executor, Future
+
+import numpy as np
+
+from gazeway.chair import Chair
+from gazeway.geometry import Pose
+from gazeway.localization.contest import Standing, hold_contest, is_same
+from gazeway.localization.likelihood_field import LikelihoodField
+from gazeway.localization.localizer import Estimate
+from gazeway.localization.particle_filter import ParticleFilter
+from gazeway.localization.search import MapSearch
+from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
+from gazeway.localization.walls import walls_of
+from gazeway.perception.percept import Percept
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import FREE
+
+_FEWEST_ECHOES = 10
+_LOST_THROUGH, _LOST_HIT = 0.25, 0.2
+_MOST_UNCERTAINTY = 0.5
+_DOUBTFUL_RISE, _DOUBTFUL_MISFIT = 0.09, 0.2
+_CLEARLY_BETTER = 0.07
+_KEPT_VIEWS = 12
+_NEW_VIEW_METRES, _NEW_VIEW_RADIANS = 0.35, 0.35
+_SCANS_BETWEEN_CONTESTS = 20  # while standing still
+_JUMP_METRES, _JUMP_RADIANS = 0.5, 0.5
+
+
+class MonteCarloLocalizer:
+    def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
+        grid, walls = plan.grid, walls_of(plan.grid)
+        self._filter = ParticleFilter(LikelihoodField(walls), grid.centres(grid.cells == FREE), chair.mcl, random)
+        self._tracker = Tracker(walls)
+        self._search = MapSearch(grid, walls)
+        self._jobs = jobs
+        self._track: Track | None = None
+        self._localized = False
+        self._rivals: list[Pose] = []  # like the track, as of the last view
+        self._odometry: Pose | None = None  # at the last view
+        self._last_step = Pose()
+        self._usual_misfit = 0.0
+        self._evidence: deque[Glimpse] = deque(maxlen=_KEPT_VIEWS)  # the views since doubt began
+        self._contest: tuple[Future[Standing | None], Pose] | None = None
+        self._scans_since_contest = 0
+
+    def place(self, pose: Pose) -> None:
+        self.hint(pose)
+        self._localized = True
+
+    def hint(self, pose: Pose) -> None:
+        self._track, self._localized = Track(Pose(*map(float, pose)), ROUGHLY), False
+        self._odometry, self._contest, self._rivals = None, None, []
+        self._evidence.clear()
+        self._filter.seed([pose])
+
+    def update(self, percept: Percept) -> Estimate:
+        was_localized = self._localized
+        if percept.view_is_new and len(percept.view.echoes) >= _FEWEST_ECHOES:
+            glimpse = Glimpse(percept.view)
+            self._follow(glimpse)
+            if self._judge() or not self._localized:
+                self._gather(glimpse)
+        # A loss always shows for one update at least, so that no trip carries on from a new place unawares.
+        if self._contest and self._contest[0].done() and self._localized == was_localized:
+            self._heed_contest()
+        return self._estimate(percept.odometry)
+
+    def _follow(self, glimpse: Glimpse) -> None:
+        odometry = glimpse.view.odometry
+        step = Pose() if self._odometry is None else self._odometry.step_to(odometry)
+        if self._track and not step.is_near(self._last_step, _JUMP_METRES, _JUMP_RADIANS):
+            step = self._step_after_jump(self._track, step, glimpse)
+        self._odometry, self._last_step = odometry, step
+        self._rivals = [rival.then(step) for rival in self._rivals]
+        proposal = self._filter.update(step, glimpse.view.beams)
+        if self._track:
+            nearby = proposal.is_near(self._track.pose.then(step), 1.0, 1.0)
+            self._track = self._tracker.follow(self._track, step, glimpse, [proposal] if nearby else [])
+
+    def _step_after_jump(self, track: Track, step: Pose, glimpse: Glimpse) -> Pose:
+        """Odometry that was reset looks like a leap. The scan tells which it was."""
+        loose = track._replace(covariance=ROUGHLY)
+        leapt, stayed = (self._tracker.follow(loose, guess, glimpse) for guess in (step, self._last_step))
+        return track.pose.step_to(stayed.pose) if stayed.fit.misfit + _CLEARLY_BETTER < leapt.fit.misfit else step
+
+    def _judge(self) -> bool:
+        """Gives up a pose that cannot be right. Returns whether there is reason to look for a better one."""
+        if not (self._track and self._localized):
+            return True
+        fit = self._track.fit
+        if fit.through > _LOST_THROUGH or fit.hit < _LOST_HIT or self._track.uncertainty > _MOST_UNCERTAINTY:
+            self._localized = False
+            self._evidence.clear()
+            return True
+        doubtful = fit.misfit > min(self._usual_misfit + _DOUBTFUL_RISE, _DOUBTFUL_MISFIT)
+        self._usual_misfit += 0.05 * (fit.misfit - self._usual_misfit)
+        if not doubtful:
+            self._evidence.clear()
+            self._tracker.learn_from(self._track)
+            self._filter.anchor(self._track.pose)
+        return doubtful
+
+    def _gather(self, glimpse: Glimpse) -> None:
+        self._scans_since_contest += 1
+        odometry = glimpse.view.odometry
+        if self._contest:
+            return
+        if self._evidence and odometry.is_near(self._evidence[-1].view.odometry, _NEW_VIEW_METRES, _NEW_VIEW_RADIANS):
+            if self._scans_since_contest < _SCANS_BETWEEN_CONTESTS:
+                return
+            self._evidence.pop()
+        self._evidence.append(glimpse)
+        self._scans_since_contest = 0
+        hints = [self._track.pose, *self._rivals] if self._track else []
+        job = self._jobs.submit(hold_contest, self._search, self._tracker, list(self._evidence), hints)
+        self._contest = job, odometry
+
+    def _heed_contest(self) -> None:
+        assert self._contest and self._odometry
+        (job, odometry_then), self._contest = self._contest, None
+        standing = job.result()
+        if standing is None:
+            return
+        since = odometry_then.step_to(self._odometry)
+        if self._track and self._localized:
+            own = standing.misfit_near(self._track.pose.then(since.inverse()))
+            if not standing.is_believable or own < standing.misfits[0] + _CLEARLY_BETTER:
+                return
+            self._localized = False
+        else:
+            self._localized = standing.is_decided
+        leader, *rivals = (track.pose.then(since) for track in standing.contenders)
+        self._rivals = rivals if standing.is_believable else []
+        if not (self._track and is_same(leader, self._track.pose)) or self._localized:
+            self._track = standing.tracks[0]._replace(pose=leader)
+        self._filter.seed([leader, *rivals])
+        if self._localized:
+            self._usual_misfit = standing.misfits[0]
+            self._evidence.clear()
+
+    def _estimate(self, odometry: Pose) -> Estimate:
+        track, particles = self._track, self._filter.particles.copy()
+        if track is None:
+            return Estimate(particles=particles)
+        if self._odometry is None:
+            return Estimate(track.pose, particles=particles)
+        since = self._odometry.step_to(odometry)
+        pose = track.pose.then(since)
+        if self._localized:
+            return Estimate(pose, True, track.uncertainty, math.sqrt(track.covariance[2, 2]), particles)
+        rivals = [rival.then(since) for rival in self._rivals]
+        return Estimate(pose, particles=particles, candidates=(pose, *rivals) if rivals else ())

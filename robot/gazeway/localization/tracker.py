@@ -1,0 +1,70 @@
+"""Carries one pose from scan to scan: predict by odometry, match to the map, judge the fit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.geometry import Array, Pose
+from gazeway.localization.integrity import Fit, fit_at
+from gazeway.localization.matching import match, narrowed, surface_points
+from gazeway.localization.motion import predict
+from gazeway.localization.walls import Walls
+from gazeway.perception.view import View
+
+ROUGHLY = np.diag([0.15, 0.15, 0.1]) ** 2
+_SLOWEST_LEARNING = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    """A view, made ready for matching."""
+
+    view: View
+
+    @cached_property
+    def points(self) -> Array:
+        return surface_points(self.view.echoes)
+
+
+class Track(NamedTuple):
+    pose: Pose
+    covariance: Array
+    fit: Fit = Fit(1.0, 0.0, 0.0, 0.0)
+    offset: float = 0.0
+
+    @property
+    def uncertainty(self) -> float:
+        (xx, xy, _), (_, yy, _), _ = self.covariance.tolist()
+        return math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy))
+
+
+class Tracker:
+    """In a drawn map a wall's surface is the edge of its cells; in a surveyed one it is their middle.
+
+    The difference is half a cell, which matters in a door, so `face` is learnt from the scans.
+    """
+
+    def __init__(self, walls: Walls) -> None:
+        self._walls = walls
+        self._face = walls.field.spacing / 4
+        self._lessons = 0
+
+    def follow(self, track: Track, step: Pose, glimpse: Glimpse, other_starts: Sequence[Pose] = ()) -> Track:
+        field, points = self._walls.field, glimpse.points
+        prior, covariance = predict(track.pose, track.covariance, step)
+        starts = [prior, *(start for start in other_starts if not start.is_near(prior, 0.04, 0.02))]
+        matches = [match(field, points, start[:], prior[:], covariance, self._face) for start in starts]
+        best = min(matches, key=lambda candidate: candidate.cost)
+        covariance = narrowed(field, points, best[:3], covariance)
+        if step == Pose() and covariance.trace() > track.covariance.trace():
+            covariance = track.covariance  # standing still loses nothing
+        return Track(Pose(*best[:3]), covariance, fit_at(self._walls, glimpse.view.echoes, best[:3]), best.offset)
+
+    def learn_from(self, track: Track) -> None:
+        self._lessons += 1
+        rate = max(_SLOWEST_LEARNING, min(1.0, 5 / self._lessons))
+        self._face = min(max(self._face + rate * track.offset, 0.0), self._walls.field.spacing / 2)

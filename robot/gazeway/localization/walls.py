@@ -1,0 +1,25 @@
+"""The map as a laser sees it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.world.distance import Field, distances_to
+from gazeway.world.grid import OCCUPIED, Grid
+from gazeway.world.rays import RayMap, ray_map
+
+FARTHEST_WALL = 0.6
+
+
+class Walls(NamedTuple):
+    field: Field  # distance to the middle of the nearest occupied cell; negative deep inside a thick wall
+    rays: RayMap
+
+
+def walls_of(grid: Grid) -> Walls:
+    rays = ray_map(grid)
+    occupied = grid.cells == OCCUPIED
+    metres = distances_to(occupied, grid.resolution, FARTHEST_WALL)
+    metres[occupied] = np.float32(grid.resolution) - distances_to(~occupied, grid.resolution, FARTHEST_WALL)[occupied]
+    half = grid.resolution / 2
+    return Walls(Field(metres, grid.resolution, grid.x + half, grid.y + half), rays)
