@@ -1,5 +1,6 @@
 """Every event, with its consequence and its words for the rider and for the carer."""
 
+from collections.abc import Iterable
 from enum import Enum, IntEnum
 
 
@@ -30,6 +31,7 @@ class Event(Enum):
     NO_ROUTE = REFUSE, "There is no way to get there.", "No floor joins the chair to the goal."
     START_BLOCKED = REFUSE, "The chair is too close to something.", "The chair overlaps a wall or a zone on the map."
     NOT_LOCALIZED = REFUSE, "The chair is not sure where it is.", "The chair has not found its place on the map."
+    BUSY = REFUSE, "The chair is busy. Try again.", "Too many routes were asked for at once."
 
     WAY_BLOCKED = WAIT, "Something is in the way. Waiting.", "The chair waits for its way to clear."
 
@@ -52,3 +54,7 @@ class Event(Enum):
     @property
     def code(self) -> str:
         return self.name.lower()
+
+
+def gravest_first(events: Iterable[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: (-event.consequence, event.name))

@@ -1,5 +1,6 @@
 """The map as a laser sees it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ class Walls(NamedTuple):
     rays: RayMap
 
 
+@lru_cache(maxsize=2)
 def walls_of(grid: Grid) -> Walls:
     rays = ray_map(grid)
     occupied = grid.cells == OCCUPIED

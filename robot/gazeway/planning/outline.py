@@ -32,7 +32,7 @@ class OutlinePlanner:
     def __init__(self, plan: FloorPlan, chair: Chair) -> None:
         self._grid = plan.grid
         self._footprint = footprint_of(chair.corners)
-        self._space = space_of(plan.grid, self._footprint)
+        self._space = space_of(plan.grid, self._footprint.radius)
 
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
         start = Pose(*map(float, start))

@@ -1,13 +1,14 @@
 """The room that the map leaves for the chair."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.planning.footprint import ROOMY, Footprint
+from gazeway.planning.footprint import ROOMY
 from gazeway.world.distance import Field, distances_to
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 
@@ -22,9 +23,10 @@ class Space(NamedTuple):
     coarse: Field  # the most of `fine` in each block: if a disc fits nowhere here, it fits nowhere there
 
 
-def space_of(grid: Grid, footprint: Footprint) -> Space:
+@lru_cache(maxsize=2)
+def space_of(grid: Grid, chair_radius: float) -> Space:
     parts = max(1, min(math.ceil(grid.resolution / _SPACING), math.isqrt(_MOST_NODES // grid.cells.size)))
-    spacing, farthest = grid.resolution / parts, footprint.radius + ROOMY + 0.1
+    spacing, farthest = grid.resolution / parts, chair_radius + ROOMY + 0.1
     metres = distances_to(_corners_of(grid.cells != FREE, parts), spacing, farthest)
     if (zones := grid.cells == KEEP_OUT).any():
         np.minimum(metres, distances_to(_corners_of(zones, parts), spacing, farthest) - KEEP_OUT_MARGIN, out=metres)

@@ -1,6 +1,7 @@
 """Exact ray casting against a grid's occupied cells, leaping across open space."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ class RayMap(NamedTuple):
     y: float
 
 
+@lru_cache(maxsize=2)
 def ray_map(grid: Grid) -> RayMap:
     room = ndimage.distance_transform_cdt(grid.cells != OCCUPIED, metric="chessboard")
     room[(room < 0) | (room > 255)] = 255

@@ -1,0 +1,32 @@
+"""What every follower takes and gives."""
+
+import math
+from typing import NamedTuple, Protocol
+
+from gazeway.geometry import Pose, Twist
+from gazeway.planning.planner import Route
+
+
+class Motion(NamedTuple):
+    pose: Pose
+    measured: Twist
+    commanded: Twist  # in the last cycle, after the guard
+
+
+class Leeway(NamedTuple):
+    speed: float = math.inf
+    progress: float = math.inf  # come to rest here
+
+
+class Follower(Protocol):
+    @property
+    def progress(self) -> float:
+        """How far along the route the chair is, as `Route.progress` counts."""
+
+    @property
+    def is_done(self) -> bool: ...
+
+    def follow(self, route: Route) -> None:
+        """Begins a route, from rest."""
+
+    def steer(self, motion: Motion, leeway: Leeway) -> Twist: ...

@@ -1,0 +1,74 @@
+"""Follows a route from where the chair will be when the command takes effect.
+
+The route's own bends are fed forward; errors are corrected by the tracking law of Kanayama and others (1990).
+"""
+
+import math
+
+import numpy as np
+
+from gazeway.chair import CYCLE, Chair
+from gazeway.control.follower import Leeway, Motion
+from gazeway.control.lag import Lag
+from gazeway.control.pace import BRAKING_SHARE, paced
+from gazeway.control.ramp import Ramp
+from gazeway.geometry import Pose, Twist
+from gazeway.planning.planner import TURN_METRES, Route
+
+_SETTLING_METRES = 0.35  # a sideways error fades over about this distance
+_RATE = 1.5  # per second, for errors along the route and in heading
+_CATCH_UP = 0.3
+_CLOSE_ENOUGH = 0.004
+_CREEP = 0.012
+
+
+class PredictiveFollower:
+    def __init__(self, chair: Chair) -> None:
+        self._limits = limits = chair.limits
+        self._lag = Lag(chair.drive.longest_delay)
+        self._pace = Ramp(0.75 * limits.acceleration, 0.65 * limits.jerk)
+        self._braking = BRAKING_SHARE * limits.acceleration
+        self._lead = 0.8 * self._braking / (0.65 * limits.jerk)  # seconds lost in easing into the brake
+        self.progress = 0.0
+        self.is_done = True
+
+    def follow(self, route: Route) -> None:
+        self._paced = paced(route, self._limits)
+        self._table = np.column_stack([route.poses, self._paced.drive, self._paced.turn])
+        self._pace.reset(0.0)
+        self._lag.forget_commands()
+        self.progress, self.is_done = 0.0, False
+
+    def steer(self, motion: Motion, leeway: Leeway) -> Twist:
+        pose = self._lag.foresee(motion)
+        end = float(self._paced.progress[-1])
+        reference, drive, turn = self._at(self.progress)
+        error = reference.step_to(pose)
+        ahead_by = drive * error.x + TURN_METRES**2 * turn * error.theta
+        self.is_done = self.is_done or self.progress + ahead_by >= end - _CLOSE_ENOUGH
+        pace = max(self._pace.towards(0.0 if self.is_done else self._wanted_pace(leeway, end)), 0.0)
+
+        _, drive, turn = self._at(self.progress + pace * CYCLE / 2)
+        self.progress = min(self.progress + max(0.0, pace * CYCLE + _CATCH_UP * ahead_by), end)
+        speed, rate = pace * drive, _RATE * min(1.0, pace / 0.08)
+        steering = speed * error.y / _SETTLING_METRES**2 + (rate + 1.4 * abs(speed) / _SETTLING_METRES) * error.theta
+        return Twist(speed - rate * error.x, pace * turn - steering)
+
+    def _at(self, progress: float) -> tuple[Pose, float, float]:
+        marks = self._paced.progress
+        index = min(max(int(marks.searchsorted(progress)), 1), len(marks) - 1)
+        share = min((progress - marks[index - 1]) / (marks[index] - marks[index - 1]), 1.0)
+        x, y, theta, drive, turn = ((1 - share) * self._table[index - 1] + share * self._table[index]).tolist()
+        return Pose(x, y, theta), drive, turn
+
+    def _wanted_pace(self, leeway: Leeway, end: float) -> float:
+        """The fastest from which every limit ahead, and the stop, can be met in comfort."""
+        marks, pace = self._paced.progress, self._pace.speed
+        lead = pace * self._lead + max(self._pace.acceleration, 0.0) * self._lead**2
+        horizon = self.progress + lead + pace**2 / (2 * self._braking) + 0.3
+        ahead = slice(max(int(marks.searchsorted(self.progress)) - 1, 0), int(marks.searchsorted(horizon)) + 1)
+        room = np.maximum(marks[ahead] - self.progress - lead, 0.0)
+        allowed = math.sqrt((self._paced.limit[ahead] ** 2 + 2 * self._braking * room).min())
+        left, easing = max(min(end, leeway.progress) - self.progress, 0.0), self._braking * self._lead * 1.3
+        to_stop = math.sqrt(easing**2 + 2 * self._braking * left) - easing
+        return min(allowed, leeway.speed, max(to_stop, _CREEP if leeway.progress >= end else 0.0))

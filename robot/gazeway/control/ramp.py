@@ -1,0 +1,60 @@
+"""Speeds that change within limits of acceleration and jerk."""
+
+import math
+
+from ruckig import ControlInterface, InputParameter, OutputParameter, Ruckig
+
+from gazeway.chair import CYCLE, Limits
+from gazeway.geometry import Twist
+
+_LEVER = 0.4  # metres from the axle's middle at which a turn's acceleration and jerk meet the limits
+
+
+class Ramp:
+    def __init__(self, acceleration: float, jerk: float) -> None:
+        self._generator, self._state, self._next = Ruckig(1, CYCLE), InputParameter(1), OutputParameter(1)
+        self._state.control_interface = ControlInterface.Velocity
+        self._state.max_acceleration, self._state.max_jerk = [acceleration], [jerk]
+        self.reset(0.0)
+
+    def reset(self, speed: float) -> None:
+        self.speed, self.acceleration = speed, 0.0
+
+    def towards(self, target: float) -> float:
+        """The speed one cycle later."""
+        if abs(target - self.speed) < 1e-6 and abs(self.acceleration) < 1e-5:
+            self.reset(target)
+            return target
+        state = self._state
+        state.current_position, state.current_velocity = [0.0], [self.speed]
+        state.current_acceleration, state.target_velocity = [self.acceleration], [target]
+        self._generator.update(state, self._next)
+        self.speed, self.acceleration = self._next.new_velocity[0], self._next.new_acceleration[0]
+        return self.speed
+
+
+class Comfort:
+    """Keeps any follower's wishes within the chair's limits."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._speed = Ramp(limits.acceleration, limits.jerk)
+        self._turn_rate = Ramp(limits.acceleration / _LEVER, limits.jerk / _LEVER * 1.5)
+
+    def soften(self, wish: Twist, commanded: Twist) -> Twist:
+        if commanded != (self._speed.speed, self._turn_rate.speed):
+            self._speed.reset(commanded.speed)
+            self._turn_rate.reset(commanded.turn_rate)
+        limits = self._limits
+        top_speed = limits.speed if wish.speed > 0 else limits.reverse_speed
+        wish = wish.scaled(1 / max(1.0, abs(wish.speed) / top_speed, abs(wish.turn_rate) / limits.turn_rate))
+        return Twist(self._speed.towards(wish.speed), self._turn_rate.towards(wish.turn_rate))
+
+
+def stopping_time(twist: Twist, deceleration: float) -> float:
+    return math.hypot(twist.speed, twist.turn_rate * _LEVER / 2) / deceleration
+
+
+def braked(twist: Twist, deceleration: float) -> Twist:
+    """One cycle of braking along the same arc."""
+    return twist.scaled(1 - CYCLE / seconds) if (seconds := stopping_time(twist, deceleration)) > CYCLE else Twist()

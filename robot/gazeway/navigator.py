@@ -1,0 +1,45 @@
+"""The one loop. It opens no port and reads no clock, so hardware, simulation and replay run the same code."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+
+from gazeway.chair import Chair
+from gazeway.geometry import Twist
+from gazeway.jobs import InlineExecutor
+from gazeway.methods import make_follower, make_localizer, make_planner
+from gazeway.perception.percept import Perception
+from gazeway.perception.readings import Reading
+from gazeway.safety.guard import Guard
+from gazeway.safety.monitor import Monitor
+from gazeway.trips.orders import Order
+from gazeway.trips.pilot import Pilot
+from gazeway.trips.snapshot import Snapshot
+from gazeway.world.floor_plan import FloorPlan
+
+
+class Navigator:
+    def __init__(
+        self, plan: FloorPlan, chair: Chair, *, seed: int = 0, executor: Callable[[], Executor] = InlineExecutor
+    ) -> None:
+        """Each kind of slow work gets an `executor` of its own. With the default, a seeded run repeats exactly."""
+        self._perception = Perception()
+        self.localizer = make_localizer(plan, chair, seed, executor())
+        self._monitor = Monitor(chair)
+        self._pilot = Pilot(chair, make_planner(plan, chair), make_follower(chair), executor)
+        self._guard = Guard(chair, plan.grid)
+        self._command = Twist()
+
+    def step(
+        self, readings: Sequence[Reading], orders: Sequence[Order], now: float, wall_time: float | None = None
+    ) -> tuple[Twist, Snapshot]:
+        """One cycle of 50 ms. Heartbeats age by `wall_time`, which differs from `now` only in a sped-up simulation."""
+        percept = self._perception.update(readings, now)
+        estimate = self.localizer.update(percept)
+        events = self._monitor.check(percept)
+
+        self._pilot.sense(percept, estimate, events, self._command)
+        self._pilot.obey(orders, now if wall_time is None else wall_time)
+        wish = self._pilot.steer(self._guard.is_braking)
+
+        self._command = self._guard.vet(wish, percept, estimate)
+        return self._command, self._pilot.snapshot()

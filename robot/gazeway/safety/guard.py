@@ -1,0 +1,104 @@
+"""The last word on every command. It needs no route and, but for keep-out zones, no map."""
+
+import math
+
+import numpy as np
+from scipy import ndimage, spatial
+
+from gazeway.chair import Chair
+from gazeway.compiled import kernel
+from gazeway.control.ramp import braked, stopping_time
+from gazeway.geometry import Array, Twist
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import Percept
+from gazeway.perception.view import DX, DY, RANGE, X, Y
+from gazeway.world.grid import KEEP_OUT, Grid
+from gazeway.world.polygon import signed_distance
+
+MARGIN = 0.012
+_SWEEP_STEP = 0.01
+_PATCH, _SAME_SURFACE, _MOST_NEIGHBOURS = 0.015, 0.05, 6
+
+
+class Guard:
+    def __init__(self, chair: Chair, grid: Grid | None = None) -> None:
+        self._corners, self._radius = chair.corners, chair.swept_radius
+        self._delay, self._deceleration = chair.drive.longest_delay, chair.limits.emergency_deceleration
+        self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
+        self._command = Twist()
+        self.is_braking = False
+
+    def vet(self, wish: Twist, percept: Percept, estimate: Estimate) -> Twist:
+        """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
+        still_stopping = self.is_braking and self._command != Twist()
+        self.is_braking = still_stopping or not self._is_safe((wish, percept.twist), percept, estimate)
+        self._command = braked(self._command, self._deceleration) if self.is_braking else wish
+        return self._command
+
+    def _is_safe(self, twists: tuple[Twist, Twist], percept: Percept, estimate: Estimate) -> bool:
+        if twists[0] == Twist() and twists[1].is_still:
+            return True
+        sweeps = [twist.scaled(self._delay + stopping_time(twist, self._deceleration) / 2) for twist in twists]
+        reach = self._radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
+        if not math.isfinite(sum(map(sum, sweeps))):
+            return False
+        since_scan = percept.odometry.step_to(percept.view.odometry)
+        hazards = [(since_scan.carry(steadied_points(percept.view.echoes, reach + 0.3)), MARGIN)]
+        if self._zones and estimate.localized:
+            hazards.append(self._zones.near(estimate, reach))
+        return all(
+            sweep_is_clear(self._corners, self._radius, points, sweep.speed, sweep.turn_rate, margin)
+            for points, margin in hazards
+            for sweep in sweeps
+        )
+
+
+class _ZoneEdges:
+    def __init__(self, grid: Grid) -> None:
+        zones = grid.cells == KEEP_OUT
+        self._tree = spatial.KDTree(grid.centres(zones & ~ndimage.binary_erosion(zones)))
+        self._half_cell = grid.resolution / math.sqrt(2)
+
+    def near(self, estimate: Estimate, reach: float) -> tuple[Array, float]:
+        """Points in the chair's frame, and a margin that grows with doubt about the pose."""
+        margin = MARGIN + self._half_cell + 2 * (estimate.uncertainty + reach * estimate.heading_uncertainty)
+        points = self._tree.data[self._tree.query_ball_point(estimate.pose[:2], reach + margin)]
+        return estimate.pose.inverse().carry(points), margin
+
+
+@kernel
+def steadied_points(echoes: Array, reach: float) -> Array:
+    """Echoes within reach of the axle. Those that share a coin-sized patch are averaged; a lone one stays as it is."""
+    points, count = np.empty((len(echoes), 2)), 0
+    for beam in range(len(echoes)):
+        measured, dx, dy = echoes[beam, RANGE], echoes[beam, DX], echoes[beam, DY]
+        if math.hypot(echoes[beam, X] + measured * dx, echoes[beam, Y] + measured * dy) > reach:
+            continue
+        total, samples = 0.0, 0
+        for other in range(max(beam - _MOST_NEIGHBOURS, 0), min(beam + _MOST_NEIGHBOURS + 1, len(echoes))):
+            apart = measured * math.hypot(echoes[other, DX] - dx, echoes[other, DY] - dy)
+            same_laser = echoes[other, X] == echoes[beam, X] and echoes[other, Y] == echoes[beam, Y]
+            if same_laser and apart < _PATCH and abs(echoes[other, RANGE] - measured) < _SAME_SURFACE:
+                total, samples = total + echoes[other, RANGE], samples + 1
+        points[count, 0], points[count, 1] = echoes[beam, X] + total / samples * dx, echoes[beam, Y] + total / samples * dy
+        count += 1
+    return points[:count]
+
+
+@kernel
+def sweep_is_clear(corners: Array, radius: float, points: Array, distance: float, turn: float, margin: float) -> bool:
+    """Whether, along an arc, every point stays beyond the margin or at least comes no closer than it is."""
+    travel = abs(distance) + radius * abs(turn)
+    steps = int(travel / _SWEEP_STEP) + 1
+    for point in range(len(points)):
+        now = signed_distance(corners, points[point, 0], points[point, 1])
+        if now > travel + margin:
+            continue
+        for step in range(1, steps + 1):
+            half = turn * step / steps / 2
+            chord = distance * step / steps * (math.sin(half) / half if half != 0 else 1.0)
+            dx, dy = points[point, 0] - chord * math.cos(half), points[point, 1] - chord * math.sin(half)
+            cos, sin = math.cos(2 * half), math.sin(2 * half)
+            if signed_distance(corners, cos * dx + sin * dy, cos * dy - sin * dx) < min(margin, now - 1e-9):
+                return False
+    return True

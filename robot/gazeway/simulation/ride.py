@@ -1,0 +1,92 @@
+"""A navigator driving a simulated chair, with no server and no clock."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gazeway.chair import CYCLE, Chair
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal, Pose, wrap
+from gazeway.navigator import Navigator
+from gazeway.simulation.simulator import Simulator
+from gazeway.trips.orders import Go, Heartbeat, Order
+from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripEnded
+from gazeway.world.floor_plan import FloorPlan
+
+_WAIT_FOR_POSE = 1.0
+_SETTLING = 0.25
+_LONGEST_TRIP = 3600.0
+
+
+class Ride:
+    def __init__(self, navigator: Navigator, simulator: Simulator) -> None:
+        self.navigator, self.simulator = navigator, simulator
+        self.notices: list[Notice] = []
+        self.track: list[tuple[float, float, float, float]] = []  # t, and the true pose
+        self.least_gap = math.inf
+        self.step()
+
+    def step(self, *orders: Order, heartbeat: bool = True) -> Snapshot:
+        simulator = self.simulator
+        self.track.append((simulator.now, *simulator.pose))
+        self.least_gap = min(self.least_gap, simulator.world.gap())
+        self.command, self.snapshot = self.navigator.step(
+            simulator.read(), [*orders, Heartbeat()] if heartbeat else orders, simulator.now
+        )
+        self.notices.extend(self.snapshot.notices)
+        simulator.drive.send(self.command, simulator.now)
+        simulator.advance()
+        return self.snapshot
+
+    def run(self, seconds: float, until: Callable[[Snapshot], object] = lambda _: False, heartbeat: bool = True) -> bool:
+        """Returns whether `until` came true in time."""
+        return any(until(self.step(heartbeat=heartbeat)) for _ in range(round(seconds / CYCLE)))
+
+    def outcome(self, trip_id: str) -> Event | None:
+        for notice in self.notices:
+            if notice.id == trip_id and isinstance(notice, TripEnded):
+                return notice.outcome
+            if notice.id == trip_id and isinstance(notice, Answer) and notice.refusal:
+                return notice.refusal.reason
+        return None
+
+    def travel(self, goal: Goal) -> Event | None:
+        """Orders a trip and sees it to its end and to a standstill."""
+        trip_id = f"trip at {self.simulator.now:.2f}"
+        self.run(_WAIT_FOR_POSE, lambda snapshot: snapshot.estimate.localized)
+        self.step(Go(trip_id, goal))
+        self.run(_LONGEST_TRIP, lambda snapshot: self.outcome(trip_id) and snapshot.status is not Status.STOPPING)
+        self.run(_SETTLING)
+        return self.outcome(trip_id)
+
+
+@dataclass(frozen=True, eq=False)
+class TripResult:
+    outcome: str
+    track: Array  # rows of t, x, y, theta: the true pose
+    least_clearance: float
+    position_error: float
+    heading_error: float
+
+
+def start_ride(plan: FloorPlan, chair: Chair, start: Pose, *, known_start: bool = False, seed: int = 0) -> Ride:
+    navigator = Navigator(plan, chair, seed=seed)
+    if known_start:
+        navigator.localizer.place(start)
+    return Ride(navigator, Simulator(plan, chair, start, seed=seed))
+
+
+def simulate_trip(
+    plan: FloorPlan, chair: Chair, start: Pose, goal: Goal, *, known_start: bool = False, seed: int = 0
+) -> TripResult:
+    ride = start_ride(plan, chair, start, known_start=known_start, seed=seed)
+    outcome, end = ride.travel(goal), ride.simulator.pose
+    return TripResult(
+        outcome.code if outcome else "timed_out",
+        np.array(ride.track),
+        ride.least_gap,
+        math.hypot(end.x - goal.x, end.y - goal.y),
+        0.0 if goal.theta is None else abs(wrap(end.theta - goal.theta)),
+    )

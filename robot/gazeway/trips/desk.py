@@ -1,0 +1,50 @@
+"""Requests for routes, planned in the background and handed back in order."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+
+from gazeway.chair import Limits
+from gazeway.control.pace import paced
+from gazeway.events import Event
+from gazeway.geometry import Pose
+from gazeway.planning.planner import Planner, Refusal
+from gazeway.trips.orders import Go, Preview
+from gazeway.trips.snapshot import Answer
+
+MOST_WAITING = 8
+
+
+class Desk:
+    def __init__(self, planner: Planner, limits: Limits, jobs: Executor) -> None:
+        self._planner, self._limits, self._jobs = planner, limits, jobs
+        self._waiting: deque[tuple[Go | Preview, Future[Answer]]] = deque()
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._waiting) >= MOST_WAITING
+
+    @property
+    def has_trip(self) -> bool:
+        return any(isinstance(order, Go) for order, _ in self._waiting)
+
+    def request(self, order: Go | Preview, start: Pose) -> None:
+        self._waiting.append((order, self._jobs.submit(self._answer, order, start)))
+
+    def answers(self) -> Iterator[tuple[Go | Preview, Answer]]:
+        while self._waiting and self._waiting[0][1].done():
+            order, job = self._waiting.popleft()
+            yield order, job.result()
+
+    def withdraw_trips(self, reason: Event) -> Iterator[Answer]:
+        """A stop also stops what has not begun."""
+        for order, job in [entry for entry in self._waiting if isinstance(entry[0], Go)]:
+            job.cancel()
+            self._waiting.remove((order, job))
+            yield Answer(order.id, Refusal(reason))
+
+    def _answer(self, order: Go | Preview, start: Pose) -> Answer:
+        result = self._planner.plan(start, order.goal)
+        if isinstance(result, Refusal):
+            return Answer(order.id, result)
+        return Answer(order.id, None, result, float(paced(result, self._limits).seconds_left[0]))

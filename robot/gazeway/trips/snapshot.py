@@ -1,0 +1,61 @@
+"""What the navigator reports after each cycle."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal, Pose, Twist
+from gazeway.localization.localizer import Estimate
+from gazeway.planning.planner import Refusal, Route
+
+
+class Status(StrEnum):
+    LOCATING = "locating"
+    READY = "ready"
+    PLANNING = "planning"
+    DRIVING = "driving"
+    WAITING = "waiting"
+    STOPPING = "stopping"
+    FAULT = "fault"
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """To a Preview or a Go."""
+
+    id: str
+    refusal: Refusal | None = None
+    route: Route | None = None
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class TripEnded:
+    id: str
+    outcome: Event
+    metres: float
+    seconds: float
+    track: tuple[tuple[float, Pose], ...]  # seconds since the start, and the estimated pose
+
+
+Notice = Answer | TripEnded
+
+
+@dataclass(frozen=True, eq=False)
+class TripProgress:
+    id: str
+    goal: Goal
+    path: Array  # the poses still ahead
+    seconds_left: float
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    t: float
+    status: Status
+    estimate: Estimate
+    twist: Twist
+    scan: Array  # points (n, 2) in the map's frame
+    trip: TripProgress | None
+    events: tuple[Event, ...]  # those that hold now, the gravest first
+    notices: tuple[Notice, ...]  # what happened in this cycle; each is reported once
