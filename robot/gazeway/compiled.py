@@ -6,16 +6,21 @@ import math
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fast arithmetic, except the assumption that NaN and infinity never occur: ranges hold both.
 _FAST_MATH = {"nsz", "arcp", "contract", "reassoc"}
 _CACHE = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("gazeway")) / "kernels"
+# A bare 0 has a type of its own to numba, which would compile whatever it is passed to once more.
+integer = cast(Callable[[int], int], np.int64)
+
 _fingerprints: dict[str, str] = {}
 
 
@@ -58,3 +63,18 @@ def _fingerprint(function: Callable[..., Any]) -> str:
 def wrapped(angle: float) -> float:
     """`geometry.wrap` for use inside kernels."""
     return angle - math.tau * math.floor(angle / math.tau + 0.5)
+
+
+def when_compiling(notify: Callable[[], None]) -> None:
+    """Calls `notify` once, if and when a kernel is missing from the cache."""
+    pending = [notify]
+
+    class FirstCompilation(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            while pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", FirstCompilation())

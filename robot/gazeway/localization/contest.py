@@ -48,10 +48,14 @@ def is_same(pose: Pose, other: Pose) -> bool:
     return pose.is_near(other, _SAME_METRES, _SAME_RADIANS)
 
 
-def hold_contest(search: MapSearch, tracker: Tracker, glimpses: Sequence[Glimpse], hints: Sequence[Pose]) -> Standing | None:
+def hold_contest(
+    search: MapSearch, tracker: Tracker, glimpses: Sequence[Glimpse], hints: Sequence[Pose]
+) -> Standing | None:
     """`glimpses` run from old to new. The chair may have been carried between two, so only a recent run may count."""
     newest = glimpses[-1]
-    tracks = [tracker.follow(Track(pose, ROUGHLY), Pose(), newest) for pose in [*hints, *search.find(newest.points[:, :2])]]
+    tracks = [
+        tracker.follow(Track(pose, ROUGHLY), Pose(), newest) for pose in [*hints, *search.find(newest.points[:, :2])]
+    ]
     if not tracks:
         return None
     misfits = np.array([_misfits_going_back(tracker, track, glimpses) for track in tracks])

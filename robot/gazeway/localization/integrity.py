@@ -44,7 +44,9 @@ def fit_at(walls: Walls, echoes: Array, pose: tuple[float, float, float]) -> Fit
         distance = slope_at(walls.field, x + measured * dx, y + measured * dy)[0]
         on_wall = abs(distance) < _HIT_METRES + _HIT_PER_METRE * measured
         crossed = distance < 0 and not on_wall
-        crossed = crossed or cast_ray(walls.rays, x, y, dx, dy, measured - (_THROUGH_METRES if on_wall else 0.0)) < math.inf
+        crossed = (
+            crossed or cast_ray(walls.rays, x, y, dx, dy, measured - (_THROUGH_METRES if on_wall else 0.0)) < math.inf
+        )
         hit += on_wall and not crossed
         grazed += on_wall and crossed
         short += not on_wall and not crossed

@@ -6,8 +6,8 @@ import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.perception.view import RANGE, end_points
 from gazeway.localization.walls import FARTHEST_WALL, Walls
+from gazeway.perception.view import RANGE, end_points
 
 _HIT_SIGMA = 0.1
 _RANDOM_SHARE = 0.1
@@ -25,7 +25,9 @@ class LikelihoodField:
     def log_likelihood(self, particles: Array, beams: Array) -> Array:
         rays = self._rays
         points = end_points(beams[np.isfinite(beams[:, RANGE])]).T / rays.resolution
-        costs = _sum_costs(self._costs, rays.resolution, rays.x, rays.y, particles, points.astype(np.float32, order="C"))
+        costs = _sum_costs(
+            self._costs, rays.resolution, rays.x, rays.y, particles, points.astype(np.float32, order="C")
+        )
         return costs * (-_WORST / _LEVELS)
 
 

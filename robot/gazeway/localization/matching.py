@@ -36,7 +36,12 @@ def surface_points(echoes: Array) -> Array:
         x = echoes[beam, X] + echoes[beam, DX] * echoes[beam, RANGE]
         y = echoes[beam, Y] + echoes[beam, DY] * echoes[beam, RANGE]
         if count == 0 or (x - points[count - 1, 0]) ** 2 + (y - points[count - 1, 1]) ** 2 > _POINT_SPACING**2:
-            points[count, 0], points[count, 1], points[count, 2], points[count, 3] = x, y, echoes[beam, DX], echoes[beam, DY]
+            points[count, 0], points[count, 1], points[count, 2], points[count, 3] = (
+                x,
+                y,
+                echoes[beam, DX],
+                echoes[beam, DY],
+            )
             count += 1
     kept = np.zeros((min(count, _MOST_POINTS), 6))
     for index in range(len(kept)):
@@ -97,7 +102,9 @@ def match(
                 arm_x = cos * points[point, 0] - sin * points[point, 1]
                 arm_y = sin * points[point, 0] + cos * points[point, 1]
                 distance, along_x, along_y = slope_at(field, x + arm_x, y + arm_y)
-                facing = (cos * along_x + sin * along_y) * points[point, 2] + (cos * along_y - sin * along_x) * points[point, 3]
+                facing = (cos * along_x + sin * along_y) * points[point, 2] + (cos * along_y - sin * along_x) * points[
+                    point, 3
+                ]
                 side = 1.0 if facing < 0 else -1.0
                 residual = distance - side * face
                 trust = 1 / (1 + (residual / scale) ** 2)

@@ -34,9 +34,7 @@ def kld_count(bins: int) -> int:
 
 
 class ParticleFilter:
-    def __init__(
-        self, model: SensorModel, floor: Array, settings: FilterSettings, random: np.random.Generator
-    ) -> None:
+    def __init__(self, model: SensorModel, floor: Array, settings: FilterSettings, random: np.random.Generator) -> None:
         """`floor` holds the points (n, 2) over which particles are scattered when nothing better is known."""
         self._model, self._floor, self._settings, self._random = model, floor, settings, random
         self._slow = self._fast = 0.0

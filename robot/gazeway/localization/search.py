@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.localization.likelihood_field import tabulate
 from gazeway.localization.particle_filter import evenly
@@ -53,11 +53,15 @@ class MapSearch:
         offsets = (np.round(turned.imag) * width + np.round(turned.real)).astype(np.int64)
         flat = (_LEVELS, -1)
         slack = int(_SLACK * 255 * len(points))
-        found = _branch_and_bound(self._costs.reshape(flat), self._off_floor.reshape(flat), width, self._roots, offsets, slack)
+        found = _branch_and_bound(
+            self._costs.reshape(flat), self._off_floor.reshape(flat), width, self._roots, offsets, slack
+        )
         found = found[np.argsort(found[:, 0], kind="stable")]
         found = found[found[:, 0] <= found[:1, 0] + slack]
         rows, columns = np.divmod(found[:, 1], width)
-        poses = np.c_[self._x + (columns + 0.5) * self._cell, self._y + (rows + 0.5) * self._cell, headings[found[:, 2]]]
+        poses = np.c_[
+            self._x + (columns + 0.5) * self._cell, self._y + (rows + 0.5) * self._cell, headings[found[:, 2]]
+        ]
         return _peaks(poses)
 
 
@@ -98,7 +102,7 @@ def _bound(costs: Array, level: int, cell: int, offsets: Array, heading: int, li
 @kernel
 def _branch_and_bound(costs: Array, off_floor: Array, width: int, roots: Array, offsets: Array, slack: int) -> Array:
     """Rows of cost, cell and heading. A first pass finds the best cost, and a second all poses that come near it."""
-    top, limit = len(costs) - 1, np.int64(255 * offsets.shape[1] * 2 // 3)
+    top, limit = len(costs) - 1, integer(255 * offsets.shape[1] * 2 // 3)
     bounds = np.empty((len(offsets), len(roots)), np.int32)
     for heading in range(len(offsets)):
         for root in range(len(roots)):

@@ -17,7 +17,7 @@ class Walls(NamedTuple):
     rays: RayMap
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def walls_of(grid: Grid) -> Walls:
     rays = ray_map(grid)
     occupied = grid.cells == OCCUPIED

@@ -59,8 +59,8 @@ def _cells_near(lattice: Field, x: float, y: float, radius: float) -> tuple[Arra
 @kernel
 def _tolls(lattice: Field, radius: float, margin: float) -> Array:
     tolls = np.full(lattice.metres.shape, np.inf, np.float32)
-    for row in range(1, tolls.shape[0] - 1):
-        for column in range(1, tolls.shape[1] - 1):
+    for row in range(1, len(tolls) - 1):
+        for column in range(1, lattice.metres.shape[1] - 1):
             clearance = lattice.metres[row, column] - radius
             if clearance >= margin:
                 tolls[row, column] = toll_for(clearance - 0.02) * lattice.spacing

@@ -1,6 +1,6 @@
 """A binary heap in two arrays, for graph searches inside kernels."""
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel
 from gazeway.geometry import Array
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.compiled import inner_kernel, kernel, wrapped
+from gazeway.compiled import inner_kernel, integer, kernel, wrapped
 from gazeway.geometry import Array
 from gazeway.planning.footprint import Footprint, clearance_at
 from gazeway.planning.guide import TIGHT_END, Guide, advice_at, toll_for
@@ -136,8 +136,8 @@ def search(problem: Problem, budget: int) -> tuple[int, Array]:
     nodes[0, _X], nodes[0, _Y], nodes[0, _THETA], nodes[0, _CLEARANCE] = x, y, theta, clearance
     nodes[0, _COST], nodes[0, _GEAR], nodes[0, _PARENT] = 0.0, 0.0, -1.0
     bins[slot], holders[slot], slots[0] = key, 0, slot
-    count, size = np.int64(1), push(keys, queued, np.int64(0), 0.0, np.int64(0))
-    best, best_cost, best_gear, nearest, patience = np.int64(0), math.inf, 0.0, math.inf, _PATIENCE
+    count, size = integer(1), push(keys, queued, integer(0), 0.0, integer(0))
+    best, best_cost, best_gear, nearest, patience = integer(0), math.inf, 0.0, math.inf, _PATIENCE
 
     while size > 0 and count + len(_MOVES) < budget and patience > 0:
         node, size = pop(keys, queued, size)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.linalg import solveh_banded
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.planning.footprint import ROOMY, Footprint, is_roomy
 from gazeway.planning.planner import TURN_METRES, progress_of
@@ -62,7 +62,9 @@ def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float, i
 
 
 @inner_kernel
-def _add_term(band: Array, gradient: Array, first: int, slopes: Array, count: int, residual: float, weight: float) -> float:
+def _add_term(
+    band: Array, gradient: Array, first: int, slopes: Array, count: int, residual: float, weight: float
+) -> float:
     for row in range(count):
         weighted = weight * slopes[row]
         gradient[first + row] += weighted * residual
@@ -91,7 +93,7 @@ def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffnes
             slopes[step, 2, at + 2] = sign * TURN_METRES
         spacing += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
 
-    cost, row, one, pair, triple = 0.0, np.zeros(_BAND), np.int64(3), np.int64(6), np.int64(9)
+    cost, row, one, pair, triple = 0.0, np.zeros(_BAND), integer(3), integer(6), integer(9)
     nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
     for step in range(steps):
         at, driven, turned = 3 * step, motion[step, 0], motion[step, 2]

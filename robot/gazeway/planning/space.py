@@ -23,7 +23,7 @@ class Space(NamedTuple):
     coarse: Field  # the most of `fine` in each block: if a disc fits nowhere here, it fits nowhere there
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def space_of(grid: Grid, chair_radius: float) -> Space:
     parts = max(1, min(math.ceil(grid.resolution / _SPACING), math.isqrt(_MOST_NODES // grid.cells.size)))
     spacing, farthest = grid.resolution / parts, chair_radius + ROOMY + 0.1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.compiled import kernel
+from gazeway.compiled import integer, kernel
 from gazeway.geometry import Array
 from gazeway.planning.queue import pop, push
 
@@ -24,7 +24,7 @@ def spread(tolls: Array, sources: Array, source_costs: Array) -> Wavefront:
     way_x, way_y = np.zeros(toll.size, np.float32), np.zeros(toll.size, np.float32)
     done = np.zeros(toll.size, np.bool_)
     keys, cells = np.empty(4 * toll.size + len(sources)), np.empty(4 * toll.size + len(sources), np.int64)
-    size = np.int64(0)
+    size = integer(0)
     for index in range(len(sources)):
         cost[sources[index]] = source_costs[index]
         size = push(keys, cells, size, source_costs[index], sources[index])

@@ -80,7 +80,10 @@ def steadied_points(echoes: Array, reach: float) -> Array:
             same_laser = echoes[other, X] == echoes[beam, X] and echoes[other, Y] == echoes[beam, Y]
             if same_laser and apart < _PATCH and abs(echoes[other, RANGE] - measured) < _SAME_SURFACE:
                 total, samples = total + echoes[other, RANGE], samples + 1
-        points[count, 0], points[count, 1] = echoes[beam, X] + total / samples * dx, echoes[beam, Y] + total / samples * dy
+        points[count, 0], points[count, 1] = (
+            echoes[beam, X] + total / samples * dx,
+            echoes[beam, Y] + total / samples * dy,
+        )
         count += 1
     return points[:count]
 

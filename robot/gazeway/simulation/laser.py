@@ -26,6 +26,8 @@ class SimulatedLaser:
     def _scan(self, now: float) -> Scan:
         laser, count = self._laser, len(self._angles)
         ranges = self._world.ranges(self._world.chair_pose.then(laser.mounting), self._angles, laser.max_range)
-        ranges += (_NOISE + _NOISE_PER_METRE * np.minimum(ranges, laser.max_range)) * self._random.standard_normal(count)
+        ranges += (_NOISE + _NOISE_PER_METRE * np.minimum(ranges, laser.max_range)) * self._random.standard_normal(
+            count
+        )
         ranges[self._random.random(count) < _LOST_SHARE] = np.nan
         return Scan(now, laser.name, laser.mounting, self._angles, ranges, laser.max_range)

@@ -40,7 +40,9 @@ class Ride:
         simulator.advance()
         return self.snapshot
 
-    def run(self, seconds: float, until: Callable[[Snapshot], object] = lambda _: False, heartbeat: bool = True) -> bool:
+    def run(
+        self, seconds: float, until: Callable[[Snapshot], object] = lambda _: False, heartbeat: bool = True
+    ) -> bool:
         """Returns whether `until` came true in time."""
         return any(until(self.step(heartbeat=heartbeat)) for _ in range(round(seconds / CYCLE)))
 
@@ -69,6 +71,10 @@ class TripResult:
     least_clearance: float
     position_error: float
     heading_error: float
+
+    @property
+    def contact(self) -> bool:
+        return self.least_clearance == 0
 
 
 def start_ride(plan: FloorPlan, chair: Chair, start: Pose, *, known_start: bool = False, seed: int = 0) -> Ride:

@@ -23,7 +23,10 @@ class Simulator:
         self.drive: Drive = self._wheels
         self._sensors: list[Sensor] = [
             self._wheels,
-            *(SimulatedLaser(laser, self.world, random) for laser, random in zip(chair.lasers, laser_randoms, strict=True)),
+            *(
+                SimulatedLaser(laser, self.world, random)
+                for laser, random in zip(chair.lasers, laser_randoms, strict=True)
+            ),
         ]
         self._cycles = 0
 

@@ -51,9 +51,9 @@ class Pilot:
                 case Go() | Preview():
                     self._request(order)
         for request, answer in self._desk.answers():
-            self._notices.append(answer)
             if isinstance(request, Go) and answer.refusal is None:
                 self._begin(request, answer)
+            self._notices.append(answer)
 
     def steer(self, guard_is_braking: bool) -> Twist:
         trip, motion = self._trip, self._motion
@@ -72,7 +72,7 @@ class Pilot:
     def snapshot(self) -> Snapshot:
         percept, estimate = self._percept, self._estimate
         notices, self._notices = tuple(self._notices), []
-        trip = self._trip and TripProgress(self._trip.order.id, self._trip.order.goal, *self._driver.ahead())
+        trip = TripProgress(*self._driver.ahead()) if self._trip else None
         status = self._status()
         events = (*self._events, *([Event.WAY_BLOCKED] if status is Status.WAITING else []))
         scan = estimate.pose.then(percept.odometry.step_to(percept.view.odometry)).carry(percept.view.points)
@@ -103,7 +103,11 @@ class Pilot:
         self._end(Event.REPLACED)
         self._trip = Trip(order, self._percept.t, self._presence.now + HEARTBEAT_TIMEOUT)
         route = answer.route
-        is_current = route and self._motion.commanded == Twist() and self._motion.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
+        is_current = (
+            route
+            and self._motion.commanded == Twist()
+            and self._motion.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
+        )
         self._driver.begin(order.goal, route if is_current else None)
 
     def _halt(self, reason: Event) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from gazeway.events import Event
-from gazeway.geometry import Array, Goal, Pose, Twist
+from gazeway.geometry import Array, Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.planning.planner import Refusal, Route
 
@@ -43,8 +43,6 @@ Notice = Answer | TripEnded
 
 @dataclass(frozen=True, eq=False)
 class TripProgress:
-    id: str
-    goal: Goal
     path: Array  # the poses still ahead
     seconds_left: float
 

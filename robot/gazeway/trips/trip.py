@@ -1,6 +1,7 @@
 """One trip, and its record."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
@@ -23,5 +24,5 @@ class Trip:
 
     def ended(self, outcome: Event, now: float, pose: Pose | None) -> TripEnded:
         track = [*self._track, *([(now - self.began, pose)] if pose else [])]
-        metres = sum(earlier.distance_to(later) for (_, earlier), (_, later) in zip(track, track[1:], strict=False))
+        metres = sum(earlier.distance_to(later) for (_, earlier), (_, later) in pairwise(track))
         return TripEnded(self.order.id, outcome, metres, now - self.began, tuple(track))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel
 from gazeway.geometry import Array
 
 _TILE = 512

@@ -28,9 +28,8 @@ def load_map(source: str | Path) -> FloorPlan:
     path = bundled.get(str(source), Path(source))
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
-        raise GazewayError(
-            f"{source} is not a map: give a ROS .yaml, a drawn .toml, a picture, or a bundled name ({', '.join(bundled)})"
-        )
+        kinds = f"a ROS .yaml, a drawn .toml, a picture, or a bundled name ({', '.join(bundled)})"
+        raise GazewayError(f"{source} is not a map: give {kinds}")
     plan = reader(path)
     floor = plan.square_metres(FREE)
     if floor == 0:

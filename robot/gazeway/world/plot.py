@@ -43,7 +43,9 @@ class Plot:
     def save(self, path: Path, caption: str) -> None:
         plan = self._image.reduce(_OVERSAMPLING)
         font = ImageFont.load_default(18)
-        page = Image.new("RGB", (max(plan.width, int(font.getlength(caption)) + 24), plan.height + _CAPTION_HEIGHT), "white")
+        page = Image.new(
+            "RGB", (max(plan.width, int(font.getlength(caption)) + 24), plan.height + _CAPTION_HEIGHT), "white"
+        )
         page.paste(plan, (0, _CAPTION_HEIGHT))
         ImageDraw.Draw(page).text((12, 10), caption, INK, font)
         try:
@@ -54,3 +56,13 @@ class Plot:
 
     def _pixels(self, points: Array) -> list[tuple[float, float]]:
         return [(x, y) for x, y in ((points[:, :2] - self._corner) * (self._scale, -self._scale)).tolist()]
+
+
+def plot_route(grid: Grid, corners: Array, poses: Array) -> Plot:
+    plot = Plot(grid)
+    for pose in poses[::12]:
+        plot.chair(corners, Pose.of(pose), PALE_TEAL)
+    plot.line(poses)
+    plot.chair(corners, Pose.of(poses[0]), INK, width=3)
+    plot.chair(corners, Pose.of(poses[-1]), TEAL, width=3)
+    return plot

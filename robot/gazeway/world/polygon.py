@@ -2,7 +2,7 @@
 
 import math
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel
 from gazeway.geometry import Array
 
 

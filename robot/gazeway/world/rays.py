@@ -19,7 +19,7 @@ class RayMap(NamedTuple):
     y: float
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def ray_map(grid: Grid) -> RayMap:
     room = ndimage.distance_transform_cdt(grid.cells != OCCUPIED, metric="chessboard")
     room[(room < 0) | (room > 255)] = 255

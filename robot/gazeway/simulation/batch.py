@@ -1,0 +1,74 @@
+"""A list of trips from a CSV file, and the files that report on them."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gazeway.chair import Chair
+from gazeway.errors import GazewayError
+from gazeway.events import Event
+from gazeway.files.table import read_table
+from gazeway.geometry import Goal, Pose, wrap
+from gazeway.simulation.ride import TripResult
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.plot import RED, TEAL, Plot
+
+_COLUMNS = ("from_x", "from_y", "from_theta", "to_x", "to_y", "to_theta")
+
+
+def read_trips(path: Path) -> list[tuple[Pose, Goal]]:
+    return [
+        (
+            Pose(row["from_x"], row["from_y"], wrap(row["from_theta"])),
+            Goal(row["to_x"], row["to_y"], row.get("to_theta")),
+        )
+        for row in read_table(path, _COLUMNS, optional={"to_theta"})
+    ]
+
+
+def seed_of_trip(seed: int, number: int) -> int:
+    return seed * 1_000_003 + number
+
+
+class Report:
+    def __init__(self, folder: Path, plan: FloorPlan, chair: Chair) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise GazewayError(f"cannot make the folder {folder}: {error.strerror}") from error
+        self._folder, self._corners, self._plot = folder, chair.corners, Plot(plan.grid)
+        self._trips: list[dict[str, Any]] = []
+
+    def add(self, result: TripResult) -> str:
+        """Writes a trip's file, and returns a line about it."""
+        number, seconds = len(self._trips) + 1, float(result.track[-1, 0])
+        with (self._folder / f"trip_{number}.csv").open("w") as file:
+            np.savetxt(file, result.track, "%.2f,%.5f,%.5f,%.5f", header="t,x,y,theta", comments="")
+        self._trips.append({
+            "trip": number,
+            "outcome": result.outcome,
+            "seconds": round(seconds, 2),
+            "contact": result.contact,
+            "least_clearance_m": round(result.least_clearance, 4),
+            "position_error_m": round(result.position_error, 4),
+            "heading_error_rad": round(result.heading_error, 4),
+        })  # fmt: skip
+        colour = TEAL if result.outcome == Event.ARRIVED.code and not result.contact else RED
+        self._plot.line(result.track[:, 1:], colour)
+        self._plot.chair(self._corners, Pose.of(result.track[-1, 1:]), colour)
+        return (
+            f"Trip {number}: {result.outcome} after {seconds:.1f} s, {100 * result.position_error:.1f} cm and "
+            f"{math.degrees(result.heading_error):.1f} deg from the goal{', with CONTACT' if result.contact else ''}"
+        )
+
+    def finish(self) -> str:
+        arrived = sum(trip["outcome"] == Event.ARRIVED.code for trip in self._trips)
+        contacts = sum(trip["contact"] for trip in self._trips)
+        summary = {"simulated": True, "arrived": arrived, "contacts": contacts, "trips": self._trips}
+        (self._folder / "summary.json").write_text(json.dumps(summary, indent=1) + "\n")
+        line = f"{arrived} of {len(self._trips)} simulated trips arrived, {contacts} with contact."
+        self._plot.save(self._folder / "trips.png", line)
+        return line

@@ -1,0 +1,41 @@
+"""Where a simulated chair stands when the application starts."""
+
+import numpy as np
+from scipy import ndimage
+
+from gazeway.chair import Chair
+from gazeway.geometry import Array, Pose
+from gazeway.planning.footprint import clearance_at, footprint_of
+from gazeway.planning.space import space_of
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import FREE
+
+_COSY = 1.2  # metres of room beyond which a spot is no better
+
+
+def parking_spot(plan: FloorPlan, chair: Chair, last_pose: Pose | None) -> Pose | None:
+    """Where it last stood, else at the first place, else in the open; None if it fits nowhere."""
+    footprint = footprint_of(chair.corners)
+    space = space_of(plan.grid, footprint.radius)
+    spots = [last_pose] if last_pose else []
+    spots += [Pose(place.x, place.y, place.theta or 0.0) for place in plan.places]
+    x, y = _open_spot(space.coarse.metres, footprint.discs[0, 2]) * space.coarse.spacing + (
+        space.coarse.x,
+        space.coarse.y,
+    )
+    spots += [Pose(float(x), float(y), theta) for theta in np.linspace(0, np.pi, 16, endpoint=False).tolist()]
+    fitting = (
+        spot
+        for spot in spots
+        if plan.grid.at(spot.x, spot.y) == FREE and clearance_at(space.fine, footprint, *map(float, spot)) > 0.02
+    )
+    return next(fitting, None)
+
+
+def _open_spot(room: Array, half_width: float) -> Array:
+    stretches, _ = ndimage.label(room > half_width + 0.05)
+    sizes = np.bincount(stretches.ravel())
+    sizes[0] = 0
+    cells = np.argwhere(stretches == sizes.argmax())
+    comfort = np.minimum(room[tuple(cells.T)], _COSY) - 1e-4 * np.linalg.norm(cells - cells.mean(axis=0), axis=1)
+    return cells[comfort.argmax(), ::-1]

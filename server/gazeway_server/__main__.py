@@ -1,0 +1,3 @@
+from gazeway_server.cli import main
+
+main()

@@ -1,0 +1,123 @@
+"""The JSON that the API takes and gives. Metres, radians and seconds, in the map's frame."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from gazeway.events import Event
+from gazeway.geometry import FARTHEST, Array, Goal, Pose, wrap
+from gazeway.trips.snapshot import Status
+from gazeway_server.database.models import TripRow
+
+Number = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
+Points = list[list[float]]
+
+
+def thinned(rows: Array, most: int) -> Points:
+    """To the millimetre, with the last row kept."""
+    return rows[:: -max(1, -(-len(rows) // most))][::-1].round(3).tolist()
+
+
+class Spot(BaseModel):
+    x: float
+    y: float
+    theta: float | None
+
+    @classmethod
+    def of(cls, spot: Pose | Goal) -> Self:
+        return cls(
+            x=round(spot.x, 4), y=round(spot.y, 4), theta=None if spot.theta is None else round(wrap(spot.theta), 4)
+        )
+
+
+class Destination(BaseModel):
+    """A place's name, or x and y with an optional heading."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    place: str | None = Field(None, max_length=200)
+    x: Number | None = None
+    y: Number | None = None
+    theta: Number | None = None
+
+    @model_validator(mode="after")
+    def _is_one_or_the_other(self) -> Self:
+        has_numbers = (self.x, self.y, self.theta) != (None, None, None)
+        if has_numbers if self.place is not None else self.x is None or self.y is None:
+            raise ValueError("give either a place, or x and y with an optional theta")
+        return self
+
+
+class Problem(BaseModel):
+    reason: str
+    message: str
+    nearest: Spot | None = Field(None, description="A spot that the chair can reach instead.")
+
+
+class Happening(BaseModel):
+    code: str
+    message: str = Field(description="For the rider.")
+    detail: str = Field(description="For the carer.")
+
+    @classmethod
+    def of(cls, event: Event) -> Self:
+        return cls(code=event.code, message=event.for_rider, detail=event.for_carer)
+
+
+class RoutePreview(BaseModel):
+    goal: Spot
+    path: Points
+    metres: float
+    seconds: float
+
+
+class TripSummary(BaseModel):
+    id: str
+    place: str | None
+    goal: Spot
+    outcome: str | None = Field(description="Null while under way; then `arrived`, or why not.")
+    message: str | None
+
+    @classmethod
+    def of(cls, trip: TripRow, **more: object) -> Self:
+        goal = Spot.of(Goal(trip.goal_x, trip.goal_y, trip.goal_theta))
+        message = trip.outcome and Event[trip.outcome.upper()].for_rider
+        return cls(id=trip.id, place=trip.place, goal=goal, outcome=trip.outcome, message=message, **more)
+
+
+class Trip(TripSummary):
+    map_id: int
+    started_at: datetime
+    ended_at: datetime | None
+    metres: float | None
+    seconds: float | None
+    track: Points = Field(description="Seconds since the start, x, y and theta; filled in when the trip ends.")
+
+    @classmethod
+    def whole(cls, trip: TripRow) -> Self:
+        started_at, ended_at = (t and t.replace(tzinfo=t.tzinfo or UTC) for t in (trip.started_at, trip.ended_at))
+        figures = {"metres": trip.metres, "seconds": trip.seconds, "track": trip.track}
+        return cls.of(trip, map_id=trip.map_id, started_at=started_at, ended_at=ended_at, **figures)
+
+
+class State(BaseModel):
+    status: Status
+    localized: bool = False
+    pose: Spot = Field(description="The best guess; trust it only while `localized`.")
+    uncertainty: float | None = Field(None, description="One standard deviation, in the worst direction.")
+    speed: float = 0.0
+    turn_rate: float = 0.0
+    trip: TripSummary | None = None
+    seconds_left: float | None = None
+    last_trip: TripSummary | None
+    events: list[Happening]
+    simulated: bool
+
+
+class Frame(State):
+    """One message of the stream."""
+
+    particles: Points = []
+    path: Points = []
+    scan: Points = []

@@ -1,0 +1,40 @@
+"""The `gazeway` command. Each command imports what it needs when it runs, which keeps `--help` quick."""
+
+import os
+import sys
+
+import typer
+
+from gazeway.errors import GazewayError
+from gazeway_server.cli import maps, plan, serve, simulate
+
+app = typer.Typer(
+    help="A powered wheelchair that drives itself to the place its rider looks at.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(serve.serve)
+app.command()(simulate.simulate)
+app.command()(plan.plan)
+app.add_typer(maps.app, name="map")
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow down matrices as small as ours
+    try:
+        sys.exit(app(args=sys.argv[1:] or ["--help"], prog_name="gazeway", standalone_mode=False))
+    except GazewayError as error:
+        _fail(str(error), 1)
+    except typer.TyperException as error:
+        _fail(error.format_message(), 2)
+    except (KeyboardInterrupt, typer.Abort):
+        sys.exit(130)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+def _fail(message: str, exit_code: int) -> None:
+    print(f"gazeway: {' '.join(message.splitlines())}", file=sys.stderr)
+    sys.exit(exit_code)

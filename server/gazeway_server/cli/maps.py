@@ -1,0 +1,41 @@
+"""`gazeway map`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from gazeway_server.cli.options import MAP_HELP, JsonOption
+
+app = typer.Typer(help="Work with maps.")
+
+
+@app.command()
+def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], as_json: JsonOption = False) -> None:
+    """Describe a map, and say what is doubtful about it."""
+    from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
+    from gazeway.world.loading import load_map
+
+    plan = load_map(source)
+    rows, columns = plan.cells.shape
+    width, height = round(columns * plan.resolution, 3), round(rows * plan.resolution, 3)
+    free, occupied, unknown = (round(plan.square_metres(kind), 2) for kind in (FREE, OCCUPIED, UNKNOWN))
+    keep_out = round(float((plan.grid.cells == KEEP_OUT).sum()) * plan.grid.resolution**2, 2)
+    places = [place.name for place in plan.places]
+    if as_json:
+        size = {"width_m": width, "height_m": height, "columns": columns, "rows": rows}
+        areas = {"free_m2": free, "occupied_m2": occupied, "unknown_m2": unknown, "keep_out_m2": keep_out}
+        frame = {"resolution": plan.resolution, "origin": plan.origin._asdict()}
+        print(
+            json.dumps({"name": plan.name, **frame, "size": size, **areas, "places": places, "warnings": plan.warnings})
+        )
+        return
+    print(plan.name)
+    print(f"Size:        {width:g} x {height:g} m ({columns} x {rows} cells)")
+    print(f"Resolution:  {plan.resolution:g} m")
+    print(f"Free:        {free:g} m2")
+    print(f"Occupied:    {occupied:g} m2")
+    print(f"Keep-out:    {keep_out:g} m2")
+    print(f"Places:      {', '.join(places) or 'none'}")
+    for warning in plan.warnings:
+        print(f"Warning:     {warning}")

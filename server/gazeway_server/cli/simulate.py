@@ -1,0 +1,37 @@
+"""`gazeway simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gazeway_server.cli import options
+
+
+def simulate(
+    source: options.MapOption,
+    trips_file: Annotated[
+        Path, typer.Option("--trips", metavar="CSV", help="Columns from_x, from_y, from_theta, to_x, to_y, to_theta.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets trip_N.csv, summary.json and trips.png.")],
+    known_start: Annotated[bool, typer.Option("--known-start", help="Tell the chair where it starts.")] = False,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")] = 0,
+    chair_file: options.ChairOption = None,
+    localizer: Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's localizer.")] = None,
+    planner: options.PlannerOption = None,
+    follower: Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's follower.")] = None,
+) -> None:
+    """Drive a simulated chair through a list of trips."""
+    from gazeway.simulation.batch import Report, read_trips, seed_of_trip
+    from gazeway.simulation.ride import simulate_trip
+    from gazeway_server.cli.progress import announce_compiling, progress_bar
+
+    chair = options.chair_from(chair_file, localizer=localizer, planner=planner, follower=follower)
+    plan, trips = options.map_from(source), read_trips(trips_file)
+    report = Report(out, plan, chair)
+    announce_compiling()
+    with progress_bar() as bar:
+        for number, (start, goal) in enumerate(bar.track(trips, description="Driving"), 1):
+            result = simulate_trip(plan, chair, start, goal, known_start=known_start, seed=seed_of_trip(seed, number))
+            print(report.add(result), flush=True)
+    print(f"{report.finish()} Results are in {out}.")

@@ -1,0 +1,1 @@
+"""Maps, places, reflectors and the log of trips."""

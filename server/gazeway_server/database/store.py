@@ -1,0 +1,95 @@
+"""Reads and writes the database in the library's own types."""
+
+import hashlib
+import zlib
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import sessionmaker
+
+from gazeway.events import Event
+from gazeway.geometry import Pose
+from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector
+from gazeway_server.database.migrate import open_database
+from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow
+
+
+@dataclass(frozen=True)
+class StoredMap:
+    id: int
+    version: int
+    plan: FloorPlan
+    place_ids: tuple[int, ...]
+
+
+class Store:
+    def __init__(self, data_dir: Path) -> None:
+        self._engine = open_database(data_dir)
+        self._transaction = sessionmaker(self._engine, expire_on_commit=False).begin
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    def keep_map(self, plan: FloorPlan) -> StoredMap:
+        """Stores a map unless the very same one is stored already, and returns it as the database has it."""
+        cells = plan.cells.tobytes()
+        layers = (plan.name, plan.cells.shape, plan.resolution, plan.origin, plan.places, plan.areas, plan.reflectors)
+        digest = hashlib.sha256(repr(layers).encode() + cells).hexdigest()
+        with self._transaction() as session:
+            row = session.scalar(select(MapRow).where(MapRow.digest == digest))
+            if row is None:
+                latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
+                row = MapRow(
+                    name=plan.name,
+                    version=(latest or 0) + 1,
+                    digest=digest,
+                    created_at=datetime.now(UTC),
+                    resolution=plan.resolution,
+                    origin_x=plan.origin.x,
+                    origin_y=plan.origin.y,
+                    origin_theta=plan.origin.theta,
+                    width=plan.cells.shape[1],
+                    cells=zlib.compress(cells),
+                    areas=[asdict(area) for area in plan.areas],
+                    places=[PlaceRow(**asdict(place)) for place in plan.places],
+                    reflectors=[ReflectorRow(**asdict(reflector)) for reflector in plan.reflectors],
+                )
+                session.add(row)
+                session.flush()
+            return StoredMap(row.id, row.version, _plan_of(row), tuple(place.id for place in row.places))
+
+    def last_pose(self, map_id: int) -> Pose | None:
+        with self._transaction() as session:
+            row = session.get(LastPoseRow, map_id)
+            return Pose(row.x, row.y, row.theta) if row else None
+
+    def keep_pose(self, map_id: int, pose: Pose) -> None:
+        with self._transaction() as session:
+            session.merge(LastPoseRow(map_id=map_id, **pose._asdict()))
+
+    def keep_trip(self, trip: TripRow) -> None:
+        with self._transaction() as session:
+            session.merge(trip)
+
+    def trip(self, trip_id: str) -> TripRow | None:
+        with self._transaction() as session:
+            return session.get(TripRow, trip_id)
+
+    def close_open_trips(self) -> None:
+        with self._transaction() as session:
+            session.execute(update(TripRow).where(TripRow.outcome.is_(None)).values(outcome=Event.INTERRUPTED.code))
+
+
+def _plan_of(row: MapRow) -> FloorPlan:
+    return FloorPlan(
+        row.name,
+        np.frombuffer(zlib.decompress(row.cells), np.uint8).reshape(-1, row.width),
+        row.resolution,
+        Pose(row.origin_x, row.origin_y, row.origin_theta),
+        places=tuple(Place(place.name, place.x, place.y, place.theta, place.icon) for place in row.places),
+        areas=tuple(Area(**{**area, "corners": tuple(map(tuple, area["corners"]))}) for area in row.areas),
+        reflectors=tuple(Reflector(reflector.x, reflector.y) for reflector in row.reflectors),
+    )

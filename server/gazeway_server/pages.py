@@ -1,0 +1,21 @@
+"""The pages and their files."""
+
+from fastapi import FastAPI, Request
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+from fastapi.templating import Jinja2Templates
+
+import gazeway_server
+from gazeway.resources import bundled_folder
+
+_WEB = bundled_folder(gazeway_server.__file__, "web", "web")
+
+
+def install(app: FastAPI) -> None:
+    templates = Jinja2Templates(_WEB / "templates")
+
+    @app.get("/", include_in_schema=False)
+    async def rider(request: Request) -> HTMLResponse:
+        return templates.TemplateResponse(request, "rider.html")
+
+    app.mount("/static", StaticFiles(directory=_WEB / "static"))

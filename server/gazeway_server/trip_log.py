@@ -1,0 +1,79 @@
+"""Trips as they happen. Writes go to a thread of their own, so a slow disk delays neither a request nor a stop."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from gazeway.events import Event
+from gazeway.geometry import Goal, Pose
+from gazeway.trips.snapshot import TripEnded
+from gazeway_server.database.models import TripRow
+from gazeway_server.database.store import Store
+
+_log = logging.getLogger(__name__)
+
+
+class TripLog:
+    def __init__(self, store: Store, map_id: int) -> None:
+        self._store, self._map_id = store, map_id
+        self._writer = ThreadPoolExecutor(1)
+        self.current: TripRow | None = None
+        self.last: TripRow | None = None  # the one that ended most recently
+        store.close_open_trips()
+        self.last_pose = store.last_pose(map_id)
+
+    def begin(self, trip_id: str, goal: Goal, place: str | None) -> TripRow:
+        self.current = trip = TripRow(
+            id=trip_id,
+            map_id=self._map_id,
+            place=place,
+            goal_x=goal.x,
+            goal_y=goal.y,
+            goal_theta=goal.theta,
+            started_at=datetime.now(UTC),
+            track=[],
+        )
+        self._write(lambda: self._store.keep_trip(trip))
+        return trip
+
+    def end(self, ended: TripEnded) -> None:
+        if trip := self.current:
+            trip.metres, trip.seconds = round(ended.metres, 3), round(ended.seconds, 2)
+            trip.track = [[round(value, 3) for value in (t, *pose)] for t, pose in ended.track]
+            self._close(trip, ended.outcome)
+
+    def interrupt(self) -> None:
+        if self.current:
+            self._close(self.current, Event.INTERRUPTED)
+
+    def note_pose(self, pose: Pose) -> None:
+        self.last_pose = pose
+        self._write(lambda: self._store.keep_pose(self._map_id, pose))
+
+    async def find(self, trip_id: str) -> TripRow | None:
+        for trip in (self.current, self.last):
+            if trip and trip.id == trip_id:
+                return trip
+        return await asyncio.wrap_future(self._writer.submit(self._store.trip, trip_id))
+
+    def close(self) -> None:
+        self.interrupt()
+        self._writer.shutdown()
+
+    def _close(self, trip: TripRow, outcome: Event) -> None:
+        trip.outcome, trip.ended_at = outcome.code, datetime.now(UTC)
+        self.current, self.last = None, trip
+        self._write(lambda: self._store.keep_trip(trip))
+
+    def _write(self, write: Callable[[], None]) -> None:
+        def attempt() -> None:
+            try:
+                write()
+            except SQLAlchemyError as error:
+                _log.error("The database could not be written: %s", getattr(error, "orig", error))
+
+        self._writer.submit(attempt)

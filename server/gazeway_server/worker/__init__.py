@@ -1,0 +1,1 @@
+"""The process that navigates, and the server's link to it."""

@@ -1,0 +1,49 @@
+"""The worker process. It ends as soon as its server's pipe does, even in the middle of compiling."""
+
+import os
+import queue
+import sys
+import threading
+import time
+from typing import Any
+
+from gazeway.errors import GazewayError
+from gazeway_server.worker.channel import Channel
+from gazeway_server.worker.loop import ControlLoop
+from gazeway_server.worker.messages import CannotStart
+
+_TIME_TO_BRAKE = 1.0
+
+
+def main() -> None:
+    channel = Channel(sys.stdin.buffer, os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # a stray print must not corrupt the pipe
+    sys.setswitchinterval(0.001)  # planning threads give way to the control cycle sooner
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    driving = threading.Event()
+
+    def listen() -> None:
+        for message in channel:
+            inbox.put(message)
+        inbox.put(None)
+        time.sleep(_TIME_TO_BRAKE if driving.is_set() else 0)
+        os._exit(0)
+
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+
+    try:
+        if briefing := inbox.get():
+            loop = ControlLoop(briefing, inbox, channel)
+            driving.set()
+            loop.run()
+    except GazewayError as error:
+        channel.send(CannotStart(str(error)))
+        listener.join()
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+        os._exit(1)
+    os._exit(0)  # without waiting for a plan that nobody wants any more
+
+
+main()

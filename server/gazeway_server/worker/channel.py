@@ -1,0 +1,60 @@
+"""Messages over a pair of pipes. Sending never blocks, whatever the other process does."""
+
+import contextlib
+import pickle
+import threading
+from collections import deque
+from collections.abc import Iterator
+from typing import IO, Any
+
+_MOST_WAITING = 2000
+
+
+class Channel:
+    def __init__(self, incoming: IO[bytes], outgoing: IO[bytes]) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._waiting: deque[Any] = deque()
+        self._newest: Any = None
+        self._closed = False
+        self._changed = threading.Condition()
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def send(self, message: Any) -> None:
+        """Arrives in order. Rather than lose one, a channel that falls far behind closes, which stops the chair."""
+        with self._changed:
+            if not self._closed:
+                self._waiting.append(message)
+                self._closed = len(self._waiting) > _MOST_WAITING
+                self._changed.notify()
+
+    def offer(self, message: Any) -> None:
+        """A newer offer replaces one that has not gone yet."""
+        with self._changed:
+            self._newest = message
+            self._changed.notify()
+
+    def close(self) -> None:
+        """After what is waiting has gone."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify()
+
+    def __iter__(self) -> Iterator[Any]:
+        """Blocks for each message, and ends when the other process does."""
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._incoming:
+            while True:
+                yield pickle.load(self._incoming)
+
+    def _write(self) -> None:
+        with contextlib.suppress(OSError), self._outgoing:
+            while (message := self._next()) is not None:
+                pickle.dump(message, self._outgoing)
+                self._outgoing.flush()
+
+    def _next(self) -> Any:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self._newest is not None or self._closed)
+            if self._waiting:
+                return self._waiting.popleft()
+            message, self._newest = self._newest, None
+            return None if self._closed else message

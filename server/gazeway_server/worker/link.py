@@ -1,0 +1,58 @@
+"""The server's handle on one worker process."""
+
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from gazeway_server.worker.channel import Channel
+
+if TYPE_CHECKING:
+    from gazeway_server.worker.messages import Briefing
+
+_TIME_TO_END = 2.0
+
+
+class WorkerLink:
+    """Made early and briefed later, so that the worker's imports and the server's run side by side."""
+
+    def __init__(self) -> None:
+        # In a session of its own, Ctrl-C does not cut the worker short: it brakes first, when its pipe closes.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "gazeway_server.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        assert self._process.stdin and self._process.stdout
+        self._channel = Channel(self._process.stdout, self._process.stdin)
+        self._is_briefed = False
+
+    def brief(self, briefing: "Briefing", deliver: Callable[[Any], None]) -> None:
+        """`deliver` is called on another thread with each message, and with None when the worker has ended."""
+        self._is_briefed = True
+        self.send(briefing)
+        threading.Thread(target=self._listen, args=[deliver], daemon=True).start()
+
+    def send(self, message: Any) -> None:
+        self._channel.send(message)
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self._channel.close()
+        if not self._is_briefed:
+            self.kill()
+        try:
+            self._process.wait(_TIME_TO_END)
+        except subprocess.TimeoutExpired:
+            self.kill()
+            self._process.wait()
+
+    def _listen(self, deliver: Callable[[Any], None]) -> None:
+        for message in self._channel:
+            deliver(message)
+        self.close()
+        deliver(None)
