@@ -19,7 +19,7 @@ from gazeway.world.distance import Field
 
 FOUND, NO_WAY, GAVE_UP = range(3)
 
-_GREED = 1.5
+_GREED = 2.2  # the guide knows nothing of lining up, so trusting it less floods the room before each door
 _REVERSE_COST = 3.0
 _GEAR_CHANGE_COST = 0.25
 _FINISH_WITHIN = 1.2  # metres from the target at which a direct finish is tried

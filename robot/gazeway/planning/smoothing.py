@@ -16,13 +16,15 @@ from gazeway.planning.footprint import ROOMY, Footprint, is_roomy
 from gazeway.planning.planner import TURN_METRES, progress_of
 from gazeway.world.distance import Field, slope_at
 
-_STAGES = ((0.12, 12.0, 25), (0.05, 60.0, 14))  # spacing, stiffness against sliding, most iterations
+_STAGES = ((0.1, 20.0), (0.05, 90.0))  # spacing, and stiffness against sliding
+_MOST_ITERATIONS = 14
 _ROUTE_SPACING = 0.025
 _BEND = 0.45
-_EVENNESS = 3.0
+_EVENNESS = 8.0
 _REVERSING = 1.2
-_REPULSION = 0.16
+_REPULSION = 0.13
 _CUSHION = 0.01  # keeps the repulsion finite at contact
+_SQUEEZE, _SQUEEZE_REPULSION = 0.06, 1000.0  # under this clearance, little but more of it matters
 _BAND = 9
 
 
@@ -30,8 +32,8 @@ def smooth(poses: Array, field: Field, footprint: Footprint) -> Array:
     """The first and last poses stay where they are."""
     if progress_of(poses)[-1] < _ROUTE_SPACING:
         return np.linspace(poses[0], poses[-1], 3)
-    for spacing, stiffness, iterations in _STAGES:
-        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness, iterations)
+    for spacing, stiffness in _STAGES:
+        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness)
     progress = progress_of(poses) + 1e-9 * np.arange(len(poses))
     return CubicSpline(progress, poses)(np.linspace(0, progress[-1], math.ceil(progress[-1] / _ROUTE_SPACING) + 2))
 
@@ -42,17 +44,17 @@ def _respaced(poses: Array, spacing: float) -> Array:
     return np.column_stack([np.interp(marks, progress, column) for column in poses.T])
 
 
-def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float, iterations: int) -> Array:
-    damping = 3.0
-    cost, band, gradient = _normal_equations(poses, field, footprint, stiffness)
-    for _ in range(iterations):
+def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float) -> Array:
+    damping, spacing = 3.0, float(progress_of(poses)[-1]) / (len(poses) - 1)
+    cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stiffness)
+    for _ in range(_MOST_ITERATIONS):
         damped = band[3:-3].T.copy()
         damped[0] += damping
         trial = poses.copy()
         trial[1:-1] -= solveh_banded(damped, gradient[3:-3], lower=True, check_finite=False).reshape(-1, 3)
-        trial_cost, trial_band, trial_gradient = _normal_equations(trial, field, footprint, stiffness)
+        trial_cost, trial_band, trial_gradient = _normal_equations(trial, field, footprint, spacing, stiffness)
         if trial_cost < cost:
-            settled = cost - trial_cost < 0.002
+            settled = cost - trial_cost < 0.01 and damping < 30
             poses, cost, band, gradient, damping = trial, trial_cost, trial_band, trial_gradient, damping / 2.5
             if settled:
                 break
@@ -74,12 +76,12 @@ def _add_term(
 
 
 @kernel
-def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffness: float) -> tuple[float, Array, Array]:
+def _normal_equations(poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float) -> tuple[float, Array, Array]:
     steps = len(poses) - 1
     band, gradient = np.zeros((3 * len(poses), _BAND)), np.zeros(3 * len(poses))
     # For each step, the distance driven, slid and turned, and their slopes in the two poses at its ends.
     motion, slopes = np.empty((steps, 3)), np.zeros((steps, 3, 6))
-    spacing = 0.0
+    mean_stride = 0.0
     for step in range(steps):
         dx, dy = poses[step + 1, 0] - poses[step, 0], poses[step + 1, 1] - poses[step, 1]
         heading = (poses[step, 2] + poses[step + 1, 2]) / 2
@@ -91,7 +93,7 @@ def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffnes
             slopes[step, 0, at], slopes[step, 0, at + 1], slopes[step, 0, at + 2] = sign * cos, sign * sin, slid / 2
             slopes[step, 1, at], slopes[step, 1, at + 1], slopes[step, 1, at + 2] = -sign * sin, sign * cos, -driven / 2
             slopes[step, 2, at + 2] = sign * TURN_METRES
-        spacing += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
+        mean_stride += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
 
     cost, row, one, pair, triple = 0.0, np.zeros(_BAND), integer(3), integer(6), integer(9)
     nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
@@ -104,7 +106,7 @@ def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffnes
         stride = math.sqrt(driven**2 + turned**2) + 1e-9
         for index in range(6):
             row[index] = (driven * slopes[step, 0, index] + turned * slopes[step, 2, index]) / stride
-        cost += _add_term(band, gradient, at, row, pair, stride - spacing, _EVENNESS**2 / spacing)
+        cost += _add_term(band, gradient, at, row, pair, stride - mean_stride, _EVENNESS**2 / spacing)
         if step + 1 < steps:
             for kind in (0, 2):
                 for index in range(9):
@@ -130,8 +132,9 @@ def _normal_equations(poses: Array, field: Field, footprint: Footprint, stiffnes
             clearance = nearest[quarter, 0]
             if clearance < ROOMY:
                 nearness = 1 / (max(clearance, 0.0) + _CUSHION)
-                push = nearness - 1 / (ROOMY + _CUSHION) - nearness**2 * min(clearance, 0.0)
+                squeeze = _SQUEEZE_REPULSION if clearance < _SQUEEZE else 0.0
+                push = nearness - 1 / (ROOMY + _CUSHION) + squeeze * (_SQUEEZE - clearance)
                 for index in range(3):
-                    row[index] = -(nearness**2) * nearest[quarter, index + 1]
+                    row[index] = -(squeeze + (nearness**2 if clearance > 0 else 0.0)) * nearest[quarter, index + 1]
                 cost += _add_term(band, gradient, at, row, one, push, _REPULSION**2 * spacing)
     return cost, band, gradient
