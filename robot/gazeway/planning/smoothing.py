@@ -76,7 +76,9 @@ def _add_term(
 
 
 @kernel
-def _normal_equations(poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float) -> tuple[float, Array, Array]:
+def _normal_equations(
+    poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float
+) -> tuple[float, Array, Array]:
     steps = len(poses) - 1
     band, gradient = np.zeros((3 * len(poses), _BAND)), np.zeros(3 * len(poses))
     # For each step, the distance driven, slid and turned, and their slopes in the two poses at its ends.

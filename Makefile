@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint chromium
+
+run: .venv/product
+	@exec $(BIN)/gazeway serve $(ARGS)
+
+# Tests against a live server run one at a time: a starved browser would miss its heartbeats.
+test: .venv/dev chromium
+	$(BIN)/pytest -q -n 2 --ignore tests/live
+	$(BIN)/pytest -q tests/live
+
+lint: .venv/dev node_modules/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	npx --no-install eslint web
+	npx --no-install tsc
+
+chromium: .venv/dev
+	@$(BIN)/python tests/support/chromium.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gazeway needs Python 3.11 or newer: make PYTHON=python3.11 run")'
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Gazeway into .venv. This happens once, and takes a minute or two."
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/product
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund
+	@touch $@

@@ -1,0 +1,70 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from gazeway.chair import Chair
+from gazeway.geometry import Pose, Twist
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import Perception
+from gazeway.safety.guard import Guard
+from gazeway.simulation.simulator import Simulator
+from support.maps import home
+from support.sensing import seeing
+
+BODY = shapely.Polygon(Chair().outline)
+
+
+def passes(wish, points, measured=None):
+    return Guard(Chair()).vet(wish, seeing(points, wish if measured is None else measured), Estimate()) == wish
+
+
+@given(st.floats(-0.2, 0.5), st.floats(-0.6, 0.6), st.floats(0, 1), st.floats(0.001, 0.3))
+@example(0.5, 0.0, 0.8, 0.2)
+def test_it_brakes_exactly_when_the_stopping_sweep_nears_a_point(speed, turn_rate, round_the_outline, gap):
+    point = BODY.buffer(gap).exterior.interpolate(round_the_outline, normalized=True)
+    twist, times = Twist(speed, turn_rate), np.linspace(0, 0.3 + abs(speed) / 3, 60)
+    sweep = shapely.polygons([Pose().driven(twist, t).carry(Chair().corners) for t in times])
+    nearest, now = shapely.distance(sweep, point).min(), BODY.distance(point)
+    if nearest < min(0.01, now - 0.002):
+        assert not passes(twist, point.coords)
+    elif nearest > 0.04:
+        assert passes(twist, point.coords)
+
+
+def test_it_lets_the_chair_move_away_from_what_is_too_close():
+    assert passes(Twist(-0.1, 0), [(0.655, 0.1)])
+    assert not passes(Twist(0.01, 0), [(0.655, 0.1)])
+
+
+def test_it_goes_by_the_measured_speed_too():
+    assert passes(Twist(0.05, 0), [(0.8, 0)])
+    assert not passes(Twist(0.05, 0), [(0.8, 0)], measured=Twist(0.5, 0))
+
+
+def test_a_command_that_is_no_number_stops_the_chair():
+    assert Guard(Chair()).vet(Twist(math.nan, 0), seeing([(5, 5)]), Estimate()) == Twist()
+
+
+@pytest.mark.parametrize(("uncertainty", "is_allowed"), [(0.005, True), (0.15, False)])
+def test_keep_out_zones_are_walls_that_grow_with_doubt(uncertainty, is_allowed):
+    guard, wish = Guard(Chair(), home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)]).grid), Twist(0.5, 0)
+    estimate = Estimate(Pose(1.9, 2, 0), True, uncertainty, 0.002)
+    assert (guard.vet(wish, seeing([(5, 5)], wish), estimate) == wish) == is_allowed
+
+
+@pytest.mark.parametrize("wish", [Twist(0.5, 0), Twist(0.5, 0.3), Twist(0.5, -0.6), Twist(-0.2, 0), Twist(0.1, 0.6)])
+@pytest.mark.parametrize("solids", [[], [(2.6, 1.1, 2.625, 1.125)]], ids=["walls", "a chair leg"])
+def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
+    simulator = Simulator(home((0, 0.2, 4, 1.75), solids=solids), Chair(), Pose(1, 1, 0))
+    perception, guard, has_braked = Perception(), Guard(Chair()), False
+    for cycle in range(240):
+        percept = perception.update(simulator.read(), simulator.now)
+        simulator.drive.send(guard.vet(wish if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
+        simulator.advance()
+        has_braked = has_braked or guard.is_braking
+        assert simulator.world.gap() > 0
+    assert has_braked

@@ -1,0 +1,60 @@
+"""Small homes for tests, and the public data where it is present."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+from shapely import affinity
+
+from gazeway.chair import Chair
+from gazeway.geometry import Pose
+from gazeway.world.floor_plan import Area, FloorPlan
+from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared/data is absent")
+
+
+def home(*rooms, solids=(), keep_out=(), slow=(), angle=0.0, resolution=0.025):
+    """Boxes of floor, walled in and turned about the origin."""
+
+    def shape(boxes):
+        return affinity.rotate(shapely.union_all([shapely.box(*box) for box in boxes]), angle, (0, 0), use_radians=True)
+
+    floor = shape(rooms)
+    left, bottom, right, top = np.round(np.array(floor.buffer(0.5).bounds) / resolution).astype(int).tolist()
+    cells = np.full((top - bottom, right - left), UNKNOWN, np.uint8)
+    grid = Grid(cells, resolution, left * resolution, bottom * resolution)
+    cells[grid.covered_by(floor.buffer(0.1, join_style="mitre"))] = OCCUPIED
+    cells[grid.covered_by(floor)] = FREE
+    if solids:
+        cells[grid.covered_by(shape(solids))] = OCCUPIED
+    zones = [("keep_out", box) for box in keep_out] + [("slow", box) for box in slow]
+    areas = tuple(Area(kind, "", tuple(shape([box]).exterior.coords[:-1])) for kind, box in zones)
+    return FloorPlan("test", cells, resolution, Pose(grid.x, grid.y), areas=areas)
+
+
+def two_rooms(door, **options):
+    """A door of the given width at (4, 2), between rooms that do not look alike."""
+    return home((0, 0, 3.95, 4), (4.05, 0.5, 7.5, 5), (3.9, 2 - door / 2, 4.1, 2 + door / 2), **options)
+
+
+def true_clearance(plan, poses, chair=None):
+    """From the outline to the nearest cell that is not floor, by shapely and so apart from the product's kernels."""
+    grid, corners = plan.grid, (chair or Chair()).corners
+    x, y = grid.centres(grid.cells != FREE).T
+    half = grid.resolution / 2
+    squares = shapely.STRtree(shapely.box(x - half, y - half, x + half, y + half))
+    outlines = shapely.polygons([Pose(*pose).carry(corners) for pose in poses])
+    return squares.query_nearest(outlines, return_distance=True, all_matches=False)[1]
+
+
+def save_ros_map(plan, folder, **changes):
+    Image.fromarray(np.array([254, 205, 0], np.uint8)[plan.cells[::-1]]).save(folder / "home.pgm")
+    values = {"image": "home.pgm", "resolution": plan.resolution, "origin": list(plan.origin), "negate": 0}
+    values |= {"occupied_thresh": 0.65, "free_thresh": 0.25, **changes}
+    (folder / "home.yaml").write_text("".join(f"{key}: {value}\n" for key, value in values.items()))
+    return folder / "home.yaml"

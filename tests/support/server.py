@@ -1,0 +1,81 @@
+"""A real `gazeway serve` on loopback."""
+
+import contextlib
+import re
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import httpx
+import psutil
+
+GAZEWAY = (sys.executable, "-m", "gazeway_server")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return result
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+class Server:
+    def __init__(self, data_dir, *arguments, **options):
+        arguments = [*GAZEWAY, "serve", "--port", "0", "--data-dir", data_dir, *map(str, arguments)]
+        self.process = subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **options)
+        self.url = re.search(r"http://\S+", self.process.stdout.readline())[0]
+        self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=60, trust_env=False)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.api.close()
+        self.process.send_signal(signal.SIGINT)
+        self.process.communicate(timeout=30)
+
+    @property
+    def worker(self):
+        return psutil.Process(self.process.pid).children()[0]
+
+    def state(self):
+        return self.api.get("/state").json()
+
+    def wait_until_ready(self):
+        return wait_for(lambda: (state := self.state())["status"] == "ready" and state)
+
+    def start_trip(self, **destination):
+        self.wait_until_ready()
+        response = self.api.post("/trips", json=destination)
+        assert response.status_code == 201, response.text
+        return response.json()["id"]
+
+    def outcome(self, trip_id):
+        return wait_for(lambda: self.api.get(f"/trips/{trip_id}").json()["outcome"], 120)
+
+    @contextlib.contextmanager
+    def heartbeats(self):
+        done = threading.Event()
+
+        def beat():
+            while not done.wait(0.1):
+                with contextlib.suppress(httpx.TransportError):
+                    self.api.post("/heartbeat")
+
+        thread = threading.Thread(target=beat)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()

@@ -1,0 +1,30 @@
+import pytest
+
+from gazeway.chair import load_chair
+from gazeway.errors import GazewayError
+
+
+def test_a_profile_changes_only_what_it_names(tmp_path):
+    (tmp_path / "chair.toml").write_text("[limits]\nspeed = 0.3\n", encoding="utf-16")
+    limits = load_chair(tmp_path / "chair.toml").limits
+    assert (limits.speed, limits.turn_rate) == (0.3, 0.6)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[limits]\nsped = 0.3", r"limits\.sped: there is no such setting"),
+        ("[limits]\nspeed = nan", r"limits\.speed"),
+        ("[limits]\nspeed = 40", r"limits\.speed: .* 1\.5"),
+        ("\nspeed 3", "line 2"),
+        ("outline = [[1, 1], [2, 1], [2, 2]]", "drive axle"),
+        ("outline = [[1, 1], [-1, -1], [1, -1], [-1, 1]]", "crossing"),
+        ("[[lasers]]\nname = 'a'\nx = 0", r"lasers\[1\]\.y: this setting is missing"),
+        ("a = " + "[" * 5000, "nested|not valid"),
+    ],
+    ids=range(8),
+)
+def test_a_bad_profile_names_its_fault(tmp_path, text, cause):
+    (tmp_path / "chair.toml").write_text(text)
+    with pytest.raises(GazewayError, match=cause):
+        load_chair(tmp_path / "chair.toml")

@@ -1,0 +1,89 @@
+import pytest
+
+from gazeway.chair import Chair
+from gazeway.events import Event
+from gazeway.geometry import Goal, Pose, Twist
+from gazeway.simulation.ride import start_ride
+from gazeway.trips.orders import Go, Preview, Stop
+from gazeway.trips.presence import Presence
+from gazeway.trips.snapshot import Status
+from support.maps import home
+
+HALL = home((0, 0, 9, 3), (0, 3, 2, 4))
+START, GOAL = Pose(1, 1.5, 0), Goal(8, 1.5, 0)
+
+
+@pytest.fixture
+def ride():
+    ride = start_ride(HALL, Chair(), START)
+    assert ride.run(1, lambda snapshot: snapshot.status is Status.READY)
+    return ride
+
+
+@pytest.fixture
+def speeding(ride):
+    ride.step(Go("trip", GOAL))
+    assert ride.run(5, lambda snapshot: snapshot.twist.speed > 0.48)
+    return ride
+
+
+def test_a_preview_moves_nothing(ride):
+    (answer,) = ride.step(Preview("look", GOAL)).notices
+    ride.run(2)
+    assert answer.route.metres == pytest.approx(7, abs=0.05)
+    assert 14 < answer.seconds < 19
+    assert ride.simulator.pose == START
+
+
+def test_without_a_heartbeat_the_chair_never_starts(ride):
+    ride.run(1.1, heartbeat=False)
+    ride.step(Go("trip", GOAL), heartbeat=False)
+    ride.run(2, heartbeat=False)
+    ride.run(2)
+    assert ride.outcome("trip") is Event.NO_HEARTBEAT
+    assert ride.simulator.pose == START
+
+
+def test_one_second_without_a_heartbeat_stops_the_chair_for_good(speeding):
+    speeding.run(0.9, heartbeat=False)
+    assert speeding.outcome("trip") is None
+    speeding.run(0.15, heartbeat=False)
+    assert speeding.outcome("trip") is Event.NO_HEARTBEAT
+    speeding.run(0.5)
+    assert not speeding.run(3, lambda _: speeding.command != Twist())
+
+
+def test_stop_brakes_firmly_from_the_same_cycle(speeding):
+    speed, where = speeding.command.speed, speeding.simulator.pose
+    assert speeding.step(Stop()).status is Status.STOPPING
+    assert speeding.command.speed == pytest.approx(speed - 0.05, abs=0.001)
+    speeding.run(2)
+    assert speeding.outcome("trip") is Event.STOPPED
+    assert speeding.simulator.pose.distance_to(where) < 0.23
+
+
+def test_stop_also_stops_a_trip_that_is_still_being_planned(ride):
+    ride.step(Go("trip", GOAL), Stop())
+    ride.run(2)
+    assert ride.outcome("trip") is Event.STOPPED
+    assert ride.simulator.pose == START
+
+
+def test_a_refused_goal_leaves_the_trip_under_way_alone(speeding):
+    speeding.step(Go("other", Goal(50, 50)))
+    speeding.run(30, lambda _: speeding.outcome("trip"))
+    assert (speeding.outcome("other"), speeding.outcome("trip")) == (Event.OFF_MAP, Event.ARRIVED)
+
+
+def test_a_new_goal_replaces_the_old(speeding):
+    assert speeding.travel(Goal(1.5, 1.5, 3)) is Event.ARRIVED
+    assert speeding.outcome("trip") is Event.REPLACED
+    assert speeding.simulator.pose.is_near(Pose(1.5, 1.5, 3), 0.05, 0.03)
+
+
+@pytest.mark.parametrize("any_client_will_do", [False, True])
+def test_another_clients_heartbeat_counts_only_for_a_simulated_chair(any_client_will_do):
+    presence = Presence(any_client_will_do)
+    presence.advance(0.0)
+    presence.hear("another tab")
+    assert presence.has("rider") == any_client_will_do
