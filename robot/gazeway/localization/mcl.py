@@ -8,6 +8,7 @@ import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.geometry import Pose
+from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.contest import Standing, hold_contest, is_same
 from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.localization.localizer import Estimate
@@ -33,7 +34,8 @@ _JUMP_METRES, _JUMP_RADIANS = 0.5, 0.5
 class MonteCarloLocalizer:
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
         grid, walls = plan.grid, walls_of(plan.grid)
-        self._filter = ParticleFilter(LikelihoodField(walls), grid.centres(grid.cells == FREE), chair.mcl, random)
+        model = BeamModel(walls) if chair.mcl.laser_model == "beam" else LikelihoodField(walls)
+        self._filter = ParticleFilter(model, grid.centres(grid.cells == FREE), chair.mcl, random)
         self._tracker = Tracker(walls)
         self._search = MapSearch(grid, walls)
         self._jobs = jobs

@@ -1,6 +1,7 @@
 """The recent past of the wheels, as one unbroken track."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
@@ -32,13 +33,17 @@ class OdometryTrack:
         self.latest = reading
 
     def at(self, t: float) -> Pose:
-        if not self._poses:
-            return Pose()
-        later_t, later = self._poses[-1]
-        if t >= later_t:
-            return later.driven(self.twist, min(t - later_t, _LONGEST_GUESS))
-        for earlier_t, earlier in reversed(self._poses):
-            if earlier_t <= t:
-                return earlier.towards(later, (t - earlier_t) / (later_t - earlier_t))
-            later_t, later = earlier_t, earlier
-        return later
+        if self._poses and t > self._poses[-1][0]:
+            last_t, last = self._poses[-1]
+            return last.driven(self.twist, min(t - last_t, _LONGEST_GUESS))
+        return pose_at(self._poses, t)
+
+
+def pose_at(track: Sequence[tuple[float, Pose]], t: float) -> Pose:
+    """Between the poses of a track in order of time; beyond its ends, they hold."""
+    later_t, later = track[-1] if track else (t, Pose())
+    for earlier_t, earlier in reversed(track):
+        if earlier_t <= t:
+            return earlier.towards(later, (t - earlier_t) / (later_t - earlier_t)) if later_t > earlier_t else later
+        later_t, later = earlier_t, earlier
+    return later

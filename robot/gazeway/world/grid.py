@@ -31,10 +31,12 @@ class Grid:
     def index(self, x: float, y: float) -> tuple[int, int]:
         return math.floor((y - self.y) / self.resolution), math.floor((x - self.x) / self.resolution)
 
-    def at(self, x: float, y: float) -> int:
+    def contains(self, x: float, y: float) -> bool:
         row, column = self.index(x, y)
-        inside = 0 <= row < self.cells.shape[0] and 0 <= column < self.cells.shape[1]
-        return int(self.cells[row, column]) if inside else UNKNOWN
+        return 0 <= row < self.cells.shape[0] and 0 <= column < self.cells.shape[1]
+
+    def at(self, x: float, y: float) -> int:
+        return int(self.cells[self.index(x, y)]) if self.contains(x, y) else UNKNOWN
 
     def centres(self, chosen: Array) -> Array:
         """The middle (n, 2) of each cell of a mask."""

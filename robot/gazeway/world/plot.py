@@ -10,7 +10,7 @@ from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose
 from gazeway.world.grid import Grid
 
-TEAL, PALE_TEAL, RED, INK = "#0b6e69", "#8cc5c0", "#b3261e", "#22303a"
+TEAL, PALE_TEAL, RED, AMBER, INK = "#0b6e69", "#8cc5c0", "#b3261e", "#e8894a", "#22303a"
 _CELL_COLOURS = (255, 255, 255, 226, 226, 222, 52, 64, 74, 176, 200, 236)  # free, unknown, occupied, keep-out
 _LONG_SIDE = 1400
 _OVERSAMPLING = 2
@@ -31,7 +31,7 @@ class Plot:
     def line(self, points: Array, colour: str = TEAL, width: int = 2) -> None:
         self._draw.line(self._pixels(points), colour, width * _OVERSAMPLING, joint="curve")
 
-    def dots(self, points: Array, colour: str, radius: int = 2) -> None:
+    def dots(self, points: Array, colour: str, radius: float = 2) -> None:
         for centre in self._pixels(points):
             self._draw.circle(centre, radius * _OVERSAMPLING, colour)
 

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,6 +18,8 @@ ChairOption = Annotated[Path | None, typer.Option("--chair", metavar="TOML", hel
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PlotOption = Annotated[Path | None, typer.Option(metavar="PNG", help="Also draw a picture.")]
 PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's planner.")]
+LocalizerOption = Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's localizer.")]
+SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")]
 
 
 def numbers(option: str, text: str, *counts: int) -> list[float]:
@@ -46,6 +49,18 @@ def map_from(source: str) -> "FloorPlan":
     from gazeway.world.loading import load_map
 
     plan = load_map(source)
-    for warning in plan.warnings:
-        typer.echo(f"Note: {warning}", err=True)
+    print_notes(plan.warnings)
     return plan
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)
+
+
+def require_distinct(*paths: Path | None) -> None:
+    """So that no result is written over an input or over another result."""
+    files = [path.resolve() for path in paths if path]
+    for file in files:
+        if files.count(file) > 1 and not file.is_char_device():
+            raise GazewayError(f"{file} is named twice; each result needs a file of its own")

@@ -15,9 +15,9 @@ def simulate(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets trip_N.csv, summary.json and trips.png.")],
     known_start: Annotated[bool, typer.Option("--known-start", help="Tell the chair where it starts.")] = False,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")] = 0,
+    seed: options.SeedOption = 0,
     chair_file: options.ChairOption = None,
-    localizer: Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's localizer.")] = None,
+    localizer: options.LocalizerOption = None,
     planner: options.PlannerOption = None,
     follower: Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's follower.")] = None,
 ) -> None:

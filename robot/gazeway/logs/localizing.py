@@ -1,0 +1,46 @@
+"""Runs the chair's own localizer over a recording."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import TextIO
+
+from gazeway.chair import Chair
+from gazeway.geometry import Pose, Twist
+from gazeway.jobs import InlineExecutor
+from gazeway.localization.localizer import Estimate
+from gazeway.logs.recording import Sweep
+from gazeway.methods import make_localizer
+from gazeway.perception.percept import Percept
+from gazeway.perception.view import View
+from gazeway.world.floor_plan import FloorPlan
+
+
+def percept_of(sweep: Sweep) -> Percept:
+    scan, odometry = sweep
+    return Percept(scan.t, odometry, Twist(), View.of(scan, odometry), True, [scan], {scan.sensor: scan})
+
+
+def localize(
+    sweeps: Iterable[Sweep], plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0
+) -> Iterator[tuple[Sweep, Estimate]]:
+    """Each estimate rests on its own sweep and those before it."""
+    localizer = make_localizer(plan, chair, seed, InlineExecutor())
+    if start:
+        localizer.place(start)
+    for sweep in sweeps:
+        yield sweep, localizer.update(percept_of(sweep))
+
+
+class PoseWriter:
+    def __init__(self, table: TextIO, tum: TextIO | None = None) -> None:
+        self._table, self._tum = table, tum
+        self.scans = self.localized = 0
+        table.write("scan,t,x,y,theta,localized\n")
+
+    def write(self, t: float, estimate: Estimate) -> None:
+        x, y, theta = estimate.pose
+        self._table.write(f"{self.scans},{t:.6f},{x:.4f},{y:.4f},{theta:.5f},{estimate.localized:d}\n")
+        if self._tum and estimate.localized:
+            self._tum.write(f"{t:.6f} {x:.4f} {y:.4f} 0 0 0 {math.sin(theta / 2):.6f} {math.cos(theta / 2):.6f}\n")
+        self.scans += 1
+        self.localized += estimate.localized

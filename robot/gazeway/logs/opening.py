@@ -1,0 +1,45 @@
+"""Opens a log of any kind, going by its content."""
+
+from pathlib import Path
+
+from gazeway.errors import GazewayError
+from gazeway.files.text import require_file
+from gazeway.logs.carmen import CarmenLog
+from gazeway.logs.recording import Choices, Recording
+
+_BAG_SUFFIXES = {b"#ROSBAG": ".bag", b"SQLite format": ".db3", b"\x89MCAP": ".mcap"}
+
+
+def open_log(source: str | Path, choices: Choices | None = None) -> Recording:
+    path, choices = Path(source), choices or Choices()
+    if path.name == "metadata.yaml" and path.is_file():
+        path = path.parent
+    if path.is_dir():
+        path = _bag_in(path)
+    elif not _is_bag(path):
+        if choices.scan_topic or choices.odometry_topic:
+            raise GazewayError(f"{path} is not a ROS bag, so it has no topics to choose from")
+        return CarmenLog(path, choices.mounting)
+    from gazeway.logs.bag import Bag  # rosbags takes a while to import
+
+    return Bag(path, choices)
+
+
+def _is_bag(path: Path) -> bool:
+    require_file(path)
+    with path.open("rb") as file:
+        start = file.read(16)
+    suffix = next((suffix for mark, suffix in _BAG_SUFFIXES.items() if start.startswith(mark)), None)
+    if suffix not in (None, path.suffix):
+        raise GazewayError(f"{path} is a ROS bag; rename it to end in {suffix}")
+    return suffix is not None
+
+
+def _bag_in(folder: Path) -> Path:
+    if (folder / "metadata.yaml").exists():
+        return folder
+    bags = sorted(path for path in folder.iterdir() if path.suffix in _BAG_SUFFIXES.values())
+    if len(bags) != 1:
+        choice = f"choose from: {', '.join(bag.name for bag in bags)}" if bags else "give a log file or a bag's folder"
+        raise GazewayError(f"{folder} is a folder without a metadata.yaml; {choice}")
+    return bags[0]

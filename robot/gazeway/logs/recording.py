@@ -1,0 +1,30 @@
+"""What every reader of a log gives."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from gazeway.geometry import Pose
+from gazeway.perception.readings import Scan
+
+MOST_BEAMS = 20_000
+
+
+class Sweep(NamedTuple):
+    scan: Scan
+    odometry: Pose  # when the scan was taken
+
+
+class Choices(NamedTuple):
+    """What a user says where a log is silent or ambiguous."""
+
+    scan_topic: str | None = None
+    odometry_topic: str | None = None
+    mounting: Pose | None = None
+
+
+class Recording(Protocol):
+    notes: list[str]  # what was doubtful or damaged; complete once the sweeps have ended
+    share_read: float
+
+    def sweeps(self) -> Iterator[Sweep]:
+        """One for each scan of the log, in its order, read as they are asked for. A damaged scan has no beams."""
