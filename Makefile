@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint chromium
+.PHONY: run test lint benchmark chromium
 
 run: .venv/product
 	@exec $(BIN)/gazeway serve $(ARGS)
@@ -20,6 +20,9 @@ lint: .venv/dev node_modules/.installed
 	npx --no-install eslint web
 	npx --no-install tsc
 
+benchmark: .venv/peers
+	$(BIN)/python -m benchmarks $(ARGS)
+
 chromium: .venv/dev
 	@$(BIN)/python tests/support/chromium.py
 
@@ -35,6 +38,10 @@ $(BIN)/python:
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/product
+
+.venv/peers: .venv/dev
+	$(INSTALL) --editable '.[benchmarks]'
+	@touch $@
 
 node_modules/.installed: package.json
 	npm install --silent --no-audit --no-fund

@@ -10,9 +10,9 @@ from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.distance import Field, slope_at
 
-_POINT_SPACING = 0.05
+_POINT_SPACING = 0.025
 _MOST_POINTS = 250
-_SCALES = (0.2, 0.1, 0.05)  # residuals well beyond the scale are outliers; it narrows as the match settles
+_SCALES = (0.2, 0.08)  # residuals well beyond the scale are outliers; it narrows as the match settles
 _ITERATIONS = 6
 _POINT_SIGMA = 0.03
 _INDEPENDENT_POINTS = 60

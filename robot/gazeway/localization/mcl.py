@@ -10,6 +10,7 @@ from gazeway.chair import Chair
 from gazeway.geometry import Pose
 from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.contest import Standing, hold_contest, is_same
+from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
 from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.localization.localizer import Estimate
 from gazeway.localization.particle_filter import ParticleFilter
@@ -24,11 +25,9 @@ _FEWEST_ECHOES = 10
 _LOST_THROUGH, _LOST_HIT = 0.25, 0.2
 _MOST_UNCERTAINTY = 0.5
 _DOUBTFUL_RISE, _DOUBTFUL_MISFIT = 0.09, 0.2
-_CLEARLY_BETTER = 0.07
 _KEPT_VIEWS = 12
 _NEW_VIEW_METRES, _NEW_VIEW_RADIANS = 0.35, 0.35
 _SCANS_BETWEEN_CONTESTS = 20  # while standing still
-_JUMP_METRES, _JUMP_RADIANS = 0.5, 0.5
 
 
 class MonteCarloLocalizer:
@@ -37,13 +36,13 @@ class MonteCarloLocalizer:
         model = BeamModel(walls) if chair.mcl.laser_model == "beam" else LikelihoodField(walls)
         self._filter = ParticleFilter(model, grid.centres(grid.cells == FREE), chair.mcl, random)
         self._tracker = Tracker(walls)
+        self._reckoning = DeadReckoning(self._tracker)
         self._search = MapSearch(grid, walls)
         self._jobs = jobs
         self._track: Track | None = None
         self._localized = False
         self._rivals: list[Pose] = []  # like the track, as of the last view
         self._odometry: Pose | None = None  # at the last view
-        self._last_step = Pose()
         self._usual_misfit = 0.0
         self._evidence: deque[Glimpse] = deque(maxlen=_KEPT_VIEWS)  # the views since doubt began
         self._contest: tuple[Future[Standing | None], Pose] | None = None
@@ -73,28 +72,30 @@ class MonteCarloLocalizer:
 
     def _follow(self, glimpse: Glimpse) -> None:
         odometry = glimpse.view.odometry
-        step = Pose() if self._odometry is None else self._odometry.step_to(odometry)
-        if self._track and not step.is_near(self._last_step, _JUMP_METRES, _JUMP_RADIANS):
-            step = self._step_after_jump(self._track, step, glimpse)
-        self._odometry, self._last_step = odometry, step
-        self._rivals = [rival.then(step) for rival in self._rivals]
+        reported = (self._odometry or odometry).step_to(odometry)
+        step, before, is_first = self._reckoning.step(reported), self._track, self._odometry is None
+        self._odometry = odometry
         proposal = self._filter.update(step, glimpse.view.beams)
-        if self._track:
-            nearby = proposal.is_near(self._track.pose.then(step), 1.0, 1.0)
-            self._track = self._tracker.follow(self._track, step, glimpse, [proposal] if nearby else [])
-
-    def _step_after_jump(self, track: Track, step: Pose, glimpse: Glimpse) -> Pose:
-        """Odometry that was reset looks like a leap. The scan tells which it was."""
-        loose = track._replace(covariance=ROUGHLY)
-        leapt, stayed = (self._tracker.follow(loose, guess, glimpse) for guess in (step, self._last_step))
-        return track.pose.step_to(stayed.pose) if stayed.fit.misfit + _CLEARLY_BETTER < leapt.fit.misfit else step
+        if before is None:
+            return
+        nearby = proposal.is_near(before.pose.then(step), 1.0, 1.0)
+        after = self._tracker.follow(before, step, glimpse, [proposal] if nearby else [])
+        if better := self._reckoning.second_opinion(before, step, after, glimpse):
+            after, step = better, before.pose.step_to(better.pose)
+            self._filter.seed([after.pose])
+        self._track, self._rivals = after, [rival.then(step) for rival in self._rivals]
+        self._reckoning.note(reported, Pose() if is_first else before.pose.step_to(after.pose))
 
     def _judge(self) -> bool:
         """Gives up a pose that cannot be right. Returns whether there is reason to look for a better one."""
         if not (self._track and self._localized):
             return True
         fit = self._track.fit
-        if fit.through > _LOST_THROUGH or fit.hit < _LOST_HIT or self._track.uncertainty > _MOST_UNCERTAINTY:
+        if (
+            fit.through > _LOST_THROUGH
+            or fit.hit + fit.grazed < _LOST_HIT
+            or self._track.uncertainty > _MOST_UNCERTAINTY
+        ):
             self._localized = False
             self._evidence.clear()
             return True
@@ -130,7 +131,7 @@ class MonteCarloLocalizer:
         since = odometry_then.step_to(self._odometry)
         if self._track and self._localized:
             own = standing.misfit_near(self._track.pose.then(since.inverse()))
-            if not standing.is_believable or own < standing.misfits[0] + _CLEARLY_BETTER:
+            if not standing.is_believable or own < standing.misfits[0] + CLEARLY_BETTER:
                 return
             self._localized = False
         else:
