@@ -11,7 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from benchmarks.harness import Options
 
-NAMES = ("recordings", "filter_speed")
+NAMES = ("recordings", "filter_speed", "homes", "doors", "chairs", "crowds", "faults", "planner_speed", "latency")
 
 
 def _processor() -> str:

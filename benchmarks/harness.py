@@ -1,19 +1,28 @@
 """What the benchmarks share: the public data, the judge, both cores, and tables."""
 
 import json
+import math
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from gazeway.geometry import Goal, Pose
+from gazeway.simulation.batch import read_trips
+from gazeway.simulation.ride import TripResult
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.loading import load_map
 from gazeway_server.cli.progress import progress_bar
 
 Figures = dict[str, Any]
+HOMES = ("flat", "bungalow", "office", "small_house", "hospital")
 
 
 @dataclass(frozen=True)
@@ -29,9 +38,43 @@ class Options:
             sys.exit(f"this benchmark needs the public data and the judge; {self.shared} has none, so give --shared")
         return self.shared / "data"
 
+    def home(self, name: str) -> tuple[FloorPlan, list[tuple[Pose, Goal]]]:
+        return _home(self.data / "homes" / name)
+
     def judge(self, *arguments: object) -> Figures:
         command = [sys.executable, self.shared / "judge" / "judge.py", *map(str, arguments)]
         return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
+@lru_cache(maxsize=1)
+def _home(folder: Path) -> tuple[FloorPlan, list[tuple[Pose, Goal]]]:
+    return load_map(folder / "map.yaml"), read_trips(folder / "trips.csv")
+
+
+def has_arrived(result: TripResult) -> bool:
+    """By the true pose, and the judge's tolerances."""
+    return result.outcome == "arrived" and result.position_error <= 0.05 and result.heading_error <= math.radians(2)
+
+
+def failures(outcomes: Iterable[str]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in Counter(outcomes).most_common() if name != "arrived") or "-"
+
+
+def trip_figures(result: TripResult) -> Figures:
+    outcome = "missed_the_goal" if result.outcome == "arrived" and not has_arrived(result) else result.outcome
+    counts = {"contact": bool(result.contact), "walked_into": result.walked_into, "full_brakings": result.full_brakings}
+    return {"outcome": outcome, "least_clearance": result.least_clearance, "seconds": result.track[-1, 0], **counts}
+
+
+def tally(trips: Sequence[Figures]) -> Figures:
+    return {
+        "trips": len(trips),
+        "arrived": sum(trip["outcome"] == "arrived" for trip in trips),
+        "contacts": sum(trip["contact"] for trip in trips),
+        "least_clearance_cm": 100 * min(trip["least_clearance"] for trip in trips),
+        "full_brakings": sum(trip["full_brakings"] for trip in trips),
+        "other_outcomes": failures(trip["outcome"] for trip in trips),
+    }
 
 
 def gazeway(*arguments: object) -> float:

@@ -91,6 +91,7 @@ class Chair(Settings):
         min_length=1,
         max_length=8,
     )
+    turn_to_locate: bool | None = None  # unless set, only a simulated chair may
     methods: Methods = Methods()
     mcl: FilterSettings = FilterSettings()
 
@@ -110,6 +111,28 @@ class Chair(Settings):
         if len({laser.name for laser in lasers}) < len(lasers):
             raise ValueError("two lasers have the same name")
         return lasers
+
+    @property
+    def may_turn_to_locate(self) -> bool:
+        return self.drive.kind == "simulated" if self.turn_to_locate is None else self.turn_to_locate
+
+    def in_view(self, points: Array) -> Array:
+        """Which of the points (n, 2), in the chair's frame, lie within some laser's field of view."""
+        seen = np.zeros(len(points), bool)
+        for laser in self.lasers:
+            x, y = laser.mounting.inverse().carry(points).T
+            seen |= np.abs(np.arctan2(y, x)) <= laser.field_of_view / 2
+        return seen
+
+    def leading_edge(self, direction: float) -> Array:
+        """Points along the part of the outline that goes first, ahead (1) or in reverse (-1)."""
+        body = shapely.Polygon(self.outline)
+        rim = shapely.get_coordinates(body.buffer(-0.01, join_style="mitre").segmentize(0.04))
+        return rim[~shapely.intersects_xy(body, rim[:, 0] + 0.05 * direction, rim[:, 1])]
+
+    @property
+    def sees_behind(self) -> bool:
+        return bool(self.in_view(self.leading_edge(-1) - (0.1, 0)).all())
 
     @property
     def corners(self) -> Array:

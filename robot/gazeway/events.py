@@ -32,19 +32,51 @@ class Event(Enum):
     START_BLOCKED = REFUSE, "The chair is too close to something.", "The chair overlaps a wall or a zone on the map."
     NOT_LOCALIZED = REFUSE, "The chair is not sure where it is.", "The chair has not found its place on the map."
     BUSY = REFUSE, "The chair is busy. Try again.", "Too many routes were asked for at once."
+    NOTHING_TO_RESUME = REFUSE, "There is no trip to go on with.", "No trip is paused or was cut short."
 
+    BATTERY_FADING = NONE, "The battery needs charging soon.", "The battery is at 25 % or less."
+    LOOKING_ROUND = NONE, "Turning slowly, to see where we are.", "Several places fit, so the chair turns to look."
+    NEW_ROUTE = NONE, "The way is blocked. Going another way.", "The way was blocked, and the chair found another."
+
+    PEOPLE_NEAR = SLOW, "Going slowly: someone is near.", "The chair slows for a person."
+    SLOW_ZONE = SLOW, "Going slowly here.", "The chair is in a slow zone."
+    POSE_DOUBTFUL = SLOW, "Going slowly, to be sure of the way.", "The pose is uncertain, so the chair slows."
+
+    PERSON_IN_WAY = WAIT, "Someone is in the way. Waiting.", "The chair waits for a person to pass."
     WAY_BLOCKED = WAIT, "Something is in the way. Waiting.", "The chair waits for its way to clear."
+    WAY_UNSEEN = WAIT, "The chair cannot see that the way is free.", "No laser has seen the space to be entered."
 
-    BLOCKED = STOP_GENTLY, "The way stays blocked, so the chair has stopped.", "The way stayed blocked."
+    BLOCKED = STOP_GENTLY, "Something blocks the way, and there is no other.", "An obstacle blocks every route."
+    BLOCKED_BY_PERSON = STOP_GENTLY, "Someone stays in the way, so the chair has stopped.", "A person blocks the way."
+    CANNOT_SEE_WAY = STOP_GENTLY, "The chair would have to move where it cannot see.", "The route needs unseen space."
     OFF_ROUTE = STOP_GENTLY, "The chair could not keep to its route.", "The chair kept straying from its route."
+    WHICH_PLACE = STOP_GENTLY, "Several places look alike. Which is right?", "Several places on the map fit alike."
+    BATTERY_LOW = STOP_GENTLY, "The battery is too low to drive.", "The battery is down to its reserve of 10 %."
 
     STOPPED = STOP_FIRMLY, "Stopped.", "Someone stopped the chair."
     NO_HEARTBEAT = STOP_FIRMLY, "Stopped: the screen lost touch with the chair.", "No heartbeat came for 1 s."
     POSE_LOST = STOP_FIRMLY, "Stopped: the chair lost its place.", "The scans no longer fit the map."
+    POSE_SET = STOP_FIRMLY, "Stopped: the chair was told where it is.", "Someone set the pose during the trip."
+    CHARGING = STOP_FIRMLY, "The charger is plugged in.", "The chair does not drive while on its charger."
 
     INTERRUPTED = STOP_AT_ONCE, "Stopped: the chair's program ended.", "The server or its worker ended."
-    LASER_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A laser sent nothing for 0.3 s."
+    LATE_CYCLE = STOP_AT_ONCE, "The chair's computer fell behind.", "A control cycle came 0.2 s or more late."
+    LASER_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A laser sent nothing new for 0.3 s."
+    LASER_FROZEN = STOP_AT_ONCE, "The chair cannot see.", "A laser repeats the same scan."
+    LASER_BLIND = STOP_AT_ONCE, "The chair cannot see.", "A laser gives almost no readings; it may be covered."
     ODOMETRY_SILENT = STOP_AT_ONCE, "The chair cannot feel its wheels.", "The drive sent no odometry for 0.3 s."
+    ODOMETRY_AT_ODDS = STOP_AT_ONCE, "The chair cannot trust its wheels.", "Odometry and the lasers disagree."
+    WHEEL_SLIPPING = STOP_AT_ONCE, "A wheel is slipping.", "The wheels turn farther than the chair moves."
+    WHEEL_STALLED = STOP_AT_ONCE, "A wheel is stuck.", "A wheel turns more slowly than it is told to."
+    WHEEL_RUNAWAY = STOP_AT_ONCE, "The chair is being moved.", "A wheel turns faster than it is told to."
+    DRIVE_FAULT = STOP_AT_ONCE, "The motors have a fault.", "The drive reports a fault."
+    BUMPER = STOP_AT_ONCE, "The chair touched something.", "A bumper was pressed. Check, then reset."
+    DROP_OFF = STOP_AT_ONCE, "The floor drops away here.", "A drop-off sensor tripped. Check, then reset."
+    EMERGENCY_STOP = (
+        STOP_AT_ONCE,
+        "The stop button was pressed.",
+        "The emergency stop was pressed. Release, then reset.",
+    )
 
     def __init__(self, consequence: Consequence, for_rider: str, for_carer: str) -> None:
         self.consequence = consequence
@@ -54,6 +86,11 @@ class Event(Enum):
     @property
     def code(self) -> str:
         return self.name.lower()
+
+    @property
+    def latches(self) -> bool:
+        """It outlasts its cause, until someone resets it."""
+        return self in (Event.BUMPER, Event.DROP_OFF, Event.EMERGENCY_STOP)
 
 
 def gravest_first(events: Iterable[Event]) -> list[Event]:

@@ -9,10 +9,13 @@ from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_follower, make_localizer, make_planner
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
+from gazeway.perception.surroundings import Watch
 from gazeway.safety.guard import Guard
 from gazeway.safety.monitor import Monitor
-from gazeway.trips.orders import Order
+from gazeway.safety.sight import Sight
+from gazeway.trips.orders import Order, Reset, SetPose
 from gazeway.trips.pilot import Pilot
+from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
 
@@ -24,9 +27,10 @@ class Navigator:
         """Each kind of slow work gets an `executor` of its own. With the default, a seeded run repeats exactly."""
         self._perception = Perception()
         self.localizer = make_localizer(plan, chair, seed, executor())
+        self._watch = Watch(plan.grid)
         self._monitor = Monitor(chair)
-        self._pilot = Pilot(chair, make_planner(plan, chair), make_follower(chair), executor)
-        self._guard = Guard(chair, plan.grid)
+        self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
+        self._guard = Guard(chair, plan.grid, Sight(chair))
         self._command = Twist()
 
     def step(
@@ -35,11 +39,17 @@ class Navigator:
         """One cycle of 50 ms. Heartbeats age by `wall_time`, which differs from `now` only in a sped-up simulation."""
         percept = self._perception.update(readings, now)
         estimate = self.localizer.update(percept)
-        events = self._monitor.check(percept)
+        surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
+        events = self._monitor.check(percept, estimate, self._command)
 
-        self._pilot.sense(percept, estimate, events, self._command)
+        self._pilot.sense(Situation(percept, estimate, surroundings, self._command), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
-        wish = self._pilot.steer(self._guard.is_braking)
-
+        wish = self._pilot.steer(self._guard.objection)
         self._command = self._guard.vet(wish, percept, estimate)
-        return self._command, self._pilot.snapshot()
+
+        for order in orders:
+            if isinstance(order, SetPose):
+                self.localizer.place(order.pose)
+            elif isinstance(order, Reset):
+                self._monitor.reset()
+        return self._command, self._pilot.snapshot(self._monitor.battery)

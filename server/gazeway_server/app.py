@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 
 from gazeway_server import pages
-from gazeway_server.api import chair, errors, maps, trips
+from gazeway_server.api import chair, errors, maps, simulation, trips
 from gazeway_server.gate import Gate
 from gazeway_server.service import ChairService
 
@@ -19,7 +19,7 @@ def create_app(service: ChairService) -> FastAPI:
         redoc_url=None,
     )
     app.state.service = service
-    for router in (chair.router, maps.router, trips.router):
+    for router in (chair.router, maps.router, trips.router, simulation.router):
         app.include_router(router, prefix="/api/v1", responses=errors.DOCUMENTED)
     errors.install(app)
     pages.install(app)

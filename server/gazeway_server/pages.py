@@ -1,5 +1,7 @@
 """The pages and their files."""
 
+from typing import get_args
+
 from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
@@ -7,6 +9,7 @@ from fastapi.templating import Jinja2Templates
 
 import gazeway_server
 from gazeway.resources import bundled_folder
+from gazeway.simulation.scenario import FaultKind
 
 _WEB = bundled_folder(gazeway_server.__file__, "web", "web")
 
@@ -17,5 +20,9 @@ def install(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
     async def rider(request: Request) -> HTMLResponse:
         return templates.TemplateResponse(request, "rider.html")
+
+    @app.get("/supervise", include_in_schema=False)
+    async def supervise(request: Request) -> HTMLResponse:
+        return templates.TemplateResponse(request, "supervise.html", {"faults": get_args(FaultKind)})
 
     app.mount("/static", StaticFiles(directory=_WEB / "static"))

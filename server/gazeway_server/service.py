@@ -11,14 +11,14 @@ from typing import Any
 from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
-from gazeway.geometry import Goal
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Go, Order, Preview
-from gazeway.trips.snapshot import Answer, Snapshot, TripEnded
+from gazeway.trips.snapshot import Answer, TripEnded
 from gazeway_server.database.store import Store, StoredMap
+from gazeway_server.journey import Journey
 from gazeway_server.trip_log import TripLog
 from gazeway_server.worker.link import WorkerLink
-from gazeway_server.worker.messages import Briefing, CannotStart
+from gazeway_server.worker.messages import Briefing, CannotStart, Report, Stage
 
 _log = logging.getLogger(__name__)
 _CHECK_EVERY, _MOST_SILENT_CHECKS = 0.5, 5
@@ -30,14 +30,14 @@ class ChairService:
     def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, time_scale: float) -> None:
         self.stored_map, self.plan, self.chair = stored_map, stored_map.plan, chair
         self.trips = TripLog(store, stored_map.id)
-        self.snapshot: Snapshot | None = None  # None while there is no worker
+        self.report: Report | None = None  # None while there is no worker
         self._time_scale = time_scale
         self._link: WorkerLink | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._first_word: Any = None
         self._has_spoken = threading.Event()
         self._changed = asyncio.Event()
-        self._asked: dict[str, tuple[Go | Preview, str | None, asyncio.Future[Answer]]] = {}
+        self._asked: dict[str, tuple[Go | Preview, Journey, asyncio.Future[Answer]]] = {}
 
     def brief(self, link: WorkerLink) -> None:
         self._link = link
@@ -45,9 +45,9 @@ class ChairService:
 
     def wait_for_worker(self) -> None:
         self._has_spoken.wait()
-        if not isinstance(self._first_word, Snapshot):
+        if not isinstance(self._first_word, Report):
             raise GazewayError(getattr(self._first_word, "cause", "the navigation process ended while starting"))
-        self.snapshot = self._first_word
+        self.report = self._first_word
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -65,25 +65,25 @@ class ChairService:
             self._link.close()
         self.trips.close()
 
-    def send(self, order: Order) -> None:
-        if self._link and self.snapshot:
+    def send(self, order: Order | Stage) -> None:
+        if self._link and self.report:
             self._link.send(order)
 
-    async def preview(self, goal: Goal) -> Answer:
-        return await self._ask(Preview(uuid.uuid4().hex, goal), None)
+    async def preview(self, journey: Journey) -> Answer:
+        return await self._ask(Preview(uuid.uuid4().hex, journey.itinerary), journey)
 
-    async def go(self, goal: Goal, place: str | None, client: str) -> Answer:
-        return await self._ask(Go(uuid.uuid4().hex, goal, client), place)
+    async def go(self, journey: Journey, client: str) -> Answer:
+        return await self._ask(Go(uuid.uuid4().hex, journey.itinerary, client), journey)
 
     async def next_change(self) -> None:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self._changed.wait(), _LONGEST_WAIT)
 
-    async def _ask(self, order: Go | Preview, place: str | None) -> Answer:
-        if self.snapshot is None:
+    async def _ask(self, order: Go | Preview, journey: Journey) -> Answer:
+        if self.report is None:
             return Answer(order.id, Refusal(Event.INTERRUPTED))
         answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
-        self._asked[order.id] = order, place, answer
+        self._asked[order.id] = order, journey, answer
         self.send(order)
         return await asyncio.shield(answer)
 
@@ -103,12 +103,12 @@ class ChairService:
         if self._loop is None:
             return
         match message:
-            case Snapshot():
+            case Report():
                 self._show(message)
             case Answer():
-                order, place, answer = self._asked.pop(message.id)
+                order, journey, answer = self._asked.pop(message.id)
                 if isinstance(order, Go) and message.refusal is None:
-                    self.trips.begin(order.id, order.goal, place)
+                    self.trips.begin(order.id, journey)
                 answer.set_result(message)
             case TripEnded():
                 self.trips.end(message)
@@ -118,8 +118,10 @@ class ChairService:
                 self._mourn()
                 self._loop.call_later(_RESTART_AFTER, self._restart)
 
-    def _show(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
+    def _show(self, report: Report) -> None:
+        self.report, snapshot = report, report.snapshot
+        if snapshot.trip:
+            self.trips.note_progress(snapshot.trip.stops_reached)
         estimate, kept = snapshot.estimate, self.trips.last_pose
         tolerance = 0.02 if snapshot.twist.is_still else 0.5
         if estimate.localized and not (kept and kept.is_near(estimate.pose, tolerance, tolerance)):
@@ -129,7 +131,7 @@ class ChairService:
 
     def _mourn(self) -> None:
         _log.error("The navigation process ended. The chair has stopped, and will stay still when it has restarted.")
-        self.snapshot = None
+        self.report = None
         self.trips.interrupt()
         while self._asked:
             order_id, (_, _, answer) = self._asked.popitem()
@@ -139,8 +141,8 @@ class ChairService:
         """A worker that hangs is ended, and so restarted. Its drive has timed out long before."""
         silent_checks = 0
         while True:
-            seen = self.snapshot
+            seen = self.report
             await asyncio.sleep(_CHECK_EVERY)
-            silent_checks = silent_checks + 1 if seen and self.snapshot is seen else 0
+            silent_checks = silent_checks + 1 if seen and self.report is seen else 0
             if self._link and silent_checks >= _MOST_SILENT_CHECKS:
                 self._link.kill()

@@ -9,10 +9,11 @@ from datetime import UTC, datetime
 from sqlalchemy.exc import SQLAlchemyError
 
 from gazeway.events import Event
-from gazeway.geometry import Goal, Pose
+from gazeway.geometry import Pose
 from gazeway.trips.snapshot import TripEnded
 from gazeway_server.database.models import TripRow
 from gazeway_server.database.store import Store
+from gazeway_server.journey import Journey
 
 _log = logging.getLogger(__name__)
 
@@ -26,23 +27,25 @@ class TripLog:
         store.close_open_trips()
         self.last_pose = store.last_pose(map_id)
 
-    def begin(self, trip_id: str, goal: Goal, place: str | None) -> TripRow:
+    def begin(self, trip_id: str, journey: Journey) -> None:
         self.current = trip = TripRow(
             id=trip_id,
             map_id=self._map_id,
-            place=place,
-            goal_x=goal.x,
-            goal_y=goal.y,
-            goal_theta=goal.theta,
+            **journey.columns,
+            stops_reached=0,
             started_at=datetime.now(UTC),
             track=[],
         )
         self._write(lambda: self._store.keep_trip(trip))
-        return trip
+
+    def note_progress(self, stops_reached: int) -> None:
+        if self.current:
+            self.current.stops_reached = stops_reached
 
     def end(self, ended: TripEnded) -> None:
         if trip := self.current:
             trip.metres, trip.seconds = round(ended.metres, 3), round(ended.seconds, 2)
+            trip.stops_reached = ended.stops_reached
             trip.track = [[round(value, 3) for value in (t, *pose)] for t, pose in ended.track]
             self._close(trip, ended.outcome)
 

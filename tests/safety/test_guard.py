@@ -6,13 +6,13 @@ import shapely
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
 from gazeway.safety.guard import Guard
 from gazeway.simulation.simulator import Simulator
-from support.maps import home
 from support.sensing import seeing
 
 BODY = shapely.Polygon(Chair().outline)
@@ -65,6 +65,6 @@ def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
         percept = perception.update(simulator.read(), simulator.now)
         simulator.drive.send(guard.vet(wish if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
         simulator.advance()
-        has_braked = has_braked or guard.is_braking
+        has_braked = has_braked or guard.objection
         assert simulator.world.gap() > 0
     assert has_braked

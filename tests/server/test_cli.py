@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from benchmarks.layouts import home
 from support.command import complaint, gazeway
-from support.maps import home, save_ros_map
+from support.maps import save_ros_map
 
 
 def test_map_info(tmp_path):

@@ -6,35 +6,15 @@ import numpy as np
 import pytest
 import shapely
 from PIL import Image
-from shapely import affinity
 
+from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.geometry import Pose
-from gazeway.world.floor_plan import Area, FloorPlan
-from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from gazeway.world.grid import FREE
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared/data is absent")
-
-
-def home(*rooms, solids=(), keep_out=(), slow=(), angle=0.0, resolution=0.025):
-    """Boxes of floor, walled in and turned about the origin."""
-
-    def shape(boxes):
-        return affinity.rotate(shapely.union_all([shapely.box(*box) for box in boxes]), angle, (0, 0), use_radians=True)
-
-    floor = shape(rooms)
-    left, bottom, right, top = np.round(np.array(floor.buffer(0.5).bounds) / resolution).astype(int).tolist()
-    cells = np.full((top - bottom, right - left), UNKNOWN, np.uint8)
-    grid = Grid(cells, resolution, left * resolution, bottom * resolution)
-    cells[grid.covered_by(floor.buffer(0.1, join_style="mitre"))] = OCCUPIED
-    cells[grid.covered_by(floor)] = FREE
-    if solids:
-        cells[grid.covered_by(shape(solids))] = OCCUPIED
-    zones = [("keep_out", box) for box in keep_out] + [("slow", box) for box in slow]
-    areas = tuple(Area(kind, "", tuple(shape([box]).exterior.coords[:-1])) for kind, box in zones)
-    return FloorPlan("test", cells, resolution, Pose(grid.x, grid.y), areas=areas)
 
 
 def two_rooms(door, **options):

@@ -12,4 +12,5 @@ def seeing(points, twist=None):
     points = np.array(points, float).reshape(-1, 2)
     ranges = np.hypot(*points.T)
     beams = np.c_[np.zeros_like(points), points / ranges[:, None], ranges, np.full(len(points), 10.0)]
-    return Percept(0.0, Pose(), twist or Twist(), View(0.0, Pose(), beams), True)
+    view = View(0.0, Pose(), beams)
+    return Percept(0.0, Pose(), twist or Twist(), view, [view])

@@ -1,5 +1,6 @@
 import pytest
 
+from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
@@ -7,7 +8,6 @@ from gazeway.simulation.ride import start_ride
 from gazeway.trips.orders import Go, Preview, Stop
 from gazeway.trips.presence import Presence
 from gazeway.trips.snapshot import Status
-from support.maps import home
 
 HALL = home((0, 0, 9, 3), (0, 3, 2, 4))
 START, GOAL = Pose(1, 1.5, 0), Goal(8, 1.5, 0)
@@ -30,7 +30,7 @@ def speeding(ride):
 def test_a_preview_moves_nothing(ride):
     (answer,) = ride.step(Preview("look", GOAL)).notices
     ride.run(2)
-    assert answer.route.metres == pytest.approx(7, abs=0.05)
+    assert answer.routes[0].metres == pytest.approx(7, abs=0.05)
     assert 14 < answer.seconds < 19
     assert ride.simulator.pose == START
 

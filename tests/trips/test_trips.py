@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
@@ -14,7 +15,7 @@ from gazeway.simulation.batch import read_trips
 from gazeway.simulation.ride import Ride, simulate_trip
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
-from support.maps import DATA, home, needs_data, true_clearance, two_rooms
+from support.maps import DATA, needs_data, true_clearance, two_rooms
 
 
 def assert_arrived(result):
@@ -57,15 +58,17 @@ def test_the_ride_is_comfortable():
 
 def test_a_wall_that_the_map_lacks_ends_the_trip_without_contact():
     rooms, start = [(0, 0, 3, 3), (3, 1, 8, 2.2)], Pose(1, 1.5, 0)
-    ride = Ride(Navigator(home(*rooms), Chair()), Simulator(home(*rooms, solids=[(5, 1, 5.2, 2.2)]), Chair(), start))
+    ride = Ride(
+        Navigator(home(*rooms), Chair()), Simulator(home(*rooms, solids=[(5, 1, 5.2, 2.2)]), Chair(), start), Chair()
+    )
     assert ride.travel(Goal(7, 1.6, 0)) is Event.BLOCKED
-    assert ride.least_gap > 0
+    assert ride.contacts.least_gap > 0
 
 
 def test_a_wrong_start_is_found_out_and_put_right(flat):
     navigator, truth = Navigator(flat, Chair()), Pose(*flat.places[2].goal)
     navigator.localizer.place(Pose(*flat.places[1].goal))
-    ride = Ride(navigator, Simulator(flat, Chair(), truth))
+    ride = Ride(navigator, Simulator(flat, Chair(), truth), Chair())
     for _ in range(80):
         estimate = ride.step().estimate
         assert not estimate.localized or estimate.pose.is_near(truth, 0.05, 0.03)

@@ -26,7 +26,7 @@ class Follower(Protocol):
     @property
     def is_done(self) -> bool: ...
 
-    def follow(self, route: Route) -> None:
-        """Begins a route, from rest."""
+    def follow(self, route: Route, progress: float | None = 0.0) -> None:
+        """Sets out from rest at `progress`. With None, it carries on along a route that begins as the last one did."""
 
     def steer(self, motion: Motion, leeway: Leeway) -> Twist: ...

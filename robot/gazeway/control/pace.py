@@ -1,5 +1,6 @@
 """How fast each part of a route may be taken. Pace is progress per second, so it covers driving and turning alike."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +23,18 @@ class PacedRoute(NamedTuple):
     seconds_left: Array
 
 
+def speed_for(clearance: Array) -> Array:
+    return np.interp(clearance, *_SPEED_BY_CLEARANCE)
+
+
+@lru_cache(maxsize=4)
 def paced(route: Route, limits: Limits) -> PacedRoute:
     progress = route.progress + 1e-9 * np.arange(len(route.poses))
     strides = np.diff(progress)
     middles = progress[:-1] + strides / 2
     drive, turn = (np.interp(progress, middles, steps / strides) for steps in steps_of(route.poses))
     bend, twist = (np.gradient(gaussian_filter1d(values, 1.5, mode="nearest"), progress) for values in (drive, turn))
-    tight_speed = np.interp(route.clearance, *_SPEED_BY_CLEARANCE)
+    tight_speed = speed_for(route.clearance)
     with np.errstate(divide="ignore"):
         limit = np.minimum.reduce([
             np.minimum(tight_speed, np.hypot(limits.speed, TURN_METRES * limits.turn_rate)),

@@ -32,12 +32,14 @@ class PredictiveFollower:
         self.progress = 0.0
         self.is_done = True
 
-    def follow(self, route: Route) -> None:
+    def follow(self, route: Route, progress: float | None = 0.0) -> None:
         self._paced = paced(route, self._limits)
         self._table = np.column_stack([route.poses, self._paced.drive, self._paced.turn])
-        self._pace.reset(0.0)
-        self._lag.forget_commands()
-        self.progress, self.is_done = 0.0, False
+        self.is_done = False
+        if progress is not None:
+            self._pace.reset(0.0)
+            self._lag.forget_commands()
+            self.progress = progress
 
     def steer(self, motion: Motion, leeway: Leeway) -> Twist:
         pose = self._lag.foresee(motion)
@@ -50,6 +52,8 @@ class PredictiveFollower:
 
         _, drive, turn = self._at(self.progress + pace * CYCLE / 2)
         self.progress = min(self.progress + max(0.0, pace * CYCLE + _CATCH_UP * ahead_by), end)
+        if pace < 1e-3 and leeway.speed == 0:
+            return Twist()
         speed, rate = pace * drive, _RATE * min(1.0, pace / 0.08)
         steering = speed * error.y / _SETTLING_METRES**2 + (rate + 1.4 * abs(speed) / _SETTLING_METRES) * error.theta
         return Twist(speed - rate * error.x, pace * turn - steering)

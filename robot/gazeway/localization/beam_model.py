@@ -10,9 +10,9 @@ import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.localization.walls import Walls
 from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
 from gazeway.world.rays import RayMap, cast_ray
+from gazeway.world.walls import Walls
 
 HIT, SHORT, MAX, RANDOM = 0.75, 0.1, 0.05, 0.1
 HIT_SIGMA = 0.12

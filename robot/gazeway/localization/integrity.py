@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.localization.walls import Walls
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.distance import slope_at
 from gazeway.world.rays import cast_ray
+from gazeway.world.walls import Walls
 
 _MOST_BEAMS = 120
 _HIT_METRES, _HIT_PER_METRE = 0.08, 0.008

@@ -6,8 +6,8 @@ import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.localization.walls import FARTHEST_WALL, Walls
 from gazeway.perception.view import RANGE, end_points
+from gazeway.world.walls import FARTHEST_WALL, Walls
 
 _HIT_SIGMA = 0.1
 _RANDOM_SHARE = 0.1

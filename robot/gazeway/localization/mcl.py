@@ -16,10 +16,10 @@ from gazeway.localization.localizer import Estimate
 from gazeway.localization.particle_filter import ParticleFilter
 from gazeway.localization.search import MapSearch
 from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
-from gazeway.localization.walls import walls_of
 from gazeway.perception.percept import Percept
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
+from gazeway.world.walls import walls_of
 
 _FEWEST_ECHOES = 10
 _LOST_THROUGH, _LOST_HIT = 0.25, 0.2
@@ -60,7 +60,7 @@ class MonteCarloLocalizer:
 
     def update(self, percept: Percept) -> Estimate:
         was_localized = self._localized
-        if percept.view_is_new and len(percept.view.echoes) >= _FEWEST_ECHOES:
+        if percept.new_views and len(percept.view.echoes) >= _FEWEST_ECHOES:
             glimpse = Glimpse(percept.view)
             self._follow(glimpse)
             if self._judge() or not self._localized:

@@ -11,8 +11,8 @@ from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.localization.likelihood_field import tabulate
 from gazeway.localization.particle_filter import evenly
-from gazeway.localization.walls import FARTHEST_WALL, Walls
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
+from gazeway.world.walls import FARTHEST_WALL, Walls
 
 _CELL = 0.1
 _LEVELS = 5

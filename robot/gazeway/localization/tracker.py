@@ -12,8 +12,8 @@ from gazeway.geometry import Array, Pose
 from gazeway.localization.integrity import Fit, fit_at
 from gazeway.localization.matching import match, narrowed, surface_points
 from gazeway.localization.motion import predict
-from gazeway.localization.walls import Walls
 from gazeway.perception.view import View
+from gazeway.world.walls import Walls
 
 ROUGHLY = np.diag([0.15, 0.15, 0.1]) ** 2
 _SLOWEST_LEARNING = 0.02

@@ -17,7 +17,8 @@ from gazeway.world.floor_plan import FloorPlan
 
 def percept_of(sweep: Sweep) -> Percept:
     scan, odometry = sweep
-    return Percept(scan.t, odometry, Twist(), View.of(scan, odometry), True, [scan], {scan.sensor: scan})
+    view = View.of(scan, odometry)
+    return Percept(scan.t, odometry, Twist(), view, [view])
 
 
 def localize(

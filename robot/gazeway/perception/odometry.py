@@ -1,5 +1,6 @@
 """The recent past of the wheels, as one unbroken track."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from gazeway.perception.readings import Odometry
 
 _KEPT_READINGS = 200
 _LONGEST_GUESS = 0.3  # seconds to carry on at the last speed
+_LONGEST_BELIEF = 1.0
 _JUMP_METRES, _JUMP_RADIANS = 0.3, 0.4
 
 
@@ -20,7 +22,13 @@ class OdometryTrack:
     def twist(self) -> Twist:
         return self.latest.twist if self.latest else Twist()
 
+    def twist_at(self, t: float) -> Twist:
+        """Wheels that have long been silent have been braked."""
+        return self.twist if self.latest and t - self.latest.t < _LONGEST_BELIEF else Twist()
+
     def add(self, reading: Odometry) -> None:
+        if not math.isfinite(reading.t + sum(reading.pose) + sum(reading.twist)):
+            return
         if self.latest is None:
             self._poses.append((reading.t, Pose()))
         elif reading.t <= self.latest.t:

@@ -1,12 +1,25 @@
 """Gathers readings into what the chair senses now."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
 
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.odometry import OdometryTrack
-from gazeway.perception.readings import Odometry, Reading, Scan
+from gazeway.perception.readings import DriveStatus, Odometry, Reading, Scan
 from gazeway.perception.view import NOTHING_SEEN, View
+
+_LEAST_READ_SHARE = 0.2
+_LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
+
+
+@dataclass(frozen=True)
+class LaserHealth:
+    good_at: float = -math.inf  # when its last usable scan came
+    flaw: Literal["frozen", "blind"] | None = None  # of what it has sent since
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,27 +27,55 @@ class Percept:
     t: float
     odometry: Pose
     twist: Twist
-    view: View  # the newest scan of every laser
-    view_is_new: bool
-    readings: Sequence[Reading] = ()  # those that came in this cycle
-    scans: Mapping[str, Scan] = field(default_factory=dict)
+    view: View  # the newest usable scan of every laser
+    new_views: Sequence[View]  # one for each usable scan of this cycle
+    lasers: Mapping[str, LaserHealth] = field(default_factory=dict)
+    odometry_at: float = -math.inf
+    statuses: Sequence[DriveStatus] = ()  # those of this cycle
 
 
 class Perception:
+    """A frozen or blind scan is left out, so what was last seen stays where it was seen."""
+
     def __init__(self) -> None:
         self._track = OdometryTrack()
         self._scans: dict[str, Scan] = {}
         self._views: dict[str, View] = {}
+        self._health: dict[str, LaserHealth] = {}
         self._view = NOTHING_SEEN
 
     def update(self, readings: Sequence[Reading], now: float) -> Percept:
+        track = self._track
         for reading in readings:
             if isinstance(reading, Odometry):
-                self._track.add(reading)
-        scans = [reading for reading in readings if isinstance(reading, Scan)]
-        for scan in scans:
-            self._scans[scan.sensor] = scan
-            self._views[scan.sensor] = View.of(scan, self._track.at(scan.t))
-        if scans:
+                track.add(reading)
+        new_views = {
+            scan.sensor: View.of(scan, track.at(scan.t))
+            for scan in readings
+            if isinstance(scan, Scan) and self._is_usable(scan, now)
+        }
+        if new_views:
+            self._views |= new_views
             self._view = View.merged(list(self._views.values()))
-        return Percept(now, self._track.at(now), self._track.twist, self._view, bool(scans), readings, self._scans)
+        statuses = [reading for reading in readings if isinstance(reading, DriveStatus)]
+        odometry_at = track.latest.t if track.latest else -math.inf
+        views = list(new_views.values())
+        return Percept(now, track.at(now), track.twist_at(now), self._view, views, self._health, odometry_at, statuses)
+
+    def _is_usable(self, scan: Scan, now: float) -> bool:
+        last, health = self._scans.get(scan.sensor), self._health.get(scan.sensor, LaserHealth())
+        self._scans[scan.sensor] = scan
+        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges):
+            health = LaserHealth(health.good_at, "blind")
+        elif last and _repeats(scan, last):
+            health = LaserHealth(health.good_at, "frozen")
+        else:
+            health = LaserHealth(min(now, scan.t + _LONGEST_TRANSIT))
+        self._health[scan.sensor] = health
+        return health.flaw is None
+
+
+def _repeats(scan: Scan, last: Scan) -> bool:
+    """Real echoes are never free of noise. A scan without any may well repeat, in a large hall."""
+    has_echoes = np.any(scan.has_reading & (scan.ranges < scan.max_range))
+    return bool(has_echoes) and np.array_equal(scan.ranges, last.ranges, equal_nan=True)

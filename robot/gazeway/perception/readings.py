@@ -30,4 +30,17 @@ class Odometry:
     twist: Twist
 
 
-Reading = Scan | Odometry
+@dataclass(frozen=True)
+class DriveStatus:
+    """It holds until the next one."""
+
+    t: float
+    battery: float | None = None  # the share of a full charge
+    charging: bool = False
+    fault: bool = False
+    bumper: bool = False
+    drop_off: bool = False
+    emergency_stop: bool = False
+
+
+Reading = Scan | Odometry | DriveStatus

@@ -9,10 +9,11 @@ from scipy import ndimage
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, wrap
-from gazeway.planning.footprint import clearance_at, clearances, footprint_of
+from gazeway.planning.footprint import ROOMY, clearance_at, clearances, footprint_of
 from gazeway.planning.guide import TIGHT_END, Guide, advice_at, guide_to
+from gazeway.planning.obstacles import among
 from gazeway.planning.planner import Refusal, Route
-from gazeway.planning.search import FOUND, GAVE_UP, Problem, search
+from gazeway.planning.search import FOUND, GAVE_UP, REVERSE_COST, Problem, search
 from gazeway.planning.smoothing import smooth
 from gazeway.planning.space import Space, space_of
 from gazeway.world.floor_plan import FloorPlan
@@ -25,6 +26,7 @@ _BUDGETS = (1 << 14, 1 << 17, 1 << 20)
 _ESCAPE_SLACK = 0.01  # leaving a wall swings the tail a little towards it
 _OFFERED_CLEARANCE = 0.08
 _HEADINGS = np.array(sorted(np.linspace(-math.pi, math.pi, 64, endpoint=False), key=abs))
+_NO_POSES = np.empty((0, 3))
 _UNFIT_CELLS = {UNKNOWN: Event.OFF_MAP, OCCUPIED: Event.OCCUPIED, KEEP_OUT: Event.KEEP_OUT}
 
 
@@ -33,17 +35,24 @@ class OutlinePlanner:
         self._grid = plan.grid
         self._footprint = footprint_of(chair.corners)
         self._space = space_of(plan.grid, self._footprint.radius)
+        # Without a laser behind it, the chair reverses only where nothing else will do.
+        self._reverse_costs = (REVERSE_COST,) if chair.sees_behind else (math.inf, REVERSE_COST)
 
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
-        start = Pose(*map(float, start))
-        goal = Goal(float(goal.x), float(goal.y), None if goal.theta is None else wrap(goal.theta))
-        space = self._space
+        start, goal, space = Pose(*map(float, start)), _tidied(goal), self._space
         if self._grid.at(start.x, start.y) != FREE or self._clearance(space, start) < -0.02:
             return Refusal(Event.START_BLOCKED)
         reason = self._why_unfit(space, goal)
         if reason is None and (route := self._route(space, start, goal)):
             return route
         return Refusal(reason or self._why_cut_off(start, goal), self._nearest_reachable(space, start, goal))
+
+    def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
+        space, goal = among(self._space, obstacles, self._footprint.radius + ROOMY), _tidied(goal)
+        least = -0.02 if len(lead_in) == 1 else MARGIN
+        if clearances(space.fine, self._footprint, lead_in).min() < least or self._why_unfit(space, goal):
+            return None
+        return self._route(space, Pose.of(lead_in[-1]), goal, _BUDGETS[:2], lead_in[:-1])
 
     def _clearance(self, space: Space, pose: Pose) -> float:
         return clearance_at(space.fine, self._footprint, pose.x, pose.y, pose.theta)
@@ -65,31 +74,41 @@ class OutlinePlanner:
         joined = self._floors[self._grid.index(start.x, start.y)] == self._floors[self._grid.index(goal.x, goal.y)]
         return Event.TOO_NARROW if joined else Event.NO_ROUTE
 
-    def _route(self, space: Space, start: Pose, goal: Goal, budgets: tuple[int, ...] = _BUDGETS) -> Route | None:
+    def _route(
+        self, space: Space, start: Pose, goal: Goal, budgets: tuple[int, ...] = _BUDGETS, lead_in: Array = _NO_POSES
+    ) -> Route | None:
         start_margin = min(MARGIN, self._clearance(space, start) - _ESCAPE_SLACK)
-        for margin in _SEARCH_MARGINS:
-            rough = self._search(space, start, goal, margin, budgets)
-            if rough is None:
-                return None
-            poses = smooth(rough, space.fine, self._footprint)
-            clearance = clearances(space.fine, self._footprint, poses)
-            near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
-            if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
-                return Route(poses, clearance)
+        for reverse_cost in self._reverse_costs:
+            for margin in _SEARCH_MARGINS:
+                tries = budgets if math.isfinite(reverse_cost) else budgets[:2]
+                rough = self._search(space, start, goal, margin, reverse_cost, tries)
+                if rough is None:
+                    break
+                rough = np.vstack([lead_in, rough])
+                rough[:, 2] = np.unwrap(rough[:, 2])
+                poses = smooth(rough, space.fine, self._footprint, len(lead_in) > 0, math.isinf(reverse_cost))
+                clearance = clearances(space.fine, self._footprint, poses)
+                near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
+                if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
+                    return Route(poses, clearance)
         return None
 
     def _guide(self, space: Space, start: Pose, target: Goal) -> Guide:
         tight = [start] if self._clearance(space, start) < 2 * MARGIN else []
         return guide_to(space, self._footprint, target, MARGIN, tight)
 
-    def _problem(self, space: Space, start: Pose, goal: Goal, margin: float, ahead: float) -> Problem:
+    def _problem(
+        self, space: Space, start: Pose, goal: Goal, margin: float, reverse_cost: float, ahead: float
+    ) -> Problem:
         ends = (start.x, start.y, start.theta), (goal.x, goal.y, math.nan if goal.theta is None else goal.theta)
         source, target = ends if ahead > 0 else ends[::-1]
         guide = self._guide(space, start, goal if ahead > 0 else Goal(*start))
         start_margin = min(margin, self._clearance(space, start) - _ESCAPE_SLACK)
-        return Problem(space.fine, self._footprint, guide, source, target, ahead, margin, start_margin)
+        return Problem(space.fine, self._footprint, guide, source, target, ahead, margin, start_margin, reverse_cost)
 
-    def _search(self, space: Space, start: Pose, goal: Goal, margin: float, budgets: tuple[int, ...]) -> Array | None:
+    def _search(
+        self, space: Space, start: Pose, goal: Goal, margin: float, reverse_cost: float, budgets: tuple[int, ...]
+    ) -> Array | None:
         """Leaving a tight spot is far easier to search than entering it, so both directions get their turn."""
         directions = [1.0]
         if goal.theta is not None:
@@ -98,7 +117,9 @@ class OutlinePlanner:
         problems: dict[float, Problem] = {}
         for budget in budgets:
             for ahead in directions:
-                problem = problems[ahead] = problems.get(ahead) or self._problem(space, start, goal, margin, ahead)
+                problem = problems[ahead] = problems.get(ahead) or self._problem(
+                    space, start, goal, margin, reverse_cost, ahead
+                )
                 if math.isinf(advice_at(problem.guide, *problem.source)[0]):
                     return None
                 ending, poses = search(problem, budget)
@@ -112,7 +133,9 @@ class OutlinePlanner:
         spot = self._nearest_standing_room(space, start, goal)
         if spot is None or self._route(space, start, Goal(*spot), _BUDGETS[:2]):
             return spot
-        _, poses = search(self._problem(space, start, Goal(*spot), _OFFERED_CLEARANCE / 2, 1.0), _BUDGETS[1])
+        _, poses = search(
+            self._problem(space, start, Goal(*spot), _OFFERED_CLEARANCE / 2, REVERSE_COST, 1.0), _BUDGETS[1]
+        )
         spot = Pose.of(poses[-1])
         return spot if self._route(space, start, Goal(*spot), _BUDGETS[:2]) else None
 
@@ -132,6 +155,8 @@ class OutlinePlanner:
 def _pinned(poses: Array, start: Pose, goal: Goal) -> Array:
     """The search may end a few centimetres off; smoothing spreads that along the route."""
     last = (goal.x, goal.y, poses[-1, 2] if goal.theta is None else goal.theta)
-    pinned = np.vstack([start, poses, last])
-    pinned[:, 2] = np.unwrap(pinned[:, 2])
-    return pinned
+    return np.vstack([start, poses, last])
+
+
+def _tidied(goal: Goal) -> Goal:
+    return Goal(float(goal.x), float(goal.y), None if goal.theta is None else wrap(goal.theta))

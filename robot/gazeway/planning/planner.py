@@ -45,6 +45,15 @@ class Route:
     def end(self) -> Pose:
         return Pose.of(self.poses[-1])
 
+    def up_to(self, index: int) -> "Route":
+        return Route(self.poses[: index + 1], self.clearance[: index + 1])
+
+    def then(self, other: "Route") -> "Route":
+        """The other route begins where this one ends."""
+        poses = np.vstack([self.poses, other.poses[1:]])
+        poses[:, 2] = np.unwrap(poses[:, 2])
+        return Route(poses, np.r_[self.clearance, other.clearance[1:]])
+
 
 @dataclass(frozen=True)
 class Refusal:
@@ -55,3 +64,6 @@ class Refusal:
 class Planner(Protocol):
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
         """May be slow, and may be called from any thread."""
+
+    def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
+        """A route that sets out along the poses of `lead_in`, and keeps off obstacles (x, y, the room to leave)."""

@@ -18,9 +18,9 @@ from gazeway.planning.queue import pop, push
 from gazeway.world.distance import Field
 
 FOUND, NO_WAY, GAVE_UP = range(3)
+REVERSE_COST = 3.0
 
 _GREED = 2.2  # the guide knows nothing of lining up, so trusting it less floods the room before each door
-_REVERSE_COST = 3.0
 _GEAR_CHANGE_COST = 0.25
 _FINISH_WITHIN = 1.2  # metres from the target at which a direct finish is tried
 _PATIENCE = 150  # poses to try for a cheaper finish, after the first
@@ -45,6 +45,7 @@ class Problem(NamedTuple):
     ahead: float  # 1 when the source is the trip's start, -1 when the trip is searched backwards from its goal
     margin: float
     start_margin: float  # the margin near the trip's start
+    reverse_cost: float  # for each metre, against 1 ahead; infinite to forbid it
 
 
 @inner_kernel
@@ -78,7 +79,9 @@ def _finish_cost(problem: Problem, x: float, y: float, theta: float, gear: float
             x, y = x + distance / steps * math.cos(theta), y + distance / steps * math.sin(theta)
             theta += turn / steps
             clearance = clearance_at(problem.field, problem.footprint, x, y, theta)
-            cost += length / steps * toll_for(clearance) * (_REVERSE_COST if distance * problem.ahead < 0 else 1.0)
+            cost += (
+                length / steps * toll_for(clearance) * (problem.reverse_cost if distance * problem.ahead < 0 else 1.0)
+            )
             if cost >= affordable or not _is_allowed(problem, x, y, clearance):
                 return math.inf
     return cost
@@ -162,13 +165,15 @@ def search(problem: Problem, budget: int) -> tuple[int, Array]:
         _, bin_size, headings = _FINENESS[fineness]
         for move in range(len(_MOVES) if fineness > 0 else _COARSE_MOVES):
             gear = _MOVES[move][0]
+            if gear * problem.ahead < 0 and problem.reverse_cost == math.inf:
+                continue
             distance, turn = gear * 1.45 * bin_size, _MOVES[move][1] * math.tau / headings
             to_x, to_y = x + distance * math.cos(theta + turn / 2), y + distance * math.sin(theta + turn / 2)
             clearance = clearance_at(field, footprint, to_x, to_y, theta + turn)
             if not _is_allowed(problem, to_x, to_y, clearance):
                 continue
             length = math.sqrt(distance**2 + (TURN_METRES * turn) ** 2)
-            to_cost = cost + length * toll_for(clearance) * (_REVERSE_COST if gear * problem.ahead < 0 else 1.0)
+            to_cost = cost + length * toll_for(clearance) * (problem.reverse_cost if gear * problem.ahead < 0 else 1.0)
             to_cost += _GEAR_CHANGE_COST * abs(gear - nodes[node, _GEAR]) if node > 0 else 0.0
             key, slot = _slot_of(bins, to_x - lattice.x, to_y - lattice.y, theta + turn, _fineness_for(clearance))
             if bins[slot] == key and (holders[slot] < 0 or nodes[holders[slot], _COST] <= to_cost):

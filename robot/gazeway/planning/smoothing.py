@@ -28,12 +28,13 @@ _SQUEEZE, _SQUEEZE_REPULSION = 0.06, 1000.0  # under this clearance, little but 
 _BAND = 9
 
 
-def smooth(poses: Array, field: Field, footprint: Footprint) -> Array:
-    """The first and last poses stay where they are."""
+def smooth(poses: Array, field: Field, footprint: Footprint, is_moving: bool, shuns_reversing: bool) -> Array:
+    """The first and last poses stay where they are; for a chair that is moving, so does the first stride."""
+    fixed, reversing = 1 + is_moving, _REVERSING * (15 if shuns_reversing else 1)
     if progress_of(poses)[-1] < _ROUTE_SPACING:
         return np.linspace(poses[0], poses[-1], 3)
     for spacing, stiffness in _STAGES:
-        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness)
+        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness, reversing, fixed)
     progress = progress_of(poses) + 1e-9 * np.arange(len(poses))
     return CubicSpline(progress, poses)(np.linspace(0, progress[-1], math.ceil(progress[-1] / _ROUTE_SPACING) + 2))
 
@@ -44,15 +45,19 @@ def _respaced(poses: Array, spacing: float) -> Array:
     return np.column_stack([np.interp(marks, progress, column) for column in poses.T])
 
 
-def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float) -> Array:
+def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float, reversing: float, fixed: int) -> Array:
     damping, spacing = 3.0, float(progress_of(poses)[-1]) / (len(poses) - 1)
-    cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stiffness)
+    cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stiffness, reversing)
     for _ in range(_MOST_ITERATIONS):
-        damped = band[3:-3].T.copy()
+        damped = band[3 * fixed : -3].T.copy()
         damped[0] += damping
         trial = poses.copy()
-        trial[1:-1] -= solveh_banded(damped, gradient[3:-3], lower=True, check_finite=False).reshape(-1, 3)
-        trial_cost, trial_band, trial_gradient = _normal_equations(trial, field, footprint, spacing, stiffness)
+        trial[fixed:-1] -= solveh_banded(damped, gradient[3 * fixed : -3], lower=True, check_finite=False).reshape(
+            -1, 3
+        )
+        trial_cost, trial_band, trial_gradient = _normal_equations(
+            trial, field, footprint, spacing, stiffness, reversing
+        )
         if trial_cost < cost:
             settled = cost - trial_cost < 0.01 and damping < 30
             poses, cost, band, gradient, damping = trial, trial_cost, trial_band, trial_gradient, damping / 2.5
@@ -77,7 +82,7 @@ def _add_term(
 
 @kernel
 def _normal_equations(
-    poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float
+    poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float, reversing: float
 ) -> tuple[float, Array, Array]:
     steps = len(poses) - 1
     band, gradient = np.zeros((3 * len(poses), _BAND)), np.zeros(3 * len(poses))
@@ -101,7 +106,7 @@ def _normal_equations(
     nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
     for step in range(steps):
         at, driven, turned = 3 * step, motion[step, 0], motion[step, 2]
-        backwards = _REVERSING**2 if driven < 0 else 0.0
+        backwards = reversing**2 if driven < 0 else 0.0
         cost += _add_term(band, gradient, at, slopes[step, 0], pair, driven, (1 + backwards) / spacing)
         cost += _add_term(band, gradient, at, slopes[step, 1], pair, motion[step, 1], stiffness**2 / spacing)
         cost += _add_term(band, gradient, at, slopes[step, 2], pair, turned, 1 / spacing)

@@ -30,7 +30,7 @@ def space_of(grid: Grid, chair_radius: float) -> Space:
     metres = distances_to(_corners_of(grid.cells != FREE, parts), spacing, farthest)
     if (zones := grid.cells == KEEP_OUT).any():
         np.minimum(metres, distances_to(_corners_of(zones, parts), spacing, farthest) - KEEP_OUT_MARGIN, out=metres)
-    return _with_coarse(Field(metres, spacing, grid.x, grid.y))
+    return with_coarse(Field(metres, spacing, grid.x, grid.y))
 
 
 def _corners_of(cells: Array, parts: int) -> Array:
@@ -39,7 +39,7 @@ def _corners_of(cells: Array, parts: int) -> Array:
     return padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]
 
 
-def _with_coarse(fine: Field) -> Space:
+def with_coarse(fine: Field) -> Space:
     block = max(1, round(_COARSE_SPACING / fine.spacing))
     middle = (block - 1) / 2 * fine.spacing
     return Space(fine, Field(_block_maxima(fine.metres, block), block * fine.spacing, fine.x + middle, fine.y + middle))

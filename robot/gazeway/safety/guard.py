@@ -8,10 +8,12 @@ from scipy import ndimage, spatial
 from gazeway.chair import Chair
 from gazeway.compiled import kernel
 from gazeway.control.ramp import braked, stopping_time
+from gazeway.events import Event
 from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
 from gazeway.perception.view import DX, DY, RANGE, X, Y
+from gazeway.safety.sight import Sight
 from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import signed_distance
 
@@ -21,24 +23,37 @@ _PATCH, _SAME_SURFACE, _MOST_NEIGHBOURS = 0.015, 0.05, 6
 
 
 class Guard:
-    def __init__(self, chair: Chair, grid: Grid | None = None) -> None:
+    def __init__(self, chair: Chair, grid: Grid | None = None, sight: Sight | None = None) -> None:
         self._corners, self._radius = chair.corners, chair.swept_radius
         self._delay, self._deceleration = chair.drive.longest_delay, chair.limits.emergency_deceleration
         self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
+        self._sight = sight
         self._command = Twist()
-        self.is_braking = False
+        self.objection: Event | None = None  # why it is braking
 
     def vet(self, wish: Twist, percept: Percept, estimate: Estimate) -> Twist:
         """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
-        still_stopping = self.is_braking and self._command != Twist()
-        self.is_braking = still_stopping or not self._is_safe((wish, percept.twist), percept, estimate)
-        self._command = braked(self._command, self._deceleration) if self.is_braking else wish
+        if self._sight:
+            self._sight.update(percept)
+        if self.objection is None or self._command == Twist():
+            self.objection = self._object_to(wish, percept, estimate)
+        self._command = braked(self._command, self._deceleration) if self.objection else wish
         return self._command
+
+    def _object_to(self, wish: Twist, percept: Percept, estimate: Estimate) -> Event | None:
+        if not self._is_safe((wish, percept.twist), percept, estimate):
+            return Event.WAY_BLOCKED
+        if self._sight and not self._sight.has_seen(wish, self._seconds_of_sweep(wish), percept):
+            return Event.WAY_UNSEEN
+        return None
+
+    def _seconds_of_sweep(self, twist: Twist) -> float:
+        return self._delay + stopping_time(twist, self._deceleration) / 2
 
     def _is_safe(self, twists: tuple[Twist, Twist], percept: Percept, estimate: Estimate) -> bool:
         if twists[0] == Twist() and twists[1].is_still:
             return True
-        sweeps = [twist.scaled(self._delay + stopping_time(twist, self._deceleration) / 2) for twist in twists]
+        sweeps = [twist.scaled(self._seconds_of_sweep(twist)) for twist in twists]
         reach = self._radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
         if not math.isfinite(sum(map(sum, sweeps))):
             return False
@@ -72,7 +87,7 @@ def steadied_points(echoes: Array, reach: float) -> Array:
     points, count = np.empty((len(echoes), 2)), 0
     for beam in range(len(echoes)):
         measured, dx, dy = echoes[beam, RANGE], echoes[beam, DX], echoes[beam, DY]
-        if math.hypot(echoes[beam, X] + measured * dx, echoes[beam, Y] + measured * dy) > reach:
+        if not math.hypot(echoes[beam, X] + measured * dx, echoes[beam, Y] + measured * dy) <= reach:
             continue
         total, samples = 0.0, 0
         for other in range(max(beam - _MOST_NEIGHBOURS, 0), min(beam + _MOST_NEIGHBOURS + 1, len(echoes))):

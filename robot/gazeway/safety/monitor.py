@@ -1,28 +1,78 @@
-"""Watches the sensors and the pose, and names what is wrong."""
+"""Watches the sensors, the drive and the clock, and names what is wrong."""
 
-import math
+from collections.abc import Iterator
 
-from gazeway.chair import Chair
+from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
-from gazeway.perception.percept import Percept
-from gazeway.perception.readings import Odometry, Scan
+from gazeway.geometry import Twist
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import LaserHealth, Percept
+from gazeway.perception.readings import DriveStatus
+from gazeway.safety.wheels import Grip, Obedience
 
-_LONGEST_SILENCE = 0.3
+_LONGEST_SILENCE = 0.3 - 1e-6
+_LATE = 0.2 - 1e-6
+_LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start
+_BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}
+_BATTERY_RECOVERY = 0.03  # a battery at rest seems fuller than it did under load
+_LASER_EVENTS = {None: Event.LASER_SILENT, "frozen": Event.LASER_FROZEN, "blind": Event.LASER_BLIND}
 
 
 class Monitor:
     def __init__(self, chair: Chair) -> None:
-        self._heard_laser = {laser.name: -math.inf for laser in chair.lasers}
-        self._heard_wheels = -math.inf
+        self._lasers = [laser.name for laser in chair.lasers]
+        self._obedience, self._grip = Obedience(chair.drive), Grip()
+        self._status = DriveStatus(0.0)
+        self._last_cycle: float | None = None
+        self._noticed: dict[Event, float] = {}
+        self._latched: set[Event] = set()
+        self._reported: set[Event] = set()
 
-    def check(self, percept: Percept) -> set[Event]:
-        for reading in percept.readings:
-            if isinstance(reading, Scan):
-                self._heard_laser[reading.sensor] = percept.t
-            elif isinstance(reading, Odometry):
-                self._heard_wheels = percept.t
-        happening = {
-            Event.LASER_SILENT: percept.t - min(self._heard_laser.values()) >= _LONGEST_SILENCE,
-            Event.ODOMETRY_SILENT: percept.t - self._heard_wheels >= _LONGEST_SILENCE,
+    @property
+    def battery(self) -> float | None:
+        return self._status.battery
+
+    def reset(self) -> None:
+        """Releases each latch whose cause has gone."""
+        self._latched.clear()
+
+    def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> set[Event]:
+        statuses = percept.statuses or [self._status]
+        self._status = statuses[-1]
+        self._reported = {event for status in statuses for event in self._reports(status)}
+        self._latched |= {event for event in self._reported if event.latches}
+        silences = set(self._silences(percept))
+        for event in self._mishaps(percept, estimate, commanded, has_odometry=Event.ODOMETRY_SILENT not in silences):
+            self._noticed[event] = percept.t
+        lingering = {event for event, t in self._noticed.items() if percept.t - t < _LINGERS}
+        return self._reported | self._latched | silences | lingering
+
+    def _silences(self, percept: Percept) -> Iterator[Event]:
+        for name in self._lasers:
+            health = percept.lasers.get(name, LaserHealth())
+            if percept.t - health.good_at >= _LONGEST_SILENCE:
+                yield _LASER_EVENTS[health.flaw]
+        if percept.t - percept.odometry_at >= _LONGEST_SILENCE:
+            yield Event.ODOMETRY_SILENT
+
+    def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
+        last_cycle, self._last_cycle = self._last_cycle, percept.t
+        if last_cycle is not None and percept.t - last_cycle - CYCLE >= _LATE:
+            yield Event.LATE_CYCLE
+        wheels = self._obedience.check(commanded, percept.twist), self._grip.check(percept, estimate, commanded)
+        if has_odometry:
+            yield from filter(None, wheels)
+
+    def _reports(self, status: DriveStatus) -> Iterator[Event]:
+        flags = {
+            Event.CHARGING: status.charging,
+            Event.DRIVE_FAULT: status.fault,
+            Event.BUMPER: status.bumper,
+            Event.DROP_OFF: status.drop_off,
+            Event.EMERGENCY_STOP: status.emergency_stop,
         }
-        return {event for event, holds in happening.items() if holds}
+        yield from (event for event, is_set in flags.items() if is_set)
+        for event, level in _BATTERY_LEVELS.items():
+            if status.battery is not None and status.battery <= level + _BATTERY_RECOVERY * (event in self._reported):
+                yield event
+                break

@@ -13,8 +13,9 @@ from gazeway.events import Event
 from gazeway.files.table import read_table
 from gazeway.geometry import Goal, Pose, wrap
 from gazeway.simulation.ride import TripResult
+from gazeway.simulation.scenario import Object, Scenario
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.plot import RED, TEAL, Plot
+from gazeway.world.plot import AMBER, RED, TEAL, Plot
 
 _COLUMNS = ("from_x", "from_y", "from_theta", "to_x", "to_y", "to_theta")
 
@@ -34,13 +35,18 @@ def seed_of_trip(seed: int, number: int) -> int:
 
 
 class Report:
-    def __init__(self, folder: Path, plan: FloorPlan, chair: Chair) -> None:
+    def __init__(self, folder: Path, plan: FloorPlan, chair: Chair, scenario: Scenario) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise GazewayError(f"cannot make the folder {folder}: {error.strerror}") from error
         self._folder, self._corners, self._plot = folder, chair.corners, Plot(plan.grid)
         self._trips: list[dict[str, Any]] = []
+        for one in (*scenario.objects, *(Object(box=door.box) for door in scenario.doors)):
+            self._plot.line(np.vstack([one.outline, one.outline[:1]]), AMBER, 3)
+        for person in scenario.people:
+            self._plot.line(np.array(person.path), AMBER, 1)
+            self._plot.dots(np.array(person.path[:1]), AMBER, 8)
 
     def add(self, result: TripResult) -> str:
         """Writes a trip's file, and returns a line about it."""
@@ -52,6 +58,8 @@ class Report:
             "outcome": result.outcome,
             "seconds": round(seconds, 2),
             "contact": result.contact,
+            "walked_into": result.walked_into,
+            "full_brakings": result.full_brakings,
             "least_clearance_m": round(result.least_clearance, 4),
             "position_error_m": round(result.position_error, 4),
             "heading_error_rad": round(result.heading_error, 4),

@@ -10,8 +10,11 @@ from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, wrap
 from gazeway.navigator import Navigator
+from gazeway.perception.readings import Reading
+from gazeway.simulation.contacts import Contacts
+from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.orders import Go, Heartbeat, Order
+from gazeway.trips.orders import Go, Heartbeat, Itinerary, Order
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 
@@ -21,22 +24,27 @@ _LONGEST_TRIP = 3600.0
 
 
 class Ride:
-    def __init__(self, navigator: Navigator, simulator: Simulator) -> None:
+    def __init__(self, navigator: Navigator, simulator: Simulator, chair: Chair) -> None:
         self.navigator, self.simulator = navigator, simulator
         self.notices: list[Notice] = []
         self.track: list[tuple[float, float, float, float]] = []  # t, and the true pose
-        self.least_gap = math.inf
+        self.contacts = Contacts(chair, simulator.world)
+        self._readings: list[Reading] = []
+        self._orders: list[Order] = []
         self.step()
 
     def step(self, *orders: Order, heartbeat: bool = True) -> Snapshot:
         simulator = self.simulator
         self.track.append((simulator.now, *simulator.pose))
-        self.least_gap = min(self.least_gap, simulator.world.gap())
-        self.command, self.snapshot = self.navigator.step(
-            simulator.read(), [*orders, Heartbeat()] if heartbeat else orders, simulator.now
-        )
-        self.notices.extend(self.snapshot.notices)
-        simulator.drive.send(self.command, simulator.now)
+        self.contacts.observe()
+        self._readings += simulator.read()
+        self._orders += [*orders, Heartbeat()] if heartbeat and not simulator.faults.has("no_heartbeat") else orders
+        if not (simulator.faults.has("late_cycle") and len(self.track) > 1):
+            self.command, self.snapshot = self.navigator.step(self._readings, self._orders, simulator.now)
+            self._readings, self._orders = [], []
+            self.notices.extend(self.snapshot.notices)
+            self.contacts.note(self.command)
+            simulator.drive.send(self.command, simulator.now)
         simulator.advance()
         return self.snapshot
 
@@ -54,7 +62,7 @@ class Ride:
                 return notice.refusal.reason
         return None
 
-    def travel(self, goal: Goal) -> Event | None:
+    def travel(self, goal: Goal | Itinerary) -> Event | None:
         """Orders a trip and sees it to its end and to a standstill."""
         trip_id = f"trip at {self.simulator.now:.2f}"
         self.run(_WAIT_FOR_POSE, lambda snapshot: snapshot.estimate.localized)
@@ -68,31 +76,51 @@ class Ride:
 class TripResult:
     outcome: str
     track: Array  # rows of t, x, y, theta: the true pose
-    least_clearance: float
+    least_clearance: float  # to walls and objects
     position_error: float
     heading_error: float
+    contact: bool
+    walked_into: int  # times that someone walked into a chair that was still or already braking in full
+    full_brakings: int
 
-    @property
-    def contact(self) -> bool:
-        return self.least_clearance == 0
 
-
-def start_ride(plan: FloorPlan, chair: Chair, start: Pose, *, known_start: bool = False, seed: int = 0) -> Ride:
-    navigator = Navigator(plan, chair, seed=seed)
+def start_ride(
+    plan: FloorPlan,
+    chair: Chair,
+    start: Pose,
+    *,
+    known_start: bool = False,
+    seed: int = 0,
+    scenario: Scenario | None = None,
+) -> Ride:
+    navigator, simulator = Navigator(plan, chair, seed=seed), Simulator(plan, chair, start, seed=seed)
     if known_start:
         navigator.localizer.place(start)
-    return Ride(navigator, Simulator(plan, chair, start, seed=seed))
+    if scenario:
+        scenario.require_fit(chair)
+        simulator.play(scenario)
+    return Ride(navigator, simulator, chair)
 
 
 def simulate_trip(
-    plan: FloorPlan, chair: Chair, start: Pose, goal: Goal, *, known_start: bool = False, seed: int = 0
+    plan: FloorPlan,
+    chair: Chair,
+    start: Pose,
+    goal: Goal,
+    *,
+    known_start: bool = False,
+    seed: int = 0,
+    scenario: Scenario | None = None,
 ) -> TripResult:
-    ride = start_ride(plan, chair, start, known_start=known_start, seed=seed)
-    outcome, end = ride.travel(goal), ride.simulator.pose
+    ride = start_ride(plan, chair, start, known_start=known_start, seed=seed, scenario=scenario)
+    outcome, end, contacts = ride.travel(goal), ride.simulator.pose, ride.contacts
     return TripResult(
         outcome.code if outcome else "timed_out",
         np.array(ride.track),
-        ride.least_gap,
+        contacts.least_gap,
         math.hypot(end.x - goal.x, end.y - goal.y),
         0.0 if goal.theta is None else abs(wrap(end.theta - goal.theta)),
+        contacts.least_gap == 0 or contacts.hit_someone,
+        contacts.walked_into,
+        contacts.full_brakings,
     )

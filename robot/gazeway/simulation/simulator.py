@@ -1,17 +1,31 @@
 """A simulated chair in a simulated world, stepped one control cycle at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gazeway.chair import CYCLE, Chair
 from gazeway.devices.protocols import Drive, Sensor
-from gazeway.geometry import Pose
+from gazeway.geometry import Array, Pose, wrap
 from gazeway.perception.readings import Reading
 from gazeway.simulation.drive import SimulatedDrive
+from gazeway.simulation.faults import Faults
 from gazeway.simulation.laser import SimulatedLaser
+from gazeway.simulation.scenario import Object, Scenario
 from gazeway.simulation.world import World
 from gazeway.world.floor_plan import FloorPlan
 
 _PHYSICS_STEPS = 2
+
+
+class Truth(NamedTuple):
+    """For people to look at. The navigator never gets it."""
+
+    pose: Pose
+    objects: list[Array]
+    people: list[complex]
+    faults: list[str]
+    additions: int  # all that scenarios have added and that has not yet ended
 
 
 class Simulator:
@@ -19,15 +33,13 @@ class Simulator:
         """`plan` is the true world, which need not be the navigator's map."""
         wheels_random, *laser_randoms = np.random.default_rng(seed).spawn(1 + len(chair.lasers))
         self.world = World(plan.grid, chair.corners, Pose(*map(float, start)))
-        self._wheels = SimulatedDrive(chair.drive.track_width, wheels_random)
+        self.faults = Faults(chair.lasers[0].name)
+        self._wheels = SimulatedDrive(chair.drive.track_width, wheels_random, self.faults)
         self.drive: Drive = self._wheels
-        self._sensors: list[Sensor] = [
-            self._wheels,
-            *(
-                SimulatedLaser(laser, self.world, random)
-                for laser, random in zip(chair.lasers, laser_randoms, strict=True)
-            ),
-        ]
+        self._sensors: list[Sensor] = [self._wheels]
+        for laser, random in zip(chair.lasers, laser_randoms, strict=True):
+            self._sensors.append(SimulatedLaser(laser, self.world, random, self.faults))
+        self._kidnaps: list[tuple[float, Pose]] = []
         self._cycles = 0
 
     @property
@@ -38,6 +50,31 @@ class Simulator:
     def pose(self) -> Pose:
         return self.world.chair_pose
 
+    @property
+    def truth(self) -> Truth:
+        world = self.world
+        additions = world.additions + len(self.faults) + len(self._kidnaps)
+        return Truth(
+            self.pose, world.outlines, [person.position for person in world.people], [*self.faults.kinds], additions
+        )
+
+    def play(self, scenario: Scenario) -> None:
+        """Adds to whatever is playing; its times count from now."""
+        doors = [Object(box=door.box, appears=door.closes, vanishes=door.opens) for door in scenario.doors]
+        self.world.add([*scenario.objects, *doors], scenario.people, self.now)
+        for fault in scenario.faults:
+            self.faults.add(fault, self.now)
+        self._kidnaps += [
+            (self.now + kidnap.time, Pose(*kidnap.to[:2], wrap(kidnap.to[2]))) for kidnap in scenario.kidnaps
+        ]
+        self._kidnaps.sort()
+        self._stage(0.0)
+
+    def clear(self) -> None:
+        self.world.clear()
+        self.faults.clear()
+        self._kidnaps.clear()
+
     def read(self) -> list[Reading]:
         return [reading for sensor in self._sensors for reading in sensor.read(self.now)]
 
@@ -46,3 +83,10 @@ class Simulator:
         for step in range(_PHYSICS_STEPS):
             self.world.chair_pose = self.pose.driven(self._wheels.roll(self.now + step * seconds, seconds), seconds)
         self._cycles += 1
+        self._stage(CYCLE)
+
+    def _stage(self, seconds: float) -> None:
+        while self._kidnaps and self._kidnaps[0][0] <= self.now + 1e-9:
+            self.world.chair_pose = self._kidnaps.pop(0)[1]
+        self.faults.advance(self.now)
+        self.world.advance(self.now, seconds)

@@ -1,27 +1,93 @@
-"""What is truly there: the map's occupied cells, and the chair among them."""
+"""What is truly there: the map's occupied cells, the objects and people that it lacks, and the chair among them."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
-from gazeway.world.grid import Grid
+from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, SimulatedPerson
+from gazeway.simulation.scenario import Object, Person
+from gazeway.simulation.shapes import shorten
+from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.polygon import signed_distance
 from gazeway.world.rays import RayMap, cast_fan, ray_map
 
 _WIDEST_GAP = 0.3
+_ROOM_TO_APPEAR = 0.35  # no door closes on a moving chair, and no box lands on it
+
+
+@dataclass(eq=False)
+class _Thing:
+    outline: Array
+    appears: float
+    vanishes: float
 
 
 class World:
     def __init__(self, grid: Grid, corners: Array, chair_pose: Pose) -> None:
-        self._rays, self._corners = ray_map(grid), corners
-        self.chair_pose = chair_pose
+        self._grid, self._rays, self._corners = grid, ray_map(grid), corners
+        self.chair_pose = self._last_pose = chair_pose
+        self.clear()
+
+    @property
+    def outlines(self) -> list[Array]:
+        return [thing.outline for thing in self._things]
+
+    @property
+    def additions(self) -> int:
+        return len(self._coming) + len(self._things) + len(self.people)
+
+    def add(self, objects: Iterable[Object], people: Iterable[Person], now: float) -> None:
+        self._coming += [_Thing(one.outline, now + one.appears, now + (one.vanishes or math.inf)) for one in objects]
+        self.people += [SimulatedPerson(person, now) for person in people]
+
+    def clear(self) -> None:
+        self.people: list[SimulatedPerson] = []
+        self._coming: list[_Thing] = []
+        self._place([])
+
+    def advance(self, now: float, seconds: float) -> None:
+        room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
+        self._last_pose = self.chair_pose
+        due = [
+            thing
+            for thing in self._coming
+            if thing.appears <= now and self._gap_to(shapely.Polygon(thing.outline)) > room
+        ]
+        if due or any(thing.vanishes <= now for thing in self._things):
+            self._coming = [thing for thing in self._coming if thing not in due]
+            self._place([thing for thing in self._things + due if now < thing.vanishes])
+        for person in self.people:
+            person.walk(now, seconds, self.gap_to_person, lambda spot: self._grid.at(spot.real, spot.imag) == OCCUPIED)
 
     def ranges(self, sensor: Pose, angles: Array, max_range: float) -> Array:
-        return cast_fan(self._rays, sensor.x, sensor.y, angles + sensor.theta, max_range)
+        headings = angles + sensor.theta
+        ranges = cast_fan(self._rays, sensor.x, sensor.y, headings, max_range)
+        legs = np.array([(leg.real, leg.imag, LEG_RADIUS) for person in self.people for leg in person.legs])
+        if self._things or self.people:
+            shorten(ranges, sensor.x, sensor.y, headings, self._edges, legs.reshape(-1, 3), max_range)
+        return ranges
 
     def gap(self) -> float:
-        """Between the chair and the nearest wall, up to 30 cm; zero is contact."""
-        return _gap_to_cells(self._rays, self.chair_pose.carry(self._corners))
+        """Between the chair and the nearest wall or object, up to 30 cm; zero is contact."""
+        gap = _gap_to_cells(self._rays, self.chair_pose.carry(self._corners))
+        return min(gap, self._gap_to(self._shapes)) if self._things else gap
+
+    def gap_to_person(self, position: complex) -> float:
+        x, y, _ = self.chair_pose.step_to(Pose(position.real, position.imag))
+        return signed_distance(self._corners, x, y) - BODY_RADIUS
+
+    def _gap_to(self, shape: shapely.Geometry) -> float:
+        return float(shapely.distance(shape, shapely.polygons(self.chair_pose.carry(self._corners))))
+
+    def _place(self, things: list[_Thing]) -> None:
+        self._things = things
+        self._shapes = shapely.GeometryCollection([shapely.Polygon(outline) for outline in self.outlines])
+        self._edges = np.vstack([np.empty((0, 4)), *(np.c_[ring, np.roll(ring, 1, axis=0)] for ring in self.outlines)])
 
 
 @kernel

@@ -7,9 +7,9 @@ from concurrent.futures import Executor, Future
 from gazeway.chair import Limits
 from gazeway.control.pace import paced
 from gazeway.events import Event
-from gazeway.geometry import Pose
-from gazeway.planning.planner import Planner, Refusal
-from gazeway.trips.orders import Go, Preview
+from gazeway.geometry import Goal, Pose
+from gazeway.planning.planner import Planner, Refusal, Route
+from gazeway.trips.orders import Go, Preview, itinerary_of
 from gazeway.trips.snapshot import Answer
 
 MOST_WAITING = 8
@@ -44,7 +44,11 @@ class Desk:
             yield Answer(order.id, Refusal(reason))
 
     def _answer(self, order: Go | Preview, start: Pose) -> Answer:
-        result = self._planner.plan(start, order.goal)
-        if isinstance(result, Refusal):
-            return Answer(order.id, result)
-        return Answer(order.id, None, result, float(paced(result, self._limits).seconds_left[0]))
+        itinerary, routes = itinerary_of(order), list[Route]()
+        for goal in (*itinerary.stops, *[Goal(*start)] * itinerary.and_back):
+            result = self._planner.plan(routes[-1].end if routes else start, goal)
+            if isinstance(result, Refusal):
+                return Answer(order.id, result)
+            routes.append(result)
+        seconds = sum(float(paced(route, self._limits).seconds_left[0]) for route in routes)
+        return Answer(order.id, None, tuple(routes), seconds)

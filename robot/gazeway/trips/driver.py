@@ -1,37 +1,54 @@
-"""Brings the chair to one goal: follows the route, and plans again when it must."""
+"""Brings the chair to one goal: follows the route, gives way, goes round, and says when it cannot go on."""
 
 import math
 from concurrent.futures import Executor, Future
 
 import numpy as np
 
-from gazeway.chair import Chair
-from gazeway.control.follower import Follower, Leeway, Motion
+from gazeway.chair import CYCLE, Chair
+from gazeway.control.follower import Follower, Leeway
 from gazeway.control.pace import paced
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
+from gazeway.safety.guard import steadied_points
+from gazeway.trips.detours import Detours
+from gazeway.trips.outlook import Lookout, Outlook, as_near_as_now
+from gazeway.trips.patience import Patience
+from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Status
+from gazeway.world.floor_plan import FloorPlan
 
 _ARRIVED_METRES, _ARRIVED_RADIANS = 0.035, math.radians(1.5)
 _ASTRAY_METRES, _ASTRAY_RADIANS = 0.3, 0.4
 _MOST_CORRECTIONS = 3
-_RETRY_SECONDS, _PATIENCE_SECONDS = 2.0, 20.0
+_CALM_SECONDS = 0.6  # after full braking
+_NEWS_SECONDS = 5.0
 
 
 class Driver:
-    def __init__(self, chair: Chair, planner: Planner, follower: Follower, jobs: Executor) -> None:
-        self._limits, self._planner, self._follower, self._jobs = chair.limits, planner, follower, jobs
+    def __init__(self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, jobs: Executor) -> None:
+        self._chair, self._corners, self._planner, self._follower, self._jobs = (
+            chair,
+            chair.corners,
+            planner,
+            follower,
+            jobs,
+        )
+        self._lookout = Lookout(plan, chair)
         self.begin(Goal(0, 0), None)
 
     def begin(self, goal: Goal, route: Route | None) -> None:
-        self._goal = goal
-        self._route: Route | None = None
+        """From rest."""
+        self._goal, self._route = goal, route
         self._planning: Future[Route | Refusal] | None = None
+        self._detours, self._patience = Detours(self._planner, self._corners, goal, self._jobs), Patience()
         self._corrections = 0
-        self._held_up: tuple[float, Pose] | None = None
-        self._retry_at = -math.inf
+        self._braked: tuple[float, Event] | None = None
+        self._guarded_at: list[Pose] = []
+        self._rerouted_at = -math.inf
         self.status = Status.PLANNING
+        self.events: tuple[Event, ...] = ()
         self.outcome: Event | None = None
         if route:
             self._take(route)
@@ -43,47 +60,92 @@ class Driver:
         index = min(int(self._route.progress.searchsorted(self._follower.progress)), len(self._seconds_left) - 1)
         return self._route.poses[index:], float(self._seconds_left[index])
 
-    def ease_off(self, motion: Motion) -> Twist:
+    def ease_off(self, situation: Situation) -> Twist:
         """A gentle stop takes half a metre, so it keeps to the route."""
-        return self._follower.steer(motion, Leeway(speed=0.0)) if self._route else Twist()
+        is_following = self._route and not self._braked
+        return self._follower.steer(situation.motion, Leeway(speed=0.0)) if is_following else Twist()
 
-    def drive(self, now: float, motion: Motion, guard_is_braking: bool) -> Twist:
-        if guard_is_braking and self._route:
-            self._hold_up(now, motion.pose)
-        is_still = motion.commanded == Twist() and motion.measured.is_still
-        if self._route is None:
-            if is_still and now >= self._retry_at:
-                self._plan(motion.pose)
-            return Twist()
-        self.status = Status.DRIVING
-        if self._follower.is_done and is_still:
-            self._arrive(motion.pose, self._route.end)
-            return Twist()
-        if not motion.pose.is_near(Pose.of(self.ahead()[0][0]), _ASTRAY_METRES, _ASTRAY_RADIANS):
+    def drive(self, situation: Situation, objection: Event | None) -> Twist:
+        """`objection` is why the chair is being braked in full, if it is."""
+        waits_for = self._recover(situation, objection)
+        wish = Twist()
+        if waits_for is None and self._route is None:
+            self._plan(situation)
+        elif waits_for is None and self._route:
+            wish, waits_for = self._follow(self._route, situation)
+        waits_for = self._patience.spend(situation, waits_for, self.ahead()[1] if self._route else None)
+        self.outcome = self.outcome or self._patience.verdict
+        self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
+        news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
+        self.events = (waits_for,) if waits_for else (*news, *(self._outlook.slowed_by if self._route else ()))
+        return wish
+
+    def _recover(self, situation: Situation, objection: Event | None) -> Event | None:
+        """After full braking the route is taken up again, unless the guard has stopped the chair here before."""
+        if objection:
+            self._braked = situation.now, objection
+        if self._braked is None:
+            return None
+        since, cause = self._braked
+        if not situation.is_still or situation.now - since < _CALM_SECONDS:
+            return cause
+        self._braked, pose = None, situation.estimate.pose
+        if cause is not Event.PERSON_IN_WAY:
+            self._guarded_at = [*(spot for spot in self._guarded_at[-4:] if spot.distance_to(pose) < 0.3), pose]
+        if self._route and (cause is Event.PERSON_IN_WAY or len(self._guarded_at) == 1):
+            self._take(self._route, self._follower.progress)
+        else:
+            self._route = None
+        return cause
+
+    def _follow(self, route: Route, situation: Situation) -> tuple[Twist, Event | None]:
+        follower, pose = self._follower, situation.estimate.pose
+        if follower.is_done and situation.is_still:
+            self._arrive(pose, route.end)
+            return Twist(), None
+        if not pose.is_near(Pose.of(self.ahead()[0][0]), _ASTRAY_METRES, _ASTRAY_RADIANS):
             self._correct()
-            return Twist()
-        return self._follower.steer(motion, Leeway())
+            return Twist(), None
+        if not self._is_surveyed or situation.now - self._surveyed_at > 1.5 * CYCLE:
+            self._survey(route, situation)
+        detour = self._detours.seek(route, follower.progress, self._outlook, situation, self._patience.waited)
+        if detour:
+            self._take(detour.route, 0.0 if detour.is_from_rest else None)
+            self._survey(detour.route, situation)
+            if detour.is_another_way:
+                self._rerouted_at, self._patience = situation.now, Patience()
+        leeway = self._outlook.leeway
+        is_held = leeway.progress < follower.progress + 0.15
+        if is_held and situation.is_still:
+            return follower.steer(situation.motion, Leeway(speed=0.0)), self._outlook.waits_for
+        return follower.steer(situation.motion, leeway), self._outlook.waits_for if is_held else None
 
-    def _take(self, route: Route) -> None:
-        self._route, self._seconds_left = route, paced(route, self._limits).seconds_left
-        self._follower.follow(route)
+    def _survey(self, route: Route, situation: Situation) -> None:
+        self._outlook = self._lookout.survey(route, self._follower.progress, situation)
+        self._is_surveyed, self._surveyed_at = True, situation.now
 
-    def _plan(self, pose: Pose) -> None:
-        if self._planning is None:
-            self._planning = self._jobs.submit(self._planner.plan, pose, self._goal)
-        if self._planning.done():
+    def _take(self, route: Route, progress: float | None = 0.0) -> None:
+        """From rest at `progress`; with None, without slowing down."""
+        self._route, self._seconds_left = route, paced(route, self._chair.limits).seconds_left
+        self._outlook, self._is_surveyed = Outlook(), False
+        self._follower.follow(route, progress)
+
+    def _plan(self, situation: Situation) -> None:
+        if self._planning is None and situation.is_still:
+            pose, obstacles = situation.estimate.pose, situation.surroundings.obstacles
+            choices = [obstacles] if len(obstacles) else []
+            if len(self._guarded_at) > 1:
+                # What stops the guard may stand too near a wall to count as an obstacle: a jamb, mapped a little off.
+                points = pose.carry(steadied_points(situation.percept.view.beams_from(situation.percept.odometry), 1.5))
+                choices.insert(0, np.vstack([obstacles, np.c_[points, np.zeros(len(points))]]))
+            choices = [as_near_as_now(self._corners, pose[:], choice) for choice in choices]
+            self._planning = self._jobs.submit(_best_route, self._planner, pose, self._goal, choices)
+        if self._planning and self._planning.done():
             result, self._planning = self._planning.result(), None
             if isinstance(result, Refusal):
                 self.outcome = result.reason
             else:
                 self._take(result)
-
-    def _hold_up(self, now: float, pose: Pose) -> None:
-        if self._held_up is None or pose.distance_to(self._held_up[1]) > 0.5:
-            self._held_up = now, pose
-        if now - self._held_up[0] > _PATIENCE_SECONDS:
-            self.outcome = Event.BLOCKED
-        self._route, self._retry_at, self.status = None, now + _RETRY_SECONDS, Status.WAITING
 
     def _arrive(self, pose: Pose, end: Pose) -> None:
         if pose.is_near(end, _ARRIVED_METRES, math.pi if self._goal.theta is None else _ARRIVED_RADIANS):
@@ -92,7 +154,13 @@ class Driver:
             self._correct()
 
     def _correct(self) -> None:
-        self._route, self.status = None, Status.PLANNING
+        self._route = None
         self._corrections += 1
         if self._corrections > _MOST_CORRECTIONS:
             self.outcome = Event.OFF_ROUTE
+
+
+def _best_route(planner: Planner, start: Pose, goal: Goal, choices: list[Array]) -> Route | Refusal:
+    """Failing all else, the map's own route: the chair drives up to what blocks it, and sees if that is still there."""
+    detours = (planner.detour(np.array([start]), goal, obstacles) for obstacles in choices)
+    return next(filter(None, detours), None) or planner.plan(start, goal)

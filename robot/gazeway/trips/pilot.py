@@ -1,43 +1,52 @@
 """The state machine: orders and events decide whether there is a trip, and how the chair stops when there is none."""
 
+import math
 from collections.abc import Callable, Iterable, Set
 from concurrent.futures import Executor
 
 from gazeway.chair import Chair
-from gazeway.control.follower import Follower, Motion
+from gazeway.control.follower import Follower
 from gazeway.control.ramp import Comfort, braked
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Pose, Twist
-from gazeway.localization.localizer import Estimate
-from gazeway.perception.percept import Percept
-from gazeway.planning.planner import Planner, Refusal
+from gazeway.planning.planner import Planner, Refusal, Route
+from gazeway.safety.people import is_anyone_closing
 from gazeway.trips.desk import Desk
 from gazeway.trips.driver import Driver
-from gazeway.trips.orders import Go, Heartbeat, Order, Preview, Stop
+from gazeway.trips.look_round import LookRound
+from gazeway.trips.orders import Go, Heartbeat, Order, Pause, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import HEARTBEAT_TIMEOUT, Presence
+from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripProgress
 from gazeway.trips.trip import Trip
+from gazeway.world.floor_plan import FloorPlan
 
 
 class Pilot:
-    def __init__(self, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]) -> None:
-        self._limits = chair.limits
+    def __init__(
+        self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]
+    ) -> None:
+        self._limits, self._corners = chair.limits, chair.corners
         self._desk = Desk(planner, chair.limits, executor())
-        self._driver = Driver(chair, planner, follower, executor())
+        self._driver = Driver(plan, chair, planner, follower, executor())
+        self._look_round = LookRound(chair, plan.grid)
         self._comfort = Comfort(chair.limits)
         self._presence = Presence(any_client_will_do=chair.drive.kind == "simulated")
         self._trip: Trip | None = None
+        self._is_driving = False  # the driver has the trip's next stop in hand
+        self._first_route: Route | None = None
         self._stopping = Consequence.NONE  # holds until the chair stands
         self._notices: list[Notice] = []
 
-    def sense(self, percept: Percept, estimate: Estimate, events: Set[Event], commanded: Twist) -> None:
-        self._percept, self._estimate, self._events = percept, estimate, gravest_first(events)
-        self._motion = Motion(estimate.pose, percept.twist, commanded)
-        if commanded == Twist() and percept.twist.is_still:
+    def sense(self, situation: Situation, events: Set[Event]) -> None:
+        self._situation, self._events = situation, gravest_first(events)
+        if situation.is_still:
             self._stopping = Consequence.NONE
+        if situation.estimate.localized:
+            self._look_round.forget()
         if fault := self._fault():
             self._halt(fault)
-        elif not estimate.localized:
+        elif not situation.estimate.localized and (self._trip is None or self._trip.has_set_out):
             self._halt(Event.POSE_LOST)
 
     def obey(self, orders: Iterable[Order], wall_time: float) -> None:
@@ -46,86 +55,146 @@ class Pilot:
             match order:
                 case Stop():
                     self._halt(Event.STOPPED)
+                case SetPose():
+                    self._halt(Event.POSE_SET)
+                case Pause():
+                    self._pause()
+                case Resume(client) if self._trip and self._trip.paused_until > self._situation.now:
+                    self._trip.client, self._trip.paused_until = client, -math.inf
+                    self._trip.heartbeat_due = wall_time + HEARTBEAT_TIMEOUT
                 case Heartbeat(client):
                     self._presence.hear(client)
                 case Go() | Preview():
                     self._request(order)
         for request, answer in self._desk.answers():
-            if isinstance(request, Go) and answer.refusal is None:
-                self._begin(request, answer)
-            self._notices.append(answer)
+            self._answer(request, answer)
 
-    def steer(self, guard_is_braking: bool) -> Twist:
-        trip, motion = self._trip, self._motion
-        if trip and self._presence.has(trip.order.client):
-            trip.heartbeat_due = self._presence.now
-            trip.record(self._percept.t, motion.pose)
-            if not self._stopping:
-                wish = self._driver.drive(self._percept.t, motion, guard_is_braking)
-                if self._driver.outcome:
-                    self._end(self._driver.outcome)
-                return self._comfort.soften(wish, motion.commanded)
-        elif trip and self._presence.now >= trip.heartbeat_due:
-            self._end(Event.NO_HEARTBEAT)
-        return self._slow_down(motion)
+    def steer(self, objection: Event | None) -> Twist:
+        """`objection` is the guard's, to the last wish."""
+        situation, trip = self._situation, self._trip
+        if is_anyone_closing(
+            self._corners, situation.surroundings.walkers, situation.estimate.pose, situation.commanded
+        ):
+            objection = Event.PERSON_IN_WAY
+        if objection and situation.commanded != Twist():
+            self._stopping = Consequence.STOP_AT_ONCE
+        if trip and not trip.awaits_rider:
+            if self._presence.has(trip.client):
+                trip.heartbeat_due = self._presence.now
+                if (wish := self._travel(trip, objection)) is not None and not self._stopping:
+                    return self._comfort.soften(wish, situation.commanded)
+            elif self._presence.now >= trip.heartbeat_due:
+                self._end(Event.NO_HEARTBEAT)
+        return self._slow_down()
 
-    def snapshot(self) -> Snapshot:
-        percept, estimate = self._percept, self._estimate
+    def snapshot(self, battery: float | None) -> Snapshot:
+        percept, estimate, surroundings, _ = self._situation
+        trip, status = self._trip, self._status()
         notices, self._notices = tuple(self._notices), []
-        trip = TripProgress(*self._driver.ahead()) if self._trip else None
-        status = self._status()
-        events = (*self._events, *([Event.WAY_BLOCKED] if status is Status.WAITING else []))
+        events = list(self._events)
+        if trip and self._is_driving:
+            events += self._driver.events
+        elif trip and status is Status.LOCATING:
+            events.append(Event.LOOKING_ROUND)
+        elif estimate.candidates and not self._look_round.could_help(estimate.candidates):
+            events.append(Event.WHICH_PLACE)
         scan = estimate.pose.then(percept.odometry.step_to(percept.view.odometry)).carry(percept.view.points)
-        return Snapshot(percept.t, status, estimate, percept.twist, scan, trip, events, notices)
+        progress = TripProgress(*self._driver.ahead(), trip.stops_reached) if trip else None
+        happening = tuple(gravest_first(events))
+        return Snapshot(
+            percept.t, status, estimate, percept.twist, scan, progress, happening, notices, surroundings, battery
+        )
 
     def _status(self) -> Status:
-        if self._stopping and not (self._motion.commanded == Twist() and self._motion.measured.is_still):
-            return Status.STOPPING
-        if self._trip:
+        situation, trip = self._situation, self._trip
+        if trip and self._is_driving:
             return self._driver.status
+        if self._stopping and not situation.is_still:
+            return Status.STOPPING
+        if trip and trip.paused_until > situation.now:
+            return Status.PAUSED
         if self._fault():
             return Status.FAULT
-        if not self._estimate.localized:
+        if not situation.estimate.localized:
             return Status.LOCATING
-        return Status.PLANNING if self._desk.has_trip else Status.READY
+        return Status.PLANNING if trip or self._desk.has_trip else Status.READY
 
     def _fault(self) -> Event | None:
         return next((event for event in self._events if event.consequence >= Consequence.STOP_GENTLY), None)
 
     def _request(self, order: Go | Preview) -> None:
-        reason = self._fault() or (None if self._estimate.localized else Event.NOT_LOCALIZED)
-        if reason or self._desk.is_full:
-            self._notices.append(Answer(order.id, Refusal(reason or Event.BUSY)))
+        estimate = self._situation.estimate
+        if reason := self._fault() or (Event.BUSY if self._desk.is_full else None):
+            self._notices.append(Answer(order.id, Refusal(reason)))
+        elif estimate.localized:
+            self._desk.request(order, estimate.pose)
+        elif isinstance(order, Go) and self._look_round.could_help(estimate.candidates):
+            self._answer(order, Answer(order.id))
         else:
-            self._desk.request(order, self._estimate.pose)
+            asks = estimate.candidates and isinstance(order, Go)
+            self._notices.append(Answer(order.id, Refusal(Event.WHICH_PLACE if asks else Event.NOT_LOCALIZED)))
 
-    def _begin(self, order: Go, answer: Answer) -> None:
-        self._end(Event.REPLACED)
-        self._trip = Trip(order, self._percept.t, self._presence.now + HEARTBEAT_TIMEOUT)
-        route = answer.route
-        is_current = (
-            route
-            and self._motion.commanded == Twist()
-            and self._motion.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
-        )
-        self._driver.begin(order.goal, route if is_current else None)
+    def _answer(self, order: Go | Preview, answer: Answer) -> None:
+        if isinstance(order, Go) and answer.refusal is None:
+            self._end(Event.REPLACED)
+            self._trip = Trip(order, self._situation.now, self._presence.now + HEARTBEAT_TIMEOUT)
+            self._first_route = answer.routes[0] if answer.routes else None
+        self._notices.append(answer)
+
+    def _travel(self, trip: Trip, objection: Event | None) -> Twist | None:
+        situation = self._situation
+        if situation.now < trip.paused_until:
+            return None
+        if not situation.estimate.localized:
+            wish = self._look_round.turn(situation, is_hindered=objection is not None)
+            if wish is None:
+                self._end(Event.WHICH_PLACE)
+            return wish
+        if not self._is_driving:
+            if not situation.is_still:
+                self._brake(Consequence.STOP_GENTLY)
+                return None
+            route, self._first_route, self._is_driving = self._first_route, None, True
+            is_current = route and situation.estimate.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
+            trip.record(situation.now, situation.estimate.pose)
+            self._driver.begin(trip.goal, route if is_current else None)
+        trip.record(situation.now, situation.estimate.pose)
+        wish, outcome = self._driver.drive(situation, objection), self._driver.outcome
+        if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):
+            self._is_driving = False
+        elif outcome:
+            self._end(outcome)
+        return wish
+
+    def _pause(self) -> None:
+        self._notices.extend(self._desk.withdraw_trips(Event.STOPPED))
+        if self._trip:
+            self._trip.paused_until = math.inf
+            self._brake(Consequence.STOP_GENTLY)
 
     def _halt(self, reason: Event) -> None:
         self._notices.extend(self._desk.withdraw_trips(reason))
         self._end(reason)
 
     def _end(self, outcome: Event) -> None:
-        if self._motion.commanded != Twist():
-            self._stopping = max(self._stopping, outcome.consequence, Consequence.STOP_GENTLY)
+        self._brake(outcome.consequence)
         if self._trip:
-            pose = self._estimate.pose if self._estimate.localized else None
-            self._notices.append(self._trip.ended(outcome, self._percept.t, pose))
+            estimate = self._situation.estimate
+            self._notices.append(
+                self._trip.ended(outcome, self._situation.now, estimate.pose if estimate.localized else None)
+            )
             self._trip = None
 
-    def _slow_down(self, motion: Motion) -> Twist:
+    def _brake(self, how: Consequence) -> None:
+        self._is_driving = False
+        if self._situation.commanded != Twist():
+            self._stopping = max(self._stopping, how, Consequence.STOP_GENTLY)
+
+    def _slow_down(self) -> Twist:
+        commanded = self._situation.commanded
         match self._stopping:
             case Consequence.STOP_AT_ONCE:
-                return braked(motion.commanded, self._limits.emergency_deceleration)
-            case Consequence.STOP_GENTLY if motion.commanded != Twist():
-                return self._comfort.soften(self._driver.ease_off(motion), motion.commanded)
-        return braked(motion.commanded, self._limits.stop_deceleration)
+                return braked(commanded, self._limits.emergency_deceleration)
+            case Consequence.STOP_GENTLY if commanded != Twist():
+                return self._comfort.soften(self._driver.ease_off(self._situation), commanded)
+        return braked(commanded, self._limits.stop_deceleration)

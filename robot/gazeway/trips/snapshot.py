@@ -6,6 +6,7 @@ from enum import StrEnum
 from gazeway.events import Event
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.localization.localizer import Estimate
+from gazeway.perception.surroundings import Surroundings
 from gazeway.planning.planner import Refusal, Route
 
 
@@ -15,6 +16,7 @@ class Status(StrEnum):
     PLANNING = "planning"
     DRIVING = "driving"
     WAITING = "waiting"
+    PAUSED = "paused"
     STOPPING = "stopping"
     FAULT = "fault"
 
@@ -25,7 +27,7 @@ class Answer:
 
     id: str
     refusal: Refusal | None = None
-    route: Route | None = None
+    routes: tuple[Route, ...] = ()  # one to each stop; none if the chair must first find out where it is
     seconds: float = 0.0
 
 
@@ -36,6 +38,7 @@ class TripEnded:
     metres: float
     seconds: float
     track: tuple[tuple[float, Pose], ...]  # seconds since the start, and the estimated pose
+    stops_reached: int
 
 
 Notice = Answer | TripEnded
@@ -43,8 +46,9 @@ Notice = Answer | TripEnded
 
 @dataclass(frozen=True, eq=False)
 class TripProgress:
-    path: Array  # the poses still ahead
+    path: Array  # the poses up to the next stop
     seconds_left: float
+    stops_reached: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +61,5 @@ class Snapshot:
     trip: TripProgress | None
     events: tuple[Event, ...]  # those that hold now, the gravest first
     notices: tuple[Notice, ...]  # what happened in this cycle; each is reported once
+    surroundings: Surroundings
+    battery: float | None

@@ -1,28 +1,49 @@
-"""One trip, and its record."""
+"""One trip: its stops, whether it is paused, and its record."""
 
-from dataclasses import dataclass, field
+import math
 from itertools import pairwise
 
 from gazeway.events import Event
-from gazeway.geometry import Pose
-from gazeway.trips.orders import Go
+from gazeway.geometry import Goal, Pose
+from gazeway.trips.orders import Go, itinerary_of
 from gazeway.trips.snapshot import TripEnded
 
 _TRACK_METRES, _TRACK_RADIANS = 0.1, 0.2
 
 
-@dataclass
 class Trip:
-    order: Go
-    began: float
-    heartbeat_due: float  # the first heartbeat may follow the order
-    _track: list[tuple[float, Pose]] = field(default_factory=list)
+    def __init__(self, order: Go, began: float, heartbeat_due: float) -> None:
+        self.id, self.client = order.id, order.client
+        self.heartbeat_due = heartbeat_due  # the first heartbeat may follow the order
+        self.stops_reached = 0
+        self.paused_until = -math.inf
+        self._itinerary, self._began = itinerary_of(order), began
+        self._track: list[tuple[float, Pose]] = []
+
+    @property
+    def goal(self) -> Goal:
+        stops = self._itinerary.stops
+        return stops[self.stops_reached] if self.stops_reached < len(stops) else Goal(*self._track[0][1])
+
+    @property
+    def has_set_out(self) -> bool:
+        return bool(self._track)
+
+    @property
+    def awaits_rider(self) -> bool:
+        return self.paused_until == math.inf
+
+    def reach_stop(self, now: float) -> bool:
+        """Returns whether that was the last."""
+        self.stops_reached += 1
+        self.paused_until = math.inf if self._itinerary.wait is None else now + self._itinerary.wait
+        return self.stops_reached == len(self._itinerary.stops) + self._itinerary.and_back
 
     def record(self, now: float, pose: Pose) -> None:
         if not (self._track and pose.is_near(self._track[-1][1], _TRACK_METRES, _TRACK_RADIANS)):
-            self._track.append((now - self.began, pose))
+            self._track.append((now - self._began, pose))
 
     def ended(self, outcome: Event, now: float, pose: Pose | None) -> TripEnded:
-        track = [*self._track, *([(now - self.began, pose)] if pose else [])]
+        track = [*self._track, *([(now - self._began, pose)] if pose else [])]
         metres = sum(earlier.distance_to(later) for (_, earlier), (_, later) in pairwise(track))
-        return TripEnded(self.order.id, outcome, metres, now - self.began, tuple(track))
+        return TripEnded(self.id, outcome, metres, now - self._began, tuple(track), self.stops_reached)

@@ -38,6 +38,13 @@ class Grid:
     def at(self, x: float, y: float) -> int:
         return int(self.cells[self.index(x, y)]) if self.contains(x, y) else UNKNOWN
 
+    def is_floor(self, corners: Array) -> bool:
+        """Whether all of a polygon is."""
+        is_inside = all(self.contains(x, y) for x, y in corners.tolist())
+        return is_inside and bool(
+            (self.cells[self.covered_by(shapely.Polygon(corners).buffer(self.resolution))] == FREE).all()
+        )
+
     def centres(self, chosen: Array) -> Array:
         """The middle (n, 2) of each cell of a mask."""
         return (np.argwhere(chosen)[:, ::-1] + 0.5) * self.resolution + (self.x, self.y)

@@ -12,6 +12,7 @@ from gazeway_server.database.models import TripRow
 
 Number = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
 Points = list[list[float]]
+MOST_STOPS = 20
 
 
 def thinned(rows: Array, most: int) -> Points:
@@ -49,6 +50,22 @@ class Destination(BaseModel):
         return self
 
 
+class TripRequest(Destination):
+    via: list[Destination] = Field([], max_length=MOST_STOPS - 1, description="Stops before the destination.")
+    and_back: bool = Field(False, description="Afterwards, return to where the trip began.")
+    wait: Number | None = Field(
+        None, ge=0, le=3600, description="Seconds at each stop on the way; without it, the chair waits for a resume."
+    )
+
+
+class NewPose(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    x: Number
+    y: Number
+    theta: Number
+
+
 class Problem(BaseModel):
     reason: str
     message: str
@@ -59,10 +76,18 @@ class Happening(BaseModel):
     code: str
     message: str = Field(description="For the rider.")
     detail: str = Field(description="For the carer.")
+    consequence: str
+    latches: bool = Field(description="It holds until a reset.")
 
     @classmethod
     def of(cls, event: Event) -> Self:
-        return cls(code=event.code, message=event.for_rider, detail=event.for_carer)
+        return cls(
+            code=event.code,
+            message=event.for_rider,
+            detail=event.for_carer,
+            consequence=event.consequence.name.lower(),
+            latches=event.latches,
+        )
 
 
 class RoutePreview(BaseModel):
@@ -72,18 +97,34 @@ class RoutePreview(BaseModel):
     seconds: float
 
 
+class TripStop(Spot):
+    place: str | None
+
+
 class TripSummary(BaseModel):
     id: str
     place: str | None
     goal: Spot
+    stops: list[TripStop] = Field(description="All of them; the last is the goal.")
+    stops_reached: int
+    and_back: bool
     outcome: str | None = Field(description="Null while under way; then `arrived`, or why not.")
     message: str | None
 
     @classmethod
     def of(cls, trip: TripRow, **more: object) -> Self:
-        goal = Spot.of(Goal(trip.goal_x, trip.goal_y, trip.goal_theta))
-        message = trip.outcome and Event[trip.outcome.upper()].for_rider
-        return cls(id=trip.id, place=trip.place, goal=goal, outcome=trip.outcome, message=message, **more)
+        last = trip.stops[-1]
+        return cls(
+            id=trip.id,
+            place=last["place"],
+            goal=Spot.of(Goal(last["x"], last["y"], last["theta"])),
+            stops=[TripStop(**stop) for stop in trip.stops],
+            stops_reached=trip.stops_reached,
+            and_back=trip.and_back,
+            outcome=trip.outcome,
+            message=trip.outcome and Event[trip.outcome.upper()].for_rider,
+            **more,
+        )
 
 
 class Trip(TripSummary):
@@ -106,13 +147,23 @@ class State(BaseModel):
     localized: bool = False
     pose: Spot = Field(description="The best guess; trust it only while `localized`.")
     uncertainty: float | None = Field(None, description="One standard deviation, in the worst direction.")
+    candidates: list[Spot] = Field([], description="While not localized, the poses that fit alike, best first.")
     speed: float = 0.0
     turn_rate: float = 0.0
     trip: TripSummary | None = None
     seconds_left: float | None = None
     last_trip: TripSummary | None
     events: list[Happening]
+    battery: float | None = Field(None, description="From 0 to 1.")
+    cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")
     simulated: bool
+
+
+class SimulatedWorld(BaseModel):
+    pose: Spot
+    objects: list[Points]
+    people: Points
+    faults: list[str]
 
 
 class Frame(State):
@@ -121,3 +172,6 @@ class Frame(State):
     particles: Points = []
     path: Points = []
     scan: Points = []
+    obstacles: Points = []
+    walkers: Points = []
+    world: SimulatedWorld | None = None

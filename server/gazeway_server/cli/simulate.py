@@ -16,6 +16,9 @@ def simulate(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Gets trip_N.csv, summary.json and trips.png.")],
     known_start: Annotated[bool, typer.Option("--known-start", help="Tell the chair where it starts.")] = False,
     seed: options.SeedOption = 0,
+    scenario_file: Annotated[
+        Path | None, typer.Option("--scenario", metavar="TOML", help="Objects, people, doors, kidnaps and faults.")
+    ] = None,
     chair_file: options.ChairOption = None,
     localizer: options.LocalizerOption = None,
     planner: options.PlannerOption = None,
@@ -24,14 +27,19 @@ def simulate(
     """Drive a simulated chair through a list of trips."""
     from gazeway.simulation.batch import Report, read_trips, seed_of_trip
     from gazeway.simulation.ride import simulate_trip
+    from gazeway.simulation.scenario import Scenario, load_scenario
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
     chair = options.chair_from(chair_file, localizer=localizer, planner=planner, follower=follower)
     plan, trips = options.map_from(source), read_trips(trips_file)
-    report = Report(out, plan, chair)
+    scenario = load_scenario(scenario_file) if scenario_file else Scenario()
+    scenario.require_fit(chair)
+    report = Report(out, plan, chair, scenario)
     announce_compiling()
     with progress_bar() as bar:
         for number, (start, goal) in enumerate(bar.track(trips, description="Driving"), 1):
-            result = simulate_trip(plan, chair, start, goal, known_start=known_start, seed=seed_of_trip(seed, number))
+            result = simulate_trip(
+                plan, chair, start, goal, known_start=known_start, seed=seed_of_trip(seed, number), scenario=scenario
+            )
             print(report.add(result), flush=True)
     print(f"{report.finish()} Results are in {out}.")

@@ -76,10 +76,10 @@ class TripRow(Base):
 
     id: Mapped[str] = mapped_column(primary_key=True)
     map_id: Mapped[int] = mapped_column(ForeignKey("maps.id"), index=True)
-    place: Mapped[str | None]
-    goal_x: Mapped[float]
-    goal_y: Mapped[float]
-    goal_theta: Mapped[float | None]
+    stops: Mapped[list[dict[str, Any]]] = mapped_column(JSON)  # place, x, y, theta; the last is the destination
+    and_back: Mapped[bool]
+    wait: Mapped[float | None]
+    stops_reached: Mapped[int]
     started_at: Mapped[datetime] = mapped_column(index=True)
     ended_at: Mapped[datetime | None]
     outcome: Mapped[str | None] = mapped_column(index=True)

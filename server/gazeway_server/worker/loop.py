@@ -3,6 +3,7 @@
 import gc
 import queue
 import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -11,13 +12,15 @@ from gazeway.chair import CYCLE
 from gazeway.errors import GazewayError
 from gazeway.geometry import Twist
 from gazeway.navigator import Navigator
+from gazeway.perception.readings import Reading
 from gazeway.simulation.parking import parking_spot
 from gazeway.simulation.rehearsal import rehearse
+from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.orders import Order, Stop
+from gazeway.trips.orders import Heartbeat, Order, Stop
 from gazeway_server.cli.progress import announce_compiling
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.messages import Briefing
+from gazeway_server.worker.messages import Briefing, Report, Stage
 
 _REPORT_EVERY = 0.04  # seconds of wall time
 _LONGEST_CATCH_UP = 0.1
@@ -37,31 +40,50 @@ class ControlLoop:
             self._navigator.localizer.hint(briefing.last_pose)
         self._period = CYCLE / briefing.time_scale
         self._inbox, self._channel = inbox, channel
+        self._readings: list[Reading] = []
+        self._orders: list[Order] = []
+        self._command, self._reported_at = Twist(), 0.0
+        self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
         """Until the server has gone and the chair stands."""
-        simulator, due, reported = self._simulator, time.monotonic(), 0.0
+        simulator, due = self._simulator, time.monotonic()
         while True:
-            wall_time = time.monotonic()
-            command, snapshot = self._navigator.step(simulator.read(), self._orders(), simulator.now, wall_time)
-            simulator.drive.send(command, simulator.now)
+            self._readings += simulator.read()
+            self._take_messages()
+            if not simulator.faults.has("late_cycle"):
+                self._navigate()
             simulator.advance()
-            for notice in snapshot.notices:
-                self._channel.send(notice)
-            if snapshot.notices or wall_time - reported >= _REPORT_EVERY:
-                self._channel.offer(replace(snapshot, notices=()))
-                reported = wall_time
-            if self._server_is_gone and command == Twist():
+            if self._server_is_gone and self._command == Twist():
                 return
             due = max(due + self._period, time.monotonic() - _LONGEST_CATCH_UP)
             time.sleep(max(0.0, due - time.monotonic()))
 
-    def _orders(self) -> list[Order]:
-        orders: list[Order] = []
+    def _navigate(self) -> None:
+        simulator, wall_time = self._simulator, time.monotonic()
+        self._command, snapshot = self._navigator.step(self._readings, self._orders, simulator.now, wall_time)
+        simulator.drive.send(self._command, simulator.now)
+        self._readings, self._orders = [], []
+        self._cycle_seconds.append(time.monotonic() - wall_time)
+        for notice in snapshot.notices:
+            self._channel.send(notice)
+        if snapshot.notices or wall_time - self._reported_at >= _REPORT_EVERY:
+            self._channel.offer(Report(replace(snapshot, notices=()), simulator.truth, max(self._cycle_seconds)))
+            self._reported_at = wall_time
+
+    def _take_messages(self) -> None:
         for _ in range(self._inbox.qsize()):
-            message = self._inbox.get()
-            self._server_is_gone = self._server_is_gone or message is None
-            orders.append(message or Stop())
-        return orders
+            match self._inbox.get():
+                case None:
+                    self._server_is_gone = True
+                    self._orders.append(Stop())
+                case Stage(None):
+                    self._simulator.clear()
+                case Stage(Scenario() as scenario):
+                    self._simulator.play(scenario)
+                case Heartbeat() if self._simulator.faults.has("no_heartbeat"):
+                    pass
+                case order:
+                    self._orders.append(order)

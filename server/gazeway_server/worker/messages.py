@@ -1,9 +1,12 @@
-"""What passes between the server and its worker, besides orders, notices and snapshots."""
+"""What passes between the server and its worker, besides orders and notices."""
 
 from dataclasses import dataclass
 
 from gazeway.chair import Chair
 from gazeway.geometry import Pose
+from gazeway.simulation.scenario import Scenario
+from gazeway.simulation.simulator import Truth
+from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
 
 
@@ -18,3 +21,17 @@ class Briefing:
 @dataclass(frozen=True)
 class CannotStart:
     cause: str
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Adds a scenario to the simulated world; None clears the world."""
+
+    scenario: Scenario | None
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    snapshot: Snapshot
+    truth: Truth
+    cycle_seconds: float  # that the navigator took, at worst, in the last second

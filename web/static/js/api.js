@@ -5,15 +5,28 @@
  * @typedef {{kind: string, name: string, look: string, corners: number[][]}} Area
  * @typedef {{id: number, name: string, bounds: number[], areas: Area[], chair_outline: number[][]}} FloorPlan
  * @typedef {{goal: Spot, path: number[][], metres: number, seconds: number}} Route
- * @typedef {{id: string, place: string | null, goal: Spot, outcome: string | null, message: string | null}} Trip
- * @typedef {{code: string, message: string, detail: string}} Happening
+ * @typedef {Destination & {via?: Destination[], and_back?: boolean}} TripRequest
+ * @typedef {object} Trip
+ * @property {string} id
+ * @property {string | null} place
+ * @property {Spot} goal
+ * @property {(Spot & {place: string | null})[]} stops
+ * @property {number} stops_reached
+ * @property {boolean} and_back
+ * @property {string | null} outcome
+ * @property {string | null} message
+ * @typedef {{code: string, message: string, detail: string, consequence: string, latches: boolean}} Happening
+ * @typedef {{pose: Spot, objects: number[][][], people: number[][], faults: string[]}} SimulatedWorld
  * @typedef {object} Frame
  * @property {string} status
  * @property {boolean} localized
  * @property {boolean} simulated
  * @property {Spot} pose
  * @property {number | null} uncertainty
+ * @property {Spot[]} candidates
  * @property {number} speed
+ * @property {number | null} battery
+ * @property {number | null} cycle_seconds
  * @property {Trip | null} trip
  * @property {Trip | null} last_trip
  * @property {number | null} seconds_left
@@ -21,6 +34,9 @@
  * @property {number[][]} particles
  * @property {number[][]} path
  * @property {number[][]} scan
+ * @property {number[][]} obstacles
+ * @property {number[][]} walkers
+ * @property {SimulatedWorld | null} world
  */
 
 import { words } from "./words.js";
@@ -52,7 +68,7 @@ async function call(method, path, body) {
       body: body && JSON.stringify(body),
       signal: AbortSignal.timeout(LONGEST_WAIT_MS),
     });
-    answer = await response.json();
+    answer = response.status === 204 ? null : await response.json();
   } catch {
     throw new Refusal({ reason: "offline", message: words.offline });
   }
@@ -65,10 +81,18 @@ export const api = {
   floorPlan: () => call("GET", "map"),
   /** @returns {Promise<Place[]>} */
   places: () => call("GET", "places"),
-  /** @param {Destination} destination @returns {Promise<Route>} */
+  /** @param {TripRequest} destination @returns {Promise<Route>} */
   preview: (destination) => call("POST", "routes", destination),
-  /** @param {Destination} destination @returns {Promise<Trip>} */
+  /** @param {TripRequest} destination @returns {Promise<Trip>} */
   go: (destination) => call("POST", "trips", destination),
   stop: () => call("POST", "stop"),
+  pause: () => call("POST", "pause"),
+  resume: () => call("POST", "resume"),
+  reset: () => call("POST", "reset"),
+  /** @param {Spot} pose */
+  setPose: (pose) => call("POST", "pose", pose),
+  /** @param {object} scenario */
+  play: (scenario) => call("POST", "simulation", scenario),
+  clearWorld: () => call("DELETE", "simulation"),
   heartbeat: () => call("POST", "heartbeat"),
 };

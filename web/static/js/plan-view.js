@@ -21,12 +21,20 @@ export class PlanView {
   #scan = svg("path", { class: "scan" });
   #chair = svg("g", { class: "chair" });
   #particles = svg("path", { class: "particles" });
+  #obstacles = svg("path", { class: "obstacles" });
+  #walkers = svg("path", { class: "walkers" });
+  #objects = svg("path", { class: "objects" });
+  #people = svg("path", { class: "people" });
+  #trueChair = svg("polygon", { class: "true-chair" });
+  #candidates = svg("g", { class: "candidates" });
+  #markSize = 1;
   #root;
 
   /** @param {Element} root */
   constructor(root) {
     this.#root = root;
-    this.world.append(this.#fixed, this.#scan, this.#route, this.#goal, this.#chair, this.#particles);
+    this.world.append(this.#fixed, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
+    this.world.append(this.#goal, this.#chair, this.#trueChair, this.#particles, this.#candidates);
     root.append(this.world);
     root.classList.add("unsure");
   }
@@ -48,7 +56,8 @@ export class PlanView {
     const outline = pointList(plan.chair_outline);
     const body = boxOf(plan.chair_outline);
     const [tip, wing] = [body.x + body.width * 0.84, body.height * 0.24];
-    this.#goal.setAttribute("points", outline);
+    this.#markSize = Math.max(width, height) / 40;
+    for (const shape of [this.#goal, this.#trueChair]) shape.setAttribute("points", outline);
     this.#chair.replaceChildren(
       svg("polygon", { class: "body", points: outline }),
       svg("path", { class: "nose", d: `M${tip - wing} ${wing}L${tip} 0L${tip - wing} ${-wing}` }),
@@ -61,6 +70,29 @@ export class PlanView {
     this.#chair.setAttribute("transform", placedAt(frame.pose));
     this.#scan.setAttribute("d", dots(frame.scan));
     this.#particles.setAttribute("d", dots(frame.particles));
+    this.#obstacles.setAttribute("d", dots(frame.obstacles));
+    this.#walkers.setAttribute("d", dots(frame.walkers));
+    this.#people.setAttribute("d", dots(frame.world?.people ?? []));
+    this.#objects.setAttribute("d", (frame.world?.objects ?? []).map((corners) => `M${pointList(corners)}z`).join(""));
+    this.#trueChair.setAttribute("transform", frame.world ? placedAt(frame.world.pose) : "scale(0)");
+    this.showCandidates(frame.candidates);
+  }
+
+  /**
+   * Numbered from 1. Each mark stands ahead of its pose, so that two which face opposite ways do not hide each other.
+   * @param {Spot[]} candidates
+   */
+  showCandidates(candidates) {
+    const size = this.#markSize;
+    this.#candidates.replaceChildren(
+      ...candidates.flatMap((spot, index) => {
+        const [x, y] = [spot.x + size * Math.cos(spot.theta ?? 0), spot.y + size * Math.sin(spot.theta ?? 0)];
+        return [
+          svg("path", { d: "M0.3 0.7A0.99 0.99 0 1 1 0.3 -0.7L1.1 0z", transform: `${placedAt({ ...spot, x, y })} scale(${size}) translate(0.4 0)` }),
+          svg("text", { transform: `translate(${x} ${y}) scale(${size / 12} ${-size / 12})` }, String(index + 1)),
+        ];
+      }),
+    );
   }
 
   /**

@@ -1,5 +1,8 @@
 /** @import {Frame} from "./api.js" */
 
+import { api } from "./api.js";
+
+const HEARTBEAT_MS = 200;
 const SILENCE_MS = 1500;
 const RETRY_MS = 700;
 
@@ -25,4 +28,14 @@ export function followChair(onFrame) {
     timer = setTimeout(giveUp, SILENCE_MS);
     onFrame(JSON.parse(message.data));
   };
+}
+
+/**
+ * A heartbeat says that someone can see Stop and use it, so a hidden page sends none.
+ * @param {() => boolean} canStop
+ */
+export function sendHeartbeats(canStop) {
+  setInterval(() => {
+    if (canStop() && document.visibilityState === "visible") api.heartbeat().catch(() => {});
+  }, HEARTBEAT_MS);
 }

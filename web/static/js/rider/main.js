@@ -7,14 +7,13 @@ import { api } from "../api.js";
 import { byId } from "../dom.js";
 import { icon } from "../icons.js";
 import { PlanView } from "../plan-view.js";
-import { followChair } from "../stream.js";
+import { followChair, sendHeartbeats } from "../stream.js";
 import { words } from "../words.js";
 import { Dwell } from "./dwell.js";
 import { CHOOSE_MS, Panel } from "./panel.js";
 import { screenFor } from "./screens.js";
 
 const STOP_MS = 200;
-const HEARTBEAT_MS = 200;
 
 const dwell = new Dwell(byId("ring"));
 const panel = new Panel(dwell);
@@ -119,10 +118,6 @@ dwell.offer(byId("plan"), {
 });
 document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
 
-// A heartbeat says that the rider can see Stop, so a hidden or disconnected page sends none.
-setInterval(() => {
-  if (situation.frame && document.visibilityState === "visible") api.heartbeat().catch(() => {});
-}, HEARTBEAT_MS);
-
+sendHeartbeats(() => Boolean(situation.frame));
 change({});
 followChair(receive);

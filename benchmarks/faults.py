@@ -1,0 +1,53 @@
+"""Simulated: each fault strikes at full speed, with a box 0.9 m ahead that has only just appeared."""
+
+from typing import get_args
+
+from benchmarks.harness import Figures, Options, on_all_cores, print_table
+from benchmarks.layouts import home
+from gazeway.chair import Chair
+from gazeway.geometry import Goal, Pose
+from gazeway.simulation.ride import Ride, start_ride
+from gazeway.simulation.scenario import Fault, FaultKind, Kidnap, Object, Scenario
+from gazeway.trips.orders import Go
+
+KINDS = (*get_args(FaultKind), "kidnap")
+_HALL = home((0, 0, 9, 1.6), (0, 1.6, 2, 4), (7.5, -3, 9, 0))
+
+
+def run(options: Options) -> None:
+    seeds = range(2 if options.quick else 10)
+    results = iter(on_all_cores(_strike, [(kind, seed) for kind in KINDS for seed in seeds], options))
+    rows = []
+    for kind in KINDS:
+        runs = [next(results) for _ in seeds]
+        worst = {name: max(run[name] for run in runs) for name in ("seconds_to_notice", "metres_to_stop")}
+        outcomes, contacts = ", ".join(sorted({run["outcome"] for run in runs})), sum(run["contact"] for run in runs)
+        rows.append({"fault": kind, "runs": len(runs), "outcome": outcomes, **worst, "contacts": contacts})
+    print_table(rows)
+
+
+def struck_at_full_speed(kind: str, seed: int = 0, **details: float) -> Ride:
+    ride = start_ride(_HALL, Chair(), Pose(1, 0.8, 0), known_start=True, seed=seed)
+    ride.run(0.5)
+    ride.step(Go("trip", Goal(8, 0.8, 0)))
+    ride.run(5 + 0.05 * seed)
+    assert ride.snapshot.twist.speed > 0.47
+    ahead = ride.simulator.pose.x + 0.65 + 0.9
+    if kind == "kidnap":
+        ride.simulator.play(Scenario(kidnaps=[Kidnap(to=(1, 2.5, 1.57))]))
+    else:
+        ride.simulator.play(
+            Scenario(faults=[Fault(kind=kind, **details)], objects=[Object(box=(ahead, 0.5, ahead + 0.4, 1.1))])
+        )
+    return ride
+
+
+def _strike(_: Options, kind: str, seed: int) -> Figures:
+    ride = struck_at_full_speed(kind, seed)
+    began, where = ride.simulator.now, ride.simulator.pose
+    ride.run(10, lambda _: ride.outcome("trip"))
+    noticed = ride.simulator.now - began
+    ride.run(4)
+    outcome, metres = ride.outcome("trip"), ride.simulator.pose.distance_to(where)
+    figures = {"seconds_to_notice": noticed, "metres_to_stop": metres, "contact": ride.contacts.least_gap == 0}
+    return {"outcome": outcome.code if outcome else "none", **figures}

@@ -1,0 +1,61 @@
+"""Checks the wheels against what they were told, and against what the lasers saw."""
+
+import math
+from collections import deque
+
+from gazeway.chair import CYCLE, DriveProfile
+from gazeway.events import Event
+from gazeway.geometry import Pose, Twist, wrap
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import Percept
+
+_SETTLING = 0.2  # seconds beyond the drive's delay
+_SPEED_TOLERANCE, _SPEED_SHARE = 0.02, 0.35
+_CYCLES_OF_PROOF = 3
+_COMPARED_SECONDS = (0.4, 2.0)
+_APART_METRES, _APART_RADIANS, _APART_SHARE = 0.06, 0.08, 0.12
+
+
+class Obedience:
+    """Each wheel's speed must lie among its recent commands."""
+
+    def __init__(self, drive: DriveProfile) -> None:
+        self._half_track = drive.track_width / 2
+        self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
+        self._cycles_amiss = 0
+
+    def check(self, commanded: Twist, measured: Twist) -> Event | None:
+        self._commands.append(self._wheel_speeds(commanded))
+        amiss = None
+        for speed, told in zip(self._wheel_speeds(measured), zip(*self._commands, strict=True), strict=True):
+            nearest = min(max(speed, min(told)), max(told))
+            if abs(speed - nearest) > _SPEED_TOLERANCE + _SPEED_SHARE * abs(nearest):
+                amiss = Event.WHEEL_STALLED if abs(speed) < abs(nearest) else Event.WHEEL_RUNAWAY
+        self._cycles_amiss = self._cycles_amiss + 1 if amiss else 0
+        return amiss if self._cycles_amiss >= _CYCLES_OF_PROOF else None
+
+    def _wheel_speeds(self, twist: Twist) -> tuple[float, float]:
+        return twist.speed - twist.turn_rate * self._half_track, twist.speed + twist.turn_rate * self._half_track
+
+
+class Grip:
+    """Over the last moments, odometry and the matched scans must tell of the same motion."""
+
+    def __init__(self) -> None:
+        self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_COMPARED_SECONDS) / CYCLE))
+
+    def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> Event | None:
+        if not estimate.localized or commanded == Twist():
+            self._past.clear()
+            return None
+        self._past.append((percept.odometry, estimate))
+        for seconds in _COMPARED_SECONDS:
+            odometry, earlier = self._past[max(0, len(self._past) - round(seconds / CYCLE))]
+            rolled, moved = odometry.step_to(percept.odometry), earlier.pose.step_to(estimate.pose)
+            metres, radians = math.hypot(rolled.x, rolled.y), abs(rolled.theta)
+            if rolled.distance_to(moved) > _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty or abs(
+                wrap(rolled.theta - moved.theta)
+            ) > _APART_RADIANS + _APART_SHARE * (radians + metres):
+                is_short = math.hypot(moved.x, moved.y) < 0.9 * metres or abs(moved.theta) < 0.5 * radians - metres
+                return Event.WHEEL_SLIPPING if is_short else Event.ODOMETRY_AT_ODDS
+        return None

@@ -1,0 +1,36 @@
+"""The faults that a scenario has set, and which of them hold now."""
+
+import math
+
+from gazeway.simulation.scenario import Fault, FaultKind
+
+_LATE_CYCLE_SECONDS = 0.3
+
+
+class Faults:
+    def __init__(self, first_laser: str) -> None:
+        self._first_laser = first_laser
+        self._timetable: list[tuple[float, float, FaultKind, str]] = []
+        self._holding: set[tuple[FaultKind, str]] = set()
+
+    def add(self, fault: Fault, now: float) -> None:
+        usual_end = fault.time + _LATE_CYCLE_SECONDS if fault.kind == "late_cycle" else math.inf
+        laser = (fault.laser or self._first_laser) if fault.kind.startswith("laser") else ""
+        self._timetable.append((now + fault.time, now + (fault.until or usual_end), fault.kind, laser))
+
+    def clear(self) -> None:
+        self._timetable.clear()
+
+    def advance(self, now: float) -> None:
+        self._timetable = [entry for entry in self._timetable if now < entry[1] - 1e-9]
+        self._holding = {(kind, laser) for start, _, kind, laser in self._timetable if start <= now + 1e-9}
+
+    def has(self, kind: FaultKind, laser: str = "") -> bool:
+        return (kind, laser) in self._holding
+
+    @property
+    def kinds(self) -> list[FaultKind]:
+        return sorted({kind for kind, _ in self._holding})
+
+    def __len__(self) -> int:
+        return len(self._timetable)

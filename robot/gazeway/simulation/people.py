@@ -1,0 +1,65 @@
+"""A simulated person: a body that can be touched, on two swinging legs that are all a laser sees."""
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gazeway.simulation.scenario import Person
+
+BODY_RADIUS, LEG_RADIUS = 0.22, 0.06
+_HIPS, _SWING, _STRIDE = 0.1, 0.14, 1.2
+_ACCELERATION = 2.0
+_POLITE_GAP = 0.35
+_YIELD_AFTER = 1.5
+
+
+class SimulatedPerson:
+    def __init__(self, person: Person, now: float) -> None:
+        self._person = person
+        self._path = np.array([complex(*point) for point in person.path])
+        self._marks = np.r_[0, np.abs(np.diff(self._path)).cumsum()]
+        self._along, self._direction, self._walked = 0.0, 1.0, 0.0
+        self._rests_until, self._held_for = now + person.starts, 0.0
+        self.speed = 0.0
+        self.position = self._at(0.0)
+        self._facing = self._heading() or cmath.exp(1j * (7 * self.position.real + 3 * self.position.imag))
+
+    @property
+    def legs(self) -> list[complex]:
+        swing = _SWING * min(1.0, self.speed / 0.6) * math.sin(math.tau * self._walked / _STRIDE)
+        return [self.position + side * self._facing * complex(swing, _HIPS) for side in (1, -1)]
+
+    def walk(
+        self, now: float, seconds: float, gap_to_chair: Callable[[complex], float], is_wall: Callable[[complex], bool]
+    ) -> None:
+        """Whoever gives way stops short of the chair; the others walk into it. Both then turn back for a while."""
+        if now < self._rests_until or self._marks[-1] == 0:
+            return
+        left = self._marks[-1] - self._along if self._direction > 0 else self._along
+        stopping = self.speed**2 / (2 * _ACCELERATION)
+        here, soon = (gap_to_chair(self._at(self._along + self._direction * lead)) for lead in (0.0, stopping + 0.1))
+        is_held = self._person.gives_way and soon < min(_POLITE_GAP, here)
+        wanted = 0.0 if is_held else min(self._person.speed, math.sqrt(2 * _ACCELERATION * left) + 0.05)
+        self.speed += min(max(wanted - self.speed, -_ACCELERATION * seconds), _ACCELERATION * seconds)
+        self._held_for = self._held_for + seconds if is_held else 0.0
+        stride = min(self.speed * seconds, left)
+        has_bumped = here <= 0 and gap_to_chair(self._at(self._along + self._direction * 0.01)) < here
+        if has_bumped or self._held_for > _YIELD_AFTER or is_wall(self._at(self._along + self._direction * 0.25)):
+            self._turn_back(now + 0.3)
+        elif left == 0:
+            self._turn_back(now + self._person.rests if self._person.to_and_fro or self._direction < 0 else math.inf)
+        else:
+            self._along, self._walked = self._along + self._direction * stride, self._walked + stride
+            self.position, self._facing = self._at(self._along), self._heading() or self._facing
+
+    def _turn_back(self, when: float) -> None:
+        self.speed, self._direction, self._held_for, self._rests_until = 0.0, -self._direction, 0.0, when
+
+    def _at(self, along: float) -> complex:
+        return complex(np.interp(along, self._marks, self._path))
+
+    def _heading(self) -> complex:
+        chord = self._at(self._along + 0.2) - self._at(self._along - 0.2)
+        return chord / abs(chord) if chord else 0j

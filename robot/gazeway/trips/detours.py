@@ -1,0 +1,70 @@
+"""Looks for a way round what stands on the route, and decides whether to take it yet."""
+
+import math
+from concurrent.futures import Executor, Future
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal
+from gazeway.planning.planner import Planner, Route
+from gazeway.trips.outlook import Outlook, as_near_as_now
+from gazeway.trips.situation import Situation
+
+_EVERY_SECONDS, _EVERY_SECONDS_IN_VAIN = 0.5, 2.0
+_LEAD_SECONDS, _LEAD_POSES = 1.0, 9
+_SWERVE_METRES = 3.0  # a detour that adds more than this is another way
+_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
+_MOST_OTHER_WAYS = 4
+
+
+class Detour(NamedTuple):
+    route: Route
+    is_from_rest: bool  # otherwise it begins as the old route did
+    is_another_way: bool
+
+
+class Detours:
+    def __init__(self, planner: Planner, corners: Array, goal: Goal, jobs: Executor) -> None:
+        self._planner, self._corners, self._goal, self._jobs = planner, corners, goal, jobs
+        self._search: tuple[Future[Route | None], Route, int | None] | None = None
+        self._due = -math.inf
+        self._other_ways = 0
+
+    def seek(
+        self, route: Route, progress: float, outlook: Outlook, situation: Situation, waited: float
+    ) -> Detour | None:
+        if self._search is None and (outlook.blocked_by or outlook.is_cramped) and situation.now >= self._due:
+            self._begin(route, progress, outlook, situation)
+        if self._search is None or not self._search[0].done():
+            return None
+        (job, old_route, fork), self._search = self._search, None
+        found = job.result()
+        self._due = situation.now + _EVERY_SECONDS_IN_VAIN
+        if found is None or old_route is not route:
+            return None
+        if not (situation.is_still if fork is None else progress < route.progress[fork]):
+            self._due = situation.now
+            return None
+        is_another_way = found.progress[-1] > route.progress[-1] - progress + _SWERVE_METRES
+        if is_another_way:
+            cause = outlook.blocked_by
+            if cause is None or waited < _WAIT_BEFORE_ANOTHER_WAY[cause] or self._other_ways >= _MOST_OTHER_WAYS:
+                return None
+            self._other_ways += 1
+        self._due = situation.now + _EVERY_SECONDS
+        return Detour(found if fork is None else route.up_to(fork).then(found), fork is None, is_another_way)
+
+    def _begin(self, route: Route, progress: float, outlook: Outlook, situation: Situation) -> None:
+        """A moving chair forks off a little ahead, where it has had time to slow for any bend."""
+        pose, fork = situation.estimate.pose, None
+        lead_in = np.array([pose])
+        if not situation.is_still:
+            fork_at = progress + 0.1 + _LEAD_SECONDS * abs(situation.commanded.speed)
+            fork = int(route.progress.searchsorted(fork_at))
+            if fork + _LEAD_POSES >= len(route.poses) or (outlook.blocked_by and fork_at > outlook.leeway.progress):
+                return
+            lead_in = route.poses[fork : fork + _LEAD_POSES]
+        obstacles = as_near_as_now(self._corners, pose[:], situation.surroundings.obstacles)
+        self._search = self._jobs.submit(self._planner.detour, lead_in, self._goal, obstacles), route, fork

@@ -1,0 +1,38 @@
+"""Things to do to a simulated chair."""
+
+from fastapi import APIRouter
+
+from gazeway.errors import GazewayError
+from gazeway.geometry import Pose
+from gazeway.simulation.scenario import MOST_OF_A_KIND, Scenario
+from gazeway.world.grid import FREE
+from gazeway_server.api.dependencies import Service
+from gazeway_server.api.errors import ApiError
+from gazeway_server.worker.messages import Stage
+
+router = APIRouter()
+
+
+@router.post("/simulation", status_code=204)
+async def play(scenario: Scenario, service: Service) -> None:
+    """Adds objects, people, doors, kidnaps and faults to the simulated world. Their times count from now."""
+    try:
+        scenario.require_fit(service.chair)
+    except GazewayError as error:
+        raise ApiError(422, "invalid_request", str(error)) from error
+    added = sum(len(entries) for _, entries in scenario)
+    if added + (service.report.truth.additions if service.report else 0) > MOST_OF_A_KIND:
+        raise ApiError(409, "too_crowded", f"The simulated world holds {MOST_OF_A_KIND} additions at most; clear it.")
+    grid = service.plan.grid
+    for kidnap in scenario.kidnaps:
+        if not grid.is_floor(Pose(*kidnap.to).carry(service.chair.corners)):
+            raise ApiError(409, "no_room", "The chair does not fit there.")
+    if any(grid.at(*person.path[0]) != FREE for person in scenario.people):
+        raise ApiError(409, "no_room", "A person must begin on the floor.")
+    service.send(Stage(scenario))
+
+
+@router.delete("/simulation", status_code=204)
+async def clear(service: Service) -> None:
+    """Takes away all that was added, faults included."""
+    service.send(Stage(None))

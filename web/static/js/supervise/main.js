@@ -1,0 +1,109 @@
+/** @import {Frame} from "../api.js" */
+
+import { api } from "../api.js";
+import { byId, html, setText } from "../dom.js";
+import { PlanView } from "../plan-view.js";
+import { followChair, sendHeartbeats } from "../stream.js";
+import { offerTools } from "./tools.js";
+
+/** @type {Record<string, string>} */
+const STATUSES = {
+  locating: "Finding where it is",
+  ready: "Ready",
+  planning: "Planning a route",
+  driving: "Driving",
+  waiting: "Waiting",
+  paused: "Paused",
+  stopping: "Stopping",
+  fault: "Cannot drive",
+};
+
+const planView = new PlanView(byId("plan"));
+/** @type {Frame | null} */
+let latest = null;
+
+/** @param {string} id */
+const chosen = (id) => /** @type {HTMLSelectElement} */ (byId(id)).value;
+
+/**
+ * @param {Promise<unknown>} action
+ * @param {string} [hint] Shown unless the action is refused.
+ */
+async function report(action, hint = "") {
+  const refusal = await action.then(() => null, (error) => error.message);
+  setText(byId("hint"), refusal ?? hint);
+  byId("hint").classList.toggle("warning", Boolean(refusal));
+}
+
+/**
+ * Rebuilds a list only when it has changed, so that nothing is replaced under a click.
+ * @param {HTMLElement} list
+ * @param {HTMLElement[]} items
+ */
+function showList(list, items) {
+  if (list.textContent !== items.map((item) => item.textContent).join("")) list.replaceChildren(...items);
+}
+
+/** @param {Frame} frame */
+function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
+  if (!trip) return last ? `Last trip, to ${last.place ?? "a spot"}: ${last.message}` : "";
+  const stop = trip.stops[trip.stops_reached];
+  return `To ${stop ? (stop.place ?? "a spot") : "where it began"}${seconds ? `, ${Math.round(seconds)} s to go` : ""}`;
+}
+
+/** @param {Frame | null} frame */
+function show(frame) {
+  if (frame && !latest) loadMap();
+  latest = frame;
+  const dashboard = document.querySelector(".dashboard");
+  dashboard?.classList.toggle("offline", !frame);
+  setText(byId("status"), frame ? STATUSES[frame.status] : "No connection to the chair");
+  if (!frame) return;
+  dashboard?.classList.toggle("simulated", frame.simulated);
+  planView.showChair(frame);
+  planView.showRoute(frame.path, frame.trip?.stops[frame.trip.stops_reached] ?? null, false);
+  setText(byId("trip"), describeTrip(frame));
+  setText(byId("speed"), `${Math.abs(frame.speed).toFixed(2)} m/s`);
+  setText(byId("battery"), frame.battery === null ? "–" : `${Math.round(100 * frame.battery)} %`);
+  setText(byId("doubt"), frame.uncertainty === null ? "not known" : `± ${(100 * frame.uncertainty).toFixed(1)} cm`);
+  setText(byId("cycle"), frame.cycle_seconds === null ? "–" : `${(1000 * frame.cycle_seconds).toFixed(1)} ms`);
+  showList(byId("events"), frame.events.map((event) => html("li", event.consequence.startsWith("stop") ? "grave" : "", event.detail)));
+  byId("reset").hidden = !frame.events.some((event) => event.latches);
+  byId("pause").toggleAttribute("disabled", !frame.trip || frame.status === "paused");
+  byId("candidates").hidden = !frame.candidates.length;
+  showList(byId("candidates"), frame.candidates.slice(0, 12).map((_, index) => candidateButton(index)));
+}
+
+/** @param {number} index */
+function candidateButton(index) {
+  const button = html("button", "", `It is at ${index + 1}`);
+  button.onclick = () => latest?.candidates[index] && report(api.setPose(latest.candidates[index]));
+  return button;
+}
+
+async function loadMap() {
+  try {
+    const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
+    planView.showPlan(plan, places);
+    byId("place").replaceChildren(...places.map(({ name }) => new Option(name, name)));
+    for (const id of ["place", "go"]) byId(id).hidden = !places.length;
+  } catch {
+    latest = null;
+  }
+}
+
+const ACTIONS = {
+  stop: api.stop,
+  pause: api.pause,
+  reset: api.reset,
+  resume: api.resume,
+  go: () => api.go({ place: chosen("place") }),
+  inject: () => api.play({ faults: [{ kind: chosen("fault") }] }),
+  clear: api.clearWorld,
+};
+for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => report(action());
+
+offerTools(planView, report);
+// Only a simulated chair may move on the word of someone who is not riding it.
+sendHeartbeats(() => Boolean(latest?.simulated));
+followChair(show);

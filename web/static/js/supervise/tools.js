@@ -1,0 +1,78 @@
+/**
+ * What a press and a drag on the plan do.
+ *
+ * @import {PlanView} from "../plan-view.js"
+ * @typedef {{x: number, y: number}} Point
+ * @typedef {{hint: string, use: (from: Point, to: Point | null) => Promise<unknown>}} Tool
+ */
+
+import { api, Refusal } from "../api.js";
+import { byId, svg } from "../dom.js";
+
+const HALF_BOX = 0.2;
+const SHORTEST_DRAG = 0.25;
+
+/** @type {(from: Point, to: Point) => number} */
+const heading = (from, to) => Math.atan2(to.y - from.y, to.x - from.x);
+
+/** @type {Record<string, Tool>} */
+const TOOLS = {
+  box: {
+    hint: "Click where the box should land.",
+    use: ({ x, y }) => api.play({ objects: [{ box: [x - HALF_BOX, y - HALF_BOX, x + HALF_BOX, y + HALF_BOX] }] }),
+  },
+  person: {
+    hint: "Click for someone who stands; drag for someone who walks to and fro.",
+    use: (from, to) => api.play({ people: [{ path: (to ? [from, to] : [from]).map(({ x, y }) => [x, y]), to_and_fro: true }] }),
+  },
+  carry: {
+    hint: "Click where to put it down; drag to choose which way it faces. It is not told.",
+    async use(from, to) {
+      /** @param {number} theta */
+      const carry = (theta) => api.play({ kidnaps: [{ to: [from.x, from.y, theta] }] });
+      return to ? carry(heading(from, to)) : carry(0).catch(() => carry(Math.PI / 2));
+    },
+  },
+  here: {
+    hint: "Press between the chair’s drive wheels, and drag the way it faces.",
+    async use(from, to) {
+      if (!to) throw new Refusal({ reason: "no_heading", message: "Drag the way that the chair faces." });
+      return api.setPose({ ...from, theta: heading(from, to) });
+    },
+  },
+};
+
+/**
+ * @param {PlanView} planView
+ * @param {(action: Promise<unknown>, hint: string) => void} report
+ */
+export function offerTools(planView, report) {
+  const plan = byId("plan");
+  const stroke = svg("path", { class: "stroke" });
+  planView.world.append(stroke);
+  /** @type {Tool | null} */
+  let tool = null;
+  /** @type {Point | null} */
+  let from = null;
+
+  byId("tools").addEventListener("change", (event) => {
+    tool = TOOLS[/** @type {HTMLInputElement} */ (event.target).value];
+    report(Promise.resolve(), tool.hint);
+  });
+  plan.addEventListener("pointerdown", (event) => {
+    from = tool && planView.spotAt(event);
+    plan.setPointerCapture(event.pointerId);
+  });
+  plan.addEventListener("pointermove", (event) => {
+    const to = planView.spotAt(event);
+    if (from) stroke.setAttribute("d", `M${from.x} ${from.y}L${to.x} ${to.y}`);
+  });
+  plan.addEventListener("pointerup", (event) => {
+    const to = planView.spotAt(event);
+    if (tool && from) report(tool.use(from, Math.hypot(to.x - from.x, to.y - from.y) < SHORTEST_DRAG ? null : to), tool.hint);
+  });
+  plan.addEventListener("lostpointercapture", () => {
+    from = null;
+    stroke.removeAttribute("d");
+  });
+}
