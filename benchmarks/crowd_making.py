@@ -1,6 +1,7 @@
 """Puts objects and people in a trip's way.
 
-What stays for good must leave the planner some route, with 6 cm to spare; the rest goes wherever it fits.
+What stays for good must leave the planner some route, with 6 cm to spare, or 15 cm beside a person;
+the rest goes wherever it fits.
 """
 
 import cmath
@@ -23,7 +24,7 @@ from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.world.distance import slope_at
 from gazeway.world.floor_plan import FloorPlan
 
-_SPARE = 0.06
+_SPARE, _SPARE_FOR_PEOPLE = 0.06, 0.15
 _ASIDE = 0.95  # from the route: someone who stands this far off is out of the way
 _TRIES = 25
 
@@ -53,7 +54,7 @@ class _Maker:
         chair = Chair()
         self.random, self._start, self._goal, self._limits = random, start, goal, chair.limits
         self._planner = OutlinePlanner(plan, chair)
-        self._field = space_of(plan.grid, footprint_of(chair.corners).radius).fine
+        self._field = space_of(plan.grid, footprint_of(chair.outline).radius).fine
         self._ends = shapely.union_all([shapely.Polygon(Pose(*end).carry(chair.corners)) for end in (start, goal)])
         self._fixed: Array = np.empty((0, 3))
         route = self._planner.plan(start, goal)
@@ -74,7 +75,11 @@ class _Maker:
     def bystander(self) -> Person | None:
         spot = self._near_route(0.7)
         body = shapely.Point(spot.real, spot.imag).buffer(BODY_RADIUS)
-        return Person(path=_points(spot)) if self._room(spot) > BODY_RADIUS and self._can_stay(body) else None
+        return (
+            Person(path=_points(spot))
+            if self._room(spot) > BODY_RADIUS and self._can_stay(body.buffer(_SPARE_FOR_PEOPLE - _SPARE))
+            else None
+        )
 
     def loiterer(self) -> Person | None:
         """Stands on the route, doorways included, until a little after the chair comes."""

@@ -1,5 +1,6 @@
 """Poses and speeds: metres, radians and seconds; x ahead, y left, counter-clockwise."""
 
+import cmath
 import math
 from typing import Any, NamedTuple
 
@@ -72,13 +73,10 @@ class Pose(NamedTuple):
     def is_near(self, other: "Pose", metres: float, radians: float) -> bool:
         return self.distance_to(other) <= metres and abs(wrap(other.theta - self.theta)) <= radians
 
-    def rotate(self, vectors: Array) -> Array:
-        cos, sin = math.cos(self.theta), math.sin(self.theta)
-        return vectors @ np.array([[cos, sin], [-sin, cos]])
-
     def carry(self, points: Array) -> Array:
         """Points (n, 2) given in this pose's own frame, in the frame that the pose is given in."""
-        return self.rotate(points) + self[:2]
+        as_complex = np.ascontiguousarray(points, np.float64).view(np.complex128)  # far quicker than a matrix
+        return (as_complex * cmath.rect(1, self.theta) + complex(self.x, self.y)).view(np.float64)
 
 
 class Goal(NamedTuple):

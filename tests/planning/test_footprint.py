@@ -14,7 +14,7 @@ WITH_TRAY = Chair(outline=[(0.7, 0.2), (0.3, 0.2), (0.3, 0.35), (-0.4, 0.3), (-0
 
 @pytest.mark.parametrize("chair", [Chair(), WITH_TRAY], ids=["rectangle", "concave"])
 def test_discs_give_the_polygons_clearance_within_millimetres(chair):
-    footprint = footprint_of(chair.corners)
+    footprint = footprint_of(chair.outline)
     field = space_of(PLAN.grid, footprint.radius).fine
 
     @given(st.floats(0.5, 2.5), st.floats(0.5, 2), st.floats(-3.2, 3.2))

@@ -21,7 +21,7 @@ def plan_in(plan, start, goal):
 def assert_drivable(plan, route, start, goal):
     assert Pose.of(route.poses[0]).is_near(Pose(*start), 1e-6, 1e-6)
     assert route.end.is_near(Pose(*goal), 1e-6, 1e-6)
-    assert true_clearance(plan, route.poses).min() > 0.02
+    assert true_clearance(plan, route.poses).min() > 0.017
     strides, driven = np.hypot(*np.diff(route.poses[:, :2], axis=0).T), np.abs(steps_of(route.poses)[0])
     assert np.sqrt(np.maximum(strides**2 - driven**2, 0)).max() < 0.001, "it slides sideways"
 

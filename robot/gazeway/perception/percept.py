@@ -77,5 +77,6 @@ class Perception:
 
 def _repeats(scan: Scan, last: Scan) -> bool:
     """Real echoes are never free of noise. A scan without any may well repeat, in a large hall."""
-    has_echoes = np.any(scan.has_reading & (scan.ranges < scan.max_range))
-    return bool(has_echoes) and np.array_equal(scan.ranges, last.ranges, equal_nan=True)
+    return scan.ranges.tobytes() == last.ranges.tobytes() and bool(
+        np.any(scan.has_reading & (scan.ranges < scan.max_range))
+    )

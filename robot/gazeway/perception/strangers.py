@@ -4,25 +4,27 @@ import math
 
 import numpy as np
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.distance import Field, slope_at
 
 NOTICED_WITHIN = 6.0
-LEG = 2  # the column after x and y: the number of a stranger's leg, or -1 if it is on none
+# The columns after x and y: the number of the stranger's surface, and which of the shapes below that has.
+SURFACE, SHAPE = 2, 3
+LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT is a bin, or a skirt, or two legs together
 
 _MAPPED_METRES, _MAPPED_PER_METRE = 0.05, 0.008
 _SAME_SURFACE, _SAME_SURFACE_PER_METRE = 0.06, 0.012
-_THINNEST_LEG, _WIDEST_LEGS = 0.055, 0.36
-_WIDEST_LEG, _FLAT = 0.2, 0.017
+_THINNEST_LEG, _WIDEST_LEG, _WIDEST_LEGS = 0.05, 0.18, 0.4
+_FLAT, _FLATNESS_SHOWS_WITHIN = 0.016, 2.5
 _LEG_FROM_WALL = 0.12
 
 
 @kernel
 def strangers_in(walls: Field, beams: Array) -> Array:
-    """Rows of x, y and LEG, from one laser's beams in the map's frame."""
-    found, count, first, last_beam = np.empty((len(beams), 3)), 0, 0, 0
+    """Rows of x, y, SURFACE and SHAPE, from one laser's beams in the map's frame."""
+    found, count, first = np.empty((len(beams), 4)), integer(0), integer(0)
     for beam in range(len(beams) + 1):
         x = y = measured = 0.0
         is_stranger = beam < len(beams) and beams[beam, RANGE] < NOTICED_WITHIN
@@ -33,27 +35,32 @@ def strangers_in(walls: Field, beams: Array) -> Array:
         if count > first:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
             if not is_stranger or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
-                is_leg = _is_leg(walls, found, first, count, beams[last_beam, RANGE])
+                shape = _shape_of(walls, found, first, count, beams[0, X], beams[0, Y])
                 for point in range(first, count):
-                    found[point, LEG] = first if is_leg else -1
+                    found[point, SURFACE], found[point, SHAPE] = first, shape
                 first = count
         if is_stranger:
-            found[count, 0], found[count, 1], count, last_beam = x, y, count + 1, beam
+            found[count, 0], found[count, 1], count = x, y, count + 1
     return found[:count]
 
 
 @inner_kernel
-def _is_leg(walls: Field, points: Array, first: int, end: int, distance: float) -> bool:
-    """As wide as one leg or two together, clear of the walls, and not the flat side of a box."""
+def _shape_of(walls: Field, points: Array, first: int, end: int, laser_x: float, laser_y: float) -> int:
     count = end - first
-    mean_x = mean_y = xx = xy = yy = 0.0
+    dx, dy = points[end - 1, 0] - points[first, 0], points[end - 1, 1] - points[first, 1]
+    width = math.hypot(dx, dy)
+    if count < 2 or width > _WIDEST_LEGS:
+        return SLIGHT if count < 2 else LARGE
+    x = y = mean = squares = 0.0
     for point in range(first, end):
-        mean_x, mean_y = mean_x + points[point, 0] / count, mean_y + points[point, 1] / count
-    for point in range(first, end):
-        dx, dy = points[point, 0] - mean_x, points[point, 1] - mean_y
-        xx, xy, yy = xx + dx * dx / count, xy + dx * dy / count, yy + dy * dy / count
-    spread = math.hypot((xx - yy) / 2, xy)
-    width = math.sqrt(12 * ((xx + yy) / 2 + spread))
-    is_flat = width > _WIDEST_LEG and (xx + yy) / 2 - spread < _FLAT**2
-    is_leg_wide = width + 0.004 * distance > _THINNEST_LEG and width < _WIDEST_LEGS
-    return count > 1 and is_leg_wide and not is_flat and slope_at(walls, mean_x, mean_y)[0] > _LEG_FROM_WALL
+        aside = ((points[point, 0] - points[first, 0]) * dy - (points[point, 1] - points[first, 1]) * dx) / (
+            width + 1e-9
+        )
+        x, y = x + points[point, 0] / count, y + points[point, 1] / count
+        mean, squares = mean + aside / count, squares + aside**2 / count
+    distance = math.hypot(x - laser_x, y - laser_y)
+    across_beams = abs((x - laser_x) * dy - (y - laser_y) * dx) / distance * count / (count - 1)
+    is_flat = width > _WIDEST_LEG and distance < _FLATNESS_SHOWS_WITHIN and squares - mean**2 < _FLAT**2
+    if across_beams < _THINNEST_LEG or is_flat or slope_at(walls, x, y)[0] < _LEG_FROM_WALL:
+        return SLIGHT
+    return STOUT if width > _WIDEST_LEG else LEG

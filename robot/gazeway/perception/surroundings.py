@@ -33,7 +33,7 @@ class Watch:
             return Surroundings()
         legs = []
         for view in percept.new_views:
-            beams = carried(view.beams, pose.then(percept.odometry.step_to(view.odometry)))
+            beams = carried(view.beams, pose.then(percept.odometry.step_to(view.odometry))[:])
             strangers = strangers_in(self._walls, beams)
             legs += moving_legs(strangers, self._memory.update(beams, strangers, view.t))
         if percept.new_views:

@@ -1,11 +1,13 @@
 """The beams of all lasers in one frame: that of the chair at one moment."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.readings import Scan
 
@@ -21,13 +23,8 @@ class View:
 
     @classmethod
     def of(cls, scan: Scan, odometry: Pose) -> "View":
-        read = scan.has_reading
-        headings, ranges = scan.angles[read] + scan.mounting.theta, scan.ranges[read]
-        beams = np.empty((len(ranges), 6))
-        beams[:, X], beams[:, Y] = scan.mounting.x, scan.mounting.y
-        beams[:, DX], beams[:, DY] = np.cos(headings), np.sin(headings)
-        beams[:, RANGE], beams[:, REACH] = np.where(ranges < scan.max_range, ranges, np.inf), scan.max_range
-        return cls(scan.t, odometry, beams)
+        angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
+        return cls(scan.t, odometry, _beams(tuple(map(float, scan.mounting)), angles, ranges, float(scan.max_range)))
 
     @classmethod
     def merged(cls, views: Sequence["View"]) -> "View":
@@ -36,19 +33,38 @@ class View:
 
     def beams_from(self, odometry: Pose) -> Array:
         """The same beams in the frame of the chair at another moment."""
-        return self.beams if odometry == self.odometry else carried(self.beams, odometry.step_to(self.odometry))
+        return self.beams if odometry == self.odometry else carried(self.beams, odometry.step_to(self.odometry)[:])
 
     @cached_property
     def echoes(self) -> Array:
-        return self.beams[np.isfinite(self.beams[:, RANGE])]
+        return self.beams.compress(np.isfinite(self.beams[:, RANGE]), axis=0)
 
     @cached_property
     def points(self) -> Array:
         return end_points(self.echoes)
 
 
-def carried(beams: Array, frame: Pose) -> Array:
-    return np.hstack([frame.carry(beams[:, :2]), frame.rotate(beams[:, DX : DY + 1]), beams[:, RANGE:]])
+@kernel
+def _beams(mounting: tuple[float, ...], angles: Array, ranges: Array, reach: float) -> Array:
+    beams, count = np.empty((len(ranges), 6)), 0
+    for index in range(len(ranges)):
+        heading = mounting[2] + angles[index]
+        if ranges[index] > 0 and math.isfinite(heading):
+            beams[count, X], beams[count, Y], beams[count, REACH] = mounting[0], mounting[1], reach
+            beams[count, DX], beams[count, DY] = math.cos(heading), math.sin(heading)
+            beams[count, RANGE] = ranges[index] if ranges[index] < reach else math.inf
+            count += 1
+    return beams[:count]
+
+
+@kernel
+def carried(beams: Array, frame: tuple[float, float, float]) -> Array:
+    moved, cos, sin = beams.copy(), math.cos(frame[2]), math.sin(frame[2])
+    for beam in range(len(beams)):
+        x, y, dx, dy = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY]
+        moved[beam, X], moved[beam, Y] = frame[0] + cos * x - sin * y, frame[1] + sin * x + cos * y
+        moved[beam, DX], moved[beam, DY] = cos * dx - sin * dy, sin * dx + cos * dy
+    return moved
 
 
 def end_points(echoes: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array
-from gazeway.perception.strangers import LEG
+from gazeway.perception.strangers import SHAPE, STOUT, SURFACE
 
 BODY_RADIUS = 0.25
 _STRIDE = 0.5  # legs this close belong together
@@ -22,10 +22,10 @@ class Walker(NamedTuple):
 
 
 def moving_legs(strangers: Array, is_standing: Array) -> list[complex]:
-    on_legs = strangers[:, LEG] >= 0
+    on_legs = strangers[:, SHAPE] >= STOUT
     if not (on_legs & ~is_standing).any():
         return []
-    legs = strangers[on_legs, LEG].astype(int)
+    legs = strangers[on_legs, SURFACE].astype(int)
     counts, x, y, standing = (
         np.bincount(legs, weights) for weights in (None, *strangers[on_legs, :2].T, is_standing[on_legs])
     )

@@ -5,6 +5,7 @@ millimetres of a rectangle's edge.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,9 @@ class Footprint(NamedTuple):
     radius: float
 
 
-def footprint_of(corners: Array) -> Footprint:
+@lru_cache(maxsize=4)
+def footprint_of(outline: tuple[tuple[float, float], ...]) -> Footprint:
+    corners = np.array(outline, dtype=np.float64)
     body = shapely.orient_polygons(shapely.Polygon(corners))
     ring = shapely.get_coordinates(shapely.remove_repeated_points(body.exterior).segmentize(_RIM_SPACING))
     middles, edges = (ring[1:] + ring[:-1]) / 2, np.diff(ring, axis=0)

@@ -14,12 +14,12 @@ from gazeway.planning.guide import TIGHT_END, Guide, advice_at, guide_to
 from gazeway.planning.obstacles import among
 from gazeway.planning.planner import Refusal, Route
 from gazeway.planning.search import FOUND, GAVE_UP, REVERSE_COST, Problem, search
-from gazeway.planning.smoothing import smooth
+from gazeway.planning.smoothing import CAREFULLY, QUICKLY, smooth
 from gazeway.planning.space import Space, space_of
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 
-MARGIN = 0.025  # the least clearance of any route
+MARGIN = 0.02  # the least clearance of any route
 # The first search may squeeze a little, since smoothing finds the middle of a gap better than steps do.
 _SEARCH_MARGINS = (0.01, MARGIN + 0.003)
 _BUDGETS = (1 << 14, 1 << 17, 1 << 20)
@@ -33,7 +33,7 @@ _UNFIT_CELLS = {UNKNOWN: Event.OFF_MAP, OCCUPIED: Event.OCCUPIED, KEEP_OUT: Even
 class OutlinePlanner:
     def __init__(self, plan: FloorPlan, chair: Chair) -> None:
         self._grid = plan.grid
-        self._footprint = footprint_of(chair.corners)
+        self._footprint = footprint_of(chair.outline)
         self._space = space_of(plan.grid, self._footprint.radius)
         # Without a laser behind it, the chair reverses only where nothing else will do.
         self._reverse_costs = (REVERSE_COST,) if chair.sees_behind else (math.inf, REVERSE_COST)
@@ -77,7 +77,7 @@ class OutlinePlanner:
     def _route(
         self, space: Space, start: Pose, goal: Goal, budgets: tuple[int, ...] = _BUDGETS, lead_in: Array = _NO_POSES
     ) -> Route | None:
-        start_margin = min(MARGIN, self._clearance(space, start) - _ESCAPE_SLACK)
+        start_margin = MARGIN if len(lead_in) else min(MARGIN, self._clearance(space, start) - _ESCAPE_SLACK)
         for reverse_cost in self._reverse_costs:
             for margin in _SEARCH_MARGINS:
                 tries = budgets if math.isfinite(reverse_cost) else budgets[:2]
@@ -86,11 +86,14 @@ class OutlinePlanner:
                     break
                 rough = np.vstack([lead_in, rough])
                 rough[:, 2] = np.unwrap(rough[:, 2])
-                poses = smooth(rough, space.fine, self._footprint, len(lead_in) > 0, math.isinf(reverse_cost))
-                clearance = clearances(space.fine, self._footprint, poses)
-                near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
-                if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
-                    return Route(poses, clearance)
+                for stages in (QUICKLY, CAREFULLY):
+                    poses = smooth(
+                        rough, space.fine, self._footprint, stages, len(lead_in) > 0, math.isinf(reverse_cost)
+                    )
+                    clearance = clearances(space.fine, self._footprint, poses)
+                    near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
+                    if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
+                        return Route(poses, clearance)
         return None
 
     def _guide(self, space: Space, start: Pose, target: Goal) -> Guide:

@@ -48,6 +48,12 @@ class Route:
     def up_to(self, index: int) -> "Route":
         return Route(self.poses[: index + 1], self.clearance[: index + 1])
 
+    def retraced(self, progress: float, length: float, start: Pose) -> "Route":
+        """The last stretch before `progress`, backwards, shifted to begin at `start`."""
+        first, last = self.progress.searchsorted([progress - length, progress], "right")
+        poses = self.poses[first:last][::-1]
+        return Route(poses - poses[0] + start, self.clearance[first:last][::-1])
+
     def then(self, other: "Route") -> "Route":
         """The other route begins where this one ends."""
         poses = np.vstack([self.poses, other.poses[1:]])

@@ -26,7 +26,8 @@ _FINISH_WITHIN = 1.2  # metres from the target at which a direct finish is tried
 _PATIENCE = 150  # poses to try for a cheaper finish, after the first
 
 # For each fineness: the clearance below which it applies, the bin's size, and the headings to a full turn.
-_FINENESS = ((math.inf, 0.15, 32.0), (0.15, 0.06, 64.0), (0.04, 0.03, 128.0))
+# The last is for leaving a wall beside the source, which begins with turns of a fraction of a degree.
+_FINENESS = ((math.inf, 0.15, 32.0), (0.15, 0.06, 64.0), (0.04, 0.03, 128.0), (0.05, 0.03, 512.0))
 # For each move: strides driven and headings turned.
 _MOVES = (
     *((1.0, 0.0), (1.0, 1.0), (1.0, -1.0), (0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (-1.0, 1.0), (-1.0, -1.0)),
@@ -106,7 +107,9 @@ def _trace(nodes: Array, last: int, problem: Problem, finish_gear: float) -> Arr
 
 
 @inner_kernel
-def _fineness_for(clearance: float) -> int:
+def _fineness_for(clearance: float, is_leaving_a_wall: bool) -> int:
+    if is_leaving_a_wall and clearance < _FINENESS[3][0]:
+        return 3
     return int(clearance < _FINENESS[1][0]) + int(clearance < _FINENESS[2][0])
 
 
@@ -115,7 +118,7 @@ def _slot_of(bins: Array, x: float, y: float, theta: float, fineness: int) -> tu
     """A pose's bin, and where that lies or would lie in the open-addressed table."""
     _, size, headings = _FINENESS[fineness]
     key = ((int(x / size) & 0xFFFFF) << 20) | (int(y / size) & 0xFFFFF)
-    key = (((key << 7) | (math.floor(theta / math.tau * headings + 0.5) & (int(headings) - 1))) << 2) | (fineness + 1)
+    key = (((key << 9) | (math.floor(theta / math.tau * headings + 0.5) & (int(headings) - 1))) << 3) | (fineness + 1)
     slot = ((key * 0x2545F4914F6CDD1D) >> 38) & (len(bins) - 1)
     while bins[slot] != 0 and bins[slot] != key:
         slot = (slot + 1) & (len(bins) - 1)
@@ -135,7 +138,8 @@ def search(problem: Problem, budget: int) -> tuple[int, Array]:
     x, y, theta = problem.source
     target_x, target_y, target_theta = problem.target
     clearance = clearance_at(field, footprint, x, y, theta)
-    key, slot = _slot_of(bins, x - lattice.x, y - lattice.y, theta, _fineness_for(clearance))
+    key, slot = _slot_of(bins, x - lattice.x, y - lattice.y, theta, _fineness_for(clearance, True))
+    is_parked_close = clearance < _FINENESS[3][0]
     nodes[0, _X], nodes[0, _Y], nodes[0, _THETA], nodes[0, _CLEARANCE] = x, y, theta, clearance
     nodes[0, _COST], nodes[0, _GEAR], nodes[0, _PARENT] = 0.0, 0.0, -1.0
     bins[slot], holders[slot], slots[0] = key, 0, slot
@@ -161,7 +165,8 @@ def search(problem: Problem, budget: int) -> tuple[int, Array]:
                 if total < best_cost:
                     best, best_cost, best_gear = node, total, gear
 
-        fineness = _fineness_for(nodes[node, _CLEARANCE])
+        is_leaving = is_parked_close and (x - problem.source[0]) ** 2 + (y - problem.source[1]) ** 2 < TIGHT_END**2
+        fineness = _fineness_for(nodes[node, _CLEARANCE], is_leaving)
         _, bin_size, headings = _FINENESS[fineness]
         for move in range(len(_MOVES) if fineness > 0 else _COARSE_MOVES):
             gear = _MOVES[move][0]
@@ -175,7 +180,9 @@ def search(problem: Problem, budget: int) -> tuple[int, Array]:
             length = math.sqrt(distance**2 + (TURN_METRES * turn) ** 2)
             to_cost = cost + length * toll_for(clearance) * (problem.reverse_cost if gear * problem.ahead < 0 else 1.0)
             to_cost += _GEAR_CHANGE_COST * abs(gear - nodes[node, _GEAR]) if node > 0 else 0.0
-            key, slot = _slot_of(bins, to_x - lattice.x, to_y - lattice.y, theta + turn, _fineness_for(clearance))
+            key, slot = _slot_of(
+                bins, to_x - lattice.x, to_y - lattice.y, theta + turn, _fineness_for(clearance, is_leaving)
+            )
             if bins[slot] == key and (holders[slot] < 0 or nodes[holders[slot], _COST] <= to_cost):
                 continue
             to_go, way = advice_at(problem.guide, to_x, to_y, theta + turn)

@@ -5,19 +5,30 @@ sideways, and pushed away from obstacles. Each term touches three neighbouring p
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.linalg import solveh_banded
 
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
+from gazeway.planning.banded import BAND, solve_banded
 from gazeway.planning.footprint import ROOMY, Footprint, is_roomy
 from gazeway.planning.planner import TURN_METRES, progress_of
 from gazeway.world.distance import Field, slope_at
 
-_STAGES = ((0.1, 20.0), (0.05, 90.0))  # spacing, and stiffness against sliding
-_MOST_ITERATIONS = 14
+
+class Stage(NamedTuple):
+    spacing: float
+    stiffness: float  # against sliding sideways
+    iterations: int
+    barrier: float = 0.0  # against the last centimetres of clearance
+
+
+# The quick way lets the band slide at first, and may leave it too near a corner; the careful way is for tight spots.
+QUICKLY = (Stage(0.1, 20.0, 14), Stage(0.05, 90.0, 14))
+CAREFULLY = (Stage(0.025, 200.0, 60, 30_000.0),)
+_BARRIER_FROM = 0.028
 _ROUTE_SPACING = 0.025
 _BEND = 0.45
 _EVENNESS = 8.0
@@ -25,16 +36,17 @@ _REVERSING = 1.2
 _REPULSION = 0.13
 _CUSHION = 0.01  # keeps the repulsion finite at contact
 _SQUEEZE, _SQUEEZE_REPULSION = 0.06, 1000.0  # under this clearance, little but more of it matters
-_BAND = 9
 
 
-def smooth(poses: Array, field: Field, footprint: Footprint, is_moving: bool, shuns_reversing: bool) -> Array:
+def smooth(
+    poses: Array, field: Field, footprint: Footprint, stages: tuple[Stage, ...], is_moving: bool, shuns_reversing: bool
+) -> Array:
     """The first and last poses stay where they are; for a chair that is moving, so does the first stride."""
     fixed, reversing = 1 + is_moving, _REVERSING * (15 if shuns_reversing else 1)
     if progress_of(poses)[-1] < _ROUTE_SPACING:
         return np.linspace(poses[0], poses[-1], 3)
-    for spacing, stiffness in _STAGES:
-        poses = _relax(_respaced(poses, spacing), field, footprint, stiffness, reversing, fixed)
+    for stage in stages:
+        poses = _relax(_respaced(poses, stage.spacing), field, footprint, stage, reversing, fixed)
     progress = progress_of(poses) + 1e-9 * np.arange(len(poses))
     return CubicSpline(progress, poses)(np.linspace(0, progress[-1], math.ceil(progress[-1] / _ROUTE_SPACING) + 2))
 
@@ -45,19 +57,13 @@ def _respaced(poses: Array, spacing: float) -> Array:
     return np.column_stack([np.interp(marks, progress, column) for column in poses.T])
 
 
-def _relax(poses: Array, field: Field, footprint: Footprint, stiffness: float, reversing: float, fixed: int) -> Array:
+def _relax(poses: Array, field: Field, footprint: Footprint, stage: Stage, reversing: float, fixed: int) -> Array:
     damping, spacing = 3.0, float(progress_of(poses)[-1]) / (len(poses) - 1)
-    cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stiffness, reversing)
-    for _ in range(_MOST_ITERATIONS):
-        damped = band[3 * fixed : -3].T.copy()
-        damped[0] += damping
+    cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stage, reversing)
+    for _ in range(stage.iterations):
         trial = poses.copy()
-        trial[fixed:-1] -= solveh_banded(damped, gradient[3 * fixed : -3], lower=True, check_finite=False).reshape(
-            -1, 3
-        )
-        trial_cost, trial_band, trial_gradient = _normal_equations(
-            trial, field, footprint, spacing, stiffness, reversing
-        )
+        trial[fixed:-1] -= solve_banded(band[3 * fixed : -3], damping, gradient[3 * fixed : -3]).reshape(-1, 3)
+        trial_cost, trial_band, trial_gradient = _normal_equations(trial, field, footprint, spacing, stage, reversing)
         if trial_cost < cost:
             settled = cost - trial_cost < 0.01 and damping < 30
             poses, cost, band, gradient, damping = trial, trial_cost, trial_band, trial_gradient, damping / 2.5
@@ -82,10 +88,10 @@ def _add_term(
 
 @kernel
 def _normal_equations(
-    poses: Array, field: Field, footprint: Footprint, spacing: float, stiffness: float, reversing: float
+    poses: Array, field: Field, footprint: Footprint, spacing: float, stage: Stage, reversing: float
 ) -> tuple[float, Array, Array]:
     steps = len(poses) - 1
-    band, gradient = np.zeros((3 * len(poses), _BAND)), np.zeros(3 * len(poses))
+    band, gradient = np.zeros((3 * len(poses), BAND)), np.zeros(3 * len(poses))
     # For each step, the distance driven, slid and turned, and their slopes in the two poses at its ends.
     motion, slopes = np.empty((steps, 3)), np.zeros((steps, 3, 6))
     mean_stride = 0.0
@@ -102,13 +108,13 @@ def _normal_equations(
             slopes[step, 2, at + 2] = sign * TURN_METRES
         mean_stride += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
 
-    cost, row, one, pair, triple = 0.0, np.zeros(_BAND), integer(3), integer(6), integer(9)
+    cost, row, one, pair, triple = 0.0, np.zeros(BAND), integer(3), integer(6), integer(9)
     nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
     for step in range(steps):
         at, driven, turned = 3 * step, motion[step, 0], motion[step, 2]
         backwards = reversing**2 if driven < 0 else 0.0
         cost += _add_term(band, gradient, at, slopes[step, 0], pair, driven, (1 + backwards) / spacing)
-        cost += _add_term(band, gradient, at, slopes[step, 1], pair, motion[step, 1], stiffness**2 / spacing)
+        cost += _add_term(band, gradient, at, slopes[step, 1], pair, motion[step, 1], stage.stiffness**2 / spacing)
         cost += _add_term(band, gradient, at, slopes[step, 2], pair, turned, 1 / spacing)
         stride = math.sqrt(driven**2 + turned**2) + 1e-9
         for index in range(6):
@@ -140,8 +146,12 @@ def _normal_equations(
             if clearance < ROOMY:
                 nearness = 1 / (max(clearance, 0.0) + _CUSHION)
                 squeeze = _SQUEEZE_REPULSION if clearance < _SQUEEZE else 0.0
+                barrier = stage.barrier if clearance < _BARRIER_FROM else 0.0
                 push = nearness - 1 / (ROOMY + _CUSHION) + squeeze * (_SQUEEZE - clearance)
+                push += barrier * (_BARRIER_FROM - clearance)
                 for index in range(3):
-                    row[index] = -(squeeze + (nearness**2 if clearance > 0 else 0.0)) * nearest[quarter, index + 1]
+                    row[index] = (
+                        -(squeeze + barrier + (nearness**2 if clearance > 0 else 0.0)) * nearest[quarter, index + 1]
+                    )
                 cost += _add_term(band, gradient, at, row, one, push, _REPULSION**2 * spacing)
     return cost, band, gradient

@@ -15,7 +15,7 @@ _COSY = 1.2  # metres of room beyond which a spot is no better
 
 def parking_spot(plan: FloorPlan, chair: Chair, last_pose: Pose | None) -> Pose | None:
     """Where it last stood, else at the first place, else in the open; None if it fits nowhere."""
-    footprint = footprint_of(chair.corners)
+    footprint = footprint_of(chair.outline)
     space = space_of(plan.grid, footprint.radius)
     spots = [last_pose] if last_pose else []
     spots += [Pose(place.x, place.y, place.theta or 0.0) for place in plan.places]

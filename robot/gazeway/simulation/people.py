@@ -11,7 +11,7 @@ from gazeway.simulation.scenario import Person
 BODY_RADIUS, LEG_RADIUS = 0.22, 0.06
 _HIPS, _SWING, _STRIDE = 0.1, 0.14, 1.2
 _ACCELERATION = 2.0
-_POLITE_GAP = 0.35
+_POLITE_GAP, _SQUEEZING_GAP = 0.35, 0.08
 _YIELD_AFTER = 1.5
 
 
@@ -22,6 +22,8 @@ class SimulatedPerson:
         self._marks = np.r_[0, np.abs(np.diff(self._path)).cumsum()]
         self._along, self._direction, self._walked = 0.0, 1.0, 0.0
         self._rests_until, self._held_for = now + person.starts, 0.0
+        self._turned_back_at = -math.inf  # by the metres walked
+        self._is_cornered = False
         self.speed = 0.0
         self.position = self._at(0.0)
         self._facing = self._heading() or cmath.exp(1j * (7 * self.position.real + 3 * self.position.imag))
@@ -40,13 +42,14 @@ class SimulatedPerson:
         left = self._marks[-1] - self._along if self._direction > 0 else self._along
         stopping = self.speed**2 / (2 * _ACCELERATION)
         here, soon = (gap_to_chair(self._at(self._along + self._direction * lead)) for lead in (0.0, stopping + 0.1))
-        is_held = self._person.gives_way and soon < min(_POLITE_GAP, here)
+        is_held = self._person.gives_way and soon < min(_SQUEEZING_GAP if self._is_cornered else _POLITE_GAP, here)
         wanted = 0.0 if is_held else min(self._person.speed, math.sqrt(2 * _ACCELERATION * left) + 0.05)
         self.speed += min(max(wanted - self.speed, -_ACCELERATION * seconds), _ACCELERATION * seconds)
         self._held_for = self._held_for + seconds if is_held else 0.0
         stride = min(self.speed * seconds, left)
         has_bumped = here <= 0 and gap_to_chair(self._at(self._along + self._direction * 0.01)) < here
         if has_bumped or self._held_for > _YIELD_AFTER or is_wall(self._at(self._along + self._direction * 0.25)):
+            self._is_cornered, self._turned_back_at = self._walked - self._turned_back_at < 0.3, self._walked
             self._turn_back(now + 0.3)
         elif left == 0:
             self._turn_back(now + self._person.rests if self._person.to_and_fro or self._direction < 0 else math.inf)

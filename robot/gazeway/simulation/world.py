@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -20,16 +19,17 @@ _WIDEST_GAP = 0.3
 _ROOM_TO_APPEAR = 0.35  # no door closes on a moving chair, and no box lands on it
 
 
-@dataclass(eq=False)
 class _Thing:
-    outline: Array
-    appears: float
-    vanishes: float
+    def __init__(self, one: Object, now: float) -> None:
+        self.outline, self.appears, self.vanishes = one.outline, now + one.appears, now + (one.vanishes or math.inf)
+        self.shape, self.centre = shapely.Polygon(self.outline), complex(*self.outline.mean(axis=0))
+        self.radius = max(abs(complex(*corner) - self.centre) for corner in self.outline)
 
 
 class World:
     def __init__(self, grid: Grid, corners: Array, chair_pose: Pose) -> None:
         self._grid, self._rays, self._corners = grid, ray_map(grid), corners
+        self._radius = float(np.hypot(*corners.T).max())
         self.chair_pose = self._last_pose = chair_pose
         self.clear()
 
@@ -42,7 +42,7 @@ class World:
         return len(self._coming) + len(self._things) + len(self.people)
 
     def add(self, objects: Iterable[Object], people: Iterable[Person], now: float) -> None:
-        self._coming += [_Thing(one.outline, now + one.appears, now + (one.vanishes or math.inf)) for one in objects]
+        self._coming += [_Thing(one, now) for one in objects]
         self.people += [SimulatedPerson(person, now) for person in people]
 
     def clear(self) -> None:
@@ -53,11 +53,7 @@ class World:
     def advance(self, now: float, seconds: float) -> None:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
         self._last_pose = self.chair_pose
-        due = [
-            thing
-            for thing in self._coming
-            if thing.appears <= now and self._gap_to(shapely.Polygon(thing.outline)) > room
-        ]
+        due = [thing for thing in self._coming if thing.appears <= now and self._gap_to(thing) > room]
         if due or any(thing.vanishes <= now for thing in self._things):
             self._coming = [thing for thing in self._coming if thing not in due]
             self._place([thing for thing in self._things + due if now < thing.vanishes])
@@ -74,19 +70,19 @@ class World:
 
     def gap(self) -> float:
         """Between the chair and the nearest wall or object, up to 30 cm; zero is contact."""
-        gap = _gap_to_cells(self._rays, self.chair_pose.carry(self._corners))
-        return min(gap, self._gap_to(self._shapes)) if self._things else gap
+        gap, here = _gap_to_cells(self._rays, self.chair_pose.carry(self._corners)), complex(*self.chair_pose[:2])
+        near = (thing for thing in self._things if abs(thing.centre - here) < thing.radius + self._radius + gap)
+        return min([gap, *map(self._gap_to, near)])
 
     def gap_to_person(self, position: complex) -> float:
         x, y, _ = self.chair_pose.step_to(Pose(position.real, position.imag))
         return signed_distance(self._corners, x, y) - BODY_RADIUS
 
-    def _gap_to(self, shape: shapely.Geometry) -> float:
-        return float(shapely.distance(shape, shapely.polygons(self.chair_pose.carry(self._corners))))
+    def _gap_to(self, thing: _Thing) -> float:
+        return float(shapely.distance(thing.shape, shapely.polygons(self.chair_pose.carry(self._corners))))
 
     def _place(self, things: list[_Thing]) -> None:
         self._things = things
-        self._shapes = shapely.GeometryCollection([shapely.Polygon(outline) for outline in self.outlines])
         self._edges = np.vstack([np.empty((0, 4)), *(np.c_[ring, np.roll(ring, 1, axis=0)] for ring in self.outlines)])
 
 

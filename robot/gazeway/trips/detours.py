@@ -17,6 +17,7 @@ _LEAD_SECONDS, _LEAD_POSES = 1.0, 9
 _SWERVE_METRES = 3.0  # a detour that adds more than this is another way
 _WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
 _MOST_OTHER_WAYS = 4
+_SQUEEZE, _SQUEEZE_AFTER_METRES, _WAIT_BEFORE_SQUEEZING = 0.04, 0.3, 13.0
 
 
 class Detour(NamedTuple):
@@ -46,6 +47,9 @@ class Detours:
             return None
         if not (situation.is_still if fork is None else progress < route.progress[fork]):
             self._due = situation.now
+            return None
+        least = found.clearance[found.progress > _SQUEEZE_AFTER_METRES].min(initial=math.inf)
+        if least < min(_SQUEEZE, route.clearance.min() - 0.01) and waited < _WAIT_BEFORE_SQUEEZING:
             return None
         is_another_way = found.progress[-1] > route.progress[-1] - progress + _SWERVE_METRES
         if is_another_way:

@@ -23,6 +23,7 @@ _ARRIVED_METRES, _ARRIVED_RADIANS = 0.035, math.radians(1.5)
 _ASTRAY_METRES, _ASTRAY_RADIANS = 0.3, 0.4
 _MOST_CORRECTIONS = 3
 _CALM_SECONDS = 0.6  # after full braking
+_BACK_OFF = 0.25
 _NEWS_SECONDS = 5.0
 
 
@@ -43,7 +44,7 @@ class Driver:
         self._goal, self._route = goal, route
         self._planning: Future[Route | Refusal] | None = None
         self._detours, self._patience = Detours(self._planner, self._corners, goal, self._jobs), Patience()
-        self._corrections = 0
+        self._corrections, self._is_backing_off = 0, False
         self._braked: tuple[float, Event] | None = None
         self._guarded_at: list[Pose] = []
         self._rerouted_at = -math.inf
@@ -73,7 +74,9 @@ class Driver:
             self._plan(situation)
         elif waits_for is None and self._route:
             wish, waits_for = self._follow(self._route, situation)
-        waits_for = self._patience.spend(situation, waits_for, self.ahead()[1] if self._route else None)
+        waits_for = self._patience.spend(
+            situation, waits_for, self.ahead()[1] if self._route and not self._is_backing_off else None
+        )
         self.outcome = self.outcome or self._patience.verdict
         self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
         news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
@@ -81,7 +84,7 @@ class Driver:
         return wish
 
     def _recover(self, situation: Situation, objection: Event | None) -> Event | None:
-        """After full braking the route is taken up again, unless the guard has stopped the chair here before."""
+        """After full braking the route is taken up again. Where the guard stops it twice, it backs off to plan anew."""
         if objection:
             self._braked = situation.now, objection
         if self._braked is None:
@@ -94,12 +97,18 @@ class Driver:
             self._guarded_at = [*(spot for spot in self._guarded_at[-4:] if spot.distance_to(pose) < 0.3), pose]
         if self._route and (cause is Event.PERSON_IN_WAY or len(self._guarded_at) == 1):
             self._take(self._route, self._follower.progress)
+        elif self._route and self._follower.progress > _BACK_OFF / 2 and not self._is_backing_off:
+            self._take(self._route.retraced(self._follower.progress, _BACK_OFF, pose))
+            self._is_backing_off = True
         else:
             self._route = None
         return cause
 
     def _follow(self, route: Route, situation: Situation) -> tuple[Twist, Event | None]:
         follower, pose = self._follower, situation.estimate.pose
+        if self._is_backing_off:
+            self._route = None if follower.is_done else route
+            return follower.steer(situation.motion, Leeway()), Event.WAY_BLOCKED
         if follower.is_done and situation.is_still:
             self._arrive(pose, route.end)
             return Twist(), None
@@ -133,6 +142,7 @@ class Driver:
     def _plan(self, situation: Situation) -> None:
         if self._planning is None and situation.is_still:
             pose, obstacles = situation.estimate.pose, situation.surroundings.obstacles
+            self._is_backing_off = False
             choices = [obstacles] if len(obstacles) else []
             if len(self._guarded_at) > 1:
                 # What stops the guard may stand too near a wall to count as an obstacle: a jamb, mapped a little off.
@@ -143,7 +153,7 @@ class Driver:
         if self._planning and self._planning.done():
             result, self._planning = self._planning.result(), None
             if isinstance(result, Refusal):
-                self.outcome = result.reason
+                self.outcome = Event.BLOCKED if self._guarded_at else result.reason
             else:
                 self._take(result)
 

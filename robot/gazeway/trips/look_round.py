@@ -19,7 +19,7 @@ _BRAKING_ANGLE, _LEAST_ANGLE = 0.3, 0.5
 class LookRound:
     def __init__(self, chair: Chair, grid: Grid) -> None:
         self._is_allowed, self._rate = chair.may_turn_to_locate, min(_TURN_RATE, chair.limits.turn_rate)
-        self._footprint = footprint_of(chair.corners)
+        self._footprint = footprint_of(chair.outline)
         self._field = space_of(grid, self._footprint.radius).fine
         self.forget()
 

@@ -1,0 +1,108 @@
+"""Simulated: the navigator's cycle among people and objects, and a stop request's way through a live server."""
+
+import json
+import random
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import httpx
+import numpy as np
+from websockets.sync.client import connect
+
+from benchmarks.crowd_making import make_crowd
+from benchmarks.harness import HOMES, Figures, Options, print_table
+from gazeway.chair import CYCLE, Chair
+from gazeway.navigator import Navigator
+from gazeway.simulation.rehearsal import rehearse
+from gazeway.simulation.ride import Ride
+from gazeway.simulation.simulator import Simulator
+
+
+def run(options: Options) -> None:
+    rehearse(Chair())
+    cycles = [
+        seconds
+        for home in HOMES[:: 5 if options.quick else 1]
+        for seed in (0, 1)
+        for seconds in _cycles(options, home, seed)
+    ]
+    print_table(
+        [_spread("a control cycle", cycles), _spread("stop request to braking", _stops(8 if options.quick else 100))]
+    )
+
+
+def _spread(name: str, seconds: list[float]) -> Figures:
+    median, p99, worst = 1000 * np.percentile(seconds, [50, 99, 100])
+    return {"what": name, "count": len(seconds), "median_ms": median, "p99_ms": p99, "worst_ms": worst}
+
+
+class _Background(ThreadPoolExecutor):
+    """Slow work runs on a thread, as in the worker."""
+
+    last_job: Future[Any] | None = None
+
+    def submit(self, work: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        _Background.last_job = job = super().submit(work, *args, **kwargs)
+        return job
+
+
+class _TimedNavigator(Navigator):
+    seconds: list[float]
+
+    def step(self, *arguments: Any) -> Any:
+        if _Background.last_job and not _Background.last_job.done():
+            time.sleep(CYCLE)  # while such work runs, keep to real time
+        began = time.perf_counter()
+        result = super().step(*arguments)
+        self.seconds.append(time.perf_counter() - began)
+        return result
+
+
+def _cycles(options: Options, home: str, seed: int) -> list[float]:
+    plan, trips = options.home(home)
+    start, goal = trips[seed]
+    navigator, simulator = (
+        _TimedNavigator(plan, Chair(), executor=lambda: _Background(1)),
+        Simulator(plan, Chair(), start),
+    )
+    navigator.seconds = []
+    navigator.localizer.place(start)
+    simulator.play(make_crowd(plan, start, goal, seed))
+    sys.setswitchinterval(0.001)
+    Ride(navigator, simulator, Chair()).travel(goal)
+    return navigator.seconds
+
+
+def _stops(count: int) -> list[float]:
+    """Until the stream shows a cycle that braked, which is later than the command itself."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "gazeway_server", "serve", "--port", "0", "--data-dir", folder]
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        try:
+            address = re.search(r"http://(\S+)", server.stdout.readline())[1]
+            with httpx.Client(base_url=f"http://{address}/api/v1", trust_env=False) as api:
+                return [_one_stop(api, f"ws://{address}/api/v1/stream") for _ in range(count)]
+        finally:
+            server.send_signal(signal.SIGINT)
+            server.wait()
+
+
+def _one_stop(api: httpx.Client, stream: str) -> float:
+    while api.get("/state").json()["status"] != "ready":
+        time.sleep(0.02)
+    api.post("/trips", json={"place": "Study"}).raise_for_status()
+    while abs((state := api.post("/heartbeat").json())["speed"]) + abs(state["turn_rate"]) < 0.04:
+        time.sleep(0.02)
+    with connect(stream, proxy=None) as frames:
+        time.sleep(random.uniform(0, CYCLE))
+        began = time.perf_counter()
+        api.post("/stop")
+        next(frame for frame in map(json.loads, frames) if frame["trip"] is None)
+        return time.perf_counter() - began
