@@ -8,14 +8,17 @@ from hypothesis import strategies as st
 
 from benchmarks.layouts import home
 from gazeway.chair import Chair
+from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
 from gazeway.safety.guard import Guard
+from gazeway.safety.sight import Sight
 from gazeway.simulation.simulator import Simulator
 from support.sensing import seeing
 
 BODY = shapely.Polygon(Chair().outline)
+ZONED = home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)])
 
 
 def passes(wish, points, measured=None):
@@ -51,7 +54,7 @@ def test_a_command_that_is_no_number_stops_the_chair():
 
 @pytest.mark.parametrize(("uncertainty", "is_allowed"), [(0.005, True), (0.15, False)])
 def test_keep_out_zones_are_walls_that_grow_with_doubt(uncertainty, is_allowed):
-    guard, wish = Guard(Chair(), home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)]).grid), Twist(0.5, 0)
+    guard, wish = Guard(Chair(), ZONED.grid), Twist(0.5, 0)
     estimate = Estimate(Pose(1.9, 2, 0), True, uncertainty, 0.002)
     assert (guard.vet(wish, seeing([(5, 5)], wish), estimate) == wish) == is_allowed
 
@@ -68,3 +71,41 @@ def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
         has_braked = has_braked or guard.objection
         assert simulator.world.gap() > 0
     assert has_braked
+
+
+@given(st.floats(-0.2, 0.5), st.floats(-0.6, 0.6), st.floats(-math.pi, math.pi), st.floats(0, 0.4), st.floats(0, 0.08))
+def test_no_sweep_that_it_allows_nears_a_keep_out_zone_grown_by_doubt(speed, turn_rate, theta, gap, uncertainty):
+    twist, zone = Twist(speed, turn_rate), shapely.box(3, 0, 6, 4)
+    pose = Pose(3 - gap - Pose(0, 0, theta).carry(Chair().corners)[:, 0].max(), 2, theta)
+    is_allowed = (
+        Guard(Chair(), ZONED.grid).vet(twist, seeing([(5, 5)], twist), Estimate(pose, True, uncertainty, 0)) == twist
+    )
+    sweep = shapely.polygons(
+        [pose.driven(twist, t).carry(Chair().corners) for t in np.linspace(0, 0.3 + abs(speed) / 3, 30)]
+    )
+    nearest = shapely.distance(sweep, zone).min()
+    if nearest < min(0.01 + 2 * uncertainty, gap - 0.005):
+        assert not is_allowed
+    elif nearest > 0.06 + 2 * uncertainty:
+        assert is_allowed
+
+
+def test_noise_from_walls_4_cm_away_never_makes_it_brake():
+    simulator = Simulator(home((0, 0, 6, 0.73), resolution=0.01), Chair(), Pose(3, 0.365, 0))
+    perception, guard = Perception(), Guard(Chair())
+    for _ in range(600):
+        guard.vet(Twist(0.1, 0), perception.update(simulator.read(), simulator.now), Estimate())
+        simulator.advance()
+        assert guard.objection is None
+
+
+def test_a_sector_without_readings_is_not_free_space():
+    simulator, perception = Simulator(home((0, 0, 6, 4)), Chair(), Pose(3, 2, 0)), Perception()
+    guard = Guard(Chair(), sight=Sight(Chair()))
+    simulator.read(), simulator.advance()
+    readings = simulator.read()
+    readings[-2].ranges[:90] = np.nan
+    percept = perception.update(readings, simulator.now)
+    assert guard.vet(Twist(0.2, 0), percept, Estimate()) == Twist()
+    assert guard.objection is Event.WAY_UNSEEN
+    assert guard.vet(Twist(-0.2, 0), percept, Estimate()) == Twist(-0.2, 0)

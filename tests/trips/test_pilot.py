@@ -5,7 +5,7 @@ from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.simulation.ride import start_ride
-from gazeway.trips.orders import Go, Preview, Stop
+from gazeway.trips.orders import Go, Itinerary, Pause, Preview, Resume, Stop
 from gazeway.trips.presence import Presence
 from gazeway.trips.snapshot import Status
 
@@ -87,3 +87,46 @@ def test_another_clients_heartbeat_counts_only_for_a_simulated_chair(any_client_
     presence.advance(0.0)
     presence.hear("another tab")
     assert presence.has("rider") == any_client_will_do
+
+
+def test_pause_brakes_gently_needs_no_heartbeat_and_resume_goes_on(speeding):
+    speeding.step(Pause())
+    speeds = [speeding.step().twist.speed for _ in range(60)]
+    assert max(earlier - later for earlier, later in zip(speeds, speeds[4:], strict=False)) / 0.2 < 0.42
+    assert not speeding.run(30, lambda snapshot: snapshot.status is not Status.PAUSED, heartbeat=False)
+    speeding.step(Resume())
+    speeding.run(30, lambda _: speeding.outcome("trip"))
+    assert speeding.outcome("trip") is Event.ARRIVED
+
+
+def test_resume_does_not_undo_a_stop(speeding):
+    speeding.step(Pause(), Stop(), Resume())
+    speeding.run(1)
+    assert not speeding.run(2, lambda _: speeding.command != Twist())
+
+
+def test_several_stops_in_a_row(ride):
+    stops = Goal(3, 1.5, 0), Goal(4, 2, 1), Goal(6, 1.5, 0)
+    ride.step(Go("trip", Itinerary(stops, wait=1)))
+    for stop in stops[:2]:
+        assert ride.run(30, lambda snapshot: snapshot.status is Status.PAUSED)
+        assert ride.simulator.pose.is_near(Pose(*stop), 0.04, 0.03)
+        ride.run(1.1)
+    ride.run(30, lambda _: ride.outcome("trip"))
+    assert ride.outcome("trip") is Event.ARRIVED
+    assert ride.simulator.pose.is_near(Pose(*stops[2]), 0.04, 0.03)
+
+
+def test_there_and_back_waits_for_the_riders_word(ride):
+    ride.step(Go("trip", Itinerary((Goal(3, 1.5, 0),), and_back=True)))
+    assert ride.run(30, lambda snapshot: snapshot.status is Status.PAUSED)
+    assert not ride.run(10, lambda _: ride.command != Twist())
+    ride.step(Resume())
+    ride.run(40, lambda _: ride.outcome("trip"))
+    assert ride.outcome("trip") is Event.ARRIVED
+    assert ride.simulator.pose.is_near(START, 0.04, 0.03)
+
+
+def test_one_stop_out_of_reach_refuses_them_all(ride):
+    assert ride.travel(Itinerary((GOAL, Goal(50, 50)))) is Event.OFF_MAP
+    assert ride.simulator.pose == START

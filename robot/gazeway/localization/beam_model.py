@@ -78,7 +78,7 @@ def _weigh(rays: RayMap, tables: _Tables, particles: Array, beams: Array) -> Arr
                 if expected == 0:
                     x, y, angle = rays.x + (column + 0.5) * _CELL, rays.y + (row + 0.5) * _CELL, direction / per_radian
                     metres = cast_ray(rays, x, y, math.cos(angle), math.sin(angle), last * _STEP)
-                    expected = int(min(metres / _STEP + 1, last))
+                    expected = max(int(min(metres / _STEP + 0.5, last)), 1)
                     ranges[slot, direction] = expected
                 if measured[at] < 0:
                     product *= MAX + (HIT if expected >= -measured[at] else 0.0)

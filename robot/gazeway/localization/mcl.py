@@ -13,6 +13,7 @@ from gazeway.localization.contest import Standing, hold_contest, is_same
 from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
 from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.localization.localizer import Estimate
+from gazeway.localization.motion import predict
 from gazeway.localization.particle_filter import ParticleFilter
 from gazeway.localization.search import MapSearch
 from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
@@ -65,6 +66,8 @@ class MonteCarloLocalizer:
             self._follow(glimpse)
             if self._judge() or not self._localized:
                 self._gather(glimpse)
+        elif percept.new_views:
+            self._coast(percept.view.odometry)
         # A loss always shows for one update at least, so that no trip carries on from a new place unawares.
         if self._contest and self._contest[0].done() and self._localized == was_localized:
             self._heed_contest()
@@ -85,6 +88,19 @@ class MonteCarloLocalizer:
             self._filter.seed([after.pose])
         self._track, self._rivals = after, [rival.then(step) for rival in self._rivals]
         self._reckoning.note(reported, Pose() if is_first else before.pose.step_to(after.pose))
+
+    def _coast(self, odometry: Pose) -> None:
+        """With nothing in sight, odometry alone carries the pose, and doubt grows."""
+        if not (self._track and self._odometry) or odometry == self._odometry:
+            return
+        step, self._odometry = self._odometry.step_to(odometry), odometry
+        pose, covariance = predict(self._track.pose, self._track.covariance, step)
+        self._track, self._rivals = (
+            self._track._replace(pose=pose, covariance=covariance),
+            [rival.then(step) for rival in self._rivals],
+        )
+        self._filter.move(step)
+        self._localized = self._localized and self._track.uncertainty <= _MOST_UNCERTAINTY
 
     def _judge(self) -> bool:
         """Gives up a pose that cannot be right. Returns whether there is reason to look for a better one."""

@@ -12,6 +12,7 @@ ROTATION_NOISE_FROM_ROTATION = 0.2
 ROTATION_NOISE_FROM_TRANSLATION = 0.15
 TRANSLATION_NOISE_FROM_TRANSLATION = 0.15
 TRANSLATION_NOISE_FROM_ROTATION = 0.08
+_WHEEL_SIZE_ERROR = 0.015
 _RESTLESS_METRES, _RESTLESS_RADIANS = 0.004, 0.004
 
 
@@ -55,4 +56,8 @@ def predict(pose: Pose, covariance: Array, step: Pose) -> tuple[Pose, Array]:
     grown[0, 0] += translation_noise**2 + _RESTLESS_METRES**2
     grown[1, 1] += translation_noise**2 + _RESTLESS_METRES**2
     grown[2, 2] += rotation_noise**2 + _RESTLESS_RADIANS**2
+    # A wrong wheel size does not average out as noise does: along the way driven, it adds to the deviation itself.
+    way = np.array([moved.x - pose.x, moved.y - pose.y, 0.0])
+    if (squared := way @ way) > 0:
+        grown += 2 * _WHEEL_SIZE_ERROR * math.sqrt(way @ covariance @ way) / squared * np.outer(way, way)
     return moved, grown

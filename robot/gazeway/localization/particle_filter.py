@@ -49,9 +49,12 @@ class ParticleFilter:
         chosen = self.particles[:: round(1 / _ANCHORED_SHARE)]
         chosen[:] = self._around([pose], len(chosen))
 
+    def move(self, step: Pose) -> None:
+        sample_motion(self.particles, step, self._random)
+
     def update(self, step: Pose, beams: Array) -> Pose:
         """Moves, weighs and resamples the particles. Returns the mean of their heaviest cluster."""
-        sample_motion(self.particles, step, self._random)
+        self.move(step)
         beams = evenly(beams, self._settings.beams)
         per_beam = self._model.log_likelihood(self.particles, beams) / max(len(beams), 1)
         best = per_beam.max()

@@ -1,0 +1,143 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.layouts import home
+from gazeway.chair import Chair, FilterSettings
+from gazeway.geometry import Pose, Twist
+from gazeway.jobs import InlineExecutor
+from gazeway.logs.localizing import percept_of
+from gazeway.methods import make_localizer
+from gazeway.world.grid import FREE, OCCUPIED
+from support.drives import FLAT, assert_tracked, estimates_for, record, tour
+
+ALL_ROUND = np.radians(np.arange(360))
+TWIN_ROOMS = home((0, 0, 4, 3), (0, 3, 1.5, 4), (6, 0, 10, 3), (6, 3, 7.5, 4))
+
+
+@pytest.mark.parametrize("laser_model", ["beam", "likelihood-field"])
+@pytest.mark.parametrize(
+    "settings",
+    [{"min_particles": 500, "max_particles": 500, "recovery": False}, {"recovery": False}, {}],
+    ids=["plain", "kld", "augmented"],
+)
+def test_every_filter_and_laser_model_tracks(laser_model, settings):
+    chair = Chair(mcl=FilterSettings(laser_model=laser_model, **settings))
+    estimates = estimates_for(record(tour()), tour()[0], chair=chair)
+    assert_tracked(estimates, tour())
+    count = len(estimates[-1].particles)
+    assert count == 500 if "max_particles" in settings else count < 2000
+
+
+@pytest.mark.parametrize("every", [1, 4, 10])
+def test_it_tracks_at_any_scan_rate(every):
+    assert_tracked(estimates_for(record(tour())[::every], tour()[0]), tour()[::every])
+
+
+@pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf, 0.0, -1.0])
+def test_ranges_that_are_no_distance_are_left_out(value):
+    sweeps = record(tour())
+    for index, sweep in enumerate(sweeps):
+        sweep.scan.ranges[index % 3 :: 1 if index % 10 == 5 else 3] = value
+    assert_tracked(estimates_for(sweeps, tour()[0]), tour())
+
+
+def test_a_laser_that_stays_blind_loses_the_pose():
+    sweeps = record(tour())
+    for sweep in sweeps[10:]:
+        sweep.scan.ranges[:] = np.nan
+    estimates = estimates_for(sweeps, tour()[0])
+    assert estimates[12].localized
+    assert estimates[15].uncertainty > estimates[10].uncertainty
+    assert not estimates[-1].localized
+
+
+@pytest.mark.parametrize("mounting", [Pose(0.6, 0.3, 0), Pose(0, 0, math.pi / 2), Pose(-0.4, -0.3, -2.4)])
+def test_a_laser_that_is_offset_or_turned(mounting):
+    assert_tracked(estimates_for(record(tour(), mounting=mounting), tour()[0]), tour())
+
+
+def test_slow_reversing_while_turning():
+    poses = [Pose(4, 2, 0).driven(Twist(-0.03, 0.15), 0.1 * step) for step in range(300)]
+    assert_tracked(estimates_for(record(poses), poses[0]), poses)
+
+
+@pytest.mark.parametrize("leap", [None, Pose(0.6, 0, 0), Pose(0, 0, 2), Pose(4000, -9000, 1)], ids=str)
+def test_odometry_that_resets_or_jumps(leap):
+    sweeps = record(tour())
+    shift = sweeps[40].odometry.then(leap) if leap else Pose()
+    sweeps[40:] = [
+        sweep._replace(odometry=shift.then(sweeps[40].odometry.step_to(sweep.odometry))) for sweep in sweeps[40:]
+    ]
+    assert_tracked(estimates_for(sweeps, tour()[0]), tour())
+
+
+def test_odometry_that_stalls_and_then_catches_up():
+    sweeps = record(tour())
+    sweeps[41:47] = [sweep._replace(odometry=sweeps[40].odometry) for sweep in sweeps[41:47]]
+    assert_tracked(estimates_for(sweeps, tour()[0])[47:], tour()[47:])
+
+
+def test_a_map_with_a_rotated_origin():
+    turn = Pose(-20, 7, 0.6)
+    plan = replace(FLAT, origin=turn.then(FLAT.origin), areas=())
+    assert_tracked(estimates_for(record(tour(), angles=ALL_ROUND), plan=plan), [turn.then(pose) for pose in tour()])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crowd_that_blocks_two_fifths_of_the_beams_is_not_being_lost(seed):
+    sweeps, random = record(tour(), angles=ALL_ROUND), np.random.default_rng(seed)
+    for sweep in sweeps:
+        for person in random.choice(20, 8, replace=False):
+            hidden = sweep.scan.ranges[18 * person : 18 * person + 18]
+            hidden[:] = min(hidden.min(), 3) * random.uniform(0.3, 0.8)
+    assert_tracked(estimates_for(sweeps, tour()[0]), tour())
+
+
+@pytest.mark.parametrize("first", range(5))
+def test_a_fifth_of_the_furniture_moved(first):
+    world = replace(FLAT, areas=())
+    for area in [area for area in FLAT.areas if area.kind == "furniture"][first::5]:
+        rows, columns = world.grid.covered_by(area.shape)
+        towards_the_middle = np.sign(np.array(world.grid.cells.shape) / 2 - (rows.mean(), columns.mean()))
+        up, across = (towards_the_middle * 0.25 / world.resolution).astype(int)
+        world.grid.cells[rows, columns] = FREE
+        world.grid.cells[rows + up, columns + across] = OCCUPIED
+    assert_tracked(estimates_for(record(tour(), world, angles=ALL_ROUND)), tour(), metres=0.06)
+
+
+def test_a_kidnap_shows_at_once_and_is_recovered_from():
+    poses = tour()[:20] + tour()[-20:]
+    sweeps = record(poses, angles=ALL_ROUND)
+    seam = sweeps[19].odometry.then(sweeps[20].odometry.inverse())
+    sweeps[20:] = [sweep._replace(odometry=seam.then(sweep.odometry)) for sweep in sweeps[20:]]
+    estimates = estimates_for(sweeps, poses[0])
+    assert not estimates[20].localized
+    assert_tracked(estimates[23:], poses[23:])
+
+
+def test_two_rooms_alike_are_two_candidates_even_with_a_hint():
+    here, twin = Pose(2, 1.5, 0.3), Pose(8, 1.5, 0.3)
+    localizer = make_localizer(TWIN_ROOMS, Chair(), 0, InlineExecutor())
+    localizer.hint(twin)
+    for sweep in record([here] * 50, TWIN_ROOMS, angles=ALL_ROUND):
+        estimate = localizer.update(percept_of(sweep))
+        assert not estimate.localized
+    assert sorted(pose.x for pose in estimate.candidates) == pytest.approx([2, 8], abs=0.03)
+
+
+def test_a_stale_hint_is_overruled():
+    localizer = make_localizer(FLAT, Chair(), 0, InlineExecutor())
+    localizer.hint(tour()[-1])
+    assert_tracked([localizer.update(percept_of(sweep)) for sweep in record(tour()[:5], angles=ALL_ROUND)], tour()[:5])
+
+
+def test_doubt_grows_along_a_featureless_corridor_and_covers_the_error():
+    corridor, poses = home((0, 0, 30, 1.8)), [Pose(1 + 0.05 * step, 0.9, 0) for step in range(400)]
+    estimates = estimates_for(record(poses, corridor, angles=ALL_ROUND, reach=4.0), poses[0], corridor)
+    assert estimates[20].uncertainty < 0.02 < estimates[150].uncertainty < 0.7 * estimates[-1].uncertainty
+    for estimate, pose in zip(estimates, poses, strict=True):
+        assert estimate.pose.distance_to(pose) < 0.02 + 3 * estimate.uncertainty
+        assert estimate.pose.y == pytest.approx(0.9, abs=0.02)

@@ -1,0 +1,139 @@
+import math
+
+import numpy as np
+import pytest
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from scipy.spatial.transform import Rotation
+
+from gazeway.errors import GazewayError
+from gazeway.geometry import Pose
+from gazeway.logs.opening import open_log
+from gazeway.logs.recording import Choices
+from support.drives import HALF_CIRCLE, assert_tracked, estimates_for, record, tour
+from support.maps import DATA, needs_data
+
+MOUNTING = Pose(0.2, 0.1, math.pi / 2)
+
+
+class Messages:
+    def __init__(self, is_ros1):
+        self.store, self._sequence = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST), [0] * is_ros1
+        if is_ros1:
+            self.store.register(
+                get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage")
+            )
+
+    def __getattr__(self, name):
+        return next(
+            kind
+            for full_name, kind in self.store.types.items()
+            if full_name.endswith(f"/{name}") and "turtle" not in full_name
+        )
+
+    def header(self, t, frame):
+        return self.Header(
+            *self._sequence, self.store.types["builtin_interfaces/msg/Time"](int(t), round(t % 1 * 1e9)), frame
+        )
+
+    def turn(self, yaw, roll=0.0):
+        return self.Quaternion(*Rotation.from_euler("ZX", [yaw, roll]).as_quat())
+
+    def tf(self, t, parent, child, pose, roll=0.0):
+        transform = self.Transform(self.Vector3(pose.x, pose.y, 0.1), self.turn(pose.theta, roll))
+        return self.TFMessage([self.TransformStamped(self.header(t, parent), child, transform)])
+
+    def odometry(self, t, pose):
+        where, zero = self.Pose(self.Point(pose.x, pose.y, 0), self.turn(pose.theta)), self.Vector3(0, 0, 0)
+        parts = (
+            self.PoseWithCovariance(where, np.zeros(36)),
+            self.TwistWithCovariance(self.Twist(zero, zero), np.zeros(36)),
+        )
+        return self.Odometry(self.header(t, "odom"), "base_link", *parts)
+
+    def scan(self, t, ranges):
+        fan = (-math.pi / 2, math.pi / 2, math.pi / 180, 0, 0, 0.05, 10)
+        return self.LaserScan(self.header(t, "/laser"), *fan, ranges.astype(np.float32), np.empty(0, np.float32))
+
+
+def write_bag(folder, kind="db3", topics=("/scan", "/odom", "/tf_static"), upside_down=False, wheel_stamp=lambda t: t):
+    make, entries = Messages(kind == "bag"), []
+    for scan, odometry in record(tour()[:30], mounting=MOUNTING, angles=-HALF_CIRCLE if upside_down else HALF_CIRCLE):
+        t = scan.t
+        entries += [
+            ("/odom", t, make.odometry(wheel_stamp(t), odometry)),
+            ("/tf", t, make.tf(t, "odom", "base_link", odometry)),
+        ]
+        entries += [(topic, t + 1e-4, make.scan(t, scan.ranges)) for topic in ("/scan", "/rear/scan")]
+        if t == 100.4:
+            entries.append(("/tf_static", t + 0.1, make.tf(0, "base_link", "mast", Pose(*MOUNTING[:2]))))
+            entries.append(
+                ("/tf_static", t + 0.1, make.tf(0, "mast", "laser", Pose(theta=MOUNTING.theta), math.pi * upside_down))
+            )
+    path = folder / ("run.bag" if kind == "bag" else "run")
+    plugin = rosbag2.StoragePlugin.MCAP if kind == "mcap" else rosbag2.StoragePlugin.SQLITE3
+    serialize, links = make.store.serialize_ros1 if kind == "bag" else make.store.serialize_cdr, {}
+    with rosbag1.Writer(path) if kind == "bag" else rosbag2.Writer(path, version=9, storage_plugin=plugin) as writer:
+        for topic, t, message in (entry for entry in entries if entry[0] in topics):
+            links[topic] = links.get(topic) or writer.add_connection(topic, message.__msgtype__, typestore=make.store)
+            writer.write(links[topic], round(t * 1e9), serialize(message, message.__msgtype__))
+    return path
+
+
+def assert_readable(path, choices=None):
+    bag = open_log(path, choices)
+    assert_tracked(estimates_for(bag.sweeps(), tour()[0]), tour()[:30])
+    return bag.notes
+
+
+@pytest.mark.parametrize("kind", ["bag", "db3", "mcap"])
+@pytest.mark.parametrize("upside_down", [False, True])
+def test_every_kind_of_bag_with_the_mounting_from_tf(tmp_path, kind, upside_down):
+    assert assert_readable(write_bag(tmp_path, kind, upside_down=upside_down)) == []
+    assert assert_readable(next(tmp_path.rglob(f"*.{kind}"))) == []
+
+
+def test_odometry_from_tf_alone(tmp_path):
+    assert assert_readable(write_bag(tmp_path, topics=("/scan", "/tf", "/tf_static"))) == []
+
+
+@pytest.mark.parametrize("wheel_stamp", [lambda t: t - 5, lambda t: 0])
+def test_wheels_with_another_clock_or_none(tmp_path, wheel_stamp):
+    (note,) = assert_readable(write_bag(tmp_path, wheel_stamp=wheel_stamp))
+    assert "stamps disagree" in note
+
+
+def test_several_lasers_are_listed_and_one_can_be_chosen(tmp_path):
+    path = write_bag(tmp_path, topics=("/scan", "/rear/scan", "/odom", "/tf_static"))
+    with pytest.raises(GazewayError, match="--scan-topic one of: /rear/scan, /scan"):
+        open_log(path)
+    assert_readable(path, Choices(scan_topic="rear/scan"))
+
+
+def test_without_tf_it_says_so_and_takes_a_mounting(tmp_path):
+    path = write_bag(tmp_path, topics=("/scan", "/odom"))
+    assert "--laser" in open_log(path).notes[0]
+    assert assert_readable(path, Choices(mounting=MOUNTING)) == []
+
+
+@pytest.mark.parametrize(("topics", "cause"), [(("/odom",), "its topics are: /odom"), (("/scan",), "no odometry")])
+def test_a_missing_topic_is_named(tmp_path, topics, cause):
+    with pytest.raises(GazewayError, match=cause):
+        open_log(write_bag(tmp_path, topics=topics))
+
+
+@pytest.mark.parametrize("kind", ["bag", "db3", "mcap"])
+def test_a_bag_cut_short_gets_a_clear_error(tmp_path, kind):
+    write_bag(tmp_path, kind)
+    file = next(tmp_path.rglob(f"*.{kind}"))
+    file.write_bytes(file.read_bytes()[:20_000])
+    with pytest.raises(GazewayError, match="not a readable ROS bag"):
+        open_log(file)
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "count", "has_mounting"), [("ros1.bag", 102, False), ("ros2", 357, True)])
+def test_real_bags(name, count, has_mounting):
+    bag = open_log(DATA / "bags" / name)
+    assert len(list(bag.sweeps())) == count
+    assert ["no tf joins" in note for note in bag.notes] == ([] if has_mounting else [True])

@@ -1,0 +1,76 @@
+import pytest
+
+from benchmarks.faults import KINDS, struck_at_full_speed
+from benchmarks.layouts import home
+from gazeway.chair import Chair
+from gazeway.events import Event
+from gazeway.geometry import Goal, Pose, Twist
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import Perception
+from gazeway.perception.readings import DriveStatus
+from gazeway.safety.monitor import Monitor
+from gazeway.simulation.ride import start_ride
+from gazeway.simulation.scenario import Fault, Scenario
+from gazeway.trips.orders import Go, Reset, Resume
+from gazeway.trips.snapshot import Status
+
+OUTCOMES = {
+    "laser_silent": (Event.LASER_SILENT, 0.4),
+    "laser_frozen": (Event.LASER_FROZEN, 0.4),
+    "laser_nan": (Event.LASER_BLIND, 0.4),
+    "laser_zero": (Event.LASER_BLIND, 0.4),
+    "odometry_silent": (Event.ODOMETRY_SILENT, 0.35),
+    "odometry_wrong": (Event.ODOMETRY_AT_ODDS, 1.3),
+    "wheel_stalled": (Event.WHEEL_STALLED, 0.4),
+    "wheel_slipping": (Event.WHEEL_SLIPPING, 0.7),
+    "drive_fault": (Event.DRIVE_FAULT, 0.05),
+    "late_cycle": (Event.LATE_CYCLE, 0.35),
+    "no_heartbeat": (Event.NO_HEARTBEAT, 1.05),
+    "low_battery": (Event.BATTERY_LOW, 0.05),
+    "charger": (Event.CHARGING, 0.05),
+    "bumper": (Event.BUMPER, 0.05),
+    "drop_off": (Event.DROP_OFF, 0.05),
+    "emergency_stop": (Event.EMERGENCY_STOP, 0.05),
+    "kidnap": (Event.POSE_LOST, 0.2),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_fault_at_full_speed_ends_in_a_stop_that_outlasts_it(kind):
+    ride, (outcome, seconds) = struck_at_full_speed(kind), OUTCOMES[kind]
+    ride.run(seconds)
+    assert ride.outcome("trip") is outcome
+    ride.run(2.5)
+    ride.simulator.faults.clear()
+    ride.step(Reset(), Resume())
+    assert not ride.run(2.5, lambda _: ride.command != Twist())
+    assert ride.snapshot.status is Status.READY
+    assert ride.contacts.least_gap > 0.05
+
+
+@pytest.mark.parametrize("kind", ["bumper", "drop_off", "emergency_stop"])
+def test_a_latch_holds_until_it_is_reset_after_its_cause_has_gone(kind):
+    ride = struck_at_full_speed(kind, until=2)
+    ride.run(1.5)
+    ride.step(Reset())
+    ride.run(3)
+    assert ride.travel(Goal(1, 0.8)) is OUTCOMES[kind][0]
+    ride.step(Reset())
+    ride.step(Go("again", Goal(1, 0.8)))
+    assert ride.run(2, lambda _: ride.command != Twist())
+
+
+@pytest.mark.parametrize("kind", ["laser_silent", "laser_nan", "laser_frozen"])
+def test_one_bad_scan_stops_nothing_but_a_bad_rear_laser_does(kind):
+    ride = start_ride(home((0, 0, 9, 3), (0, 3, 2, 4)), Chair(), Pose(1, 1.5, 0))
+    ride.simulator.play(Scenario(faults=[Fault(kind=kind, time=3, until=3.1), Fault(kind=kind, time=6, laser="rear")]))
+    assert ride.travel(Goal(8, 1.5)) is OUTCOMES[kind][0]
+    assert 6 < ride.simulator.now < 7.5
+
+
+def test_a_battery_that_recovers_a_little_at_rest_stays_low():
+    monitor, perception, seen = Monitor(Chair()), Perception(), []
+    for level in (0.5, 0.2, 0.1, 0.12, 0.2, 0.9):
+        events = monitor.check(perception.update([DriveStatus(0, level)], 0), Estimate(), Twist())
+        seen.append([event.code for event in events if "battery" in event.code])
+    assert seen == [[], ["battery_fading"], ["battery_low"], ["battery_low"], ["battery_fading"], []]

@@ -1,0 +1,49 @@
+"""What the chair does when several places fit."""
+
+import pytest
+
+from benchmarks.layouts import home
+from gazeway.chair import Chair, Laser
+from gazeway.events import Event
+from gazeway.geometry import Goal, Pose
+from gazeway.simulation.ride import start_ride
+from gazeway.trips.orders import SetPose
+from support.rides import Watched
+
+START, GOAL = Pose(2, 1.5, 0), Goal(2.8, 1.5, 0)
+TWINS = (0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4)
+ALCOVE_BEHIND = (-1.5, 0.5, 0, 2.5)
+FRONT_LASER = (Laser(name="front", x=0.65, y=0, field_of_view=3.14, beams=361),)
+
+
+def test_it_stays_still_until_the_rider_asks_to_go_and_then_turns_until_it_knows():
+    plan, chair = home(*TWINS, ALCOVE_BEHIND), Chair(lasers=FRONT_LASER)
+    ride = start_ride(plan, chair, START)
+    assert not ride.run(3, lambda snapshot: snapshot.estimate.localized)
+    assert ride.simulator.pose == START
+    assert ride.snapshot.events == ()
+    trip = Watched(plan, START, GOAL, chair, known_start=False)
+    assert trip.outcome is Event.ARRIVED
+    assert 2 < trip.seconds_of(Event.LOOKING_ROUND) < 12
+    assert trip.poses[-1].is_near(Pose(*GOAL), 0.04, 0.03)
+
+
+def test_if_turning_does_not_help_it_asks_and_believes_the_answer():
+    trip = Watched(home(*TWINS), START, GOAL, known_start=False)
+    assert trip.outcome is Event.WHICH_PLACE
+    assert max(pose.distance_to(START) for pose in trip.poses) < 0.05
+    trip.ride.run(2)
+    assert trip.ride.snapshot.events == (Event.WHICH_PLACE,)
+    trip.ride.step(SetPose(min(trip.ride.snapshot.estimate.candidates)))
+    assert trip.ride.travel(GOAL) is Event.ARRIVED
+
+
+@pytest.mark.parametrize(
+    ("zones", "allowed"),
+    [([], False), ([(6, 0, 10, 1.1), (6, 1.9, 10, 3)], None)],
+    ids=["not opted in", "stairs at the twin"],
+)
+def test_it_asks_at_once_where_it_may_not_turn(zones, allowed):
+    plan, chair = home(*TWINS, ALCOVE_BEHIND, keep_out=zones), Chair(lasers=FRONT_LASER, turn_to_locate=allowed)
+    trip = Watched(plan, START, GOAL, chair, known_start=False)
+    assert (trip.outcome, trip.poses[-1]) == (Event.WHICH_PLACE, START)
