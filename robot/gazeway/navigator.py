@@ -1,9 +1,10 @@
 """The one loop. It opens no port and reads no clock, so hardware, simulation and replay run the same code."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 
 from gazeway.chair import Chair
+from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_follower, make_localizer, make_planner
@@ -22,13 +23,22 @@ from gazeway.world.floor_plan import FloorPlan
 
 class Navigator:
     def __init__(
-        self, plan: FloorPlan, chair: Chair, *, seed: int = 0, executor: Callable[[], Executor] = InlineExecutor
+        self,
+        plan: FloorPlan,
+        chair: Chair,
+        *,
+        seed: int = 0,
+        executor: Callable[[], Executor] = InlineExecutor,
+        latched: Iterable[Event] = (),
     ) -> None:
-        """Each kind of slow work gets an `executor` of its own. With the default, a seeded run repeats exactly."""
+        """Each kind of slow work gets an `executor` of its own; with the default, a seeded run repeats exactly.
+
+        `latched` holds what an earlier navigator had latched, and nobody has reset.
+        """
         self._perception = Perception()
         self.localizer = make_localizer(plan, chair, seed, executor())
         self._watch = Watch(plan.grid)
-        self._monitor = Monitor(chair)
+        self._monitor = Monitor(chair, latched)
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
         self._guard = Guard(chair, plan.grid, Sight(chair))
         self._command = Twist()
@@ -37,6 +47,12 @@ class Navigator:
         self, readings: Sequence[Reading], orders: Sequence[Order], now: float, wall_time: float | None = None
     ) -> tuple[Twist, Snapshot]:
         """One cycle of 50 ms. Heartbeats age by `wall_time`, which differs from `now` only in a sped-up simulation."""
+        for order in orders:
+            if isinstance(order, SetPose):
+                self.localizer.place(order.pose)
+            elif isinstance(order, Reset):
+                self._monitor.reset()
+
         percept = self._perception.update(readings, now)
         estimate = self.localizer.update(percept)
         surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
@@ -46,10 +62,4 @@ class Navigator:
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         wish = self._pilot.steer(self._guard.objection)
         self._command = self._guard.vet(wish, percept, estimate)
-
-        for order in orders:
-            if isinstance(order, SetPose):
-                self.localizer.place(order.pose)
-            elif isinstance(order, Reset):
-                self._monitor.reset()
         return self._command, self._pilot.snapshot(self._monitor.battery)

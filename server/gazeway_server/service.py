@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import threading
+import time
 import uuid
 from collections.abc import AsyncIterator
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
+from gazeway.geometry import Pose
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Go, Order, Preview
 from gazeway.trips.snapshot import Answer, TripEnded
@@ -22,7 +24,7 @@ from gazeway_server.worker.messages import Briefing, CannotStart, Report, Stage
 
 _log = logging.getLogger(__name__)
 _CHECK_EVERY, _MOST_SILENT_CHECKS = 0.5, 5
-_RESTART_AFTER = 1.0
+_RESTART_AFTER, _LONGEST_START = 1.0, 300.0
 _LONGEST_WAIT = 0.08  # for a snapshot, so that a stream keeps its rate without a worker
 
 
@@ -34,14 +36,18 @@ class ChairService:
         self._time_scale = time_scale
         self._link: WorkerLink | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
+        self._latched: tuple[Event, ...] = ()
         self._first_word: Any = None
+        self._died_early = False
         self._has_spoken = threading.Event()
         self._changed = asyncio.Event()
         self._asked: dict[str, tuple[Go | Preview, Journey, asyncio.Future[Answer]]] = {}
 
     def brief(self, link: WorkerLink) -> None:
-        self._link = link
-        link.brief(Briefing(self.plan, self.chair, self.trips.last_pose, self._time_scale), self._deliver)
+        self._link, self._briefed_at = link, time.monotonic()
+        link.brief(
+            Briefing(self.plan, self.chair, self.trips.last_pose, self._time_scale, self._latched), self._deliver
+        )
 
     def wait_for_worker(self) -> None:
         self._has_spoken.wait()
@@ -52,6 +58,8 @@ class ChairService:
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         self._loop = asyncio.get_running_loop()
+        if self._died_early:
+            self._receive(None)
         watchdog = asyncio.create_task(self._watch())
         try:
             yield
@@ -73,6 +81,7 @@ class ChairService:
         return await self._ask(Preview(uuid.uuid4().hex, journey.itinerary), journey)
 
     async def go(self, journey: Journey, client: str) -> Answer:
+        self.trips.resumable = None
         return await self._ask(Go(uuid.uuid4().hex, journey.itinerary, client), journey)
 
     async def next_change(self) -> None:
@@ -98,6 +107,8 @@ class ChairService:
         elif not self._has_spoken.is_set():
             self._first_word = message
             self._has_spoken.set()
+        elif message is None:
+            self._died_early = True
 
     def _receive(self, message: Any) -> None:
         if self._loop is None:
@@ -108,7 +119,7 @@ class ChairService:
             case Answer():
                 order, journey, answer = self._asked.pop(message.id)
                 if isinstance(order, Go) and message.refusal is None:
-                    self.trips.begin(order.id, journey)
+                    self.trips.begin(order.id, journey, Pose.of(message.routes[0].poses[0]) if message.routes else None)
                 answer.set_result(message)
             case TripEnded():
                 self.trips.end(message)
@@ -120,6 +131,7 @@ class ChairService:
 
     def _show(self, report: Report) -> None:
         self.report, snapshot = report, report.snapshot
+        self._latched = tuple(event for event in snapshot.events if event.latches)
         if snapshot.trip:
             self.trips.note_progress(snapshot.trip.stops_reached)
         estimate, kept = snapshot.estimate, self.trips.last_pose
@@ -144,5 +156,6 @@ class ChairService:
             seen = self.report
             await asyncio.sleep(_CHECK_EVERY)
             silent_checks = silent_checks + 1 if seen and self.report is seen else 0
-            if self._link and silent_checks >= _MOST_SILENT_CHECKS:
+            never_started = self.report is None and time.monotonic() - self._briefed_at > _LONGEST_START
+            if self._link and (silent_checks >= _MOST_SILENT_CHECKS or never_started):
                 self._link.kill()

@@ -24,17 +24,19 @@ class TripLog:
         self._writer = ThreadPoolExecutor(1)
         self.current: TripRow | None = None
         self.last: TripRow | None = None  # the one that ended most recently
+        self.resumable: Journey | None = None  # what is left of it, until the rider asks for something else
         store.close_open_trips()
         self.last_pose = store.last_pose(map_id)
 
-    def begin(self, trip_id: str, journey: Journey) -> None:
+    def begin(self, trip_id: str, journey: Journey, origin: Pose | None) -> None:
+        self.resumable = None
         self.current = trip = TripRow(
             id=trip_id,
             map_id=self._map_id,
             **journey.columns,
             stops_reached=0,
             started_at=datetime.now(UTC),
-            track=[],
+            track=[[0.0, *origin]] if origin else [],
         )
         self._write(lambda: self._store.keep_trip(trip))
 
@@ -46,7 +48,7 @@ class TripLog:
         if trip := self.current:
             trip.metres, trip.seconds = round(ended.metres, 3), round(ended.seconds, 2)
             trip.stops_reached = ended.stops_reached
-            trip.track = [[round(value, 3) for value in (t, *pose)] for t, pose in ended.track]
+            trip.track = [[round(value, 3) for value in (t, *pose)] for t, pose in ended.track] or trip.track
             self._close(trip, ended.outcome)
 
     def interrupt(self) -> None:
@@ -69,7 +71,7 @@ class TripLog:
 
     def _close(self, trip: TripRow, outcome: Event) -> None:
         trip.outcome, trip.ended_at = outcome.code, datetime.now(UTC)
-        self.current, self.last = None, trip
+        self.current, self.last, self.resumable = None, trip, Journey.left_of(trip)
         self._write(lambda: self._store.keep_trip(trip))
 
     def _write(self, write: Callable[[], None]) -> None:

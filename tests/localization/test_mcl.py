@@ -1,4 +1,5 @@
 import math
+from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
@@ -141,3 +142,16 @@ def test_doubt_grows_along_a_featureless_corridor_and_covers_the_error():
     for estimate, pose in zip(estimates, poses, strict=True):
         assert estimate.pose.distance_to(pose) < 0.02 + 3 * estimate.uncertainty
         assert estimate.pose.y == pytest.approx(0.9, abs=0.02)
+
+
+def test_a_search_that_ends_after_the_chair_was_carried_on_is_not_believed():
+    class Slow(InlineExecutor):
+        def submit(self, *job):
+            self.result, self.pending = super().submit(*job).result(), Future()
+            return self.pending
+
+    jobs, (before, after) = Slow(), (record([pose], angles=ALL_ROUND)[0] for pose in (tour()[0], tour()[-1]))
+    localizer = make_localizer(FLAT, Chair(), 0, jobs)
+    localizer.update(percept_of(before))
+    jobs.pending.set_result(jobs.result)
+    assert not localizer.update(percept_of(after)).localized

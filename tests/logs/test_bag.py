@@ -1,4 +1,6 @@
 import math
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -137,3 +139,13 @@ def test_real_bags(name, count, has_mounting):
     bag = open_log(DATA / "bags" / name)
     assert len(list(bag.sweeps())) == count
     assert ["no tf joins" in note for note in bag.notes] == ([] if has_mounting else [True])
+
+
+def test_a_damaged_last_message_and_odometry_that_ends_early_are_noted(tmp_path):
+    write_bag(tmp_path, topics=("/scan", "/odom"))
+    with closing(sqlite3.connect(next(tmp_path.rglob("*.db3")))) as database, database:
+        database.execute("UPDATE messages SET data = x'0001' WHERE id = (SELECT max(id) FROM messages)")
+        database.execute("DELETE FROM messages WHERE topic_id = 1 AND timestamp > 103e9")
+    bag = open_log(tmp_path / "run", Choices(mounting=MOUNTING))
+    assert len(list(bag.sweeps())) == 29
+    assert ["no odometry" in bag.notes[0], "damaged" in bag.notes[1]] == [True, True]

@@ -161,3 +161,19 @@ def test_a_real_recording(tmp_path):
     assert np.median(errors) < 0.03
     assert errors[ours["localized"] == 1].max() < 0.5
     assert ours["localized"].mean() > 0.98
+
+
+def test_a_line_that_lacks_one_range_is_not_read_shifted(tmp_path, drive):
+    lines = [flaser(sweep).split(" ") for sweep in drive]
+    del lines[7][50]
+    _, (note,) = read(tmp_path, "".join(map(" ".join, lines)))
+    assert "line 8" in note
+
+
+def test_a_field_of_view_is_taken_from_the_parameters_or_else_its_guess_is_noted(tmp_path):
+    line = f"FLASER 541 {words(*[2] * 541)} 0 0 0 0 0 0 1 h 1\n"
+    ((scan, _),), notes = read(
+        tmp_path, f"PARAM laser_front_laser_fov 4.712\nPARAM laser_front_laser_resolution 0.5\n{line}"
+    )
+    assert (np.degrees(scan.angles[[0, -1]]), notes) == (pytest.approx([-135, 135], abs=0.1), [])
+    assert "180 deg" in read(tmp_path, line)[1][0]

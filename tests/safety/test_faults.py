@@ -7,8 +7,9 @@ from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
-from gazeway.perception.readings import DriveStatus
+from gazeway.perception.readings import DriveStatus, Odometry
 from gazeway.safety.monitor import Monitor
+from gazeway.safety.wheels import Obedience
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.trips.orders import Go, Reset, Resume
@@ -19,6 +20,7 @@ OUTCOMES = {
     "laser_frozen": (Event.LASER_FROZEN, 0.4),
     "laser_nan": (Event.LASER_BLIND, 0.4),
     "laser_zero": (Event.LASER_BLIND, 0.4),
+    "laser_no_echo": (Event.LASER_BLIND, 0.4),
     "odometry_silent": (Event.ODOMETRY_SILENT, 0.35),
     "odometry_wrong": (Event.ODOMETRY_AT_ODDS, 1.3),
     "wheel_stalled": (Event.WHEEL_STALLED, 0.4),
@@ -42,6 +44,7 @@ def test_each_fault_at_full_speed_ends_in_a_stop_that_outlasts_it(kind):
     assert ride.outcome("trip") is outcome
     ride.run(2.5)
     ride.simulator.faults.clear()
+    ride.run(0.1)
     ride.step(Reset(), Resume())
     assert not ride.run(2.5, lambda _: ride.command != Twist())
     assert ride.snapshot.status is Status.READY
@@ -74,3 +77,15 @@ def test_a_battery_that_recovers_a_little_at_rest_stays_low():
         events = monitor.check(perception.update([DriveStatus(0, level)], 0), Estimate(), Twist())
         seen.append([event.code for event in events if "battery" in event.code])
     assert seen == [[], ["battery_fading"], ["battery_low"], ["battery_low"], ["battery_fading"], []]
+
+
+def test_a_reading_from_the_future_does_not_shut_out_the_rest():
+    perception = Perception()
+    for now, stamp, speed in [(0, 0, 0.5), (0.05, 3600, 0.5), (0.1, 0.1, 0.2)]:
+        percept = perception.update([Odometry(stamp, Pose(), Twist(speed, 0))], now)
+    assert percept.twist == (0.2, 0)
+
+
+def test_wheels_that_never_come_to_rest_are_a_fault():
+    obedience = Obedience(Chair().drive)
+    assert [obedience.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]

@@ -7,7 +7,8 @@ from gazeway.chair import Chair, Laser
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.simulation.ride import start_ride
-from gazeway.trips.orders import SetPose
+from gazeway.simulation.scenario import Kidnap, Scenario
+from gazeway.trips.orders import Go, Pause, SetPose, Stop
 from support.rides import Watched
 
 START, GOAL = Pose(2, 1.5, 0), Goal(2.8, 1.5, 0)
@@ -47,3 +48,18 @@ def test_it_asks_at_once_where_it_may_not_turn(zones, allowed):
     plan, chair = home(*TWINS, ALCOVE_BEHIND, keep_out=zones), Chair(lasers=FRONT_LASER, turn_to_locate=allowed)
     trip = Watched(plan, START, GOAL, chair, known_start=False)
     assert (trip.outcome, trip.poses[-1]) == (Event.WHICH_PLACE, START)
+
+
+def test_a_pause_while_looking_round_does_not_take_up_an_old_route():
+    ride = start_ride(home(*TWINS, ALCOVE_BEHIND), Chair(lasers=FRONT_LASER), Pose(1, 1.5, 3.14))
+    ride.run(0.5)
+    ride.step(Go("first", Goal(3, 2, 1)))
+    ride.run(2)
+    ride.step(Stop())
+    ride.run(2)
+    ride.simulator.play(Scenario(kidnaps=[Kidnap(to=START)]))
+    ride.run(1)
+    ride.step(Go("second", GOAL))
+    assert ride.run(2, lambda _: abs(ride.command.turn_rate) > 0.29)
+    ride.step(Pause())
+    assert not ride.run(3, lambda _: ride.command.speed != 0 or abs(ride.command.turn_rate) > 0.32)

@@ -5,7 +5,8 @@ from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.simulation.ride import start_ride
-from gazeway.trips.orders import Go, Itinerary, Pause, Preview, Resume, Stop
+from gazeway.simulation.scenario import Kidnap, Scenario
+from gazeway.trips.orders import Go, Itinerary, Pause, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import Presence
 from gazeway.trips.snapshot import Status
 
@@ -130,3 +131,22 @@ def test_there_and_back_waits_for_the_riders_word(ride):
 def test_one_stop_out_of_reach_refuses_them_all(ride):
     assert ride.travel(Itinerary((GOAL, Goal(50, 50)))) is Event.OFF_MAP
     assert ride.simulator.pose == START
+
+
+@pytest.mark.parametrize("orders", [[Go("other", Goal(1.5, 1.5, 3))], [Go("other", GOAL), Pause()], [Pause()]])
+def test_a_lost_pose_stops_firmly_whatever_the_chair_was_doing(speeding, orders):
+    for order in orders:
+        speeding.step(order)
+    speeding.simulator.play(Scenario(kidnaps=[Kidnap(to=(1, 2.2, 1.57))]))
+    speeding.run(0.75)
+    assert speeding.command == Twist()
+    assert speeding.snapshot.trip is None
+
+
+@pytest.mark.parametrize("cycles", range(3))
+def test_go_may_follow_set_pose_at_once(ride, cycles):
+    ride.step(SetPose(START), *[Go("trip", GOAL)] * (cycles == 0))
+    if cycles:
+        ride.run(0.05 * (cycles - 1))
+        ride.step(Go("trip", GOAL))
+    assert ride.run(3, lambda snapshot: snapshot.twist.speed > 0.3)

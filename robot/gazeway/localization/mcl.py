@@ -11,6 +11,7 @@ from gazeway.geometry import Pose
 from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.contest import Standing, hold_contest, is_same
 from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
+from gazeway.localization.integrity import Fit, fit_at
 from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.localization.localizer import Estimate
 from gazeway.localization.motion import predict
@@ -18,6 +19,7 @@ from gazeway.localization.particle_filter import ParticleFilter
 from gazeway.localization.search import MapSearch
 from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
 from gazeway.perception.percept import Percept
+from gazeway.perception.view import View
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
 from gazeway.world.walls import walls_of
@@ -31,12 +33,16 @@ _NEW_VIEW_METRES, _NEW_VIEW_RADIANS = 0.35, 0.35
 _SCANS_BETWEEN_CONTESTS = 20  # while standing still
 
 
+def _cannot_be(fit: Fit) -> bool:
+    return fit.through > _LOST_THROUGH or fit.hit + fit.grazed < _LOST_HIT
+
+
 class MonteCarloLocalizer:
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
         grid, walls = plan.grid, walls_of(plan.grid)
         model = BeamModel(walls) if chair.mcl.laser_model == "beam" else LikelihoodField(walls)
         self._filter = ParticleFilter(model, grid.centres(grid.cells == FREE), chair.mcl, random)
-        self._tracker = Tracker(walls)
+        self._walls, self._tracker = walls, Tracker(walls)
         self._reckoning = DeadReckoning(self._tracker)
         self._search = MapSearch(grid, walls)
         self._jobs = jobs
@@ -61,7 +67,9 @@ class MonteCarloLocalizer:
 
     def update(self, percept: Percept) -> Estimate:
         was_localized = self._localized
-        if percept.new_views and len(percept.view.echoes) >= _FEWEST_ECHOES:
+        if (percept.new_views or (self._track and self._odometry is None)) and len(
+            percept.view.echoes
+        ) >= _FEWEST_ECHOES:
             glimpse = Glimpse(percept.view)
             self._follow(glimpse)
             if self._judge() or not self._localized:
@@ -70,7 +78,7 @@ class MonteCarloLocalizer:
             self._coast(percept.view.odometry)
         # A loss always shows for one update at least, so that no trip carries on from a new place unawares.
         if self._contest and self._contest[0].done() and self._localized == was_localized:
-            self._heed_contest()
+            self._heed_contest(percept.view)
         return self._estimate(percept.odometry)
 
     def _follow(self, glimpse: Glimpse) -> None:
@@ -107,12 +115,8 @@ class MonteCarloLocalizer:
         if not (self._track and self._localized):
             return True
         fit = self._track.fit
-        if (
-            fit.through > _LOST_THROUGH
-            or fit.hit + fit.grazed < _LOST_HIT
-            or self._track.uncertainty > _MOST_UNCERTAINTY
-        ):
-            self._localized = False
+        if _cannot_be(fit) or self._track.uncertainty > _MOST_UNCERTAINTY:
+            self._localized, self._contest = False, None
             self._evidence.clear()
             return True
         doubtful = fit.misfit > min(self._usual_misfit + _DOUBTFUL_RISE, _DOUBTFUL_MISFIT)
@@ -138,7 +142,7 @@ class MonteCarloLocalizer:
         job = self._jobs.submit(hold_contest, self._search, self._tracker, list(self._evidence), hints)
         self._contest = job, odometry
 
-    def _heed_contest(self) -> None:
+    def _heed_contest(self, view: View) -> None:
         assert self._contest and self._odometry
         (job, odometry_then), self._contest = self._contest, None
         standing = job.result()
@@ -151,7 +155,9 @@ class MonteCarloLocalizer:
                 return
             self._localized = False
         else:
-            self._localized = standing.is_decided
+            # The search took time, and the chair may have been carried on meanwhile.
+            leader = standing.tracks[0].pose.then(since)
+            self._localized = standing.is_decided and not _cannot_be(fit_at(self._walls, view.echoes, leader[:]))
         leader, *rivals = (track.pose.then(since) for track in standing.contenders)
         self._rivals = rivals if standing.is_believable else []
         if not (self._track and is_same(leader, self._track.pose)) or self._localized:

@@ -24,14 +24,14 @@ _SCAN, _ODOMETRY = "sensor_msgs/msg/LaserScan", "nav_msgs/msg/Odometry"
 _TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _SURVEYED_STAMPS, _SURVEYED_MESSAGES = 20, 20_000
 _SAME_CLOCK = 0.5  # seconds by which two topics' delays may differ
-_LONGEST_GUESS = 0.3
+_LONGEST_GUESS, _LONGEST_SILENCE = 0.3, 1.0
 
 
 class Bag:
     def __init__(self, path: Path, choices: Choices) -> None:
         self._path = path
         self.notes: list[str] = []
-        self.share_read = 0.0
+        self.share_read, self._damage = 0.0, ""
         with self._opened() as reader:
             self._scan_topic = self._topic(reader, _SCAN, choices.scan_topic, "--scan-topic")
             self._odometry_topic = self._topic(reader, _ODOMETRY, choices.odometry_topic, "--odom-topic")
@@ -42,11 +42,13 @@ class Bag:
 
     def sweeps(self) -> Iterator[Sweep]:
         track: deque[tuple[float, Pose]] = deque(maxlen=500)
+        without_odometry, first_scan = 0, math.inf
         with self._opened() as reader:
             for kind, recorded, message in self._messages(reader, with_tf=self._odometry_topic is None):
                 t = _stamp(message) if self._trusts_stamps else recorded
                 if kind == _SCAN:
-                    scan = self._scan(t, message)
+                    scan, first_scan = self._scan(t, message), min(first_scan, t)
+                    without_odometry += t - (track[-1][0] if track else first_scan) > _LONGEST_SILENCE
                     # The stamp is the first beam's, and the recorder gets a scan after its last.
                     half_sweep = min(abs(message.time_increment) * len(message.ranges), 0.25) / 2
                     moment = t + (half_sweep if self._trusts_stamps else -half_sweep)
@@ -56,6 +58,10 @@ class Bag:
                         track.clear()  # the clock was set back
                     if not track or t > track[-1][0]:
                         track.append((t, pose))
+        if without_odometry:
+            self.notes.append(f"{without_odometry} scans had no odometry within {_LONGEST_SILENCE:g} s before them")
+        if self._damage:
+            self.notes.append(f"the bag is damaged, and was read as far as that: {self._damage}")
 
     @contextmanager
     def _opened(self) -> Iterator[AnyReader]:
@@ -65,10 +71,7 @@ class Bag:
         except GazewayError:
             raise
         except Exception as error:  # a damaged bag fails in any of several libraries, each in its own way
-            cause = " ".join(str(error).split())[:200] or type(error).__name__
-            if self.share_read == 0:
-                raise GazewayError(f"{self._path} is not a readable ROS bag: {cause}") from error
-            self.notes.append(f"the bag is damaged, and was read as far as that: {cause}")
+            raise GazewayError(f"{self._path} is not a readable ROS bag: {_cause(error)}") from error
 
     def _topic(self, reader: AnyReader, kind: str, chosen: str | None, option: str) -> str | None:
         topics = sorted({link.topic for link in reader.connections if link.msgtype == kind and link.msgcount})
@@ -83,11 +86,14 @@ class Bag:
         """Each message's kind and time of recording. Every transform of a tf message counts as a message."""
         topics = (self._scan_topic, self._odometry_topic)
         links = [link for link in reader.connections if link.topic in topics or (with_tf and link.msgtype in _TF)]
-        for link, nanoseconds, raw in reader.messages(links):
-            message: Any = reader.deserialize(raw, link.msgtype)
-            self.share_read = (nanoseconds - reader.start_time + 1) / (reader.duration + 1)
-            for part in message.transforms if link.msgtype in _TF else [message]:
-                yield link.msgtype, nanoseconds / 1e9, part
+        try:
+            for link, nanoseconds, raw in reader.messages(links):
+                message: Any = reader.deserialize(raw, link.msgtype)
+                self.share_read = (nanoseconds - reader.start_time + 1) / (reader.duration + 1)
+                for part in message.transforms if link.msgtype in _TF else [message]:
+                    yield link.msgtype, nanoseconds / 1e9, part
+        except Exception as error:
+            self._damage = _cause(error)
 
     def _survey(self, reader: AnyReader, mounting: Pose | None) -> None:
         """Finds from the first messages how the laser is mounted, and whether it shares a clock with the wheels."""
@@ -107,7 +113,9 @@ class Bag:
                 stamps[kind != _SCAN].append((_stamp(message), recorded))
             if found and min(map(len, stamps)) >= _SURVEYED_STAMPS:
                 break
-        self.share_read = 0.0
+        if self._damage and not all(stamps):
+            raise GazewayError(f"{self._path} is not a readable ROS bag: {self._damage}")
+        self.share_read, self._damage = 0.0, ""
         if not stamps[1]:
             raise GazewayError(f"{self._path} has no odometry: no Odometry topic, and no tf from an odom frame")
         found = found or frames.mounting(self._base, laser)
@@ -145,6 +153,10 @@ class Bag:
         angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
         reach = message.range_max if message.range_max > 0 else math.inf
         return Scan(t, "laser", self._mounting, -angles if self._upside_down else angles, ranges, min(reach, 100.0))
+
+
+def _cause(error: Exception) -> str:
+    return " ".join(str(error).split())[:200] or type(error).__name__
 
 
 def _stamp(message: Any) -> float:

@@ -45,7 +45,8 @@ class Frames:
         while frame != ancestor:
             frame, transform = self._links[frame]
             shift, turn, link = transform.translation, transform.rotation, np.eye(4)
-            link[:3, :3] = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
+            quaternion = [turn.x, turn.y, turn.z, turn.w]  # all zero when its publisher never set it
+            link[:3, :3] = Rotation.from_quat(quaternion if any(quaternion) else [0, 0, 0, 1]).as_matrix()
             link[:3, 3] = shift.x, shift.y, shift.z
             matrix = link @ matrix
         return matrix

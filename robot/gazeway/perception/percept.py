@@ -10,9 +10,10 @@ import numpy as np
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import DriveStatus, Odometry, Reading, Scan
-from gazeway.perception.view import NOTHING_SEEN, View
+from gazeway.perception.view import NOTHING_SEEN, RANGE, View
 
 _LEAST_READ_SHARE = 0.2
+_CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
 _LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
 
 
@@ -45,7 +46,7 @@ class Perception:
         self._view = NOTHING_SEEN
 
     def update(self, readings: Sequence[Reading], now: float) -> Percept:
-        track = self._track
+        track, readings = self._track, [reading for reading in readings if reading.t < now + _CLOCK_TOLERANCE]
         for reading in readings:
             if isinstance(reading, Odometry):
                 track.add(reading)
@@ -65,7 +66,7 @@ class Perception:
     def _is_usable(self, scan: Scan, now: float) -> bool:
         last, health = self._scans.get(scan.sensor), self._health.get(scan.sensor, LaserHealth())
         self._scans[scan.sensor] = scan
-        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges):
+        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges) or self._lost_its_echoes(scan):
             health = LaserHealth(health.good_at, "blind")
         elif last and _repeats(scan, last):
             health = LaserHealth(health.good_at, "frozen")
@@ -73,6 +74,15 @@ class Perception:
             health = LaserHealth(min(now, scan.t + _LONGEST_TRANSIT))
         self._health[scan.sensor] = health
         return health.flaw is None
+
+    def _lost_its_echoes(self, scan: Scan) -> bool:
+        """A hall may be too large to echo, but its walls recede bit by bit."""
+        if np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)) > 0.01 * len(scan.ranges):
+            return False
+        last = self._views.get(scan.sensor)
+        return last is None or int(np.count_nonzero(last.beams[:, RANGE] < 0.8 * scan.max_range)) > 0.1 * len(
+            scan.ranges
+        )
 
 
 def _repeats(scan: Scan, last: Scan) -> bool:

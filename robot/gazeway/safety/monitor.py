@@ -1,6 +1,6 @@
 """Watches the sensors, the drive and the clock, and names what is wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
@@ -19,13 +19,13 @@ _LASER_EVENTS = {None: Event.LASER_SILENT, "frozen": Event.LASER_FROZEN, "blind"
 
 
 class Monitor:
-    def __init__(self, chair: Chair) -> None:
+    def __init__(self, chair: Chair, latched: Iterable[Event] = ()) -> None:
         self._lasers = [laser.name for laser in chair.lasers]
         self._obedience, self._grip = Obedience(chair.drive), Grip()
         self._status = DriveStatus(0.0)
         self._last_cycle: float | None = None
         self._noticed: dict[Event, float] = {}
-        self._latched: set[Event] = set()
+        self._latched = set(latched)
         self._reported: set[Event] = set()
 
     @property
@@ -34,7 +34,7 @@ class Monitor:
 
     def reset(self) -> None:
         """Releases each latch whose cause has gone."""
-        self._latched.clear()
+        self._latched &= self._reported
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> set[Event]:
         statuses = percept.statuses or [self._status]

@@ -12,6 +12,7 @@ from gazeway.perception.percept import Percept
 _SETTLING = 0.2  # seconds beyond the drive's delay
 _SPEED_TOLERANCE, _SPEED_SHARE = 0.02, 0.35
 _CYCLES_OF_PROOF = 3
+_LONGEST_CREEP = 2.0
 _COMPARED_SECONDS = (0.4, 2.0)
 _APART_METRES, _APART_RADIANS, _APART_SHARE = 0.06, 0.08, 0.12
 
@@ -22,7 +23,7 @@ class Obedience:
     def __init__(self, drive: DriveProfile) -> None:
         self._half_track = drive.track_width / 2
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
-        self._cycles_amiss = 0
+        self._cycles_amiss = self._cycles_unbidden = 0
 
     def check(self, commanded: Twist, measured: Twist) -> Event | None:
         self._commands.append(self._wheel_speeds(commanded))
@@ -32,6 +33,9 @@ class Obedience:
             if abs(speed - nearest) > _SPEED_TOLERANCE + _SPEED_SHARE * abs(nearest):
                 amiss = Event.WHEEL_STALLED if abs(speed) < abs(nearest) else Event.WHEEL_RUNAWAY
         self._cycles_amiss = self._cycles_amiss + 1 if amiss else 0
+        self._cycles_unbidden = self._cycles_unbidden + 1 if commanded == Twist() and not measured.is_still else 0
+        if self._cycles_unbidden * CYCLE > _LONGEST_CREEP:
+            return Event.WHEEL_RUNAWAY
         return amiss if self._cycles_amiss >= _CYCLES_OF_PROOF else None
 
     def _wheel_speeds(self, twist: Twist) -> tuple[float, float]:

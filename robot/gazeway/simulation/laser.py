@@ -40,5 +40,7 @@ class SimulatedLaser:
             ranges[:] = np.nan
         elif self._faults.has("laser_zero", laser.name):
             ranges[:] = 0
+        elif self._faults.has("laser_no_echo", laser.name):
+            ranges[:] = np.inf
         self._last_ranges = ranges
         return Scan(now, laser.name, laser.mounting, self._angles, ranges, laser.max_range)

@@ -22,6 +22,7 @@ FaultKind = Literal[
     "laser_frozen",
     "laser_nan",
     "laser_zero",
+    "laser_no_echo",
     "odometry_silent",
     "odometry_wrong",
     "wheel_stalled",

@@ -34,19 +34,25 @@ class Pilot:
         self._presence = Presence(any_client_will_do=chair.drive.kind == "simulated")
         self._trip: Trip | None = None
         self._is_driving = False  # the driver has the trip's next stop in hand
+        self._is_on_route = False  # the chair is moving along the driver's route
         self._first_route: Route | None = None
         self._stopping = Consequence.NONE  # holds until the chair stands
         self._notices: list[Notice] = []
 
     def sense(self, situation: Situation, events: Set[Event]) -> None:
         self._situation, self._events = situation, gravest_first(events)
+        localized = situation.estimate.localized
         if situation.is_still:
             self._stopping = Consequence.NONE
-        if situation.estimate.localized:
+        if situation.is_still or not localized:
+            self._is_on_route = False
+        if localized:
             self._look_round.forget()
+            if self._trip:
+                self._trip.must_look_round = False
         if fault := self._fault():
             self._halt(fault)
-        elif not situation.estimate.localized and (self._trip is None or self._trip.has_set_out):
+        elif not (localized or (self._trip and self._trip.must_look_round)):
             self._halt(Event.POSE_LOST)
 
     def obey(self, orders: Iterable[Order], wall_time: float) -> None:
@@ -137,7 +143,7 @@ class Pilot:
     def _answer(self, order: Go | Preview, answer: Answer) -> None:
         if isinstance(order, Go) and answer.refusal is None:
             self._end(Event.REPLACED)
-            self._trip = Trip(order, self._situation.now, self._presence.now + HEARTBEAT_TIMEOUT)
+            self._trip = Trip(order, self._situation.now, self._presence.now + HEARTBEAT_TIMEOUT, not answer.routes)
             self._first_route = answer.routes[0] if answer.routes else None
         self._notices.append(answer)
 
@@ -159,7 +165,7 @@ class Pilot:
             trip.record(situation.now, situation.estimate.pose)
             self._driver.begin(trip.goal, route if is_current else None)
         trip.record(situation.now, situation.estimate.pose)
-        wish, outcome = self._driver.drive(situation, objection), self._driver.outcome
+        wish, outcome, self._is_on_route = self._driver.drive(situation, objection), self._driver.outcome, True
         if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):
             self._is_driving = False
         elif outcome:
@@ -196,5 +202,6 @@ class Pilot:
             case Consequence.STOP_AT_ONCE:
                 return braked(commanded, self._limits.emergency_deceleration)
             case Consequence.STOP_GENTLY if commanded != Twist():
-                return self._comfort.soften(self._driver.ease_off(self._situation), commanded)
+                wish = self._driver.ease_off(self._situation) if self._is_on_route else Twist()
+                return self._comfort.soften(wish, commanded)
         return braked(commanded, self._limits.stop_deceleration)

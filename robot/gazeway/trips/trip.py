@@ -12,9 +12,10 @@ _TRACK_METRES, _TRACK_RADIANS = 0.1, 0.2
 
 
 class Trip:
-    def __init__(self, order: Go, began: float, heartbeat_due: float) -> None:
+    def __init__(self, order: Go, began: float, heartbeat_due: float, must_look_round: bool) -> None:
         self.id, self.client = order.id, order.client
         self.heartbeat_due = heartbeat_due  # the first heartbeat may follow the order
+        self.must_look_round = must_look_round
         self.stops_reached = 0
         self.paused_until = -math.inf
         self._itinerary, self._began = itinerary_of(order), began
@@ -24,10 +25,6 @@ class Trip:
     def goal(self) -> Goal:
         stops = self._itinerary.stops
         return stops[self.stops_reached] if self.stops_reached < len(stops) else Goal(*self._track[0][1])
-
-    @property
-    def has_set_out(self) -> bool:
-        return bool(self._track)
 
     @property
     def awaits_rider(self) -> bool:

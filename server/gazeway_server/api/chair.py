@@ -113,6 +113,7 @@ def _state_of(service: ChairService) -> dict[str, Any]:
     report, trips = service.report, service.trips
     always = {
         "last_trip": trips.last and TripSummary.of(trips.last),
+        "can_resume": trips.resumable is not None,
         "simulated": service.chair.drive.kind == "simulated",
     }
     if report is None:

@@ -153,6 +153,7 @@ class State(BaseModel):
     trip: TripSummary | None = None
     seconds_left: float | None = None
     last_trip: TripSummary | None
+    can_resume: bool = Field(description="The last trip was cut short, and a resume would finish it.")
     events: list[Happening]
     battery: float | None = Field(None, description="From 0 to 1.")
     cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")

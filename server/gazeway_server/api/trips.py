@@ -58,8 +58,12 @@ async def resume(service: Service, client: Client = "") -> Trip:
     if trips.current:
         service.send(Resume(client))
         return Trip.whole(trips.current)
-    if trips.last and (rest := Journey.left_of(trips.last)):
-        return await _start(rest, service, client)
+    if rest := trips.resumable:
+        try:
+            return await _start(rest, service, client)
+        except ApiError:
+            trips.resumable = trips.resumable or rest
+            raise
     raise ApiError.refused(Refusal(Event.NOTHING_TO_RESUME))
 
 

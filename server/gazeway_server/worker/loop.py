@@ -33,7 +33,7 @@ class ControlLoop:
         start = parking_spot(plan, chair, briefing.last_pose)
         if start is None:
             raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
-        self._navigator = Navigator(plan, chair, executor=lambda: ThreadPoolExecutor(1))
+        self._navigator = Navigator(plan, chair, executor=lambda: ThreadPoolExecutor(1), latched=briefing.latched)
         self._simulator = Simulator(plan, chair, start)
         rehearse(chair)
         if briefing.last_pose:

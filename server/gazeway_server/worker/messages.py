@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gazeway.chair import Chair
+from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Truth
@@ -16,6 +17,7 @@ class Briefing:
     chair: Chair
     last_pose: Pose | None
     time_scale: float
+    latched: tuple[Event, ...]
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@
  * @property {number | null} cycle_seconds
  * @property {Trip | null} trip
  * @property {Trip | null} last_trip
+ * @property {boolean} can_resume
  * @property {number | null} seconds_left
  * @property {Happening[]} events
  * @property {number[][]} particles
