@@ -11,7 +11,18 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from benchmarks.harness import Options
 
-NAMES = ("recordings", "filter_speed", "homes", "doors", "chairs", "crowds", "faults", "planner_speed", "latency")
+NAMES = (
+    "recordings",
+    "filter_speed",
+    "homes",
+    "doors",
+    "chairs",
+    "crowds",
+    "faults",
+    "planner_speed",
+    "latency",
+    "gaze",
+)
 
 
 def _processor() -> str:

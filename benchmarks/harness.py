@@ -3,8 +3,11 @@
 import json
 import math
 import os
+import re
+import signal
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -108,6 +111,19 @@ def on_all_cores(work: Callable[..., Figures], cases: Sequence[tuple[Any, ...]],
         finally:
             pool.shutdown(cancel_futures=True)
     return [results[repr(case)] for case in cases]
+
+
+@contextmanager
+def serving() -> Iterator[str]:
+    """The address of a fresh demo server."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "gazeway_server", "serve", "--port", "0", "--data-dir", folder]
+        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        try:
+            yield re.search(r"http://\S+", server.stdout.readline())[0]
+        finally:
+            server.send_signal(signal.SIGINT)
+            server.wait()
 
 
 @contextmanager

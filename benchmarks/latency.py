@@ -2,11 +2,7 @@
 
 import json
 import random
-import re
-import signal
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -17,7 +13,7 @@ import numpy as np
 from websockets.sync.client import connect
 
 from benchmarks.crowd_making import make_crowd
-from benchmarks.harness import HOMES, Figures, Options, print_table
+from benchmarks.harness import HOMES, Figures, Options, print_table, serving
 from gazeway.chair import CYCLE, Chair
 from gazeway.navigator import Navigator
 from gazeway.simulation.rehearsal import rehearse
@@ -82,16 +78,8 @@ def _cycles(options: Options, home: str, seed: int) -> list[float]:
 
 def _stops(count: int) -> list[float]:
     """Until the stream shows a cycle that braked, which is later than the command itself."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "gazeway_server", "serve", "--port", "0", "--data-dir", folder]
-        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-        try:
-            address = re.search(r"http://(\S+)", server.stdout.readline())[1]
-            with httpx.Client(base_url=f"http://{address}/api/v1", trust_env=False) as api:
-                return [_one_stop(api, f"ws://{address}/api/v1/stream") for _ in range(count)]
-        finally:
-            server.send_signal(signal.SIGINT)
-            server.wait()
+    with serving() as url, httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api:
+        return [_one_stop(api, f"{url.replace('http', 'ws')}/api/v1/stream") for _ in range(count)]
 
 
 def _one_stop(api: httpx.Client, stream: str) -> float:

@@ -1,4 +1,4 @@
-"""Maps with their places and reflectors, the last pose on each, and the log of trips."""
+"""Maps with their places and reflectors, the last pose on each, the rider's settings, and the log of trips."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -43,6 +43,7 @@ def upgrade() -> None:
         *_required(sa.Double(), "x", "y"),
     )
     op.create_table("last_poses", _map_id(primary_key=True), *_required(sa.Double(), "x", "y", "theta"))
+    op.create_table("stored_values", sa.Column("name", sa.String(), primary_key=True), sa.Column("value", sa.JSON()))
     op.create_table(
         "trips",
         sa.Column("id", sa.String(), primary_key=True),

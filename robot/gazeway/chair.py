@@ -26,6 +26,11 @@ class Limits(Settings):
     stop_deceleration: float = Field(1.0, ge=0.2, le=5)
     emergency_deceleration: float = Field(1.5, ge=0.2, le=5)
 
+    def slowed(self, share: float) -> "Limits":
+        return self.model_copy(
+            update={"speed": self.speed * min(share, 1.0), "turn_rate": self.turn_rate * min(share, 1.0)}
+        )
+
 
 class DriveProfile(Settings):
     kind: Literal["simulated"] = "simulated"

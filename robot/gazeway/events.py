@@ -21,6 +21,7 @@ NONE, REFUSE, SLOW, WAIT, STOP_GENTLY, STOP_FIRMLY, STOP_AT_ONCE = Consequence
 
 class Event(Enum):
     ARRIVED = NONE, "You have arrived.", "The chair arrived."
+    NUDGED = NONE, "Done.", "The chair made a small move."
     REPLACED = NONE, "Going somewhere else now.", "A new trip replaced this one."
 
     OFF_MAP = REFUSE, "That spot is outside the mapped floor.", "The goal lies in unknown space."
@@ -31,7 +32,7 @@ class Event(Enum):
     NO_ROUTE = REFUSE, "There is no way to get there.", "No floor joins the chair to the goal."
     START_BLOCKED = REFUSE, "The chair is too close to something.", "The chair overlaps a wall or a zone on the map."
     NOT_LOCALIZED = REFUSE, "The chair is not sure where it is.", "The chair has not found its place on the map."
-    BUSY = REFUSE, "The chair is busy. Try again.", "Too many routes were asked for at once."
+    BUSY = REFUSE, "The chair is busy. Try again.", "The chair is moving, or too many routes were asked for at once."
     NOTHING_TO_RESUME = REFUSE, "There is no trip to go on with.", "No trip is paused or was cut short."
 
     BATTERY_FADING = NONE, "The battery needs charging soon.", "The battery is at 25 % or less."
@@ -51,10 +52,12 @@ class Event(Enum):
     CANNOT_SEE_WAY = STOP_GENTLY, "The chair would have to move where it cannot see.", "The route needs unseen space."
     OFF_ROUTE = STOP_GENTLY, "The chair could not keep to its route.", "The chair kept straying from its route."
     WHICH_PLACE = STOP_GENTLY, "Several places look alike. Which is right?", "Several places on the map fit alike."
+    NO_ROOM_TO_NUDGE = STOP_GENTLY, "There is no room to move that way.", "A small move had no room."
     BATTERY_LOW = STOP_GENTLY, "The battery is too low to drive.", "The battery is down to its reserve of 10 %."
 
     STOPPED = STOP_FIRMLY, "Stopped.", "Someone stopped the chair."
     NO_HEARTBEAT = STOP_FIRMLY, "Stopped: the screen lost touch with the chair.", "No heartbeat came for 1 s."
+    EYES_LOST = STOP_FIRMLY, "Stopped: the tracker lost your eyes.", "The rider's eyes were lost while moving."
     POSE_LOST = STOP_FIRMLY, "Stopped: the chair lost its place.", "The scans no longer fit the map."
     POSE_SET = STOP_FIRMLY, "Stopped: the chair was told where it is.", "Someone set the pose during the trip."
     CHARGING = STOP_FIRMLY, "The charger is plugged in.", "The chair does not drive while on its charger."

@@ -11,27 +11,29 @@ from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.database.store import Store
+from gazeway_server.rider.words import Words
 from gazeway_server.service import ChairService
 from gazeway_server.settings import ServerSettings
 from gazeway_server.worker.link import WorkerLink
 
 
 def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerLink) -> None:
+    words = Words(settings.words)
     with _listen(settings.host, settings.port) as listener, closing(Store(settings.data_dir)) as store:
         service = ChairService(store, store.keep_map(plan), chair, settings.time_scale)
         with closing(service):
-            service.brief(worker)
-            server = _web_server(service)
-            service.wait_for_worker()
+            service.worker.brief(worker)
+            server = _web_server(service, words)
+            service.worker.wait_until_started()
             print(_greeting(listener, service), flush=True)
             server.run([listener])
 
 
-def _web_server(service: ChairService) -> uvicorn.Server:
+def _web_server(service: ChairService, words: Words) -> uvicorn.Server:
     from gazeway_server.app import create_app  # imported while the worker loads its kernels
 
     config = uvicorn.Config(
-        create_app(service),
+        create_app(service, words),
         log_level="warning",
         proxy_headers=False,
         ws_max_size=4096,

@@ -14,6 +14,7 @@ class ServerSettings(BaseSettings):
 
     map: str = "flat"
     chair: Path | None = None
+    words: Path | None = None
     host: str = Field("127.0.0.1", min_length=1)
     port: int = Field(8000, ge=0, le=65535)
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("gazeway"))

@@ -1,27 +1,20 @@
-"""Trips as they happen. Writes go to a thread of their own, so a slow disk delays neither a request nor a stop."""
+"""Trips as they happen."""
 
-import asyncio
-import logging
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
-
-from sqlalchemy.exc import SQLAlchemyError
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.trips.snapshot import TripEnded
 from gazeway_server.database.models import TripRow
 from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
 from gazeway_server.journey import Journey
-
-_log = logging.getLogger(__name__)
 
 
 class TripLog:
-    def __init__(self, store: Store, map_id: int) -> None:
+    def __init__(self, store: Store, writer: Writer, map_id: int) -> None:
         self._store, self._map_id = store, map_id
-        self._writer = ThreadPoolExecutor(1)
+        self._writer = writer
         self.current: TripRow | None = None
         self.last: TripRow | None = None  # the one that ended most recently
         self.resumable: Journey | None = None  # what is left of it, until the rider asks for something else
@@ -38,14 +31,14 @@ class TripLog:
             started_at=datetime.now(UTC),
             track=[[0.0, *origin]] if origin else [],
         )
-        self._write(lambda: self._store.keep_trip(trip))
+        self._writer.write(lambda: self._store.keep_trip(trip))
 
     def note_progress(self, stops_reached: int) -> None:
         if self.current:
             self.current.stops_reached = stops_reached
 
     def end(self, ended: TripEnded) -> None:
-        if trip := self.current:
+        if (trip := self.current) and trip.id == ended.id:
             trip.metres, trip.seconds = round(ended.metres, 3), round(ended.seconds, 2)
             trip.stops_reached = ended.stops_reached
             trip.track = [[round(value, 3) for value in (t, *pose)] for t, pose in ended.track] or trip.track
@@ -57,28 +50,15 @@ class TripLog:
 
     def note_pose(self, pose: Pose) -> None:
         self.last_pose = pose
-        self._write(lambda: self._store.keep_pose(self._map_id, pose))
+        self._writer.write(lambda: self._store.keep_pose(self._map_id, pose))
 
     async def find(self, trip_id: str) -> TripRow | None:
         for trip in (self.current, self.last):
             if trip and trip.id == trip_id:
                 return trip
-        return await asyncio.wrap_future(self._writer.submit(self._store.trip, trip_id))
-
-    def close(self) -> None:
-        self.interrupt()
-        self._writer.shutdown()
+        return await self._writer.after_writes(lambda: self._store.trip(trip_id))
 
     def _close(self, trip: TripRow, outcome: Event) -> None:
         trip.outcome, trip.ended_at = outcome.code, datetime.now(UTC)
         self.current, self.last, self.resumable = None, trip, Journey.left_of(trip)
-        self._write(lambda: self._store.keep_trip(trip))
-
-    def _write(self, write: Callable[[], None]) -> None:
-        def attempt() -> None:
-            try:
-                write()
-            except SQLAlchemyError as error:
-                _log.error("The database could not be written: %s", getattr(error, "orig", error))
-
-        self._writer.submit(attempt)
+        self._writer.write(lambda: self._store.keep_trip(trip))

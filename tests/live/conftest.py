@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from support.chromium import installed_chromium
+from support.pages import button
 from support.server import Server
 
 expect.set_options(timeout=60_000)
@@ -21,9 +22,18 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
-    page, errors = browser.new_page(viewport={"width": 1024, "height": 768}), []
-    page.on("pageerror", lambda error: errors.append(error))
+def blank_page(browser):
+    """Its console must stay clean, but for refused requests and lost connections, which tests bring about."""
+    page, complaints = browser.new_page(viewport={"width": 1024, "height": 768}, has_touch=True), []
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("console", lambda message: complaints.append(message.text))
     yield page
     page.close()
-    assert not errors
+    assert not [text for text in complaints if not any(sign in text for sign in ("ERR_CONNECTION", "409 (Conflict)"))]
+
+
+@pytest.fixture
+def page(blank_page, server):
+    blank_page.goto(server.url)
+    expect(button(blank_page, "Kitchen")).to_be_visible()
+    return blank_page

@@ -9,7 +9,8 @@ from support.maps import ROOT
 from support.server import Server
 
 
-def test_the_wheel_alone_completes_a_trip_in_the_browser(tmp_path, page):
+def test_the_wheel_alone_completes_a_trip_in_the_browser(tmp_path, blank_page):
+    page = blank_page
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -24,7 +25,7 @@ def test_the_wheel_alone_completes_a_trip_in_the_browser(tmp_path, page):
         compiled = sorted((tmp_path / "cache").rglob("*.nbc"))
         page.goto(server.url)
         page.get_by_role("button", name="Kitchen").click()
-        page.get_by_role("button", name="Go").click()
+        page.get_by_role("button", name="Go", exact=True).click()
         expect(page.get_by_role("heading")).to_have_text("You have arrived.")
         assert "Compiling" in server.process.stderr.readline()
     assert (site / "gazeway" / "__pycache__").is_dir() or sys.dont_write_bytecode

@@ -60,6 +60,14 @@ class Server:
         assert response.status_code == 201, response.text
         return response.json()["id"]
 
+    def pick(self, *names):
+        """Choices by label or id, one after another. Returns the screen that they lead to."""
+        screen = self.api.get("/choices").json()
+        for name in names:
+            choice = next(choice for choice in screen["choices"] if name in (choice["label"], choice["id"]))
+            screen = self.api.post("/choices", json={"id": choice["id"], "confidence": 1}).json()["screen"]
+        return screen
+
     def outcome(self, trip_id):
         return wait_for(lambda: self.api.get(f"/trips/{trip_id}").json()["outcome"], 120)
 

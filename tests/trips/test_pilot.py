@@ -6,7 +6,7 @@ from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
-from gazeway.trips.orders import Go, Itinerary, Pause, Preview, Resume, SetPose, Stop
+from gazeway.trips.orders import Go, Itinerary, Nudge, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import Presence
 from gazeway.trips.snapshot import Status
 
@@ -150,3 +150,44 @@ def test_go_may_follow_set_pose_at_once(ride, cycles):
         ride.run(0.05 * (cycles - 1))
         ride.step(Go("trip", GOAL))
     assert ride.run(3, lambda snapshot: snapshot.twist.speed > 0.3)
+
+
+@pytest.mark.parametrize("step", [Pose(0.15), Pose(-0.15), Pose(theta=0.26), Pose(theta=-0.26)])
+def test_a_nudge_is_one_small_step(ride, step):
+    ride.step(Nudge("nudge", step.x, step.theta))
+    ride.run(5)
+    assert ride.outcome("nudge") is Event.NUDGED
+    assert ride.simulator.pose.is_near(START.then(step), 0.02, 0.035)
+
+
+@pytest.mark.parametrize("hazard", ["wall", "stairs", "box", "person"])
+def test_nudges_end_short_of_anything(hazard):
+    plan = home(
+        (0, 0, 2.2 if hazard == "wall" else 5, 3), (0, 3, 1.5, 4), keep_out=[(2.2, 0, 5, 3)] * (hazard == "stairs")
+    )
+    things = {"box": {"objects": [{"box": (2.2, 1, 3, 2)}]}, "person": {"people": [{"path": [(2.42, 1.5)]}]}}
+    ride = start_ride(plan, Chair(), START, known_start=True, scenario=Scenario(**things.get(hazard, {})))
+    for number in range(6):
+        ride.run(3)
+        ride.step(Nudge(str(number), 0.15))
+    assert ride.outcome("5") is Event.NO_ROOM_TO_NUDGE
+    assert 2.0 < ride.simulator.pose.x + 0.65 < 2.19
+
+
+def test_a_nudge_needs_heartbeats_and_a_chair_at_rest(speeding):
+    speeding.step(Nudge("busy", 0.1), Stop())
+    speeding.run(1.5, heartbeat=False)
+    where = speeding.simulator.pose
+    speeding.step(Nudge("alone", 0.1), heartbeat=False)
+    speeding.run(2, heartbeat=False)
+    assert (speeding.outcome("busy"), speeding.outcome("alone")) == (Event.BUSY, Event.NO_HEARTBEAT)
+    assert speeding.simulator.pose == where
+
+
+def test_the_riders_own_speed_and_a_warning_before_each_move(ride):
+    (answer,) = ride.step(Prefer(0.4, 0.6), Go("trip", GOAL)).notices
+    assert not ride.run(0.5, lambda snapshot: snapshot.status is not Status.STARTING or ride.command != Twist())
+    assert not ride.run(60, lambda snapshot: snapshot.twist.speed > 0.21)
+    (ended,) = ride.notices[1:]
+    assert ended.outcome is Event.ARRIVED
+    assert ended.seconds == pytest.approx(answer.seconds, rel=0.1)

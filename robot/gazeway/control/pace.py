@@ -27,7 +27,7 @@ def speed_for(clearance: Array) -> Array:
     return np.interp(clearance, *_SPEED_BY_CLEARANCE)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def paced(route: Route, limits: Limits) -> PacedRoute:
     progress = route.progress + 1e-9 * np.arange(len(route.poses))
     strides = np.diff(progress)

@@ -45,6 +45,9 @@ class Route:
     def end(self) -> Pose:
         return Pose.of(self.poses[-1])
 
+    def index_at(self, progress: float) -> int:
+        return min(int(self.progress.searchsorted(progress)), len(self.poses) - 1)
+
     def up_to(self, index: int) -> "Route":
         return Route(self.poses[: index + 1], self.clearance[: index + 1])
 

@@ -17,7 +17,7 @@ MOST_WAITING = 8
 
 class Desk:
     def __init__(self, planner: Planner, limits: Limits, jobs: Executor) -> None:
-        self._planner, self._limits, self._jobs = planner, limits, jobs
+        self._planner, self.limits, self._jobs = planner, limits, jobs
         self._waiting: deque[tuple[Go | Preview, Future[Answer]]] = deque()
 
     @property
@@ -50,5 +50,5 @@ class Desk:
             if isinstance(result, Refusal):
                 return Answer(order.id, result)
             routes.append(result)
-        seconds = sum(float(paced(route, self._limits).seconds_left[0]) for route in routes)
+        seconds = sum(float(paced(route, self.limits).seconds_left[0]) for route in routes)
         return Answer(order.id, None, tuple(routes), seconds)

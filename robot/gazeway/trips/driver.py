@@ -36,6 +36,7 @@ class Driver:
             follower,
             jobs,
         )
+        self.limits = chair.limits  # as the rider has lowered them
         self._lookout = Lookout(plan, chair)
         self.begin(Goal(0, 0), None)
 
@@ -58,8 +59,8 @@ class Driver:
         """The poses and the seconds still to go."""
         if self._route is None:
             return np.empty((0, 3)), 0.0
-        index = min(int(self._route.progress.searchsorted(self._follower.progress)), len(self._seconds_left) - 1)
-        return self._route.poses[index:], float(self._seconds_left[index])
+        index = self._route.index_at(self._follower.progress)
+        return self._route.poses[index:], float(paced(self._route, self.limits).seconds_left[index])
 
     def ease_off(self, situation: Situation) -> Twist:
         """A gentle stop takes half a metre, so it keeps to the route."""
@@ -74,9 +75,10 @@ class Driver:
             self._plan(situation)
         elif waits_for is None and self._route:
             wish, waits_for = self._follow(self._route, situation)
-        waits_for = self._patience.spend(
-            situation, waits_for, self.ahead()[1] if self._route and not self._is_backing_off else None
-        )
+        to_go = None  # at the profile's own pace, so that a rider who slows down does not seem to be held up
+        if self._route and not self._is_backing_off:
+            to_go = float(self._seconds_left[self._route.index_at(self._follower.progress)])
+        waits_for = self._patience.spend(situation, waits_for, to_go)
         self.outcome = self.outcome or self._patience.verdict
         self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
         news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
@@ -124,6 +126,8 @@ class Driver:
             if detour.is_another_way:
                 self._rerouted_at, self._patience = situation.now, Patience()
         leeway = self._outlook.leeway
+        if self.limits != self._chair.limits:
+            leeway = leeway._replace(speed=min(leeway.speed, self.limits.speed))
         is_held = leeway.progress < follower.progress + 0.15
         if is_held and situation.is_still:
             return follower.steer(situation.motion, Leeway(speed=0.0)), self._outlook.waits_for

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 
 
@@ -28,8 +29,24 @@ class Go:
 
 
 @dataclass(frozen=True)
+class Nudge:
+    """A small step ahead or turn to the left; negative for back or right. Like a trip, it lives on heartbeats."""
+
+    id: str
+    metres: float = 0.0
+    radians: float = 0.0
+    client: str = ""
+
+
+@dataclass(frozen=True)
+class Prefer:
+    speed_share: float = 1.0  # of the profile's limit
+    warning_seconds: float = 0.0  # to stand, with the status `starting`, before each move
+
+
+@dataclass(frozen=True)
 class Stop:
-    pass
+    reason: Event = Event.STOPPED
 
 
 @dataclass(frozen=True)
@@ -63,8 +80,10 @@ class Reset:
     """Releases the latch of a bumper, drop-off or emergency stop whose cause has gone. It moves nothing."""
 
 
-Order = Preview | Go | Stop | Pause | Resume | Heartbeat | SetPose | Reset
+Order = Preview | Go | Nudge | Prefer | Stop | Pause | Resume | Heartbeat | SetPose | Reset
 
 
-def itinerary_of(order: Go | Preview) -> Itinerary:
+def itinerary_of(order: Go | Preview | Nudge) -> Itinerary:
+    if isinstance(order, Nudge):
+        return Itinerary(())
     return order.where if isinstance(order.where, Itinerary) else Itinerary((order.where,))

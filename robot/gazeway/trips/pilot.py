@@ -4,17 +4,21 @@ import math
 from collections.abc import Callable, Iterable, Set
 from concurrent.futures import Executor
 
+import numpy as np
+
 from gazeway.chair import Chair
 from gazeway.control.follower import Follower
+from gazeway.control.pace import paced
 from gazeway.control.ramp import Comfort, braked
 from gazeway.events import Consequence, Event, gravest_first
-from gazeway.geometry import Pose, Twist
+from gazeway.geometry import Array, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.people import is_anyone_closing
 from gazeway.trips.desk import Desk
 from gazeway.trips.driver import Driver
 from gazeway.trips.look_round import LookRound
-from gazeway.trips.orders import Go, Heartbeat, Order, Pause, Preview, Resume, SetPose, Stop
+from gazeway.trips.nudging import Nudger
+from gazeway.trips.orders import Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import HEARTBEAT_TIMEOUT, Presence
 from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripProgress
@@ -30,6 +34,8 @@ class Pilot:
         self._desk = Desk(planner, chair.limits, executor())
         self._driver = Driver(plan, chair, planner, follower, executor())
         self._look_round = LookRound(chair, plan.grid)
+        self._nudger = Nudger(chair, plan.grid)
+        self._warning_seconds = 0.0
         self._comfort = Comfort(chair.limits)
         self._presence = Presence(any_client_will_do=chair.drive.kind == "simulated")
         self._trip: Trip | None = None
@@ -59,8 +65,13 @@ class Pilot:
         self._presence.advance(wall_time)
         for order in orders:
             match order:
-                case Stop():
-                    self._halt(Event.STOPPED)
+                case Stop(reason):
+                    self._halt(reason)
+                case Prefer(speed_share, warning_seconds):
+                    self._desk.limits = self._driver.limits = self._limits.slowed(speed_share)
+                    self._warning_seconds = warning_seconds
+                case Nudge():
+                    self._nudge(order)
                 case SetPose():
                     self._halt(Event.POSE_SET)
                 case Pause():
@@ -105,11 +116,16 @@ class Pilot:
         elif estimate.candidates and not self._look_round.could_help(estimate.candidates):
             events.append(Event.WHICH_PLACE)
         scan = estimate.pose.then(percept.odometry.step_to(percept.view.odometry)).carry(percept.view.points)
-        progress = TripProgress(*self._driver.ahead(), trip.stops_reached) if trip else None
+        progress = TripProgress(*self._ahead(trip), trip.stops_reached) if trip and not trip.is_nudge else None
         happening = tuple(gravest_first(events))
         return Snapshot(
             percept.t, status, estimate, percept.twist, scan, progress, happening, notices, surroundings, battery
         )
+
+    def _ahead(self, trip: Trip) -> tuple[Array, float]:
+        if self._first_route:
+            return self._first_route.poses, float(paced(self._first_route, self._driver.limits).seconds_left[0])
+        return (np.empty((0, 3)), 0.0) if trip.must_look_round else self._driver.ahead()
 
     def _status(self) -> Status:
         situation, trip = self._situation, self._trip
@@ -119,6 +135,10 @@ class Pilot:
             return Status.STOPPING
         if trip and trip.paused_until > situation.now:
             return Status.PAUSED
+        if trip and trip.starts_at is not None and situation.now < trip.starts_at:
+            return Status.STARTING
+        if trip and trip.is_nudge:
+            return Status.DRIVING
         if self._fault():
             return Status.FAULT
         if not situation.estimate.localized:
@@ -140,16 +160,40 @@ class Pilot:
             asks = estimate.candidates and isinstance(order, Go)
             self._notices.append(Answer(order.id, Refusal(Event.WHICH_PLACE if asks else Event.NOT_LOCALIZED)))
 
-    def _answer(self, order: Go | Preview, answer: Answer) -> None:
-        if isinstance(order, Go) and answer.refusal is None:
+    def _nudge(self, order: Nudge) -> None:
+        situation = self._situation
+        reason = self._fault() or (None if situation.estimate.localized else Event.NOT_LOCALIZED)
+        if self._trip or self._desk.has_trip or not situation.is_still:
+            reason = reason or Event.BUSY
+        elif not (reason or self._nudger.begin(Pose(order.metres, 0, order.radians), situation)):
+            reason = Event.NO_ROOM_TO_NUDGE
+        self._answer(order, Answer(order.id, Refusal(reason) if reason else None))
+
+    def _answer(self, order: Go | Preview | Nudge, answer: Answer) -> None:
+        if not isinstance(order, Preview) and answer.refusal is None:
             self._end(Event.REPLACED)
-            self._trip = Trip(order, self._situation.now, self._presence.now + HEARTBEAT_TIMEOUT, not answer.routes)
+            self._trip = Trip(
+                order,
+                self._situation.now,
+                self._presence.now + HEARTBEAT_TIMEOUT,
+                isinstance(order, Go) and not answer.routes,
+            )
             self._first_route = answer.routes[0] if answer.routes else None
         self._notices.append(answer)
 
     def _travel(self, trip: Trip, objection: Event | None) -> Twist | None:
         situation = self._situation
         if situation.now < trip.paused_until:
+            return None
+        if trip.starts_at is None:
+            trip.starts_at = situation.now + self._warning_seconds
+        if situation.now < trip.starts_at:
+            return None
+        if trip.is_nudge:
+            step = self._nudger.steer(situation, objection)
+            if isinstance(step, Twist):
+                return step
+            self._end(step)
             return None
         if not situation.estimate.localized:
             wish = self._look_round.turn(situation, is_hindered=objection is not None)
@@ -174,8 +218,10 @@ class Pilot:
 
     def _pause(self) -> None:
         self._notices.extend(self._desk.withdraw_trips(Event.STOPPED))
-        if self._trip:
-            self._trip.paused_until = math.inf
+        if self._trip and self._trip.is_nudge:
+            self._end(Event.STOPPED)
+        elif self._trip:
+            self._trip.paused_until, self._trip.starts_at = math.inf, None
             self._brake(Consequence.STOP_GENTLY)
 
     def _halt(self, reason: Event) -> None:

@@ -14,6 +14,7 @@ class Status(StrEnum):
     LOCATING = "locating"
     READY = "ready"
     PLANNING = "planning"
+    STARTING = "starting"
     DRIVING = "driving"
     WAITING = "waiting"
     PAUSED = "paused"
@@ -23,7 +24,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """To a Preview or a Go."""
+    """To a Preview, a Go or a Nudge."""
 
     id: str
     refusal: Refusal | None = None

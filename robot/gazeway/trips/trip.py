@@ -5,17 +5,19 @@ from itertools import pairwise
 
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
-from gazeway.trips.orders import Go, itinerary_of
+from gazeway.trips.orders import Go, Nudge, itinerary_of
 from gazeway.trips.snapshot import TripEnded
 
 _TRACK_METRES, _TRACK_RADIANS = 0.1, 0.2
 
 
 class Trip:
-    def __init__(self, order: Go, began: float, heartbeat_due: float, must_look_round: bool) -> None:
+    def __init__(self, order: Go | Nudge, began: float, heartbeat_due: float, must_look_round: bool) -> None:
         self.id, self.client = order.id, order.client
         self.heartbeat_due = heartbeat_due  # the first heartbeat may follow the order
         self.must_look_round = must_look_round
+        self.is_nudge = isinstance(order, Nudge)
+        self.starts_at: float | None = None  # once the warning has begun
         self.stops_reached = 0
         self.paused_until = -math.inf
         self._itinerary, self._began = itinerary_of(order), began
@@ -32,7 +34,7 @@ class Trip:
 
     def reach_stop(self, now: float) -> bool:
         """Returns whether that was the last."""
-        self.stops_reached += 1
+        self.stops_reached, self.starts_at = self.stops_reached + 1, None
         self.paused_until = math.inf if self._itinerary.wait is None else now + self._itinerary.wait
         return self.stops_reached == len(self._itinerary.stops) + self._itinerary.and_back
 

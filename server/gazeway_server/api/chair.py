@@ -1,47 +1,38 @@
-"""The chair's state, its stream, and the stop."""
+"""The chair's state, the stop, and heartbeats."""
 
-import asyncio
-import contextlib
 import math
-from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
-from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+from fastapi import APIRouter
 
 from gazeway.events import Event
 from gazeway.geometry import Pose, wrap
-from gazeway.trips.orders import Heartbeat, Reset, SetPose, Stop
+from gazeway.trips.orders import Heartbeat, Reset, SetPose
 from gazeway.trips.snapshot import Status
 from gazeway.world.grid import FREE, KEEP_OUT
 from gazeway_server.api.dependencies import Client, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import (
-    Frame,
     Happening,
     NewPose,
-    Points,
-    SimulatedWorld,
     Spot,
     State,
     TripSummary,
-    thinned,
 )
 from gazeway_server.service import ChairService
-from gazeway_server.worker.messages import Report
 
-router = APIRouter()
+router = APIRouter(tags=["chair"])
 
 
 @router.get("/state")
 async def state(service: Service) -> State:
-    return State(**_state_of(service))
+    return State(**state_of(service))
 
 
 @router.post("/stop")
-async def stop(service: Service) -> State:
-    """Brakes firmly and ends the trip. Anyone may, at any time."""
-    service.send(Stop())
+async def stop(service: Service, reason: str = "") -> State:
+    """Brakes firmly and ends the trip. Anyone may, at any time. The `reason` may be `eyes_lost`."""
+    service.stop(Event.EYES_LOST if reason == Event.EYES_LOST.code else Event.STOPPED)
     return await state(service)
 
 
@@ -66,53 +57,12 @@ async def reset(service: Service) -> None:
     service.send(Reset())
 
 
-@router.websocket("/stream")
-async def stream(socket: WebSocket, service: Service) -> None:
-    await socket.accept()
-    sending = asyncio.create_task(_send_frames(socket, service))
-    try:
-        while (await socket.receive())["type"] != "websocket.disconnect":
-            pass
-    finally:
-        sending.cancel()
-
-
-async def _send_frames(socket: WebSocket, service: ChairService) -> None:
-    """Each frame is made when the reader is ready for it, so a slow one skips frames and nothing piles up."""
-    with contextlib.suppress(WebSocketDisconnect, RuntimeError):
-        while True:
-            await socket.send_text(_frame(service, service.report))
-            await service.next_change()
-
-
-@lru_cache(maxsize=1)
-def _frame(service: ChairService, report: Report | None) -> str:
-    return Frame(**_state_of(service), **(_drawing(report) if report else {})).model_dump_json()
-
-
-def _drawing(report: Report) -> dict[str, Any]:
-    snapshot, truth = report.snapshot, report.truth
-    objects = [outline.round(3).tolist() for outline in truth.objects]
-    return {
-        "particles": thinned(snapshot.estimate.particles, 200),
-        "scan": thinned(snapshot.scan, 360),
-        "path": thinned(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
-        "obstacles": thinned(snapshot.surroundings.obstacles[:, :2], 400),
-        "walkers": _points(walker.position for walker in snapshot.surroundings.walkers),
-        "world": SimulatedWorld(
-            pose=Spot.of(truth.pose), objects=objects, people=_points(truth.people), faults=truth.faults
-        ),
-    }
-
-
-def _points(positions: Iterable[complex]) -> Points:
-    return [[round(position.real, 3), round(position.imag, 3)] for position in positions]
-
-
-def _state_of(service: ChairService) -> dict[str, Any]:
+def state_of(service: ChairService) -> dict[str, Any]:
     report, trips = service.report, service.trips
     always = {
         "last_trip": trips.last and TripSummary.of(trips.last),
+        "help": service.care.help,
+        "is_moving": service.is_moving,
         "can_resume": trips.resumable is not None,
         "simulated": service.chair.drive.kind == "simulated",
     }
@@ -126,7 +76,7 @@ def _state_of(service: ChairService) -> dict[str, Any]:
         "localized": estimate.localized,
         "pose": Spot.of(estimate.pose),
         "uncertainty": round(estimate.uncertainty, 4) if math.isfinite(estimate.uncertainty) else None,
-        "candidates": [Spot.of(pose) for pose in estimate.candidates],
+        "candidates": [Spot.of(pose) for pose in service.candidates],
         "battery": snapshot.battery,
         "cycle_seconds": round(report.cycle_seconds, 5),
         "speed": round(snapshot.twist.speed, 3),

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Header
 from starlette.requests import HTTPConnection
 
+from gazeway_server.rider.menu import Menu
 from gazeway_server.service import ChairService
 
 
@@ -12,6 +13,11 @@ async def _service(connection: HTTPConnection) -> ChairService:
     return connection.app.state.service
 
 
+async def _menu(connection: HTTPConnection) -> Menu:
+    return connection.app.state.menu
+
+
+RiderMenu = Annotated[Menu, Depends(_menu)]
 Service = Annotated[ChairService, Depends(_service)]
 Client = Annotated[
     str,

@@ -12,7 +12,7 @@ from gazeway.world.floor_plan import Area, FloorPlan, Reflector
 from gazeway.world.grid import FREE
 from gazeway_server.api.dependencies import Service
 
-router = APIRouter()
+router = APIRouter(tags=["map"])
 
 _CELL_COLOURS = bytes.fromhex("fffdf9ff 00000000 45525cff d5def0ff")  # free, unknown, occupied, keep-out
 

@@ -7,8 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gazeway.events import Event
 from gazeway.geometry import FARTHEST, Array, Goal, Pose, wrap
+from gazeway.trips.nudging import LONGEST_METRES, LONGEST_RADIANS
 from gazeway.trips.snapshot import Status
 from gazeway_server.database.models import TripRow
+from gazeway_server.rider.care import HelpCall
 
 Number = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
 Points = list[list[float]]
@@ -56,6 +58,15 @@ class TripRequest(Destination):
     wait: Number | None = Field(
         None, ge=0, le=3600, description="Seconds at each stop on the way; without it, the chair waits for a resume."
     )
+
+
+class NudgeRequest(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    metres: float = Field(
+        0, strict=True, ge=-LONGEST_METRES, le=LONGEST_METRES, description="Ahead; negative for back."
+    )
+    radians: float = Field(0, strict=True, ge=-LONGEST_RADIANS, le=LONGEST_RADIANS, description="To the left.")
 
 
 class NewPose(BaseModel):
@@ -147,32 +158,16 @@ class State(BaseModel):
     localized: bool = False
     pose: Spot = Field(description="The best guess; trust it only while `localized`.")
     uncertainty: float | None = Field(None, description="One standard deviation, in the worst direction.")
-    candidates: list[Spot] = Field([], description="While not localized, the poses that fit alike, best first.")
+    candidates: list[Spot] = Field([], description="While not localized, the poses that fit alike.")
     speed: float = 0.0
     turn_rate: float = 0.0
     trip: TripSummary | None = None
     seconds_left: float | None = None
     last_trip: TripSummary | None
+    is_moving: bool = Field(description="It moves, or may at any moment without a further word.")
+    help: HelpCall | None
     can_resume: bool = Field(description="The last trip was cut short, and a resume would finish it.")
     events: list[Happening]
     battery: float | None = Field(None, description="From 0 to 1.")
     cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")
     simulated: bool
-
-
-class SimulatedWorld(BaseModel):
-    pose: Spot
-    objects: list[Points]
-    people: Points
-    faults: list[str]
-
-
-class Frame(State):
-    """One message of the stream."""
-
-    particles: Points = []
-    path: Points = []
-    scan: Points = []
-    obstacles: Points = []
-    walkers: Points = []
-    world: SimulatedWorld | None = None

@@ -10,7 +10,7 @@ from gazeway_server.api.dependencies import Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.worker.messages import Stage
 
-router = APIRouter()
+router = APIRouter(tags=["simulation"])
 
 
 @router.post("/simulation", status_code=204)

@@ -3,17 +3,17 @@
 import numpy as np
 from fastapi import APIRouter, Response
 
-from gazeway.events import Event
 from gazeway.geometry import Goal
-from gazeway.planning.planner import Refusal
-from gazeway.trips.orders import Pause, Resume
+from gazeway.trips.orders import Pause
+from gazeway.trips.snapshot import Answer
 from gazeway_server.api.dependencies import Client, Service
 from gazeway_server.api.errors import ApiError
-from gazeway_server.api.schemas import Destination, RoutePreview, Spot, Trip, TripRequest, thinned
+from gazeway_server.api.retries import OnlyOnce
+from gazeway_server.api.schemas import Destination, NudgeRequest, RoutePreview, Spot, Trip, TripRequest, thinned
 from gazeway_server.journey import Journey, Waypoint
 from gazeway_server.service import ChairService
 
-router = APIRouter()
+router = APIRouter(tags=["trips"])
 
 
 @router.post("/routes")
@@ -31,9 +31,11 @@ async def preview_route(request: TripRequest, service: Service) -> RoutePreview:
 
 
 @router.post("/trips", status_code=201)
-async def start_trip(request: TripRequest, service: Service, response: Response, client: Client = "") -> Trip:
-    """Replaces any trip under way. The chair moves only while heartbeats come."""
-    started = await _start(_journey(request, service), service, client)
+async def start_trip(
+    request: TripRequest, service: Service, response: Response, once: OnlyOnce, client: Client = ""
+) -> Trip:
+    """Replaces any trip under way, unless that is this very trip. The chair moves only while heartbeats come."""
+    started = await _trip_of(await once(lambda: service.go(_journey(request, service), client)), service)
     response.headers["Location"] = f"/api/v1/trips/{started.id}"
     return started
 
@@ -52,23 +54,20 @@ async def pause(service: Service) -> None:
 
 
 @router.post("/resume")
-async def resume(service: Service, client: Client = "") -> Trip:
+async def resume(service: Service, once: OnlyOnce, client: Client = "") -> Trip:
     """Goes on with a paused trip. After one that was cut short, it starts a new trip to the stops still left."""
-    trips = service.trips
-    if trips.current:
-        service.send(Resume(client))
-        return Trip.whole(trips.current)
-    if rest := trips.resumable:
-        try:
-            return await _start(rest, service, client)
-        except ApiError:
-            trips.resumable = trips.resumable or rest
-            raise
-    raise ApiError.refused(Refusal(Event.NOTHING_TO_RESUME))
+    return await _trip_of(await once(lambda: service.resume(client)), service)
 
 
-async def _start(journey: Journey, service: ChairService, client: str) -> Trip:
-    answer = await service.go(journey, client)
+@router.post("/nudge", status_code=202, response_class=Response)
+async def nudge(request: NudgeRequest, service: Service, once: OnlyOnce, client: Client = "") -> None:
+    """A small step or turn from standing, as far as there is room. It too needs heartbeats."""
+    answer = await once(lambda: service.nudge(request.metres, request.radians, client))
+    if answer.refusal:
+        raise ApiError.refused(answer.refusal)
+
+
+async def _trip_of(answer: Answer, service: ChairService) -> Trip:
     if answer.refusal:
         raise ApiError.refused(answer.refusal)
     return await trip(answer.id, service)

@@ -1,5 +1,6 @@
-"""`gazeway serve`."""
+"""`gazeway serve` and `gazeway words`."""
 
+import json
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -12,6 +13,7 @@ from gazeway_server.cli import options
 def serve(
     source: Annotated[str | None, typer.Option("--map", metavar="MAP", help=options.MAP_HELP)] = None,
     chair: options.ChairOption = None,
+    words: Annotated[Path | None, typer.Option(metavar="JSON", help="A translated copy of `gazeway words`.")] = None,
     host: Annotated[
         str | None, typer.Option(metavar="H", help="The address to listen on; 127.0.0.1 by default.")
     ] = None,
@@ -27,5 +29,12 @@ def serve(
         from gazeway_server.settings import read_settings
 
         flags = {"map": source, "chair": chair, "host": host, "port": port, "data_dir": data_dir}
-        settings = read_settings(**flags, time_scale=time_scale)
+        settings = read_settings(**flags, time_scale=time_scale, words=words)
         launch(settings, options.map_from(settings.map), options.chair_from(settings.chair), worker)
+
+
+def words() -> None:
+    """Print every phrase that the rider sees or hears, to be translated."""
+    from gazeway_server.rider.words import Words
+
+    print(json.dumps(Words().all, indent=2, ensure_ascii=False))

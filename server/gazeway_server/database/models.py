@@ -71,6 +71,15 @@ class LastPoseRow(Base):
     theta: Mapped[float]
 
 
+class ValueRow(Base):
+    """What there is one of: the rider's settings, and an open call for help."""
+
+    __tablename__ = "stored_values"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[dict[str, Any] | None] = mapped_column(JSON)
+
+
 class TripRow(Base):
     __tablename__ = "trips"
 

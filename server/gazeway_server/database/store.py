@@ -5,6 +5,7 @@ import zlib
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sqlalchemy import func, select, update
@@ -14,7 +15,7 @@ from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector
 from gazeway_server.database.migrate import open_database
-from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow
+from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,14 @@ class Store:
     def keep_pose(self, map_id: int, pose: Pose) -> None:
         with self._transaction() as session:
             session.merge(LastPoseRow(map_id=map_id, **pose._asdict()))
+
+    def value(self, name: str) -> dict[str, Any] | None:
+        with self._transaction() as session:
+            return row.value if (row := session.get(ValueRow, name)) else None
+
+    def keep_value(self, name: str, value: dict[str, Any] | None) -> None:
+        with self._transaction() as session:
+            session.merge(ValueRow(name=name, value=value))
 
     def keep_trip(self, trip: TripRow) -> None:
         with self._transaction() as session:

@@ -41,7 +41,7 @@ class ControlLoop:
         self._period = CYCLE / briefing.time_scale
         self._inbox, self._channel = inbox, channel
         self._readings: list[Reading] = []
-        self._orders: list[Order] = []
+        self._orders: list[Order] = [briefing.preferences]
         self._command, self._reported_at = Twist(), 0.0
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False

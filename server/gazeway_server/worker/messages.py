@@ -7,6 +7,7 @@ from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Truth
+from gazeway.trips.orders import Prefer
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
 
@@ -18,6 +19,7 @@ class Briefing:
     last_pose: Pose | None
     time_scale: float
     latched: tuple[Event, ...]
+    preferences: Prefer
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@
  * @typedef {{place: string} | {x: number, y: number, theta?: number | null}} Destination
  * @typedef {{kind: string, name: string, look: string, corners: number[][]}} Area
  * @typedef {{id: number, name: string, bounds: number[], areas: Area[], chair_outline: number[][]}} FloorPlan
- * @typedef {{goal: Spot, path: number[][], metres: number, seconds: number}} Route
  * @typedef {Destination & {via?: Destination[], and_back?: boolean}} TripRequest
  * @typedef {object} Trip
  * @property {string} id
@@ -17,7 +16,37 @@
  * @property {string | null} message
  * @typedef {{code: string, message: string, detail: string, consequence: string, latches: boolean}} Happening
  * @typedef {{pose: Spot, objects: number[][][], people: number[][], faults: string[]}} SimulatedWorld
+ * @typedef {{id: string, label: string, icon: string, kind: string, moves: boolean, is_chosen: boolean | null}} Choice
+ * @typedef {object} Screen
+ * @property {string} name
+ * @property {string} id
+ * @property {string} headline
+ * @property {string} detail
+ * @property {boolean} is_warning
+ * @property {Choice[]} choices
+ * @property {number[] | null} view
+ * @property {number[][]} path
+ * @property {Spot | null} goal
+ * @typedef {object} Settings
+ * @property {string} input
+ * @property {number} choose_seconds
+ * @property {number} start_seconds
+ * @property {number} stop_seconds
+ * @property {number} eyes_lost_seconds
+ * @property {number} scan_seconds
+ * @property {string} target_size
+ * @property {string} sound
+ * @property {string} colours
+ * @property {boolean} show_particles
+ * @property {boolean} show_scan
  * @typedef {object} Frame
+ * @property {Screen} screen
+ * @property {Settings} settings
+ * @property {{label: string, client: string} | null} last_pick
+ * @property {{x: number, y: number} | null} gaze
+ * @property {{called_at: string, seen: boolean} | null} help
+ * @property {number} dashboards
+ * @property {boolean} is_moving
  * @property {string} status
  * @property {boolean} localized
  * @property {boolean} simulated
@@ -40,9 +69,7 @@
  * @property {SimulatedWorld | null} world
  */
 
-import { words } from "./words.js";
-
-const CLIENT = crypto.randomUUID();
+export const CLIENT = crypto.randomUUID();
 const LONGEST_WAIT_MS = 30000;
 
 export class Refusal extends Error {
@@ -71,7 +98,7 @@ async function call(method, path, body) {
     });
     answer = response.status === 204 ? null : await response.json();
   } catch {
-    throw new Refusal({ reason: "offline", message: words.offline });
+    throw new Refusal({ reason: "offline", message: "No connection to the chair." });
   }
   if (!response.ok) throw new Refusal(answer);
   return answer;
@@ -82,11 +109,15 @@ export const api = {
   floorPlan: () => call("GET", "map"),
   /** @returns {Promise<Place[]>} */
   places: () => call("GET", "places"),
-  /** @param {TripRequest} destination @returns {Promise<Route>} */
-  preview: (destination) => call("POST", "routes", destination),
   /** @param {TripRequest} destination @returns {Promise<Trip>} */
   go: (destination) => call("POST", "trips", destination),
-  stop: () => call("POST", "stop"),
+  /** @param {string} [reason] */
+  stop: (reason) => call("POST", reason ? `stop?reason=${reason}` : "stop"),
+  /** @param {object} pick */
+  pick: (pick) => call("POST", "choices", pick),
+  startAfresh: () => call("DELETE", "choices"),
+  answerHelp: () => call("POST", "help/answer"),
+  endHelp: () => call("DELETE", "help"),
   pause: () => call("POST", "pause"),
   resume: () => call("POST", "resume"),
   reset: () => call("POST", "reset"),

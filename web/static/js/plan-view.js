@@ -17,6 +17,7 @@ export class PlanView {
   world = svg("g", { transform: "scale(1 -1)" });
   #fixed = svg("g");
   #route = svg("polyline", { class: "route" });
+  #pin = svg("path", { class: "pin" });
   #goal = svg("polygon", { class: "goal" });
   #scan = svg("path", { class: "scan" });
   #chair = svg("g", { class: "chair" });
@@ -28,13 +29,14 @@ export class PlanView {
   #trueChair = svg("polygon", { class: "true-chair" });
   #candidates = svg("g", { class: "candidates" });
   #markSize = 1;
+  #bounds = [0, 0, 1, 1];
   #root;
 
   /** @param {Element} root */
   constructor(root) {
     this.#root = root;
     this.world.append(this.#fixed, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
-    this.world.append(this.#goal, this.#chair, this.#trueChair, this.#particles, this.#candidates);
+    this.world.append(this.#goal, this.#chair, this.#pin, this.#trueChair, this.#particles, this.#candidates);
     root.append(this.world);
     root.classList.add("unsure");
   }
@@ -46,7 +48,8 @@ export class PlanView {
   showPlan(plan, places) {
     const [left, bottom, right, top] = plan.bounds;
     const [width, height] = [right - left, top - bottom];
-    this.#root.setAttribute("viewBox", `${left} ${-top} ${width} ${height}`);
+    this.#bounds = plan.bounds;
+    this.magnify(null);
     const href = `/api/v1/map/picture?map=${plan.id}`;
     this.#fixed.replaceChildren(
       svg("image", { href, x: left, y: -top, width, height, transform: "scale(1 -1)", preserveAspectRatio: "none" }),
@@ -62,6 +65,14 @@ export class PlanView {
       svg("polygon", { class: "body", points: outline }),
       svg("path", { class: "nose", d: `M${tip - wing} ${wing}L${tip} 0L${tip - wing} ${-wing}` }),
     );
+  }
+
+  /** @param {number[] | null} view Left, bottom, right and top; null for the whole plan. */
+  magnify(view) {
+    const [left, bottom, right, top] = view ?? this.#bounds;
+    const box = `${left} ${-top} ${right - left} ${top - bottom}`;
+    if (this.#root.getAttribute("viewBox") !== box) this.#root.setAttribute("viewBox", box);
+    this.#root.classList.toggle("magnified", Boolean(view));
   }
 
   /** @param {Frame} frame */
@@ -104,6 +115,7 @@ export class PlanView {
     this.#route.setAttribute("points", pointList(path));
     this.#route.classList.toggle("preview", isPreview);
     this.#goal.setAttribute("visibility", goal?.theta == null ? "hidden" : "visible");
+    this.#pin.setAttribute("d", dots(goal && goal.theta === null ? [[goal.x, goal.y]] : []));
     if (goal) this.#goal.setAttribute("transform", placedAt(goal));
   }
 

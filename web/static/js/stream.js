@@ -9,9 +9,10 @@ const RETRY_MS = 700;
 /**
  * Follows the chair's stream for ever. A silent connection counts as lost, and is made again.
  * @param {(frame: Frame | null) => void} onFrame Called with null when the connection is lost.
+ * @param {string} [query]
  */
-export function followChair(onFrame) {
-  const socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream`);
+export function followChair(onFrame, query = "") {
+  const socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream${query}`);
   let timer = setTimeout(giveUp, 3 * SILENCE_MS);
 
   function giveUp() {
@@ -19,7 +20,7 @@ export function followChair(onFrame) {
     socket.onmessage = socket.onclose = null;
     socket.close();
     onFrame(null);
-    setTimeout(() => followChair(onFrame), RETRY_MS);
+    setTimeout(() => followChair(onFrame, query), RETRY_MS);
   }
 
   socket.onclose = giveUp;

@@ -1,81 +1,79 @@
 /**
- * @typedef {{x: number, y: number}} Point
- * @typedef {object} Choice
- * @property {number} dwellMs
- * @property {(point: Point) => void} choose
- * @property {boolean} [isSurface] The spot matters, so the gaze must rest on one.
- * @property {boolean} [isAlwaysArmed] For Stop, which no rule against accidents may delay.
- * @property {() => boolean} [takesDwell]
- * @typedef {{element: Element, choice: Choice, spot: Point, ms: number, awayMs: number, isSpent: boolean}} Look
+ * Choosing by looking.
+ *
+ * @import {Eyes, Point} from "./eyes.js"
+ * @typedef {object} Target
+ * @property {string} key The same for as long as it means the same.
+ * @property {HTMLElement} element
+ * @property {number} dwellMs Infinite if it takes no dwell.
+ * @property {(point: Point | null) => void} choose
+ * @property {number} [steadyPx] The gaze must stay this near its own mean.
+ * @property {boolean} [isSurface] The spot matters, not the element.
+ * @property {boolean} [isStop] No rule against accidents may delay it.
+ * @typedef {{key: string, spot: Point, ms: number, awayMs: number}} Look
  */
 
-const FIXATION_PX = 45;
-const FORGIVEN_MS = 300; // a blink, or a glance aside
+const SNAP_PX = 22; // a look just beside a target counts
+const STICKY_PX = 36; // and one that has begun survives jitter across the edge
+const LOOK_AWAY_MS = 150;
+const LOOK_AWAY_PX = 70;
+const GLANCE_MS = 350;
+const BLINK_MS = 700;
 const LONGEST_TICK_MS = 100;
 
-/** Choosing by looking. An eye tracker moves the pointer, and resting it on a target chooses that target. */
+/** @type {(element: Element, point: Point) => number} */
+export function distanceTo(element, { x, y }) {
+  const { left, right, top, bottom } = element.getBoundingClientRect();
+  return Math.hypot(Math.max(left - x, 0, x - right), Math.max(top - y, 0, y - bottom));
+}
+
 export class Dwell {
-  /** @type {WeakMap<Element, Choice>} */
-  #choices = new WeakMap();
-  /** @type {Point | null} */
-  #pointer = null;
+  /** @type {Target[]} */
+  #targets = [];
   /** @type {Look | null} */
   #look = null;
-  /** @type {Element | null} What came up under the pointer, rather than being looked at. */
-  #unarmed = null;
-  #ring;
+  /** @type {Look | null} What was chosen or came up under the gaze. It must be left before it can be chosen. */
+  #spent = null;
+  #stopMs = 0;
   #lastTick = 0;
+  #eyes;
+  #ring;
 
-  /** @param {HTMLElement} ring */
-  constructor(ring) {
+  /** @param {Eyes} eyes @param {HTMLElement} ring */
+  constructor(eyes, ring) {
+    this.#eyes = eyes;
     this.#ring = ring;
-    document.addEventListener("pointermove", (event) => this.#move(event));
-    document.addEventListener("pointerdown", () => this.disarm());
-    document.documentElement.addEventListener("pointerleave", () => (this.#pointer = null));
+    document.addEventListener("pointerdown", (event) => this.#spend({ x: event.clientX, y: event.clientY }));
     requestAnimationFrame((now) => this.#tick(now));
   }
 
-  /**
-   * @param {Element} element
-   * @param {Choice} choice
-   */
-  offer(element, choice) {
-    this.#choices.set(element, choice);
-    element.addEventListener("click", (event) => {
-      const { clientX: x, clientY: y } = /** @type {MouseEvent} */ (event);
-      this.disarm();
-      choice.choose({ x, y });
-    });
+  /** @param {Target[]} targets */
+  offer(targets) {
+    const known = new Set(this.#targets.map(({ key }) => key));
+    this.#targets = targets;
+    if (!this.#find(this.#look)) this.#look = null;
+    const point = this.#eyes.last;
+    const under = point && this.#targetAt(point);
+    if (point && under && !known.has(under.key)) this.#spend(point);
   }
 
-  /** Call when the targets change: whatever is under the pointer now must be left before it can be chosen. */
-  disarm() {
-    const element = this.#elementUnderPointer();
-    const choice = element && this.#choices.get(element);
-    if (choice?.isAlwaysArmed) return;
-    this.#begin(choice?.isSurface ? element : null);
-    if (this.#look) this.#look.isSpent = true;
-    this.#unarmed = choice?.isSurface ? null : element;
+  /** @param {Look | null} look */
+  #find(look) {
+    return this.#targets.find(({ key }) => key === look?.key);
   }
 
-  /** @param {PointerEvent} event */
-  #move(event) {
-    if (event.pointerType === "touch") return;
-    this.#pointer = { x: event.clientX, y: event.clientY };
-    if (this.#elementUnderPointer() !== this.#unarmed) this.#unarmed = null;
+  /** @param {Point} point */
+  #targetAt(point) {
+    const reach = (/** @type {Target} */ target) => distanceTo(target.element, point) + (target.isSurface ? SNAP_PX - 1 : 0);
+    const [nearest] = this.#targets.toSorted((a, b) => reach(a) - reach(b));
+    return nearest && reach(nearest) < SNAP_PX ? nearest : null;
   }
 
-  #elementUnderPointer() {
-    let element = this.#pointer && document.elementFromPoint(this.#pointer.x, this.#pointer.y);
-    while (element && !this.#choices.has(element)) element = element.parentElement;
-    return element;
-  }
-
-  /** @param {Element | null} element */
-  #begin(element) {
-    this.#look?.element.classList.remove("looked-at");
-    const choice = element && this.#choices.get(element);
-    this.#look = element && choice && this.#pointer ? { element, choice, spot: { ...this.#pointer }, ms: 0, awayMs: 0, isSpent: false } : null;
+  /** @param {Point} point */
+  #spend(point) {
+    const target = this.#targetAt(point);
+    this.#look = null;
+    this.#spent = target && { key: target.key, spot: point, ms: 0, awayMs: 0 };
   }
 
   /** @param {number} now */
@@ -83,46 +81,71 @@ export class Dwell {
     requestAnimationFrame((next) => this.#tick(next));
     const elapsed = Math.min(now - this.#lastTick, LONGEST_TICK_MS);
     this.#lastTick = now;
-    const under = this.#elementUnderPointer();
-    const element = under === this.#unarmed ? null : under;
-    const [look, pointer] = [this.#look, this.#pointer];
-    if (look && pointer && element === look.element && this.#isSteady(look, pointer)) {
-      this.#advance(look, pointer, elapsed);
-    } else {
-      const isUrgent = element && this.#choices.get(element)?.isAlwaysArmed;
-      if (look) look.awayMs += elapsed;
-      if (!look || isUrgent || look.awayMs > Math.min(FORGIVEN_MS, look.ms)) this.#begin(element);
-    }
+    this.#watchStop(elapsed);
+    const point = this.#eyes.smoothed(now);
+    if (point) this.#rearm(point, elapsed);
+    this.#follow(point, elapsed);
     this.#draw();
   }
 
-  /** @param {Look} look @param {Point} pointer */
-  #isSteady(look, pointer) {
-    return !look.choice.isSurface || Math.hypot(pointer.x - look.spot.x, pointer.y - look.spot.y) < FIXATION_PX;
-  }
-
-  /** @param {Look} look @param {Point} pointer @param {number} elapsed */
-  #advance(look, pointer, elapsed) {
-    look.awayMs = 0;
-    look.ms += elapsed;
-    if (look.choice.takesDwell?.() === false) look.isSpent = true;
-    const share = elapsed / (look.ms || 1);
-    look.spot = { x: look.spot.x + share * (pointer.x - look.spot.x), y: look.spot.y + share * (pointer.y - look.spot.y) };
-    if (!look.isSpent && look.ms >= look.choice.dwellMs) {
-      look.isSpent = !look.choice.isAlwaysArmed;
-      look.ms = look.isSpent ? look.ms : 0;
-      look.choice.choose(look.spot);
+  /** Unsmoothed, always armed, and repeating, in case one request is lost. @param {number} elapsed */
+  #watchStop(elapsed) {
+    const point = this.#eyes.last;
+    const target = point && this.#targetAt(point);
+    this.#stopMs = target?.isStop ? this.#stopMs + elapsed : Math.max(0, this.#stopMs - 2 * elapsed);
+    if (target?.isStop && this.#stopMs >= target.dwellMs) {
+      this.#stopMs = 0;
+      target.choose(point);
     }
   }
 
+  /** @param {Point} point @param {number} elapsed */
+  #rearm(point, elapsed) {
+    const [spent, target] = [this.#spent, this.#find(this.#spent)];
+    if (!spent || !target) return;
+    const raw = this.#eyes.last ?? point;
+    const away = target.isSurface ? Math.hypot(point.x - spent.spot.x, point.y - spent.spot.y) - LOOK_AWAY_PX : distanceTo(target.element, raw) - SNAP_PX;
+    spent.awayMs = away > 0 ? spent.awayMs + elapsed : 0;
+    if (spent.awayMs > LOOK_AWAY_MS || away > LOOK_AWAY_PX) this.#spent = null;
+  }
+
+  /** @param {Point | null} point @param {number} elapsed */
+  #follow(point, elapsed) {
+    const [look, current] = [this.#look, this.#find(this.#look)];
+    if (look && current && point && this.#holds(look, current, point)) return this.#advance(look, current, point, elapsed);
+    if (look) look.awayMs += elapsed;
+    if (look && look.awayMs < (point ? Math.min(GLANCE_MS, look.ms) : BLINK_MS)) return;
+    const target = point && this.#targetAt(point);
+    const isOpen = target && !target.isStop && target.dwellMs < Infinity && target.key !== this.#spent?.key;
+    this.#look = point && isOpen ? { key: target.key, spot: point, ms: 0, awayMs: 0 } : null;
+  }
+
+  /** @param {Look} look @param {Target} target @param {Point} point */
+  #holds(look, target, point) {
+    const isSteady = Math.hypot(point.x - look.spot.x, point.y - look.spot.y) < (target.steadyPx ?? Infinity);
+    const isOnAnother = this.#targets.some((other) => other !== target && !other.isSurface && distanceTo(other.element, point) === 0);
+    return isSteady && !isOnAnother && distanceTo(target.element, point) < STICKY_PX;
+  }
+
+  /** @param {Look} look @param {Target} target @param {Point} point @param {number} elapsed */
+  #advance(look, target, point, elapsed) {
+    look.awayMs = 0;
+    look.ms += elapsed;
+    const share = elapsed / (look.ms || 1);
+    look.spot = { x: look.spot.x + share * (point.x - look.spot.x), y: look.spot.y + share * (point.y - look.spot.y) };
+    if (look.ms < target.dwellMs) return;
+    [this.#look, this.#spent] = [null, look];
+    target.choose(look.spot);
+  }
+
   #draw() {
-    const look = this.#look;
-    look?.element.classList.toggle("looked-at", !look.isSpent);
-    this.#ring.hidden = !look || look.isSpent || look.choice.isAlwaysArmed || look.ms < 0.15 * look.choice.dwellMs;
-    if (!look || this.#ring.hidden) return;
-    const box = (look.element.querySelector(".icon") ?? look.element).getBoundingClientRect();
-    const { x, y } = look.choice.isSurface ? look.spot : { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+    const [look, target] = [this.#look, this.#find(this.#look)];
+    for (const other of this.#targets) other.element.classList.toggle("looked-at", other === target || Boolean(other.isStop && this.#stopMs));
+    this.#ring.hidden = !look || !target || look.ms < (target.isSurface ? 0.35 : 0.12) * target.dwellMs;
+    if (!look || !target) return;
+    const box = (target.element.querySelector(".icon") ?? target.element).getBoundingClientRect();
+    const { x, y } = target.isSurface ? look.spot : { x: box.x + box.width / 2, y: box.y + box.height / 2 };
     Object.assign(this.#ring.style, { left: `${x}px`, top: `${y}px` });
-    this.#ring.style.setProperty("--progress", String(look.ms / look.choice.dwellMs));
+    this.#ring.style.setProperty("--progress", String(look.ms / target.dwellMs));
   }
 }

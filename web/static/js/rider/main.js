@@ -1,123 +1,117 @@
 /**
- * @import {Destination, Frame, Refusal} from "../api.js"
- * @import {Actions, Proposal, Situation} from "./screens.js"
+ * The rider's page. The server says which screen it is on; this draws it and listens to eyes, hands and switches.
+ *
+ * @import {Choice, Frame, Screen, Settings} from "../api.js"
+ * @import {Point} from "./eyes.js"
  */
 
-import { api } from "../api.js";
-import { byId } from "../dom.js";
+import { api, CLIENT } from "../api.js";
+import { byId, setText } from "../dom.js";
 import { icon } from "../icons.js";
 import { PlanView } from "../plan-view.js";
 import { followChair, sendHeartbeats } from "../stream.js";
-import { words } from "../words.js";
+import { AimTest } from "./aim-test.js";
 import { Dwell } from "./dwell.js";
-import { CHOOSE_MS, Panel } from "./panel.js";
-import { screenFor } from "./screens.js";
+import { Eyes } from "./eyes.js";
+import { Panel } from "./panel.js";
+import { Sound } from "./sound.js";
+import { Switches } from "./switches.js";
+import { say } from "./words.js";
 
-const STOP_MS = 200;
-
-const dwell = new Dwell(byId("ring"));
-const panel = new Panel(dwell);
-const planView = new PlanView(byId("plan"));
-
-/** @type {Situation} */
-const situation = { frame: null, wasConnected: false, places: [], page: 0, proposal: null, news: null };
-
-/** @type {Actions} */
-const actions = {
-  propose,
-  confirm,
-  cancel: () => change({ proposal: null, news: null }),
-  turnPage: () => change({ page: situation.page + 1 }),
+/** @type {Screen} */
+const OFFLINE = {
+  name: "offline", id: "offline", headline: say("offline"), detail: say("reconnecting"), is_warning: true,
+  choices: [], view: null, path: [], goal: null,
 };
 
-/** @param {Partial<Situation>} changes */
-function change(changes) {
-  const { frame, proposal } = Object.assign(situation, changes);
-  panel.show(screenFor(situation, actions));
-  document.querySelector(".rider")?.classList.toggle("offline", !frame);
-  if (frame?.trip) planView.showRoute(frame.path, frame.trip.goal, false);
-  else planView.showRoute(proposal?.route?.path ?? [], proposal?.route?.goal ?? null, true);
+const planView = new PlanView(byId("plan"));
+const eyes = new Eyes();
+const dwell = new Dwell(eyes, byId("ring"));
+const switches = new Switches(stop);
+const panel = new Panel(planView, pick);
+const aimTest = new AimTest(eyes);
+const sound = new Sound();
+
+/** @type {Frame | null} */
+let frame = null;
+/** @type {Settings | undefined} The last that were heard of. */
+let settings;
+
+/** @param {string} [reason] */
+function stop(reason) {
+  api.stop(reason).catch(() => {});
 }
 
-/**
- * @param {Destination} destination
- * @param {string} name
- * @param {string} [whyNotExact]
- */
-async function propose(destination, name, whyNotExact) {
-  /** @type {Proposal} */
-  const proposal = { destination, name, whyNotExact };
-  change({ proposal, news: null });
-  try {
-    proposal.route = await api.preview(destination);
-    change({});
-  } catch (error) {
-    refused(proposal, /** @type {Refusal} */ (error));
-  }
+/** @param {Choice | null} choice @param {Point | null} spot */
+function pick(choice, spot) {
+  if (!choice || !frame) return render();
+  // The slow dwell or the press on a nudge is its confirmation. A refusal means that the screen has moved on.
+  api.pick({ id: choice.id, screen: frame.screen.id, confidence: 1, confirmed: true, ...spot }).catch(() => {});
 }
 
-async function confirm() {
-  const { proposal } = situation;
-  if (!proposal) return;
-  proposal.isStarting = true;
-  change({});
-  await api.go(proposal.destination).catch((error) => refused(proposal, error));
+function hasLostEyes() {
+  return eyes.isTracked && performance.now() - eyes.seenAt > 1000 * (settings?.eyes_lost_seconds ?? 0);
 }
 
-/**
- * @param {Proposal} proposal
- * @param {Refusal} refusal
- */
-function refused(proposal, refusal) {
-  if (situation.proposal !== proposal) return;
-  if (refusal.nearest && !proposal.whyNotExact) propose(refusal.nearest, words.thisSpot, refusal.message);
-  else change({ proposal: null, news: { text: refusal.message, isWarning: true } });
+/** @param {Frame | null} next */
+function receive(next) {
+  if (next && !frame) loadMap();
+  frame = next;
+  settings = next?.settings ?? settings;
+  eyes.isTracked = settings?.input === "tracker";
+  eyes.feed(next?.gaze ?? null);
+  if (next?.is_moving && hasLostEyes() && document.visibilityState === "visible") stop("eyes_lost");
+  if (next) planView.showChair(next);
+  render();
 }
 
-function stop() {
-  api.stop().catch(() => change({ frame: null }));
-  change({ proposal: null });
+function render() {
+  const screen = aimTest.apply(frame?.screen ?? OFFLINE);
+  setText(byId("headline"), screen.headline);
+  setText(byId("detail"), screen.detail);
+  byId("message").classList.toggle("warning", screen.is_warning);
+  byId("rider").dataset.screen = screen.name;
+  if (!settings) return;
+  showAside();
+  showLooks(settings);
+  const nextStop = frame?.trip?.stops[frame.trip.stops_reached] ?? null;
+  if (screen.goal || !frame?.trip) planView.showRoute(screen.path, screen.goal, true);
+  else planView.showRoute(frame.path, nextStop, false);
+  planView.magnify(screen.view);
+
+  const stopMs = settings.input === "click" ? Infinity : 1000 * settings.stop_seconds;
+  const targets = [...panel.show(screen, settings), { key: "stop", element: byId("stop"), dwellMs: stopMs, isStop: true, choose: () => stop() }];
+  dwell.offer(targets);
+  switches.offer(targets, settings, frame?.is_moving ?? true);
+  sound.update(frame, screen, settings.sound);
 }
 
-/** @param {Frame | null} frame */
-function receive(frame) {
-  if (!frame) return change({ frame, proposal: null });
-  const before = situation.frame;
-  if (!before) loadMap();
-  const ended = frame.last_trip;
-  if (situation.wasConnected && ended?.message && ended.id !== before?.last_trip?.id) {
-    const isWarning = !["arrived", "stopped"].includes(ended.outcome ?? "");
-    Object.assign(situation, { proposal: null, news: { text: ended.message, isWarning } });
-  }
-  byId("simulated").hidden = !frame.simulated;
-  planView.showChair(frame);
-  change({ frame, wasConnected: true, ...(frame.trip && { proposal: null, news: null }) });
+function showAside() {
+  const [help, picked] = [frame?.help, frame?.last_pick?.client === CLIENT ? null : frame?.last_pick];
+  const ofHelp = help && say(help.seen ? "help_coming" : frame?.dashboards ? "help_called" : "help_unwatched");
+  setText(byId("aside"), picked ? say("picked", { name: picked.label }) : ofHelp || say("rest_eyes"));
+  byId("aside").className = `aside ${picked ? "picked" : help ? "help" : ""}`;
+}
+
+/** @param {Settings} settings */
+function showLooks({ colours, target_size, show_particles, show_scan }) {
+  document.documentElement.dataset.colours = colours;
+  byId("rider").dataset.size = target_size;
+  byId("plan").classList.toggle("no-particles", !show_particles);
+  byId("plan").classList.toggle("no-scan", !show_scan);
+  if (frame) byId("simulated").hidden = !frame.simulated;
 }
 
 async function loadMap() {
   try {
-    const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
-    planView.showPlan(plan, places);
-    change({ places });
+    planView.showPlan(...(await Promise.all([api.floorPlan(), api.places()])));
   } catch {
-    change({ frame: null });
+    frame = null;
   }
 }
 
-byId("plan").setAttribute("aria-label", words.floorPlan);
-byId("simulated").textContent = words.simulated;
-byId("stop").replaceChildren(icon("stop"), words.stop);
-dwell.offer(byId("stop"), { dwellMs: STOP_MS, isAlwaysArmed: true, choose: stop });
-dwell.offer(byId("plan"), {
-  dwellMs: CHOOSE_MS,
-  isSurface: true,
-  takesDwell: () => Boolean(screenFor(situation, actions).planTakesDwell),
-  choose: (point) => {
-    if (situation.frame?.status === "ready") propose(planView.spotAt(point), words.thisSpot);
-  },
-});
-document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
-
-sendHeartbeats(() => Boolean(situation.frame));
-change({});
-followChair(receive);
+byId("stop").prepend(icon("stop"));
+byId("stop").addEventListener("pointerdown", () => stop());
+byId("stop").addEventListener("click", () => stop());
+sendHeartbeats(() => Boolean(frame) && !hasLostEyes());
+api.startAfresh().catch(() => {}).finally(() => followChair(receive));

@@ -1,42 +1,120 @@
 /**
- * @import {Dwell} from "./dwell.js"
- * @import {Button, Screen} from "./screens.js"
+ * Turns a screen into buttons, and those into targets for the eyes and the switches.
+ *
+ * @import {Choice, Screen, Settings} from "../api.js"
+ * @import {PlanView} from "../plan-view.js"
+ * @import {Shown} from "./board.js"
+ * @import {Target} from "./dwell.js"
+ * @import {Point} from "./eyes.js"
  */
 
-import { byId, html, setText } from "../dom.js";
-import { icon } from "../icons.js";
+import { byId, html } from "../dom.js";
+import { layOut, NEXT_PAGE } from "./board.js";
+import { isScanning } from "./switches.js";
 
-export const CHOOSE_MS = 1000;
+const PLAN_STEADY_PX = 50;
+const START_STEADY_PX = 80;
+const PLAN_SLOWNESS = 1.5; // eyes wander over a plan with no wish to choose
+const WAKE_MS = 1750;
+const CLICK_GUARD_MS = 400; // the second half of a double click must not land on the next screen
 
-/** Draws a screen's words and buttons. */
 export class Panel {
-  #dwell;
-  #shown = "";
+  /** @type {Shown[]} */
+  #shown = [];
+  /** @type {Target[]} */
+  #targets = [];
+  /** @type {Point | null} */
+  #lastPoint = null;
+  #drawn = "";
+  #screenId = "";
+  #page = 0;
+  #chosenAt = -Infinity;
+  #wasPointed = false;
+  #planView;
+  #pick;
 
-  /** @param {Dwell} dwell */
-  constructor(dwell) {
-    this.#dwell = dwell;
+  /**
+   * @param {PlanView} planView
+   * @param {(choice: Choice | null, spot: Point | null) => void} pick With no choice, only the page has been turned.
+   */
+  constructor(planView, pick) {
+    this.#planView = planView;
+    this.#pick = pick;
+    document.addEventListener("click", (event) => this.#click(event));
   }
 
-  /** @param {Screen} screen */
-  show({ headline, detail = "", isWarning = false, buttons = [], isPair = false, journey }) {
-    setText(byId("headline"), headline);
-    setText(byId("detail"), detail);
-    byId("headline").parentElement?.classList.toggle("warning", isWarning);
-    const wanted = JSON.stringify([buttons, journey]);
-    if (wanted === this.#shown) return;
-    this.#shown = wanted;
-    const choices = byId("choices");
-    choices.classList.toggle("pair", isPair);
-    choices.replaceChildren(...buttons.map((button) => this.#draw(button)));
-    if (journey) choices.append(html("div", "journey", icon(journey.icon), journey.label));
-    this.#dwell.disarm();
+  /**
+   * @param {Screen} screen
+   * @param {Settings} settings
+   * @returns {Target[]} All but Stop, in the order of scanning.
+   */
+  show(screen, settings) {
+    if (screen.id !== this.#screenId) [this.#screenId, this.#page] = [screen.id, 0];
+    const showsRegions = isScanning(settings) || !this.#wasPointed;
+    const wanted = JSON.stringify([screen.choices, screen.id, this.#page, settings.target_size, showsRegions, innerWidth, innerHeight]);
+    if (wanted !== this.#drawn) {
+      const hadFocus = document.activeElement?.matches(":focus-visible:not(#stop)");
+      this.#drawn = wanted;
+      this.#shown = this.#draw(screen, settings, showsRegions);
+      if (hadFocus) byId("headline").focus();
+    }
+    this.#targets = this.#shown.map((shown) => this.#target(shown, screen, settings));
+    return this.#targets;
   }
 
-  /** @param {Button} button */
-  #draw(button) {
-    const element = html("button", `target ${button.look ?? ""}`, icon(button.icon), html("span", "", button.label));
-    this.#dwell.offer(element, { dwellMs: CHOOSE_MS, choose: button.choose });
+  /** @param {Screen} screen @param {Settings} settings @param {boolean} showsRegions */
+  #draw(screen, settings, showsRegions) {
+    const plan = screen.choices.find(({ kind }) => kind === "plan");
+    const regions = showsRegions ? screen.choices.filter(({ kind }) => kind === "region") : [];
+    const middle = plan && regions.length ? [{ ...plan, kind: "main" }] : [];
+    const buttons = layOut([...middle, ...screen.choices], settings.target_size, this.#page, this.#lastPoint);
+    const onPlan = regions.map((choice) => ({ choice, element: this.#drawRegion(choice) }));
+    byId("regions").replaceChildren(...onPlan.map(({ element }) => element));
+    byId("plan-card").classList.remove("framed", "looked-at");
+    const surface = plan && !regions.length ? [{ choice: plan, element: byId("plan-card") }] : [];
+    const isTool = (/** @type {Shown} */ { element }) => byId("tools").contains(element);
+    return [...onPlan, ...buttons.filter((shown) => !isTool(shown)), ...surface, ...buttons.filter(isTool)];
+  }
+
+  /** @param {Choice} choice */
+  #drawRegion({ id, label }) {
+    const element = html("button", "target region", html("span", "", label));
+    const index = Number(label) - 1;
+    Object.assign(element.style, { gridRow: 1 + Math.floor(index / 3), gridColumn: 1 + (index % 3) });
+    element.dataset.choice = id;
     return element;
+  }
+
+  /** @param {Shown} shown @param {Screen} screen @param {Settings} settings @returns {Target} */
+  #target({ choice, element }, screen, settings) {
+    const isSurface = choice.kind === "plan";
+    let dwellMs = 1000 * (choice.moves ? settings.start_seconds : settings.choose_seconds * (isSurface ? PLAN_SLOWNESS : 1));
+    if (screen.name === "resting") dwellMs = Math.max(dwellMs, WAKE_MS);
+    if (choice.id === "help") dwellMs = Math.max(dwellMs, 1500 * settings.choose_seconds);
+    const needsSteadiness = choice.moves || choice.id === "help" || screen.name === "resting";
+    return {
+      key: `${screen.id} ${this.#page} ${choice.id}`,
+      element,
+      isSurface,
+      dwellMs: ["mouse_dwell", "tracker"].includes(settings.input) ? dwellMs : Infinity,
+      steadyPx: isSurface ? PLAN_STEADY_PX : needsSteadiness ? START_STEADY_PX : undefined,
+      choose: (point) => this.#choose(choice, element, point),
+    };
+  }
+
+  /** @param {MouseEvent} event */
+  #click(event) {
+    const target = this.#targets.find(({ element }) => element.contains(/** @type {Node} */ (event.target)));
+    if (event.detail < 2 || event.timeStamp - this.#chosenAt > CLICK_GUARD_MS) target?.choose(event.detail ? { x: event.clientX, y: event.clientY } : null);
+  }
+
+  /** @param {Choice} choice @param {HTMLElement} element @param {Point | null} point */
+  #choose(choice, element, point) {
+    const box = element.getBoundingClientRect();
+    const spot = point && choice.kind === "plan" ? point : null;
+    this.#lastPoint = spot ?? { x: box.x + box.width / 2, y: box.y + box.height / 2 };
+    [this.#chosenAt, this.#wasPointed] = [performance.now(), Boolean(point)];
+    if (choice.id === NEXT_PAGE) this.#page += 1;
+    this.#pick(choice.id === NEXT_PAGE ? null : choice, spot && this.#planView.spotAt(spot));
   }
 }

@@ -11,6 +11,7 @@ const STATUSES = {
   locating: "Finding where it is",
   ready: "Ready",
   planning: "Planning a route",
+  starting: "About to move",
   driving: "Driving",
   waiting: "Waiting",
   paused: "Paused",
@@ -68,10 +69,19 @@ function show(frame) {
   setText(byId("doubt"), frame.uncertainty === null ? "not known" : `± ${(100 * frame.uncertainty).toFixed(1)} cm`);
   setText(byId("cycle"), frame.cycle_seconds === null ? "–" : `${(1000 * frame.cycle_seconds).toFixed(1)} ms`);
   showList(byId("events"), frame.events.map((event) => html("li", event.consequence.startsWith("stop") ? "grave" : "", event.detail)));
+  showHelp(frame.help);
   byId("reset").hidden = !frame.events.some((event) => event.latches);
   byId("pause").toggleAttribute("disabled", !frame.trip || frame.status === "paused");
   byId("candidates").hidden = !frame.candidates.length;
-  showList(byId("candidates"), frame.candidates.slice(0, 12).map((_, index) => candidateButton(index)));
+  showList(byId("candidates"), frame.candidates.map((_, index) => candidateButton(index)));
+}
+
+/** @param {Frame["help"]} call */
+function showHelp(call) {
+  byId("help").hidden = !call;
+  byId("coming").hidden = Boolean(call?.seen);
+  document.title = call && !call.seen ? "Help is needed" : "Gazeway dashboard";
+  if (call) setText(byId("called"), `The rider called for help at ${new Date(call.called_at).toLocaleTimeString()}`);
 }
 
 /** @param {number} index */
@@ -93,7 +103,9 @@ async function loadMap() {
 }
 
 const ACTIONS = {
-  stop: api.stop,
+  stop: () => api.stop(),
+  coming: api.answerHelp,
+  helped: api.endHelp,
   pause: api.pause,
   reset: api.reset,
   resume: api.resume,
@@ -106,4 +118,4 @@ for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => rep
 offerTools(planView, report);
 // Only a simulated chair may move on the word of someone who is not riding it.
 sendHeartbeats(() => Boolean(latest?.simulated));
-followChair(show);
+followChair(show, "?dashboard");

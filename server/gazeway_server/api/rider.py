@@ -1,0 +1,126 @@
+"""For the rider's page, and for BCI and eye-tracker clients: choices, gaze, settings and the call for help."""
+
+from typing import Annotated, Literal, Self
+
+from fastapi import APIRouter
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from gazeway_server.api.dependencies import Client, RiderMenu, Service
+from gazeway_server.api.errors import ApiError
+from gazeway_server.api.retries import OnlyOnce
+from gazeway_server.api.schemas import Number
+from gazeway_server.rider.care import GazePoint
+from gazeway_server.rider.screen import Picked, Screen
+from gazeway_server.rider.settings import RiderSettings
+
+router = APIRouter(tags=["rider"])
+
+MOST_SAMPLES = 500
+_STOP_CONFIDENCE = 0.3  # a needless stop costs little
+
+
+class Pick(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    id: str = Field(max_length=200)
+    confidence: Annotated[float, Field(strict=True, ge=0, le=1)]
+    screen: str | None = Field(
+        None, max_length=200, description="The screen's `id`: a pick made on an earlier one is refused."
+    )
+    x: Number | None = Field(None, description="With `y`, a point on the map for the choice `plan`.")
+    y: Number | None = None
+    confirmed: bool = Field(False, description="The client has had this nudge confirmed in its own way.")
+
+    @model_validator(mode="after")
+    def _has_both_or_neither(self) -> Self:
+        if (self.x is None) != (self.y is None):
+            raise ValueError("give both x and y, or neither")
+        return self
+
+
+class PickResult(BaseModel):
+    result: Literal["taken", "low_confidence"]
+    screen: Screen
+
+
+class GazeSample(BaseModel):
+    x: Number | None = Field(None, description="A fraction of the page's width, from the left.")
+    y: Number | None = Field(None, description="A fraction of the page's height, from the top.")
+    valid: bool = True
+
+    @property
+    def point(self) -> GazePoint | None:
+        """A look far off the screen is no look at it."""
+        if self.valid and self.x is not None and self.y is not None and max(abs(self.x - 0.5), abs(self.y - 0.5)) < 1:
+            return GazePoint(x=self.x, y=self.y)
+        return None
+
+
+class GazeSamples(BaseModel):
+    samples: list[GazeSample] = Field(min_length=1, max_length=MOST_SAMPLES, description="Oldest first.")
+
+
+@router.get("/choices")
+async def choices(menu: RiderMenu) -> Screen:
+    """What the rider's page offers now. It works with no page open, too."""
+    return menu.screen
+
+
+@router.post("/choices")
+async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, client: Client = "") -> PickResult:
+    """Picks a choice. A destination only brings up its preview; the chair moves when `go` is picked there."""
+
+    async def work() -> PickResult:
+        screen = menu.screen
+        choice = next((choice for choice in screen.choices if choice.id == pick.id), None)
+        if choice is None or (pick.screen not in (None, screen.id) and choice.id not in ("stop", "help")):
+            raise ApiError(409, "not_on_offer", "That choice is not on offer now; read the choices again.")
+        if pick.confidence < (_STOP_CONFIDENCE if choice.id == "stop" else menu.service.care.settings.least_confidence):
+            return PickResult(result="low_confidence", screen=screen)
+        point = None if pick.x is None or pick.y is None else (pick.x, pick.y)
+        await menu.pick(choice, Picked(client, point, pick.confirmed))
+        return PickResult(result="taken", screen=menu.screen)
+
+    return await once(work)
+
+
+@router.delete("/choices", status_code=204)
+async def start_afresh(menu: RiderMenu) -> None:
+    """Closes whatever screen is open. It neither starts nor stops the chair."""
+    menu.open(None)
+
+
+@router.post("/gaze", status_code=204)
+async def gaze(batch: GazeSamples, service: Service) -> None:
+    """Send 20 times a second or more. The page dwells on these; losing them while moving stops the chair."""
+    for sample in batch.samples:
+        service.gaze.add(sample.point)
+
+
+@router.get("/settings")
+async def settings(service: Service) -> RiderSettings:
+    return service.care.settings
+
+
+@router.patch("/settings")
+async def change_settings(changes: RiderSettings, service: Service) -> RiderSettings:
+    """Changes and stores the settings that are given."""
+    service.keep_settings(service.care.settings.changed(**changes.model_dump(exclude_unset=True)))
+    return service.care.settings
+
+
+@router.post("/help", status_code=204)
+async def call_for_help(service: Service) -> None:
+    service.care.call_help()
+
+
+@router.post("/help/answer", status_code=204)
+async def answer_help(service: Service) -> None:
+    """Tells the rider that someone is coming."""
+    if call := service.care.help:
+        service.care.keep_help(call.model_copy(update={"seen": True}))
+
+
+@router.delete("/help", status_code=204)
+async def end_help(service: Service) -> None:
+    service.care.keep_help(None)

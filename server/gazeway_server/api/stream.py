@@ -1,0 +1,104 @@
+"""The WebSocket stream: the chair's state, what to draw, and the rider's screen."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+from pydantic import BaseModel, Field
+
+from gazeway_server.api.chair import state_of
+from gazeway_server.api.dependencies import RiderMenu
+from gazeway_server.api.schemas import Points, Spot, State, thinned
+from gazeway_server.rider.care import GazePoint
+from gazeway_server.rider.menu import LastPick, Menu
+from gazeway_server.rider.screen import Screen
+from gazeway_server.rider.settings import RiderSettings
+from gazeway_server.worker.messages import Report
+
+router = APIRouter(tags=["chair"])
+
+
+class SimulatedWorld(BaseModel):
+    pose: Spot
+    objects: list[Points]
+    people: Points
+    faults: list[str]
+
+
+class Frame(State):
+    """One message of the stream."""
+
+    particles: Points = Field([], description="Rows of x, y and theta.")
+    path: Points = Field([], description="The route still ahead.")
+    scan: Points = Field([], description="Where the beams ended.")
+    obstacles: Points = Field([], description="What stands there that the map lacks.")
+    walkers: Points = Field([], description="People on the move.")
+    world: SimulatedWorld | None = Field(None, description="The truth, for a simulated chair.")
+    screen: Screen
+    last_pick: LastPick | None = Field(description="For a few seconds after each pick.")
+    gaze: GazePoint | None = Field(description="While a feed sends valid samples.")
+    settings: RiderSettings
+    dashboards: int = Field(description="How many are open.")
+
+
+@router.get("/frame")
+async def frame(menu: RiderMenu) -> Frame:
+    """One message of the WebSocket at `/api/v1/stream`, which sends 10 or more a second and takes none."""
+    return _frame(menu)
+
+
+@router.websocket("/stream")
+async def stream(socket: WebSocket, menu: RiderMenu) -> None:
+    await socket.accept()
+    sending, is_dashboard = asyncio.create_task(_send_frames(socket, menu)), "dashboard" in socket.query_params
+    menu.service.care.dashboards += is_dashboard
+    try:
+        while (await socket.receive())["type"] != "websocket.disconnect":
+            pass
+    finally:
+        sending.cancel()
+        menu.service.care.dashboards -= is_dashboard
+
+
+async def _send_frames(socket: WebSocket, menu: Menu) -> None:
+    """Each frame is made when the reader is ready for it, so a slow one skips frames and nothing piles up."""
+    with contextlib.suppress(WebSocketDisconnect, RuntimeError):
+        while True:
+            await socket.send_text(_shared_text(menu, menu.service.report, menu.serial, int(time.monotonic() * 20)))
+            await menu.service.next_change()
+
+
+@lru_cache(maxsize=1)
+def _shared_text(menu: Menu, *_when: object) -> str:
+    return _frame(menu).model_dump_json()
+
+
+def _frame(menu: Menu) -> Frame:
+    service, care = menu.service, menu.service.care
+    rider = {"screen": menu.screen, "last_pick": menu.last_pick, "gaze": service.gaze.point, "settings": care.settings}
+    return Frame(
+        **state_of(service), **rider, dashboards=care.dashboards, **(_drawing(service.report) if service.report else {})
+    )
+
+
+def _drawing(report: Report) -> dict[str, Any]:
+    snapshot, truth = report.snapshot, report.truth
+    objects = [outline.round(3).tolist() for outline in truth.objects]
+    return {
+        "particles": thinned(snapshot.estimate.particles, 200),
+        "scan": thinned(snapshot.scan, 360),
+        "path": thinned(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
+        "obstacles": thinned(snapshot.surroundings.obstacles[:, :2], 400),
+        "walkers": _points(walker.position for walker in snapshot.surroundings.walkers),
+        "world": SimulatedWorld(
+            pose=Spot.of(truth.pose), objects=objects, people=_points(truth.people), faults=truth.faults
+        ),
+    }
+
+
+def _points(positions: Iterable[complex]) -> Points:
+    return [[round(position.real, 3), round(position.imag, 3)] for position in positions]

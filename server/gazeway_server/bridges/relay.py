@@ -1,0 +1,44 @@
+"""Passes gaze on for as long as it runs. While either end is away nothing is sent, which stops a moving chair."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from gazeway.errors import GazewayError
+from gazeway_server.client import Client
+
+Gaze = tuple[float, float] | None
+_SEND_EVERY, _RETRY_AFTER = 0.025, 1.0
+_MOST_SAMPLES = 100
+
+
+class Misconfigured(GazewayError):
+    """Trying again would not help."""
+
+
+def on_screen(x: float, y: float) -> Gaze:
+    """Trackers send NaN or huge values for a lost eye."""
+    return (x, y) if abs(x) < 10 and abs(y) < 10 else None
+
+
+def relay_gaze(batches: Iterator[list[Gaze]], client: Client) -> None:
+    waiting: list[Gaze] = []
+    due = 0.0
+    for batch in batches:
+        waiting = [*waiting, *batch][-_MOST_SAMPLES:]
+        if waiting and time.monotonic() >= due:
+            client.send_gaze(waiting)
+            waiting, due = [], time.monotonic() + _SEND_EVERY
+
+
+def keep_up(work: Callable[[], None], say: Callable[[str], None]) -> None:
+    last = ""
+    while True:
+        try:
+            work()
+        except Misconfigured:
+            raise
+        except GazewayError as error:
+            if str(error) != last:
+                say(f"{error}; trying again")
+            last = str(error)
+        time.sleep(_RETRY_AFTER)

@@ -1,0 +1,81 @@
+"""What is kept about the rider: their settings, a call for help, and whether a gaze feed still sees their eyes."""
+
+import math
+import time
+from datetime import UTC, datetime
+
+from pydantic import BaseModel, Field
+
+from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
+from gazeway_server.rider.settings import RiderSettings
+
+_TRIAL_SECONDS = 30.0
+_FRESH_SECONDS = 0.25
+_FEED_IN_USE_SECONDS = 5.0
+
+
+class HelpCall(BaseModel):
+    called_at: datetime
+    seen: bool = Field(False, description="A carer has answered that they are coming.")
+
+
+class GazePoint(BaseModel):
+    x: float
+    y: float
+
+
+class Care:
+    def __init__(self, store: Store, writer: Writer) -> None:
+        self._store, self._writer = store, writer
+        self._settings = RiderSettings.model_validate(store.value("rider_settings") or {})
+        self._trial: tuple[RiderSettings, float] | None = None
+        self.help = HelpCall.model_validate(stored) if (stored := store.value("help_call")) else None
+        self.dashboards = 0
+
+    @property
+    def settings(self) -> RiderSettings:
+        return self._trial[0] if self._trial and self.is_on_trial else self._settings
+
+    @property
+    def is_on_trial(self) -> bool:
+        return self._trial is not None and time.monotonic() < self._trial[1]
+
+    def keep_settings(self, settings: RiderSettings) -> None:
+        self._settings, self._trial = settings, None
+        self._writer.write(lambda: self._store.keep_value("rider_settings", settings.model_dump()))
+
+    def try_settings(self, settings: RiderSettings | None) -> None:
+        """For a change that could leave the rider unable to choose: unless it is kept, it undoes itself."""
+        self._trial = (settings, time.monotonic() + _TRIAL_SECONDS) if settings else None
+
+    def call_help(self) -> None:
+        if self.help is None or self.help.seen:
+            self.keep_help(HelpCall(called_at=datetime.now(UTC)))
+
+    def keep_help(self, call: HelpCall | None) -> None:
+        self.help = call
+        self._writer.write(lambda: self._store.keep_value("help_call", call.model_dump(mode="json") if call else None))
+
+
+class GazeFeed:
+    def __init__(self) -> None:
+        self._point: GazePoint | None = None
+        self._heard_at = self._valid_at = self._still_at = -math.inf
+
+    def add(self, point: GazePoint | None) -> None:
+        self._point, self._heard_at = point, time.monotonic()
+        if point:
+            self._valid_at = self._heard_at
+
+    @property
+    def point(self) -> GazePoint | None:
+        return self._point if time.monotonic() - self._heard_at < _FRESH_SECONDS else None
+
+    def has_lost_eyes(self, is_moving: bool, seconds: float) -> bool:
+        """Only a feed that was running when the chair set off, or has run since, can stop it."""
+        now = time.monotonic()
+        if not is_moving:
+            self._still_at = now
+        is_in_use = self._heard_at > self._still_at - _FEED_IN_USE_SECONDS
+        return is_moving and is_in_use and now - self._valid_at > seconds

@@ -1,0 +1,94 @@
+"""Which screen the rider is on, and what picking a choice does."""
+
+import inspect
+import math
+import time
+import zlib
+
+from pydantic import BaseModel
+
+from gazeway.events import Event
+from gazeway_server.rider.screen import Action, Builder, Choice, Kind, Picked, Screen
+from gazeway_server.rider.words import Words
+from gazeway_server.service import ChairService
+
+_NEWS_SECONDS, _SHOWN_PICK_SECONDS = 30.0, 4.0
+_CALM_OUTCOMES = (Event.ARRIVED, Event.STOPPED, Event.NUDGED, Event.REPLACED)
+
+
+class LastPick(BaseModel):
+    id: str
+    label: str
+    client: str
+
+
+class Menu:
+    """The chair's state decides the screen, unless the rider has opened one and the chair stands still."""
+
+    def __init__(self, service: ChairService, words: Words, by_state: Builder) -> None:
+        self.service, self.words, self._by_state = service, words, by_state
+        self.serial = 0  # counts the screens opened, so that a slow answer cannot land on a later one
+        self._open: Builder | None = None
+        self._closes_at, self._could_move = math.inf, False
+        self._news: tuple[Event, float] | None = None
+        self._last_pick: tuple[LastPick, float] | None = None
+        service.on_outcome = self.tell
+        service.on_stop = self._forget_intent
+
+    @property
+    def screen(self) -> Screen:
+        if self._open and (time.monotonic() > self._closes_at or self.service.is_travelling):
+            self.open(None)
+        screen = (self._open or self._by_state)()
+        screen.choices.append(self.choice("stop", "stop", lambda _: self.service.stop(), "stop"))
+        screen.id = (
+            f"{screen.name}-{self.serial}-{zlib.crc32(' '.join(choice.id for choice in screen.choices).encode()):x}"
+        )
+        return screen
+
+    @property
+    def news(self) -> Event | None:
+        return self._news[0] if self._news and time.monotonic() < self._news[1] else None
+
+    @property
+    def has_bad_news(self) -> bool:
+        return self.news not in (None, *_CALM_OUTCOMES)
+
+    @property
+    def last_pick(self) -> LastPick | None:
+        return self._last_pick[0] if self._last_pick and time.monotonic() < self._last_pick[1] else None
+
+    def open(self, builder: Builder | None, seconds: float = 120.0, could_move: bool = False) -> None:
+        """A screen closes by itself, so that nothing stays one glance from moving the chair."""
+        is_scanning = "switch" in self.service.care.settings.input
+        self._open, self._could_move, self._news = builder, could_move, None
+        self._closes_at = time.monotonic() + seconds * (3 if is_scanning else 1)
+        self.serial += 1
+
+    def tell(self, event: Event) -> None:
+        self._news = event, time.monotonic() + _NEWS_SECONDS
+
+    async def pick(self, choice: Choice, picked: Picked) -> None:
+        self._last_pick = (
+            LastPick(id=choice.id, label=choice.label, client=picked.client),
+            time.monotonic() + _SHOWN_PICK_SECONDS,
+        )
+        if inspect.isawaitable(result := choice.take(picked)):
+            await result
+
+    def choice(self, key: str, icon: str, action: Action, kind: Kind = "main", moves: bool = False) -> Choice:
+        return Choice(id=key, label=self.words(key), icon=icon, kind=kind, moves=moves).doing(action)
+
+    def link(self, key: str, icon: str, builder: Builder | None, kind: Kind = "main") -> Choice:
+        return self.choice(key, icon, lambda _: self.open(builder), kind)
+
+    def tools(self, back_to: Builder | None = None) -> list[Choice]:
+        return [self.help_choice(), self.link("back", "back", back_to, "tool")]
+
+    def help_choice(self) -> Choice:
+        care = self.service.care
+        return self.choice("help", "bell", lambda _: care.call_help(), "tool")
+
+    def _forget_intent(self) -> None:
+        if self._could_move:
+            self.open(None)

@@ -1,0 +1,154 @@
+"""Choosing on the plan: a room, then an exact spot in the magnified room, then which way to face."""
+
+import math
+
+import numpy as np
+import shapely
+
+from gazeway.geometry import Goal
+from gazeway.world.floor_plan import Area, FloorPlan
+from gazeway.world.grid import FREE
+from gazeway_server.api.schemas import Spot
+from gazeway_server.journey import Journey, Waypoint
+from gazeway_server.rider.menu import Menu
+from gazeway_server.rider.proposing import propose
+from gazeway_server.rider.screen import Bounds, Choice, Picked, Screen
+
+_EXACT_WITHIN = 8.0  # metres: in a wider view, a look magnifies further
+_FINEST_REGION = 0.3
+_ROOM_BORDER, _SNAP_METRES = 0.2, 0.6
+_STEP_SECONDS = 45.0
+_FACINGS = {
+    "face_up": math.pi / 2,
+    "face_left": math.pi,
+    "face_down": -math.pi / 2,
+    "face_any": None,
+    "face_right": 0.0,
+}
+
+
+def rooms_of(plan: FloorPlan) -> list[Area]:
+    return [area for area in plan.areas if area.kind == "room"]
+
+
+def room_at(plan: FloorPlan, x: float, y: float) -> Area | None:
+    distances = {room: room.shape.distance(shapely.Point(x, y)) for room in rooms_of(plan)}
+    return min((room for room in distances if distances[room] < _SNAP_METRES), key=distances.__getitem__, default=None)
+
+
+def plan_choice(menu: Menu) -> Choice:
+    plan = menu.service.plan
+
+    def look(picked: Picked) -> None:
+        if picked.point is None:
+            has_names = any(room.name for room in rooms_of(plan))
+            menu.open(lambda: _rooms(menu) if has_names else _spot(menu, plan.grid.bounds, ""), _STEP_SECONDS)
+        elif room := room_at(plan, *picked.point):
+            _enter(menu, room)
+        elif not rooms_of(plan):
+            _magnify(menu, _closer(plan.grid.bounds, *picked.point), "")
+
+    return menu.choice("plan", "map", look, "plan")
+
+
+def _rooms(menu: Menu) -> Screen:
+    def choice(number: int, room: Area) -> Choice:
+        return Choice(id=f"room:{number}", label=room.name, icon="map").doing(lambda _: _enter(menu, room))
+
+    rooms = [choice(number, room) for number, room in enumerate(rooms_of(menu.service.plan), 1) if room.name]
+    return Screen(name="rooms", headline=menu.words("which_room"), choices=[*rooms, *menu.tools()])
+
+
+def _enter(menu: Menu, room: Area) -> None:
+    _magnify(menu, room.shape.buffer(_ROOM_BORDER).bounds, room.name)
+
+
+def _magnify(menu: Menu, view: Bounds, name: str) -> None:
+    menu.open(lambda: _spot(menu, view, name), _STEP_SECONDS)
+
+
+def _span(view: Bounds) -> float:
+    return max(view[2] - view[0], view[3] - view[1])
+
+
+def _around(x: float, y: float, span: float) -> Bounds:
+    return x - span / 2, y - span / 2, x + span / 2, y + span / 2
+
+
+def _closer(view: Bounds, x: float, y: float) -> Bounds:
+    return _around(x, y, min(max(_span(view) / 3, 0.75 * _EXACT_WITHIN), _span(view) / 1.5))
+
+
+def _spot(menu: Menu, view: Bounds, name: str) -> Screen:
+    """A pointer picks a point. A switch, a key or a BCI narrows the view by ninths instead."""
+    middle = (view[0] + view[2]) / 2, (view[1] + view[3]) / 2
+
+    def look(picked: Picked) -> None:
+        x, y = picked.point or middle
+        if picked.point and _span(view) > _EXACT_WITHIN:
+            _magnify(menu, _closer(view, x, y), name)
+        else:
+            _ask_facing(menu, x, y)
+
+    words, view = menu.words, _around(*middle, _span(view))
+    here = menu.choice("plan", "pin", look, "plan").model_copy(update={"label": words("the_middle")})
+    return Screen(
+        name="spot",
+        headline=words("where_in", name=name) if name else words("where_exactly"),
+        detail=words("look_at_spot"),
+        choices=[*_ninths(menu, view, name), here, *menu.tools()],
+        view=view,
+    )
+
+
+def _ninths(menu: Menu, view: Bounds, name: str) -> list[Choice]:
+    grid, third = menu.service.plan.grid, _span(view) / 3
+
+    def choice(number: int, x: float, y: float) -> Choice:
+        region = _around(x, y, third)
+        narrow = (
+            (lambda _: _ask_facing(menu, x, y)) if third < _FINEST_REGION else (lambda _: _magnify(menu, region, name))
+        )
+        return Choice(id=f"region:{number}", label=str(number), kind="region", region=region).doing(narrow)
+
+    def has_floor(x: float, y: float) -> bool:
+        (bottom, left), (top, right) = (
+            np.maximum(grid.index(x + side, y + side), 0) for side in (-third / 2, third / 2)
+        )
+        stride = max(1, (top - bottom) // 30)
+        return bool((grid.cells[bottom : top + 1 : stride, left : right + 1 : stride] == FREE).any())
+
+    middles = [(view[0] + (index % 3 + 0.5) * third, view[3] - (index // 3 + 0.5) * third) for index in range(9)]
+    return [choice(number, x, y) for number, (x, y) in enumerate(middles, 1) if has_floor(x, y)]
+
+
+def _ask_facing(menu: Menu, x: float, y: float) -> None:
+    async def face(theta: float | None) -> None:
+        await propose(menu, Journey((Waypoint(Goal(x, y, theta), None),)))
+
+    async def look(picked: Picked) -> None:
+        """The eyes are still on the spot itself when this screen comes up."""
+        dx, dy = (picked.point[0] - x, picked.point[1] - y) if picked.point else (0.0, 0.0)
+        if picked.point is None or math.hypot(dx, dy) > 0.7:
+            await face(math.atan2(dy, dx) if picked.point else None)
+
+    def facing(key: str, theta: float | None) -> Choice:
+        return menu.choice(key, key, lambda _: face(theta))
+
+    def screen() -> Screen:
+        choices = [
+            *(facing(*entry) for entry in _FACINGS.items()),
+            menu.choice("plan", "map", look, "plan"),
+            *menu.tools(),
+        ]
+        headline, detail = menu.words("which_way"), menu.words("look_to_face")
+        return Screen(
+            name="facing",
+            headline=headline,
+            detail=detail,
+            choices=choices,
+            view=_around(x, y, 5),
+            goal=Spot.of(Goal(x, y)),
+        )
+
+    menu.open(screen, _STEP_SECONDS)

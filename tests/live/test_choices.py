@@ -1,0 +1,121 @@
+"""The API as a BCI or tracker client uses it, with no page open."""
+
+import json
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from gazeway.errors import GazewayError
+from gazeway_server.client import Client, Refused
+from support.command import gazeway
+from support.maps import ROOT
+from support.pages import button, middle_of, says
+from support.server import Server, wait_for
+
+
+def test_the_bci_example_makes_a_trip(server):
+    result = subprocess.run(
+        [sys.executable, ROOT / "examples/bci_trip.py", server.url, "Kitchen"], capture_output=True, text=True
+    )
+    assert result.stdout.splitlines()[-1] == "You have arrived."
+
+
+def test_the_gaze_example_picks_on_the_page(page, server):
+    x, y = middle_of(button(page, "Kitchen"))
+    subprocess.run(
+        [sys.executable, ROOT / "examples/gaze_feed.py", server.url, str(x / 1024), str(y / 768)], check=True
+    )
+    says(page, "Go to Kitchen?")
+
+
+def test_a_doubtful_stale_or_unconfirmed_pick_moves_nothing(server):
+    with Client(server.url) as chair:
+        home = chair.choices()
+        kitchen, study = (home["choices"][index]["id"] for index in (1, 4))
+        assert chair.pick(kitchen, 0.79) == {"result": "low_confidence", "screen": home}
+        with pytest.raises(Refused, match="not on offer"):
+            chair.pick("go", 1)
+        preview = chair.pick(kitchen, 0.9)["screen"]
+        assert chair.pick("go", 0.6)["result"] == "low_confidence"
+        chair.stop()
+        assert chair.pick(study, 0.9)["screen"]["headline"] == "Go to Study?"
+        with pytest.raises(Refused, match="not on offer"):
+            chair.pick("go", 1, preview["id"])
+        assert server.pick("Cancel", "More", "Move a little", "Turn left")["headline"] == "Turn left?"
+        assert not chair.state()["is_moving"]
+        before = chair.state()["pose"]["theta"]
+        with server.heartbeats():
+            server.pick("Go")
+            wait_for(lambda: chair.choices()["headline"] == "Done.")
+            assert server.wait_until_ready()["pose"]["theta"] - before == pytest.approx(0.26, abs=0.04)
+        assert chair.state()["last_trip"] is None
+
+
+def test_retries_never_start_a_second_trip(server):
+    def start(key=None, place="Study"):
+        return server.api.post("/trips", json={"place": place}, headers={"Idempotency-Key": key} if key else {}).json()
+
+    with server.heartbeats():
+        (trip_id,) = {trip["id"] for trip in ThreadPoolExecutor(4).map(start, ["a", "a", None, None])}
+        assert start()["id"] == trip_id
+        server.api.post("/stop")
+        assert server.outcome(trip_id) == "stopped"
+        assert (start("a")["id"], start("a")["outcome"]) == (trip_id, "stopped")
+        assert start("a", "Kitchen")["reason"] == "key_reused"
+        assert server.state()["trip"] is None
+
+
+def test_stops_pauses_and_the_way_back(server):
+    origin = server.state()["pose"]
+    with server.heartbeats():
+        trip_id = server.start_trip(via=[{"x": 4.2, "y": 1.5}], place="Kitchen", and_back=True)
+        wait_for(lambda: server.state()["status"] == "paused")
+        assert server.api.get("/choices").json()["detail"] == "Next: Kitchen."
+        server.pick("Resume", "Go")
+        wait_for(lambda: server.state()["trip"]["stops_reached"] == 2)
+        server.api.post("/stop")
+        assert server.outcome(trip_id) == "stopped"
+        assert server.outcome(server.api.post("/resume").json()["id"]) == "arrived"
+    assert server.state()["pose"] == pytest.approx(origin, abs=0.05)
+    assert server.api.post("/resume").json()["reason"] == "nothing_to_resume"
+    assert server.pick("More", "Go back")["headline"] == "Go to Kitchen?"
+
+
+def test_a_gaze_feed_that_loses_the_eyes_stops_the_chair_but_a_blink_does_not(server):
+    server.api.patch("/settings", json={"eyes_lost_seconds": 1, "speed": 0.4})
+    with server.heartbeats(), Client(server.url) as chair:
+        trip_id = server.start_trip(place="Study")
+        for sample in range(40):
+            chair.send_gaze([None if 10 < sample < 16 else (0.5, 0.5)])
+            time.sleep(0.05)
+        assert abs(chair.state()["speed"]) + abs(chair.state()["turn_rate"]) > 0
+        wait_for(lambda: chair.send_gaze([None]) or chair.trip(trip_id)["outcome"])
+        assert chair.trip(trip_id)["outcome"] == "eyes_lost"
+
+
+def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_choosing_does_not(tmp_path):
+    (tmp_path / "de.json").write_text(json.dumps({**json.loads(gazeway("words").stdout), "where_to": "Wohin?"}))
+    with Server(tmp_path) as server:
+        server.wait_until_ready()
+        server.pick(
+            "Settings", "Display", "Colours", "Dark", "Call for help", "Done", "Settings", "How I choose", "One switch"
+        )
+        assert server.api.get("/settings").json()["input"] == "one_switch"
+    with Server(tmp_path, "--words", tmp_path / "de.json") as server:
+        assert server.wait_until_ready()["help"]["seen"] is False
+        assert [server.api.get("/settings").json()[key] for key in ("colours", "input")] == ["dark", "mouse_dwell"]
+        assert server.api.get("/choices").json()["headline"] == "Wohin?"
+        url = server.url
+    with pytest.raises(GazewayError, match="cannot reach"), Client(url) as chair:
+        chair.state()
+
+
+def test_schemathesis_finds_no_server_error(server, tmp_path):
+    options = ["--checks", "not_a_server_error", "--max-examples", "25", "--seed", "1", "--phases", "coverage,fuzzing"]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
+    result = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert "passed" in result.stdout

@@ -1,0 +1,65 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from support.pages import button, on_screen
+from support.server import wait_for
+
+
+@pytest.fixture
+def page(blank_page, server):
+    blank_page.goto(f"{server.url}/supervise")
+    expect(blank_page.locator("#status")).to_have_text("Ready")
+    expect(blank_page.locator("#place option")).to_have_count(6)
+    return blank_page
+
+
+def use(page, tool, start, end=None):
+    page.get_by_label(tool).check()
+    page.mouse.move(*on_screen(page, *start))
+    page.mouse.down()
+    page.mouse.move(*on_screen(page, *(end or start)))
+    page.mouse.up()
+
+
+def test_the_chair_copes_with_a_box_a_person_and_being_carried_off(page, server):
+    use(page, "Drop a box", (4.3, 1.2))
+    use(page, "Add a person", (1, 4.6), (2, 5.2))
+    frame = wait_for(
+        lambda: (frame := server.api.get("/frame").json())["obstacles"] and frame["world"]["people"] and frame
+    )
+    assert frame["obstacles"][0] == pytest.approx([4.3, 1.2], abs=0.26)
+    use(page, "Carry the chair off", (0.2, 0.2))
+    expect(page.locator("#hint")).to_have_text("The chair does not fit there.")
+    use(page, "Carry the chair off", (9.8, 7), (9.8, 8))
+    wait_for(lambda: (state := server.state())["localized"] and abs(state["pose"]["x"] - 9.8) < 0.1)
+    page.get_by_label("Place").select_option("Front door")
+    button(page, "Go").click()
+    expect(page.locator("#trip")).to_have_text("Last trip, to Front door: You have arrived.")
+
+
+def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
+    page.get_by_label("Fault").select_option("emergency_stop")
+    button(page, "Cause the fault").click()
+    server.api.post("/help")
+    expect(page.get_by_role("alert")).to_contain_text("called for help")
+    expect(page.locator("#events")).to_contain_text("emergency stop")
+    assert Axe().run(page).violations_count == 0
+    button(page, "I am coming").click()
+    button(page, "Clear boxes, people and faults").click()
+    wait_for(lambda: (frame := server.api.get("/frame").json())["help"]["seen"] and not frame["world"]["faults"])
+    server.worker.kill()
+    wait_for(lambda: server.state()["battery"] is None)
+    wait_for(lambda: server.state()["localized"])
+    assert [event["code"] for event in server.state()["events"]] == ["emergency_stop"]
+    button(page, "Reset").click()
+    expect(page.locator("#status")).to_have_text("Ready")
+
+
+def test_the_api_page_needs_no_other_site(blank_page, server):
+    asked = []
+    blank_page.on("request", lambda request: asked.append(request.url))
+    blank_page.goto(f"{server.url}/docs")
+    blank_page.get_by_text("/api/v1/choices").first.click()
+    expect(blank_page.get_by_text("What the rider's page offers now")).to_be_visible()
+    assert all(url.startswith((server.url, "data:")) for url in asked)

@@ -1,0 +1,55 @@
+import json
+import re
+import time
+from contextlib import closing
+
+import pytest
+
+from gazeway.errors import GazewayError
+from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
+from gazeway_server.rider.care import Care
+from gazeway_server.rider.words import Words
+from support.maps import ROOT
+
+
+def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
+    with closing(Store(tmp_path)) as store, closing(Writer()) as writer:
+        care, later = Care(store, writer), time.monotonic() + 31
+        care.try_settings(care.settings.changed(input="one_switch"))
+        assert care.settings.input == "one_switch"
+        monkeypatch.setattr(time, "monotonic", lambda: later)
+        assert care.settings.input == "mouse_dwell"
+
+
+def test_every_phrase_that_the_page_asks_for_exists():
+    scripts = "".join(file.read_text() for file in (ROOT / "web/static/js/rider").glob("*.js"))
+    keys = set(re.findall(r'say\("(\w+)"', scripts))
+    assert len(keys) > 5
+    assert keys <= Words().all.keys()
+
+
+def test_a_translation_may_be_partial_and_covers_events(tmp_path):
+    (tmp_path / "de.json").write_text(json.dumps({"going_to": "Fahrt: $name", "event.stopped": "Gestoppt."}), "utf-16")
+    words = Words(tmp_path / "de.json")
+    assert [words("going_to", name="$Küche"), words("event.stopped"), words("go")] == [
+        "Fahrt: $Küche",
+        "Gestoppt.",
+        "Go",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{", "not valid JSON"),
+        ("[]", "one JSON object"),
+        ('{"og": "a"}', "no phrase named"),
+        ('{"go": ""}', "not empty"),
+        ('{"going_to": "$nme"}', "nme"),
+    ],
+)
+def test_a_bad_translation_names_the_cause(tmp_path, text, cause):
+    (tmp_path / "a.json").write_text(text)
+    with pytest.raises(GazewayError, match=cause):
+        Words(tmp_path / "a.json")

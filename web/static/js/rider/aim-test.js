@@ -1,0 +1,59 @@
+/**
+ * Five dots, one after another. How far the gaze lands from them suggests a size for the buttons.
+ *
+ * @import {Screen} from "../api.js"
+ * @import {Eyes} from "./eyes.js"
+ */
+
+import { byId } from "../dom.js";
+import { say } from "./words.js";
+
+const DOTS = [[0.5, 0.45], [0.1, 0.25], [0.9, 0.25], [0.9, 0.65], [0.1, 0.65]];
+const DOT_MS = 1800;
+const FINDING_MS = 800;
+const FEWEST_SAMPLES = 15;
+/** @type {[string, number][]} Each size, and the error in pixels that it forgives. */
+const SIZES = [["standard", 65], ["large", 100], ["largest", Infinity]];
+
+export class AimTest {
+  #screenId = "";
+  #began = 0;
+  /** @type {number[]} */
+  #errors = [];
+  #eyes;
+
+  /** @param {Eyes} eyes */
+  constructor(eyes) {
+    this.#eyes = eyes;
+  }
+
+  /**
+   * Call with every screen. While the dots run there is nothing to choose; then, the size that it suggests.
+   * @param {Screen} screen
+   * @returns {Screen}
+   */
+  apply(screen) {
+    const now = performance.now();
+    if (screen.id !== this.#screenId) [this.#screenId, this.#began, this.#errors] = [screen.id, now, []];
+    const dot = screen.name === "accuracy" ? DOTS[Math.floor((now - this.#began) / DOT_MS)] : undefined;
+    byId("dot").hidden = !dot;
+    if (!dot) return screen.name === "accuracy" ? this.#result(screen) : screen;
+    const [x, y] = [dot[0] * innerWidth, dot[1] * innerHeight];
+    Object.assign(byId("dot").style, { left: `${x}px`, top: `${y}px` });
+    const gaze = this.#eyes.smoothed(now);
+    if (gaze && (now - this.#began) % DOT_MS > FINDING_MS) this.#errors.push(Math.hypot(gaze.x - x, gaze.y - y));
+    return { ...screen, choices: [] };
+  }
+
+  /** @param {Screen} screen */
+  #result(screen) {
+    const tools = screen.choices.filter(({ kind }) => kind === "tool");
+    if (this.#errors.length < FEWEST_SAMPLES) {
+      return { ...screen, headline: say("accuracy_failed"), detail: say("accuracy_failed_advice"), is_warning: true, choices: tools };
+    }
+    const error = this.#errors.toSorted((a, b) => a - b)[Math.floor(0.9 * this.#errors.length)];
+    const suggested = screen.choices.filter(({ id }) => id === `target_size:${SIZES.find(([, most]) => error <= most)?.[0]}`);
+    const headline = say("accuracy_result", { pixels: Math.max(5, Math.ceil(error / 5) * 5) });
+    return { ...screen, headline, detail: say("accuracy_advice"), choices: [...suggested, ...tools] };
+  }
+}

@@ -1,0 +1,60 @@
+/**
+ * Where the rider looks, from the pointer or from a gaze feed.
+ *
+ * @typedef {{x: number, y: number}} Point
+ */
+
+const SMOOTHING_MS = 110;
+const FROZEN_MS = 350; // a tracked pointer always trembles
+
+/** @param {number[]} values */
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export class Eyes {
+  /** The pointer is a tracker's, so one that stands quite still has lost its eyes. */
+  isTracked = false;
+  seenAt = performance.now();
+  /** @type {Point | null} */
+  #latest = null;
+  #isFed = false;
+  /** @type {(Point & {t: number})[]} */
+  #recent = [];
+
+  constructor() {
+    document.addEventListener("pointermove", ({ pointerType, clientX: x, clientY: y }) => {
+      const hasMoved = this.#isFed || x !== this.#latest?.x || y !== this.#latest?.y;
+      if (pointerType !== "touch" && hasMoved) this.#see({ x, y }, false);
+    });
+    document.documentElement.addEventListener("pointerleave", () => {
+      if (!this.#isFed) this.#latest = null;
+    });
+  }
+
+  /** @param {Point | null} gaze Fractions of the page. */
+  feed(gaze) {
+    if (gaze) this.#see({ x: gaze.x * innerWidth, y: gaze.y * innerHeight }, true);
+    else if (this.#isFed) this.#latest = null;
+  }
+
+  /** The last point, even if the eyes have been lost since. */
+  get last() {
+    return this.#latest;
+  }
+
+  /**
+   * Null while the eyes are lost. A median, so that one wild sample moves nothing.
+   * @param {number} now
+   * @returns {Point | null}
+   */
+  smoothed(now) {
+    this.#recent = this.#recent.filter(({ t }) => now - t < SMOOTHING_MS);
+    if (!this.#latest || ((this.isTracked || this.#isFed) && now - this.seenAt > FROZEN_MS)) return null;
+    this.#recent.push({ ...this.#latest, t: now });
+    return { x: median(this.#recent.map(({ x }) => x)), y: median(this.#recent.map(({ y }) => y)) };
+  }
+
+  /** @param {Point} point @param {boolean} isFed */
+  #see(point, isFed) {
+    [this.#latest, this.#isFed, this.seenAt] = [point, isFed, performance.now()];
+  }
+}
