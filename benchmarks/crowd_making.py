@@ -26,6 +26,7 @@ from gazeway.world.floor_plan import FloorPlan
 
 _SPARE, _SPARE_FOR_PEOPLE = 0.06, 0.15
 _ASIDE = 0.95  # from the route: someone who stands this far off is out of the way
+_HALF_LANE = 0.7
 _TRIES = 25
 
 Made = TypeVar("Made")
@@ -82,10 +83,15 @@ class _Maker:
         )
 
     def loiterer(self) -> Person | None:
-        """Stands on the route, doorways included, until a little after the chair comes."""
+        """Stands on the route, doorways included, until a little after the chair comes, then leaves another way."""
         index = self._index()
         aside = self._aside(index, self.random.uniform(0, math.tau))
-        return aside and self._person([self._spots[index], aside], self._seconds[index] + self.random.uniform(0, 12))
+        if not aside:
+            return None
+        way_out, lane = np.linspace(self._spots[index], aside, 30), self._spots[: max(index - 32, 1)]
+        if np.abs(way_out[:, None] - lane).min() < _HALF_LANE:
+            return None
+        return self._person([self._spots[index], aside], self._seconds[index] + self.random.uniform(0, 12))
 
     def oncomer(self) -> Person | None:
         """Comes along the route towards the chair, and gives way."""

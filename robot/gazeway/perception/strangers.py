@@ -12,7 +12,7 @@ from gazeway.world.distance import Field, slope_at
 NOTICED_WITHIN = 6.0
 # The columns after x and y: the number of the stranger's surface, and which of the shapes below that has.
 SURFACE, SHAPE = 2, 3
-LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT is a bin, or a skirt, or two legs together
+LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT may be a bin, a skirt, two legs together, or a glimpse of anything
 
 _MAPPED_METRES, _MAPPED_PER_METRE = 0.05, 0.008
 _SAME_SURFACE, _SAME_SURFACE_PER_METRE = 0.06, 0.012
@@ -25,6 +25,7 @@ _LEG_FROM_WALL = 0.12
 def strangers_in(walls: Field, beams: Array) -> Array:
     """Rows of x, y, SURFACE and SHAPE, from one laser's beams in the map's frame."""
     found, count, first = np.empty((len(beams), 4)), integer(0), integer(0)
+    first_beam = integer(0)
     for beam in range(len(beams) + 1):
         x = y = measured = 0.0
         is_stranger = beam < len(beams) and beams[beam, RANGE] < NOTICED_WITHIN
@@ -36,12 +37,21 @@ def strangers_in(walls: Field, beams: Array) -> Array:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
             if not is_stranger or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
                 shape = _shape_of(walls, found, first, count, beams[0, X], beams[0, Y])
+                if shape == LEG and (_is_hidden(beams, first_beam, -1) or _is_hidden(beams, beam - 1, 1)):
+                    shape = STOUT
                 for point in range(first, count):
                     found[point, SURFACE], found[point, SHAPE] = first, shape
                 first = count
         if is_stranger:
+            first_beam = beam if count == first else first_beam
             found[count, 0], found[count, 1], count = x, y, count + 1
     return found[:count]
+
+
+@inner_kernel
+def _is_hidden(beams: Array, beam: int, side: int) -> bool:
+    """Whether a surface that ends at this beam may go on behind something nearer."""
+    return 0 <= beam + side < len(beams) and beams[beam + side, RANGE] < beams[beam, RANGE]
 
 
 @inner_kernel
