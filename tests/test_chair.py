@@ -1,7 +1,8 @@
 import pytest
 
-from gazeway.chair import load_chair
+from gazeway.chair import Chair, load_chair
 from gazeway.errors import GazewayError
+from support.maps import ROOT
 
 
 def test_a_profile_changes_only_what_it_names(tmp_path):
@@ -28,3 +29,11 @@ def test_a_bad_profile_names_its_fault(tmp_path, text, cause):
     (tmp_path / "chair.toml").write_text(text)
     with pytest.raises(GazewayError, match=cause):
         load_chair(tmp_path / "chair.toml")
+
+
+def test_the_documented_profile_is_the_default_chair(tmp_path):
+    (tmp_path / "chair.toml").write_text((ROOT / "docs/chair.md").read_text().split("```")[1].removeprefix("toml"))
+    documented, default = load_chair(tmp_path / "chair.toml"), Chair(turn_to_locate=True)
+    assert documented.model_dump(exclude={"lasers"}) == default.model_dump(exclude={"lasers"})
+    for laser, usual in zip(documented.lasers, default.lasers, strict=True):
+        assert laser.model_dump() == pytest.approx(usual.model_dump(), abs=1e-4)
