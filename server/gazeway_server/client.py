@@ -48,8 +48,9 @@ class Client:
         """The rider's screen: its `id`, `headline` and `choices`."""
         return self._call("GET", "/choices")
 
-    def pick(self, choice_id: str, confidence: float, screen_id: str | None = None) -> Json:
-        return self._call("POST", "/choices", {"id": choice_id, "confidence": confidence, "screen": screen_id})
+    def pick(self, choice_id: str, confidence: float, screen_id: str | None = None, **more: object) -> Json:
+        """`more` may be `x=` and `y=` for the choice `plan`, or `confirmed=True` for a nudge."""
+        return self._call("POST", "/choices", {"id": choice_id, "confidence": confidence, "screen": screen_id, **more})
 
     def send_gaze(self, points: Iterable[tuple[float, float] | None]) -> None:
         """Fractions of the page from its top left, oldest first; None where the eyes were not seen."""

@@ -16,7 +16,6 @@ from gazeway_server.database.store import Store, StoredMap
 from gazeway_server.database.writer import Writer
 from gazeway_server.journey import Journey
 from gazeway_server.rider.care import Care, GazeFeed
-from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.trip_log import TripLog
 from gazeway_server.worker.keeper import Keeper
 from gazeway_server.worker.messages import Briefing, Report, Stage
@@ -86,9 +85,9 @@ class ChairService:
         self._last_go = None
         self.on_stop()
 
-    def keep_settings(self, settings: RiderSettings) -> None:
-        self.care.keep_settings(settings)
-        self.send(settings.order)
+    def keep_settings(self, **changes: object) -> None:
+        self.care.keep_settings(**changes)
+        self.send(self.care.settings.order)
 
     async def preview(self, journey: Journey) -> Answer:
         return await asyncio.shield(self._ask(Preview(uuid.uuid4().hex, journey.itinerary)))

@@ -41,3 +41,10 @@ def test_a_table_reads_alike_however_it_was_saved(tmp_path, data):
 def test_a_bad_table_names_its_fault(tmp_path, data, cause):
     with pytest.raises(GazewayError, match=cause):
         read(tmp_path, data)
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NAME?", "####"])
+def test_a_spreadsheet_error_is_no_comment(tmp_path, error):
+    (tmp_path / "a.csv").write_text(f"x,y\n# a comment\n1,2\n{error},4\n")
+    with pytest.raises(GazewayError, match="line 4"):
+        read_table(tmp_path / "a.csv", ["x", "y"])

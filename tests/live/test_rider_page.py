@@ -69,9 +69,21 @@ def test_everything_by_one_switch(page, server):
     assert server.api.get("/settings").json()["sound"] == "off"
 
 
+def test_neither_a_double_press_nor_a_parked_pointer_undoes_a_switch_user(page, server):
+    server.api.patch("/settings", json={"input": "two_switches"})
+    dwell(page, "Stop", then="Where would you like to go?")
+    page.wait_for_timeout(1300)
+    page.keyboard.press("Enter")
+    says(page, "Go to Living room?")
+    page.wait_for_timeout(700)
+    expect(page.locator(".framed")).to_have_text("Cancel")
+    assert server.api.get("/choices").json()["name"] == "confirm"
+
+
 def test_two_switches_the_keyboard_and_touch(page, server):
     server.api.patch("/settings", json={"input": "two_switches"})
     expect(page.locator(".framed")).to_have_text("Living room")
+    page.wait_for_timeout(1300)
     for key in ("Space", "Space", "Enter"):
         page.keyboard.press(key)
     says(page, "Go to Bedroom?")
@@ -130,6 +142,10 @@ def test_resting_leaves_only_stop_help_and_waking(page, server):
     dwell(page, "Rest", then="Resting")
     tremble(page, kitchen, 1.3)
     assert page.get_by_role("button").all_inner_texts() == ["Call for help", "Wake", "Stop"]
+    page.reload()
+    server.api.post("/simulation", json={"faults": [{"kind": "charger"}]})
+    expect(page.locator("#detail")).to_have_text("The charger is plugged in.")
+    server.api.delete("/simulation")
     dwell(page, "Wake", then="Where would you like to go?")
 
 

@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from gazeway.errors import GazewayError
+from gazeway_server.bridges.markers import split_marker
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.rider.care import Care
@@ -16,10 +17,11 @@ from support.maps import ROOT
 def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
     with closing(Store(tmp_path)) as store, closing(Writer()) as writer:
         care, later = Care(store, writer), time.monotonic() + 31
-        care.try_settings(care.settings.changed(input="one_switch"))
+        care.try_settings(input="one_switch")
+        care.keep_settings(speed=0.6)
         assert care.settings.input == "one_switch"
         monkeypatch.setattr(time, "monotonic", lambda: later)
-        assert care.settings.input == "mouse_dwell"
+        assert (care.settings.input, care.settings.speed) == ("mouse_dwell", 0.6)
 
 
 def test_every_phrase_that_the_page_asks_for_exists():
@@ -43,6 +45,7 @@ def test_a_translation_may_be_partial_and_covers_events(tmp_path):
     ("text", "cause"),
     [
         ("{", "not valid JSON"),
+        ('{"go": "Вперёд"}', "save it as UTF-8"),
         ("[]", "one JSON object"),
         ('{"og": "a"}', "no phrase named"),
         ('{"go": ""}', "not empty"),
@@ -50,6 +53,22 @@ def test_a_translation_may_be_partial_and_covers_events(tmp_path):
     ],
 )
 def test_a_bad_translation_names_the_cause(tmp_path, text, cause):
-    (tmp_path / "a.json").write_text(text)
+    (tmp_path / "a.json").write_text(text, "cp1251")
     with pytest.raises(GazewayError, match=cause):
         Words(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize(
+    ("marker", "meaning"),
+    [
+        ("Go back 0,9", ("go back", 0.9)),
+        ("go\t0.85", ("go", 0.85)),
+        ("go", ("go", 1)),
+        ("gone", (None, None)),
+        ("go 93", ("go", None)),
+        ("stop 93%", ("stop", 1)),
+        ("STOP,0.1", ("stop", 0.1)),
+    ],
+)
+def test_markers(marker, meaning):
+    assert split_marker(marker, {"go": "go", "go back": "go_back", "stop": "stop"}) == meaning

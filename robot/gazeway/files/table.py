@@ -11,6 +11,7 @@ from gazeway.files.text import parse_number, read_text
 from gazeway.geometry import FARTHEST
 
 _SEPARATORS = ",;\t| "
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]$|N/A$|##+$)")  # but not a spreadsheet's #DIV/0!
 _HEADER_WITHIN_LINES = 20
 
 
@@ -41,7 +42,7 @@ def _column_name(cell: str) -> str:
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     for cells in reader:
-        if any(cell.strip() for cell in cells) and not cells[0].lstrip().startswith("#"):
+        if any(cell.strip() for cell in cells) and not _COMMENT.match(cells[0]):
             yield reader.line_num, cells
 
 

@@ -45,12 +45,15 @@ def unicode_encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, may_guess: bool = True) -> str:
+    """A legacy code page can only be guessed, which will do for numbers but not for prose."""
     require_file(path, MAX_TEXT_BYTES)
     data = path.read_bytes()
     try:
         text = data.decode(unicode_encoding(data))
     except UnicodeDecodeError:
+        if not may_guess:
+            raise GazewayError(f"{path} is not Unicode text; save it as UTF-8") from None
         guess = charset_normalizer.from_bytes(data, cp_isolation=["cp1252"]).best()
         guess = guess or charset_normalizer.from_bytes(data).best()
         text = "\0" if guess is None else str(guess)

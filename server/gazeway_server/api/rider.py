@@ -85,9 +85,10 @@ async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, client: Client = "")
 
 
 @router.delete("/choices", status_code=204)
-async def start_afresh(menu: RiderMenu) -> None:
+async def start_afresh(menu: RiderMenu, unless_resting: bool = False) -> None:
     """Closes whatever screen is open. It neither starts nor stops the chair."""
-    menu.open(None)
+    if not (unless_resting and menu.screen.name == "resting"):
+        menu.open(None)
 
 
 @router.post("/gaze", status_code=204)
@@ -105,7 +106,7 @@ async def settings(service: Service) -> RiderSettings:
 @router.patch("/settings")
 async def change_settings(changes: RiderSettings, service: Service) -> RiderSettings:
     """Changes and stores the settings that are given."""
-    service.keep_settings(service.care.settings.changed(**changes.model_dump(exclude_unset=True)))
+    service.keep_settings(**changes.model_dump(exclude_unset=True))
     return service.care.settings
 
 

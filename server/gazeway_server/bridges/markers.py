@@ -1,11 +1,14 @@
 """Turns a BCI's markers into picks. A marker is a choice's id or label, then perhaps a confidence: `Kitchen 0.93`."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
+from gazeway.files.text import parse_number
 from gazeway_server.client import Client, Refused
 
 _HEARTBEAT_EVERY = 0.2
+_SEPARATORS = " \t,;"
 
 
 def relay_markers(batches: Iterator[list[str]], client: Client, say: Callable[[str], None]) -> None:
@@ -22,15 +25,23 @@ def relay_markers(batches: Iterator[list[str]], client: Client, say: Callable[[s
 def _pick(marker: str, client: Client) -> str:
     screen = client.choices()
     ids = {name.casefold(): choice["id"] for choice in screen["choices"] for name in (choice["label"], choice["id"])}
-    name, confidence = marker.strip().casefold(), "1"
-    if name not in ids:
-        name, _, confidence = name.rpartition(" ")
+    name, confidence = split_marker(marker, ids)
+    if name is None or confidence is None:
+        return "not_on_offer" if name is None else "bad_confidence"
     try:
-        share = float(confidence.replace(",", "."))
-        if name.strip() in ids and 0 <= share <= 1:
-            return client.pick(ids[name.strip()], share, screen["id"])["result"]
-    except ValueError:
-        pass
+        return client.pick(ids[name], confidence, screen["id"])["result"]
     except Refused as refusal:
         return refusal.reason
-    return "not_on_offer"
+
+
+def split_marker(marker: str, ids: Mapping[str, str]) -> tuple[str | None, float | None]:
+    """The name that it begins with, and its confidence. A stop counts even if that cannot be read."""
+    text = marker.strip().casefold()
+    names = (name for name in ids if text.startswith(name) and text[len(name) : len(name) + 1] in _SEPARATORS)
+    if (name := max(names, key=len, default=None)) is None:
+        return None, None
+    try:
+        confidence = parse_number(text[len(name) :].lstrip(_SEPARATORS) or "1")
+    except ValueError:
+        confidence = math.inf
+    return name, confidence if 0 <= confidence <= 1 else 1.0 if ids[name] == "stop" else None

@@ -29,25 +29,28 @@ class Care:
     def __init__(self, store: Store, writer: Writer) -> None:
         self._store, self._writer = store, writer
         self._settings = RiderSettings.model_validate(store.value("rider_settings") or {})
-        self._trial: tuple[RiderSettings, float] | None = None
+        self._trial: dict[str, object] = {}
+        self._trial_ends = -math.inf
         self.help = HelpCall.model_validate(stored) if (stored := store.value("help_call")) else None
         self.dashboards = 0
 
     @property
     def settings(self) -> RiderSettings:
-        return self._trial[0] if self._trial and self.is_on_trial else self._settings
+        return self._settings.changed(**self._trial) if self.trial_seconds_left else self._settings
 
     @property
-    def is_on_trial(self) -> bool:
-        return self._trial is not None and time.monotonic() < self._trial[1]
+    def trial_seconds_left(self) -> int:
+        return math.ceil(max(0.0, self._trial_ends - time.monotonic()))
 
-    def keep_settings(self, settings: RiderSettings) -> None:
-        self._settings, self._trial = settings, None
+    def keep_settings(self, **changes: object) -> None:
+        self._settings = settings = self._settings.changed(**changes)
+        if changes.keys() & self._trial.keys():
+            self.try_settings()
         self._writer.write(lambda: self._store.keep_value("rider_settings", settings.model_dump()))
 
-    def try_settings(self, settings: RiderSettings | None) -> None:
+    def try_settings(self, **changes: object) -> None:
         """For a change that could leave the rider unable to choose: unless it is kept, it undoes itself."""
-        self._trial = (settings, time.monotonic() + _TRIAL_SECONDS) if settings else None
+        self._trial, self._trial_ends = changes, time.monotonic() + _TRIAL_SECONDS if changes else -math.inf
 
     def call_help(self) -> None:
         if self.help is None or self.help.seen:

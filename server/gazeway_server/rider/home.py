@@ -96,7 +96,7 @@ def _travelling(menu: Menu, trip: TripRow, snapshot: Snapshot) -> Screen:
     speed = service.care.settings.speed
 
     def pace(key: str, share: float) -> Choice:
-        return menu.choice(key, key, lambda _: service.keep_settings(service.care.settings.changed(speed=share)))
+        return menu.choice(key, key, lambda _: service.keep_settings(speed=share))
 
     choices = [
         menu.choice("pause", "pause", lambda _: service.send(Pause())),

@@ -4,10 +4,12 @@ import inspect
 import math
 import time
 import zlib
+from collections.abc import Callable
 
 from pydantic import BaseModel
 
 from gazeway.events import Event
+from gazeway.trips.snapshot import Status
 from gazeway_server.rider.screen import Action, Builder, Choice, Kind, Picked, Screen
 from gazeway_server.rider.words import Words
 from gazeway_server.service import ChairService
@@ -40,6 +42,9 @@ class Menu:
         if self._open and (time.monotonic() > self._closes_at or self.service.is_travelling):
             self.open(None)
         screen = (self._open or self._by_state)()
+        report = self.service.report
+        if self._open and report and report.snapshot.status is Status.FAULT:
+            screen.detail, screen.is_warning = self.words.of(report.snapshot.events[0]), True
         screen.choices.append(self.choice("stop", "stop", lambda _: self.service.stop(), "stop"))
         screen.id = (
             f"{screen.name}-{self.serial}-{zlib.crc32(' '.join(choice.id for choice in screen.choices).encode()):x}"
@@ -64,6 +69,11 @@ class Menu:
         self._open, self._could_move, self._news = builder, could_move, None
         self._closes_at = time.monotonic() + seconds * (3 if is_scanning else 1)
         self.serial += 1
+
+    def go_deeper(self, screen: Callable[[Builder | None], Screen], seconds: float) -> None:
+        """Opens a screen whose Back leads to the one that is open now."""
+        back_to = self._open
+        self.open(lambda: screen(back_to), seconds)
 
     def tell(self, event: Event) -> None:
         self._news = event, time.monotonic() + _NEWS_SECONDS

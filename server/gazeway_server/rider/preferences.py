@@ -1,5 +1,6 @@
 """The screens on which the rider changes their settings."""
 
+import math
 from collections.abc import Sequence
 
 from gazeway_server.rider.menu import Menu
@@ -34,7 +35,7 @@ _GROUPS = {
     ),
     "display": {"target_size": "target", "colours": "sun", "show_particles": "dots", "show_scan": "dots"},
 }
-_COULD_TRAP = ("input", "choose_seconds")
+_COULD_TRAP = ("input", "choose_seconds", "scan_seconds")
 
 
 def settings_screen(menu: Menu, group: str = "settings") -> Screen:
@@ -69,12 +70,11 @@ def _values(menu: Menu, key: str, back_to: Builder) -> Screen:
     care = menu.service.care
 
     def take(value: object) -> None:
-        settings = care.settings.changed(**{key: value})
-        if key in _COULD_TRAP and settings != care.settings:
-            care.try_settings(settings)
-            menu.open(lambda: _trial(menu, back_to))
+        if key in _COULD_TRAP and value != getattr(care.settings, key):
+            care.try_settings(**{key: value})
+            menu.open(lambda: _trial(menu, key, value, back_to))
         else:
-            menu.service.keep_settings(settings)
+            menu.service.keep_settings(**{key: value})
 
     def choice(value: object) -> Choice:
         is_chosen = getattr(care.settings, key) == value
@@ -87,18 +87,16 @@ def _values(menu: Menu, key: str, back_to: Builder) -> Screen:
     return Screen(name=key, headline=menu.words(key), detail=menu.words(f"{key}.about"), choices=choices)
 
 
-def _trial(menu: Menu, back_to: Builder) -> Screen:
-    care = menu.service.care
-    if not care.is_on_trial:
+def _trial(menu: Menu, key: str, value: object, back_to: Builder) -> Screen:
+    care, words = menu.service.care, menu.words
+    if not care.trial_seconds_left:
         return back_to()
-
-    def undo(_: object) -> None:
-        care.try_settings(None)
-
-    keep = menu.choice("keep", "chosen", lambda _: menu.service.keep_settings(care.settings))
-    choices = [keep, menu.choice("undo", "back", undo), menu.help_choice()]
+    keep = menu.choice("keep", "chosen", lambda _: menu.service.keep_settings(**{key: value}))
     return Screen(
-        name="trial", headline=menu.words("keep_question"), detail=menu.words("undoes_itself"), choices=choices
+        name="trial",
+        headline=words("keep_question", name=_label(menu, key, value)),
+        detail=words("undoes_itself", count=5 * math.ceil(care.trial_seconds_left / 5)),
+        choices=[keep, menu.choice("undo", "back", lambda _: care.try_settings()), menu.help_choice()],
     )
 
 
@@ -107,7 +105,7 @@ def _accuracy(menu: Menu, back_to: Builder) -> Screen:
 
     def choice(size: object) -> Choice:
         def take(_: object) -> None:
-            menu.service.keep_settings(menu.service.care.settings.changed(target_size=size))
+            menu.service.keep_settings(target_size=size)
             menu.open(back_to)
 
         return Choice(

@@ -12,7 +12,7 @@ from gazeway_server.api.schemas import Spot
 from gazeway_server.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.proposing import propose
-from gazeway_server.rider.screen import Bounds, Choice, Picked, Screen
+from gazeway_server.rider.screen import Bounds, Builder, Choice, Picked, Screen
 
 _EXACT_WITHIN = 8.0  # metres: in a wider view, a look magnifies further
 _FINEST_REGION = 0.3
@@ -42,7 +42,7 @@ def plan_choice(menu: Menu) -> Choice:
     def look(picked: Picked) -> None:
         if picked.point is None:
             has_names = any(room.name for room in rooms_of(plan))
-            menu.open(lambda: _rooms(menu) if has_names else _spot(menu, plan.grid.bounds, ""), _STEP_SECONDS)
+            menu.open(lambda: _rooms(menu) if has_names else _spot(menu, plan.grid.bounds, "", None), _STEP_SECONDS)
         elif room := room_at(plan, *picked.point):
             _enter(menu, room)
         elif not rooms_of(plan):
@@ -64,7 +64,7 @@ def _enter(menu: Menu, room: Area) -> None:
 
 
 def _magnify(menu: Menu, view: Bounds, name: str) -> None:
-    menu.open(lambda: _spot(menu, view, name), _STEP_SECONDS)
+    menu.go_deeper(lambda back_to: _spot(menu, view, name, back_to), _STEP_SECONDS)
 
 
 def _span(view: Bounds) -> float:
@@ -79,7 +79,7 @@ def _closer(view: Bounds, x: float, y: float) -> Bounds:
     return _around(x, y, min(max(_span(view) / 3, 0.75 * _EXACT_WITHIN), _span(view) / 1.5))
 
 
-def _spot(menu: Menu, view: Bounds, name: str) -> Screen:
+def _spot(menu: Menu, view: Bounds, name: str, back_to: Builder | None) -> Screen:
     """A pointer picks a point. A switch, a key or a BCI narrows the view by ninths instead."""
     middle = (view[0] + view[2]) / 2, (view[1] + view[3]) / 2
 
@@ -96,7 +96,7 @@ def _spot(menu: Menu, view: Bounds, name: str) -> Screen:
         name="spot",
         headline=words("where_in", name=name) if name else words("where_exactly"),
         detail=words("look_at_spot"),
-        choices=[*_ninths(menu, view, name), here, *menu.tools()],
+        choices=[*_ninths(menu, view, name), here, *menu.tools(back_to)],
         view=view,
     )
 
@@ -135,11 +135,11 @@ def _ask_facing(menu: Menu, x: float, y: float) -> None:
     def facing(key: str, theta: float | None) -> Choice:
         return menu.choice(key, key, lambda _: face(theta))
 
-    def screen() -> Screen:
+    def screen(back_to: Builder | None) -> Screen:
         choices = [
             *(facing(*entry) for entry in _FACINGS.items()),
             menu.choice("plan", "map", look, "plan"),
-            *menu.tools(),
+            *menu.tools(back_to),
         ]
         headline, detail = menu.words("which_way"), menu.words("look_to_face")
         return Screen(
@@ -151,4 +151,4 @@ def _ask_facing(menu: Menu, x: float, y: float) -> None:
             goal=Spot.of(Goal(x, y)),
         )
 
-    menu.open(screen, _STEP_SECONDS)
+    menu.go_deeper(screen, _STEP_SECONDS)

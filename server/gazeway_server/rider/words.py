@@ -33,7 +33,7 @@ class Words:
 
     def _checked(self, path: Path) -> dict[str, str]:
         try:
-            translated = json.loads(read_text(path))
+            translated = json.loads(read_text(path, may_guess=False))
         except (ValueError, RecursionError) as error:
             raise GazewayError(f"{path} is not valid JSON: {error}") from error
         if not isinstance(translated, dict):

@@ -115,7 +115,7 @@ export const api = {
   stop: (reason) => call("POST", reason ? `stop?reason=${reason}` : "stop"),
   /** @param {object} pick */
   pick: (pick) => call("POST", "choices", pick),
-  startAfresh: () => call("DELETE", "choices"),
+  startAfresh: () => call("DELETE", "choices?unless_resting=true"),
   answerHelp: () => call("POST", "help/answer"),
   endHelp: () => call("DELETE", "help"),
   pause: () => call("POST", "pause"),

@@ -62,6 +62,7 @@ export class PlanView {
     this.#markSize = Math.max(width, height) / 40;
     for (const shape of [this.#goal, this.#trueChair]) shape.setAttribute("points", outline);
     this.#chair.replaceChildren(
+      svg("path", { class: "halo", d: "M0 0h0" }),
       svg("polygon", { class: "body", points: outline }),
       svg("path", { class: "nose", d: `M${tip - wing} ${wing}L${tip} 0L${tip - wing} ${-wing}` }),
     );

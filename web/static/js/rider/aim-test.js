@@ -28,7 +28,7 @@ export class AimTest {
   }
 
   /**
-   * Call with every screen. While the dots run there is nothing to choose; then, the size that it suggests.
+   * Call with every screen. When the dots have run, it offers the size that it suggests.
    * @param {Screen} screen
    * @returns {Screen}
    */
@@ -42,7 +42,7 @@ export class AimTest {
     Object.assign(byId("dot").style, { left: `${x}px`, top: `${y}px` });
     const gaze = this.#eyes.smoothed(now);
     if (gaze && (now - this.#began) % DOT_MS > FINDING_MS) this.#errors.push(Math.hypot(gaze.x - x, gaze.y - y));
-    return { ...screen, choices: [] };
+    return { ...screen, choices: screen.choices.filter(({ kind }) => kind === "tool") };
   }
 
   /** @param {Screen} screen */

@@ -25,11 +25,13 @@ export const NEXT_PAGE = "next_page";
 export function layOut(choices, size, page, lastPoint) {
   const slots = SLOTS[size];
   const tools = choices.filter(({ kind }) => kind === "tool");
-  const main = onePage([...choices.filter(({ kind }) => kind === "main"), ...tools.splice(slots.tools)], slots.main, page);
+  const spilt = tools.splice(slots.tools);
+  const all = [...spilt.filter(({ id }) => id === "resume"), ...choices.filter(({ kind }) => kind === "main"), ...spilt.filter(({ id }) => id !== "resume")];
+  const main = onePage(all, slots.main, page);
   const [mainSlots, toolSlots] = [emptySlots("choices", "m", slots.main), emptySlots("tools", "t", slots.tools)];
   const order = main[0]?.id === "go" && lastPoint ? awayFrom(lastPoint, mainSlots) : mainSlots;
   byId("choices").prepend(...order);
-  return [...main.map((choice, index) => fill(order[index], choice)), ...tools.map((choice, index) => fill(toolSlots[index], choice))];
+  return [...main.map((choice, index) => fill(order[choice.id === NEXT_PAGE ? slots.main - 1 : index], choice)), ...tools.map((choice, index) => fill(toolSlots[index], choice))];
 }
 
 /** @param {Choice} choice */

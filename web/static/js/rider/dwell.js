@@ -9,6 +9,7 @@
  * @property {(point: Point | null) => void} choose
  * @property {number} [steadyPx] The gaze must stay this near its own mean.
  * @property {boolean} [isSurface] The spot matters, not the element.
+ * @property {boolean} [moves] It sets the chair moving.
  * @property {boolean} [isStop] No rule against accidents may delay it.
  * @typedef {{key: string, spot: Point, ms: number, awayMs: number}} Look
  */
@@ -35,6 +36,7 @@ export class Dwell {
   /** @type {Look | null} What was chosen or came up under the gaze. It must be left before it can be chosen. */
   #spent = null;
   #stopMs = 0;
+  #stoppedAt = -Infinity;
   #lastTick = 0;
   #eyes;
   #ring;
@@ -88,13 +90,14 @@ export class Dwell {
     this.#draw();
   }
 
-  /** Unsmoothed, always armed, and repeating, in case one request is lost. @param {number} elapsed */
+  /** Unsmoothed, always armed, and repeating unless the pointer is merely parked there. @param {number} elapsed */
   #watchStop(elapsed) {
     const point = this.#eyes.last;
     const target = point && this.#targetAt(point);
-    this.#stopMs = target?.isStop ? this.#stopMs + elapsed : Math.max(0, this.#stopMs - 2 * elapsed);
+    const isLookedAt = target?.isStop && this.#eyes.seenAt > this.#stoppedAt;
+    this.#stopMs = isLookedAt ? this.#stopMs + elapsed : Math.max(0, this.#stopMs - 2 * elapsed);
     if (target?.isStop && this.#stopMs >= target.dwellMs) {
-      this.#stopMs = 0;
+      [this.#stopMs, this.#stoppedAt] = [0, performance.now()];
       target.choose(point);
     }
   }

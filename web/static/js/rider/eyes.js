@@ -5,6 +5,7 @@
  */
 
 const SMOOTHING_MS = 110;
+const [STREAM_MOVES, STREAM_MS] = [40, 4000];
 const FROZEN_MS = 350; // a tracked pointer always trembles
 
 /** @param {number[]} values */
@@ -17,6 +18,9 @@ export class Eyes {
   /** @type {Point | null} */
   #latest = null;
   #isFed = false;
+  #isLost = false;
+  /** @type {number[]} */
+  #moveTimes = [];
   /** @type {(Point & {t: number})[]} */
   #recent = [];
 
@@ -33,7 +37,12 @@ export class Eyes {
   /** @param {Point | null} gaze Fractions of the page. */
   feed(gaze) {
     if (gaze) this.#see({ x: gaze.x * innerWidth, y: gaze.y * innerHeight }, true);
-    else if (this.#isFed) this.#latest = null;
+    else if (this.#isFed) this.#isLost = true;
+  }
+
+  /** Whether the pointer was last moving without pause, as only some trackers that click make it. */
+  get wasStreaming() {
+    return this.#moveTimes.length === STREAM_MOVES && this.seenAt - this.#moveTimes[0] < STREAM_MS;
   }
 
   /** The last point, even if the eyes have been lost since. */
@@ -48,7 +57,7 @@ export class Eyes {
    */
   smoothed(now) {
     this.#recent = this.#recent.filter(({ t }) => now - t < SMOOTHING_MS);
-    if (!this.#latest || ((this.isTracked || this.#isFed) && now - this.seenAt > FROZEN_MS)) return null;
+    if (!this.#latest || this.#isLost || ((this.isTracked || this.#isFed) && now - this.seenAt > FROZEN_MS)) return null;
     this.#recent.push({ ...this.#latest, t: now });
     return { x: median(this.#recent.map(({ x }) => x)), y: median(this.#recent.map(({ y }) => y)) };
   }
@@ -56,5 +65,7 @@ export class Eyes {
   /** @param {Point} point @param {boolean} isFed */
   #see(point, isFed) {
     [this.#latest, this.#isFed, this.seenAt] = [point, isFed, performance.now()];
+    this.#isLost = false;
+    this.#moveTimes = [...this.#moveTimes.slice(1 - STREAM_MOVES), this.seenAt];
   }
 }

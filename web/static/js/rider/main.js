@@ -15,7 +15,7 @@ import { Dwell } from "./dwell.js";
 import { Eyes } from "./eyes.js";
 import { Panel } from "./panel.js";
 import { Sound } from "./sound.js";
-import { Switches } from "./switches.js";
+import { isScanning, Switches } from "./switches.js";
 import { say } from "./words.js";
 
 /** @type {Screen} */
@@ -58,7 +58,7 @@ function receive(next) {
   if (next && !frame) loadMap();
   frame = next;
   settings = next?.settings ?? settings;
-  eyes.isTracked = settings?.input === "tracker";
+  eyes.isTracked = settings?.input === "tracker" || (settings?.input === "tracker_click" && eyes.wasStreaming);
   eyes.feed(next?.gaze ?? null);
   if (next?.is_moving && hasLostEyes() && document.visibilityState === "visible") stop("eyes_lost");
   if (next) planView.showChair(next);
@@ -80,7 +80,7 @@ function render() {
   planView.magnify(screen.view);
 
   const stopMs = settings.input === "click" ? Infinity : 1000 * settings.stop_seconds;
-  const targets = [...panel.show(screen, settings), { key: "stop", element: byId("stop"), dwellMs: stopMs, isStop: true, choose: () => stop() }];
+  const targets = [...panel.show(frame?.is_moving && isScanning(settings) ? { ...screen, choices: [] } : screen, settings), { key: "stop", element: byId("stop"), dwellMs: stopMs, isStop: true, choose: () => stop() }];
   dwell.offer(targets);
   switches.offer(targets, settings, frame?.is_moving ?? true);
   sound.update(frame, screen, settings.sound);

@@ -96,6 +96,7 @@ export class Panel {
       key: `${screen.id} ${this.#page} ${choice.id}`,
       element,
       isSurface,
+      moves: choice.moves,
       dwellMs: ["mouse_dwell", "tracker"].includes(settings.input) ? dwellMs : Infinity,
       steadyPx: isSurface ? PLAN_STEADY_PX : needsSteadiness ? START_STEADY_PX : undefined,
       choose: (point) => this.#choose(choice, element, point),

@@ -8,12 +8,21 @@
 
 const DEAD_MS = 350; // a tremor after a press is no second press
 const DEAD_AFTER_STOP_MS = 1200;
-const FIRST_ITEM_PAUSE = 1.6;
+const FIRST_ITEM_PAUSE_MS = 1300;
 const ROUNDS = 3;
 const SWITCH_KEYS = [" ", "Enter"];
 
 /** @param {Settings | undefined} settings */
 export const isScanning = (settings) => Boolean(settings?.input.includes("switch"));
+
+/**
+ * So that a double press never sets the chair moving.
+ * @param {Target[]} targets
+ */
+function harmlessFirst(targets) {
+  const first = targets[0]?.moves && targets.find(({ key }) => / (cancel|back)$/.test(key));
+  return first ? [first, ...targets.filter((target) => target !== first)] : targets;
+}
 
 export class Switches {
   /** @type {Target[]} */
@@ -42,7 +51,9 @@ export class Switches {
   offer(targets, settings, isMoving) {
     const describe = () => JSON.stringify([this.#targets.map(({ key }) => key), this.#settings?.input, this.#isMoving]);
     const before = describe();
-    [this.#targets, this.#settings, this.#isMoving] = [targets, settings, isMoving];
+    // A press that was meant as Stop may come just after the chair has stopped by itself.
+    if (this.#isMoving && !isMoving) this.#deadUntil = performance.now() + DEAD_AFTER_STOP_MS;
+    [this.#targets, this.#settings, this.#isMoving] = [harmlessFirst(targets), settings, isMoving];
     if (describe() !== before) this.#moveTo(0);
     else this.#draw();
   }
@@ -77,7 +88,7 @@ export class Switches {
     this.#steps = steps;
     this.#draw();
     if (this.#settings?.input !== "one_switch" || this.#isMoving || !this.#framed) return;
-    this.#timer = setTimeout(() => this.#moveTo(steps + 1), 1000 * this.#settings.scan_seconds * (steps ? 1 : FIRST_ITEM_PAUSE));
+    this.#timer = setTimeout(() => this.#moveTo(steps + 1), 1000 * this.#settings.scan_seconds + (steps ? 0 : FIRST_ITEM_PAUSE_MS));
   }
 
   #draw() {
