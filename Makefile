@@ -7,10 +7,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 run: .venv/product
 	@exec $(BIN)/gazeway serve $(ARGS)
 
-# Tests against a live server run one at a time: a starved browser would miss its heartbeats.
+# Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
 test: .venv/dev chromium
 	$(BIN)/pytest -q -n 2 --ignore tests/live
-	$(BIN)/pytest -q tests/live
+	$(BIN)/pytest -q -n 2 --dist loadfile tests/live
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

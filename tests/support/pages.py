@@ -50,12 +50,17 @@ def tremble(page, point, seconds):
 
 
 def press_on(page, name, then):
-    """One switch: waits until the frame has just come to the button, and presses."""
-    target = page.locator("#plan-card") if name == "plan" else button(page, name)
-    expect(target).to_be_visible()
+    """One switch. The press comes from within the page, so that the frame cannot move on while it is on its way."""
+    expect(page.locator("#plan-card") if name == "plan" else button(page, name)).to_be_visible()
     page.wait_for_timeout(400)
-    page.wait_for_function("element => element.classList.contains('framed')", arg=target.element_handle())
-    page.keyboard.press("Space")
+    page.wait_for_function(
+        """(name) => {
+            const framed = document.querySelector(".framed");
+            if ((framed?.id === "plan-card" ? "plan" : framed?.textContent) !== name) return false;
+            return document.dispatchEvent(new KeyboardEvent("keydown", { key: " " })) || true;
+        }""",
+        arg=name,
+    )
     says(page, then)
 
 
