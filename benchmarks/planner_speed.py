@@ -63,11 +63,11 @@ def _figures(rows: Array) -> Figures:
 
 
 @numba.njit
-def _fits(metres: Any, discs: Any, numbers: Any, x: float, y: float, theta: float, repeats: int) -> bool:
+def _fits(metres: Any, lanes: Any, numbers: Any, x: float, y: float, theta: float, repeats: int) -> bool:
     """Plain arrays, since numba is slow to take named tuples from Python."""
     field, footprint = (
         Field(metres, numbers[0], numbers[1], numbers[2]),
-        Footprint(discs, numbers[3], numbers[4], numbers[5]),
+        Footprint(lanes, lanes, numbers[3], numbers[4], numbers[5]),
     )
     least = np.inf
     for repeat in range(repeats):
@@ -79,7 +79,7 @@ class _Peer:
     def __init__(self, plan: FloorPlan, space: str) -> None:
         footprint = footprint_of(Chair().outline)
         field = space_of(plan.grid, footprint.radius).fine
-        self._arrays = field.metres, footprint.discs, np.array([*field[1:], *footprint[1:]])
+        self._arrays = field.metres, footprint.lanes, np.array([*field[1:], *footprint[2:]])
         self._space = base.SE2StateSpace() if space == "SE(2)" else base.ReedsSheppStateSpace(_TURNING_RADIUS)
         bounds = base.RealVectorBounds(2)
         for axis in (0, 1):

@@ -18,10 +18,12 @@ from gazeway.world.distance import Field, slope_at
 ROOMY = 0.35  # clearance beyond this is all alike
 _TOLERANCE = 0.0025
 _RIM_SPACING = 0.01
+_DISC_BITS = 11
 
 
 class Footprint(NamedTuple):
     discs: Array  # (n, 3): x, y, radius. The first is the widest, so it must fit through every gap.
+    lanes: Array  # the same as (3, n) in single precision, to be looked up eight at a time
     centre_x: float  # of the smallest circle round the whole outline
     centre_y: float
     radius: float
@@ -45,7 +47,9 @@ def footprint_of(outline: tuple[tuple[float, float], ...]) -> Footprint:
     while (gains := covers[:, ~covers[chosen].any(axis=0)].sum(axis=1)).any():
         chosen.append(int(gains.argmax()))
     centre = shapely.minimum_bounding_circle(body).centroid
-    return Footprint(candidates[chosen], centre.x, centre.y, float(shapely.minimum_bounding_radius(body)))
+    discs = candidates[chosen]
+    lanes = np.resize(discs, (math.ceil(len(discs) / 8) * 8, 3)).T.astype(np.float32, order="C")
+    return Footprint(discs, lanes, centre.x, centre.y, float(shapely.minimum_bounding_radius(body)))
 
 
 @inner_kernel
@@ -55,16 +59,62 @@ def is_roomy(field: Field, footprint: Footprint, x: float, y: float, cos: float,
 
 
 @inner_kernel
+def _look_up(field: Field, lanes: Array, disc: int, x: float, y: float, cos: float, sin: float) -> tuple[float, bool]:
+    """A disc's clearance, and whether its obstacle is on the right. This is `slope_at`, made fit for vector loops."""
+    metres, single, one = field.metres, np.float32, np.uint64(1)
+    ahead, left = single(cos / field.spacing), single(sin / field.spacing)
+    u = single((x - field.x) / field.spacing) + ahead * lanes[0, disc] - left * lanes[1, disc]
+    v = single((y - field.y) / field.spacing) + left * lanes[0, disc] + ahead * lanes[1, disc]
+    u = min(max(u, single(0)), single(metres.shape[1] - 1.01))
+    v = min(max(v, single(0)), single(metres.shape[0] - 1.01))
+    column, row = np.uint64(np.uint32(np.int32(u))), np.uint64(np.uint32(np.int32(v)))
+    u, v = u - single(np.int32(u)), v - single(np.int32(v))
+    low_rise = metres[row, column + one] - metres[row, column]
+    high_rise = metres[row + one, column + one] - metres[row + one, column]
+    low, high = metres[row, column] + u * low_rise, metres[row + one, column] + u * high_rise
+    is_right = (high - low) * ahead > (low_rise + v * (high_rise - low_rise)) * left
+    return low + v * (high - low) - lanes[2, disc], is_right
+
+
+@inner_kernel
 def clearance_at(field: Field, footprint: Footprint, x: float, y: float, theta: float) -> float:
     """From the outline to the nearest obstacle, up to ROOMY; negative when they overlap."""
     cos, sin = math.cos(theta), math.sin(theta)
-    least = ROOMY
-    if not is_roomy(field, footprint, x, y, cos, sin):
-        discs = footprint.discs
-        for disc in range(len(discs)):
-            u, v = discs[disc, 0], discs[disc, 1]
-            least = min(least, slope_at(field, x + cos * u - sin * v, y + sin * u + cos * v)[0] - discs[disc, 2])
-    return least
+    if is_roomy(field, footprint, x, y, cos, sin):
+        return ROOMY
+    micrometres = np.int32(ROOMY * 1e6)  # the least of whole numbers is found in vectors; that of floats is not
+    for disc in range(footprint.lanes.shape[1]):
+        clearance = _look_up(field, footprint.lanes, disc, x, y, cos, sin)[0]
+        micrometres = min(micrometres, np.int32(np.float32(1e6) * np.float32(clearance)))
+    return float(micrometres) / 1e6
+
+
+@inner_kernel
+def nearest_discs(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> tuple[int, ...]:
+    """For the outline's front and rear half, and for obstacles on its left and right: the nearest disc, or -1."""
+    lanes, none = footprint.lanes, np.int32(int(ROOMY * 1e5) << _DISC_BITS)
+    front_left = front_right = rear_left = rear_right = none
+    for disc in range(lanes.shape[1]):
+        clearance, is_right = _look_up(field, lanes, disc, x, y, cos, sin)
+        rank = np.int32((np.int32(np.float32(1e5) * np.float32(clearance)) << _DISC_BITS) | disc)
+        is_front = lanes[0, disc] > np.float32(footprint.centre_x)
+        left, right = none if is_right else rank, rank if is_right else none
+        front_left, front_right = (
+            min(front_left, left if is_front else none),
+            min(front_right, right if is_front else none),
+        )
+        rear_left, rear_right = min(rear_left, none if is_front else left), min(rear_right, none if is_front else right)
+    return (
+        _disc_of(front_left, none),
+        _disc_of(front_right, none),
+        _disc_of(rear_left, none),
+        _disc_of(rear_right, none),
+    )
+
+
+@inner_kernel
+def _disc_of(rank: np.int32, none: np.int32) -> int:
+    return int(rank) & ((1 << _DISC_BITS) - 1) if rank < none else -1
 
 
 @kernel

@@ -43,7 +43,7 @@ def guide_to(space: Space, footprint: Footprint, target: Goal, margin: float, ti
         disc = Pose(target.x, target.y, target.theta).then(Pose(disc_x, disc_y))
         cells, costs = _cells_near(coarse, disc.x, disc.y, 1.5 * coarse.spacing)
     open_cells = np.isfinite(tolls.flat[cells])
-    return Guide(coarse, spread(tolls, cells[open_cells], costs[open_cells]), disc_x, disc_y)
+    return Guide(coarse, spread(tolls, coarse.spacing, cells[open_cells], costs[open_cells]), disc_x, disc_y)
 
 
 def _cells_near(lattice: Field, x: float, y: float, radius: float) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ from gazeway.geometry import Array, Goal, Pose
 
 # Along a route, a radian of turning counts as this many metres: both take about as long.
 TURN_METRES = 0.8
+_SQUARED_METRES = np.array([1, 1, TURN_METRES**2])
 
 
 def steps_of(poses: Array) -> tuple[Array, Array]:
@@ -22,8 +23,9 @@ def steps_of(poses: Array) -> tuple[Array, Array]:
 
 def progress_of(poses: Array) -> Array:
     """How far along each pose lies, driving and turning counted together."""
-    strides = np.linalg.norm(np.diff(poses, axis=0) * (1, 1, TURN_METRES), axis=1)
-    return np.concatenate([[0.0], np.cumsum(strides)])
+    strides = np.zeros(len(poses))
+    np.sqrt(np.square(poses[1:] - poses[:-1]) @ _SQUARED_METRES, out=strides[1:])
+    return strides.cumsum()
 
 
 @dataclass(frozen=True, eq=False)

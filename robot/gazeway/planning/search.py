@@ -71,19 +71,21 @@ def _finish_leg(x: float, y: float, theta: float, problem: Problem, gear: float,
 
 @inner_kernel
 def _finish_cost(problem: Problem, x: float, y: float, theta: float, gear: float, affordable: float) -> float:
-    cost = 0.0
-    for leg in range(3):
-        distance, turn = _finish_leg(x, y, theta, problem, gear, leg)
-        length = abs(distance) + TURN_METRES * abs(turn)
-        steps = int(length / 0.05) + 1
+    """The cost in open space comes first, so that a dear finish is given up after few checks."""
+    first_turn, drive = _finish_leg(x, y, theta, problem, gear, 0)[1], _finish_leg(x, y, theta, problem, gear, 1)[0]
+    last_turn = _finish_leg(x, y, theta + first_turn, problem, gear, 2)[1]
+    gearing = problem.reverse_cost if drive * problem.ahead < 0 else 1.0
+    cost = gearing * abs(drive) + TURN_METRES * (abs(first_turn) + abs(last_turn))
+    for distance, turn in ((0.0, first_turn), (drive, 0.0), (0.0, last_turn)):
+        steps = int((abs(distance) + TURN_METRES * abs(turn)) / 0.05) + 1
+        stride_x, stride_y = distance / steps * math.cos(theta), distance / steps * math.sin(theta)
         for _ in range(steps):
-            x, y = x + distance / steps * math.cos(theta), y + distance / steps * math.sin(theta)
-            theta += turn / steps
+            if cost >= affordable:
+                return math.inf
+            x, y, theta = x + stride_x, y + stride_y, theta + turn / steps
             clearance = clearance_at(problem.field, problem.footprint, x, y, theta)
-            cost += (
-                length / steps * toll_for(clearance) * (problem.reverse_cost if distance * problem.ahead < 0 else 1.0)
-            )
-            if cost >= affordable or not _is_allowed(problem, x, y, clearance):
+            cost += (gearing * abs(distance) + TURN_METRES * abs(turn)) / steps * (toll_for(clearance) - 1)
+            if not _is_allowed(problem, x, y, clearance):
                 return math.inf
     return cost
 

@@ -8,12 +8,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.planning.banded import BAND, solve_banded
-from gazeway.planning.footprint import ROOMY, Footprint, is_roomy
+from gazeway.planning.footprint import ROOMY, Footprint, is_roomy, nearest_discs
 from gazeway.planning.planner import TURN_METRES, progress_of
 from gazeway.world.distance import Field, slope_at
 
@@ -46,19 +45,30 @@ def smooth(
     if progress_of(poses)[-1] < _ROUTE_SPACING:
         return np.linspace(poses[0], poses[-1], 3)
     for stage in stages:
-        poses = _relax(_respaced(poses, stage.spacing), field, footprint, stage, reversing, fixed)
-    progress = progress_of(poses) + 1e-9 * np.arange(len(poses))
-    return CubicSpline(progress, poses)(np.linspace(0, progress[-1], math.ceil(progress[-1] / _ROUTE_SPACING) + 2))
+        poses = _relax(poses, field, footprint, stage, reversing, fixed)
+    return _halved(poses) if stages[-1].spacing > _ROUTE_SPACING else poses
 
 
-def _respaced(poses: Array, spacing: float) -> Array:
+def _halved(poses: Array) -> Array:
+    """With a pose between each two, on the cubic through the four nearest."""
+    before, after = 3 * (poses[0] - poses[1]) + poses[2], 3 * (poses[-1] - poses[-2]) + poses[-3]
+    padded, halved = np.concatenate([before[None], poses, after[None]]), np.repeat(poses, 2, axis=0)[:-1]
+    halved[1::2] = (9 * (poses[:-1] + poses[1:]) - padded[:-3] - padded[3:]) / 16
+    return halved
+
+
+def _respaced(poses: Array, spacing: float) -> tuple[Array, float]:
+    """Evenly spaced poses, and their true spacing."""
     progress = progress_of(poses)
-    marks = np.linspace(0, progress[-1], max(6, math.ceil(progress[-1] / spacing) + 1))
-    return np.column_stack([np.interp(marks, progress, column) for column in poses.T])
+    strides = max(5, math.ceil(progress[-1] / spacing))
+    marks, even = np.arange(strides + 1) / strides * progress[-1], np.empty((strides + 1, 3))
+    for axis in range(3):
+        even[:, axis] = np.interp(marks, progress, poses[:, axis])
+    return even, float(progress[-1]) / strides
 
 
 def _relax(poses: Array, field: Field, footprint: Footprint, stage: Stage, reversing: float, fixed: int) -> Array:
-    damping, spacing = 3.0, float(progress_of(poses)[-1]) / (len(poses) - 1)
+    damping, (poses, spacing) = 3.0, _respaced(poses, stage.spacing)
     cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stage, reversing)
     for _ in range(stage.iterations):
         trial = poses.copy()
@@ -79,10 +89,10 @@ def _add_term(
     band: Array, gradient: Array, first: int, slopes: Array, count: int, residual: float, weight: float
 ) -> float:
     for row in range(count):
-        weighted = weight * slopes[row]
-        gradient[first + row] += weighted * residual
+        weighted, at = weight * slopes[row], np.uint64(first + row)
+        gradient[at] += weighted * residual
         for column in range(row, count):
-            band[first + row, column - row] += weighted * slopes[column]
+            band[at, column - row] += weighted * slopes[column]
     return weight * residual * residual
 
 
@@ -109,7 +119,6 @@ def _normal_equations(
         mean_stride += math.sqrt(driven**2 + slid**2 + motion[step, 2] ** 2) / steps
 
     cost, row, one, pair, triple = 0.0, np.zeros(BAND), integer(3), integer(6), integer(9)
-    nearest = np.empty((4, 4))  # clearance, and its slopes in the pose
     for step in range(steps):
         at, driven, turned = 3 * step, motion[step, 0], motion[step, 2]
         backwards = reversing**2 if driven < 0 else 0.0
@@ -132,26 +141,19 @@ def _normal_equations(
         if is_roomy(field, footprint, x, y, cos, sin):
             continue
         # Only the nearest obstacle in each quarter pushes, so that a thin jamb counts as much as a long wall.
-        discs = footprint.discs
-        nearest[:, 0] = ROOMY
-        for disc in range(len(discs)):
-            arm_x, arm_y = cos * discs[disc, 0] - sin * discs[disc, 1], sin * discs[disc, 0] + cos * discs[disc, 1]
+        for disc in nearest_discs(field, footprint, x, y, cos, sin):
+            if disc < 0:
+                continue
+            ahead, left, radius = footprint.lanes[0, disc], footprint.lanes[1, disc], footprint.lanes[2, disc]
+            arm_x, arm_y = cos * ahead - sin * left, sin * ahead + cos * left
             distance, along_x, along_y = slope_at(field, x + arm_x, y + arm_y)
-            quarter = int(along_y * cos > along_x * sin) + 2 * int(discs[disc, 0] > footprint.centre_x)
-            if distance - discs[disc, 2] < nearest[quarter, 0]:
-                nearest[quarter, 0], nearest[quarter, 1] = distance - discs[disc, 2], along_x
-                nearest[quarter, 2], nearest[quarter, 3] = along_y, along_y * arm_x - along_x * arm_y
-        for quarter in range(4):
-            clearance = nearest[quarter, 0]
-            if clearance < ROOMY:
-                nearness = 1 / (max(clearance, 0.0) + _CUSHION)
-                squeeze = _SQUEEZE_REPULSION if clearance < _SQUEEZE else 0.0
-                barrier = stage.barrier if clearance < _BARRIER_FROM else 0.0
-                push = nearness - 1 / (ROOMY + _CUSHION) + squeeze * (_SQUEEZE - clearance)
-                push += barrier * (_BARRIER_FROM - clearance)
-                for index in range(3):
-                    row[index] = (
-                        -(squeeze + barrier + (nearness**2 if clearance > 0 else 0.0)) * nearest[quarter, index + 1]
-                    )
-                cost += _add_term(band, gradient, at, row, one, push, _REPULSION**2 * spacing)
+            clearance = distance - radius
+            nearness = 1 / (max(clearance, 0.0) + _CUSHION)
+            squeeze = _SQUEEZE_REPULSION if clearance < _SQUEEZE else 0.0
+            barrier = stage.barrier if clearance < _BARRIER_FROM else 0.0
+            push = nearness - 1 / (ROOMY + _CUSHION) + squeeze * (_SQUEEZE - clearance)
+            push += barrier * (_BARRIER_FROM - clearance)
+            slope = -(squeeze + barrier + (nearness**2 if clearance > 0 else 0.0))
+            row[0], row[1], row[2] = slope * along_x, slope * along_y, slope * (along_y * arm_x - along_x * arm_y)
+            cost += _add_term(band, gradient, at, row, one, push, _REPULSION**2 * spacing)
     return cost, band, gradient

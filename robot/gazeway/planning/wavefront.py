@@ -1,13 +1,18 @@
-"""Dijkstra's search over a grid. It is a kernel because scipy's holds the GIL, which would delay the guard."""
+"""Dijkstra's search over a grid. It is a kernel because scipy's holds the GIL, which would delay the guard.
+
+Cells wait in buckets as wide as the cheapest step (Dial, 1969). None can improve another in its bucket, so
+none is sorted.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.compiled import integer, kernel
+from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.planning.queue import pop, push
+
+_BUCKETS = 256  # a ring, which must span the dearest step and the dearest source
 
 
 class Wavefront(NamedTuple):
@@ -17,30 +22,35 @@ class Wavefront(NamedTuple):
 
 
 @kernel
-def spread(tolls: Array, sources: Array, source_costs: Array) -> Wavefront:
+def spread(tolls: Array, cheapest: float, sources: Array, source_costs: Array) -> Wavefront:
     """`tolls` is the cost of a straight step onto each cell, and infinite along the rim. Sources are flat indices."""
     columns, toll = tolls.shape[1], tolls.ravel()
     cost = np.full(toll.size, np.inf, np.float32)
     way_x, way_y = np.zeros(toll.size, np.float32), np.zeros(toll.size, np.float32)
-    done = np.zeros(toll.size, np.bool_)
-    keys, cells = np.empty(4 * toll.size + len(sources)), np.empty(4 * toll.size + len(sources), np.int64)
-    size = integer(0)
-    for index in range(len(sources)):
-        cost[sources[index]] = source_costs[index]
-        size = push(keys, cells, size, source_costs[index], sources[index])
-    while size > 0:
-        cell, size = pop(keys, cells, size)
+    done, heads = np.zeros(toll.size, np.bool_), np.full(_BUCKETS, -1, np.int32)
+    cells, links = np.empty(8 * toll.size + len(sources), np.uint32), np.empty(8 * toll.size + len(sources), np.int32)
+    for entry in range(len(sources)):
+        cost[sources[entry]], bucket = source_costs[entry], int(source_costs[entry] / cheapest) % _BUCKETS
+        cells[entry], links[entry], heads[bucket] = sources[entry], heads[bucket], entry
+    entered, handled, level = len(sources), 0, 0
+    while handled < entered:
+        entry = heads[level % _BUCKETS]
+        if entry < 0:
+            level += 1
+            continue
+        cell, heads[level % _BUCKETS], handled = cells[entry], links[entry], handled + 1
         if done[cell]:
             continue
-        done[cell] = True
+        done[cell], so_far = True, cost[cell]
         for up in range(-1, 2):
             for across in range(-1, 2):
-                neighbour = cell + up * columns + across
+                neighbour = np.uint64(cell + up * columns + across)
                 stride = math.sqrt(2) if up != 0 and across != 0 else 1.0
-                through_here = cost[cell] + stride * toll[neighbour]
+                through_here = so_far + np.float32(stride) * toll[neighbour]
                 if through_here < cost[neighbour] and not done[neighbour]:
-                    cost[neighbour] = through_here
+                    cost[neighbour], bucket = through_here, max(int(through_here / cheapest), level) % _BUCKETS
                     way_x[neighbour] = 0.75 * way_x[cell] - 0.25 * across / stride
                     way_y[neighbour] = 0.75 * way_y[cell] - 0.25 * up / stride
-                    size = push(keys, cells, size, through_here, neighbour)
+                    cells[entered], links[entered], heads[bucket] = neighbour, heads[bucket], entered
+                    entered += 1
     return Wavefront(cost.reshape(tolls.shape), way_x.reshape(tolls.shape), way_y.reshape(tolls.shape))

@@ -41,9 +41,10 @@ def slope_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
     metres = field.metres
     u = min(max((x - field.x) / field.spacing, 0.0), metres.shape[1] - 1.001)
     v = min(max((y - field.y) / field.spacing, 0.0), metres.shape[0] - 1.001)
-    column, row, one = np.uint64(u), np.uint64(v), np.uint64(1)  # unsigned: no check for negative indices
-    u -= float(column)
-    v -= float(row)
+    # Signed numbers convert quickly, and unsigned ones index without a check for negatives.
+    column, row, one = np.uint64(np.int32(u)), np.uint64(np.int32(v)), np.uint64(1)
+    u -= float(np.int32(u))
+    v -= float(np.int32(v))
     low_rise = metres[row, column + one] - metres[row, column]
     high_rise = metres[row + one, column + one] - metres[row + one, column]
     low = metres[row, column] + u * low_rise
