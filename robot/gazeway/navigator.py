@@ -40,7 +40,8 @@ class Navigator:
         self._watch = Watch(plan.grid)
         self._monitor = Monitor(chair, latched)
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
-        self._guard = Guard(chair, plan.grid, Sight(chair))
+        self._sight = Sight(chair)
+        self._guard = Guard(chair, plan.grid, self._sight)
         self._command = Twist()
 
     def step(
@@ -58,7 +59,8 @@ class Navigator:
         surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
         events = self._monitor.check(percept, estimate, self._command)
 
-        self._pilot.sense(Situation(percept, estimate, surroundings, self._command), events)
+        unseen = self._sight.unseen_beside(percept)
+        self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         wish = self._pilot.steer(self._guard.objection)
         self._command = self._guard.vet(wish, percept, estimate)

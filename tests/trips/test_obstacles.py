@@ -5,9 +5,11 @@ import math
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import load_chair
+from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
+from gazeway.simulation.ride import start_ride
+from gazeway.simulation.scenario import Scenario
 from gazeway.trips.snapshot import Status
 from support.maps import ROOT, two_rooms
 from support.rides import Watched
@@ -106,6 +108,38 @@ def test_with_one_laser_it_reverses_only_where_it_has_seen():
     assert trip.poses[-1].x > 5.98
     trip = Watched(passage, Pose(2, 2, 0), Goal(6, 1.95, 0), chair)
     assert (trip.outcome, trip.ride.travel(Goal(2, 2, 0))) == (Event.ARRIVED, Event.ARRIVED)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_with_one_laser_it_pulls_ahead_before_it_turns_past_what_it_has_not_seen(side):
+    chair, hidden = load_chair(ROOT / "examples/chairs/one-laser.toml"), sorted((1.5 + side * 0.38, 1.5 + side * 0.6))
+    trip = Watched(HALL, Pose(3, 1.5, 0), Goal(1, 3.2, 1.5), chair, objects=[{"box": (2.6, hidden[0], 3.3, hidden[1])}])
+    assert trip.outcome is Event.ARRIVED
+    assert max(pose.x for pose in trip.poses) > 4
+
+
+def test_with_one_laser_and_no_room_ahead_it_turns_slowly_and_says_why():
+    chair = load_chair(ROOT / "examples/chairs/one-laser.toml")
+    trip = Watched(HALL, Pose(1, 3, math.pi / 2), Goal(4, 1.5, 0), chair)
+    assert trip.outcome is Event.ARRIVED
+    assert Event.FEELING_ITS_WAY in trip.snapshots[40].events
+    assert max(abs(snapshot.twist.turn_rate) for snapshot in trip.snapshots[:80]) < 0.2
+
+
+@pytest.mark.parametrize("starts", [11.0, 11.05, 12.0, 13.05])
+def test_it_brakes_at_the_first_step_of_someone_who_stood_close(starts):
+    passage = home((0, 0, 3, 3), (3, 1, 7, 2.45), (7, 0, 10, 4))
+    person = {"path": [(4.5, 2.2), (4.3, 1.25)], "gives_way": False, "starts": starts}
+    trip = Watched(passage, Pose(1, 1.5, 0), Goal(9, 1.5, 0), people=[person])
+    assert trip.ride.contacts.walked_into > 0
+
+
+def test_it_does_not_move_off_from_someone_who_has_come_to_lean_on_it():
+    carer = {"path": [(0.3, 2.6), (1, 2.04)], "gives_way": False, "speed": 0.8}
+    ride = start_ride(HALL, Chair(), Pose(1, 1.5, 0), known_start=True, scenario=Scenario(people=[carer]))
+    ride.run(4)
+    assert ride.travel(Goal(9, 1.5, 0)) is Event.BLOCKED_BY_PERSON
+    assert ride.simulator.pose == Pose(1, 1.5, 0)
 
 
 def test_it_is_slow_throughout_a_slow_zone():

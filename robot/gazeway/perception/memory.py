@@ -4,41 +4,42 @@ import math
 
 import numpy as np
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
+from gazeway.perception.sightlines import is_seen_through, sightlines
 from gazeway.perception.strangers import LARGE, LEG, NOTICED_WITHIN, SHAPE, STOUT, SURFACE
-from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
+from gazeway.perception.view import X, Y
 
 MOST_POINTS = 8000
 PERSON_ROOM, THING_ROOM = 0.18, 0.01  # a laser sees shins; toes and elbows reach farther
 
 _SPACING = 0.04
 _SLOTS = 1 << 12
-_BEARINGS = 720
-_SEEN_THROUGH, _MISSES_TO_CLEAR = 0.05, 2
+_MISSES_TO_CLEAR = 2
 _LEG_SETTLES, _THING_SETTLES = 0.55, 0.25  # seconds in one spot, after which it is taken to be standing
 _GLIMPSE_LASTS, _LEG_LASTS, _THING_LASTS = 0.35, 30.0, 600.0  # seconds out of sight
 _STOUT_IS_A_THING_AFTER = 12.0  # seconds without stirring
 _OFTEN = 0.35
-# The last three are the shares of its sightings in which it was on a leg, on a stout thing, and on a large one.
-_X, _Y, _FIRST_SEEN, _LAST_SEEN, _MISSES, _HITS, _LEG, _STOUT, _LARGE = range(9)
+# _LEG, _STOUT and _LARGE are the shares of a point's sightings in which it was on such a shape.
+_X, _Y, _FIRST_SEEN, _LAST_SEEN, _MISSES, _HITS, _LEG, _STOUT, _LARGE, _CAME = range(10)
+_FIELDS = 10
 
 
 class ObstacleMemory:
     def __init__(self) -> None:
-        self._points = np.empty((0, 9))
+        self._points = np.empty((0, _FIELDS))
 
-    @property
-    def obstacles(self) -> Array:
-        """Rows of x, y and the room to leave it, for all that stands still."""
+    def recall(self) -> tuple[Array, Array]:
+        """All that stands still, as rows of x, y and the room to leave it; and the points on legs that came walking."""
         return _standing(self._points)
 
     def clear(self) -> None:
         self._points = self._points[:0]
 
-    def update(self, beams: Array, strangers: Array, now: float) -> Array:
+    def update(self, beams: Array, strangers: Array, has_stirred: Array, now: float) -> Array:
         """Takes one laser's beams and strangers in the map's frame. Returns which of those stand still."""
-        self._points, is_standing = _remember(_without_the_gone(self._points, beams, now), strangers, now)
+        known = _without_the_gone(self._points, beams, now)
+        self._points, is_standing = _remember(known, strangers, has_stirred, now)
         return is_standing
 
 
@@ -49,38 +50,29 @@ def _may_be_a_person(points: Array, point: int) -> bool:
 
 
 @kernel
-def _standing(points: Array) -> Array:
-    obstacles, count = np.empty((len(points), 3)), 0
+def _standing(points: Array) -> tuple[Array, Array]:
+    obstacles, visitors, count, visiting = np.empty((len(points), 3)), np.empty((len(points), 2)), 0, 0
     for point in range(len(points)):
         is_leg = _may_be_a_person(points, point)
         if points[point, _LAST_SEEN] - points[point, _FIRST_SEEN] > (_LEG_SETTLES if is_leg else _THING_SETTLES):
             obstacles[count, 0], obstacles[count, 1] = points[point, _X], points[point, _Y]
             obstacles[count, 2] = PERSON_ROOM if is_leg else THING_ROOM
             count += 1
-    return obstacles[:count]
+            if is_leg and points[point, _CAME]:
+                visitors[visiting, 0], visitors[visiting, 1] = points[point, _X], points[point, _Y]
+                visiting += 1
+    return obstacles[:count], visitors[:visiting]
 
 
 @kernel
 def _without_the_gone(points: Array, beams: Array, now: float) -> Array:
-    """A point is missed when every beam near it goes on past it: a thin leg between two beams is still there."""
     if len(points) == 0 or len(beams) == 0:
         return points
-    nearest, per_radian = np.full(_BEARINGS, np.inf), _BEARINGS / math.tau
-    for beam in range(len(beams)):
-        bearing = round(math.atan2(beams[beam, DY], beams[beam, DX]) * per_radian) % _BEARINGS
-        nearest[bearing] = min(nearest[bearing], beams[beam, RANGE], beams[beam, REACH])
-    count = 0
+    lines, count = sightlines(beams), 0
     for point in range(len(points)):
         dx, dy = points[point, _X] - beams[0, X], points[point, _Y] - beams[0, Y]
-        distance = math.sqrt(dx * dx + dy * dy)
-        if distance < NOTICED_WITHIN:
-            middle, half = round(math.atan2(dy, dx) * per_radian), int(0.025 / max(distance, 0.1) * per_radian) + 2
-            least, left, right = math.inf, False, False
-            for offset in range(-half, half + 1):
-                reached = nearest[(middle + offset) % _BEARINGS]
-                least = min(least, reached)
-                left, right = left or (offset > 0 and reached < math.inf), right or (offset < 0 and reached < math.inf)
-            points[point, _MISSES] += left and right and least > distance + _SEEN_THROUGH
+        if dx * dx + dy * dy < NOTICED_WITHIN**2:
+            points[point, _MISSES] += is_seen_through(lines, dx, dy, 0.025, integer(2))
         lasts = _LEG_LASTS if _may_be_a_person(points, point) else _THING_LASTS
         is_glimpse = points[point, _LAST_SEEN] - points[point, _FIRST_SEEN] <= _THING_SETTLES
         is_stale = now - points[point, _LAST_SEEN] > (_GLIMPSE_LASTS if is_glimpse else lasts)
@@ -92,16 +84,16 @@ def _without_the_gone(points: Array, beams: Array, now: float) -> Array:
 
 
 @kernel
-def _remember(known: Array, strangers: Array, now: float) -> tuple[Array, Array]:
+def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) -> tuple[Array, Array]:
     """Each stranger joins the nearest point, or becomes one. A full memory drops its oldest points."""
     is_standing = np.zeros(len(strangers), np.bool_)
     if len(strangers) == 0:
         return known, is_standing
     dropped = max(0, len(known) - MOST_POINTS)
-    points, count = np.zeros((len(known) - dropped + len(strangers), 9)), len(known) - dropped
+    points, count = np.zeros((len(known) - dropped + len(strangers), _FIELDS)), len(known) - dropped
     heads, links = np.full(_SLOTS, -1, np.int32), np.empty(len(points), np.int32)
     for point in range(count):
-        for field in range(9):
+        for field in range(_FIELDS):
             points[point, field] = known[dropped + point, field]
         slot = (math.floor(points[point, _X] / _SPACING) * 67 + math.floor(points[point, _Y] / _SPACING)) % _SLOTS
         links[point], heads[slot] = heads[slot], point
@@ -122,6 +114,7 @@ def _remember(known: Array, strangers: Array, now: float) -> tuple[Array, Array]
             links[best], heads[slot] = heads[slot], best
             points[best, _X], points[best, _Y], points[best, _FIRST_SEEN] = x, y, now
         points[best, _LAST_SEEN], points[best, _MISSES] = now, 0.0
+        points[best, _CAME] += has_stirred[stranger]
         points[best, _HITS] = min(points[best, _HITS] + 1, 30.0)
         share = 1 / points[best, _HITS]
         points[best, _X] += share * (x - points[best, _X])

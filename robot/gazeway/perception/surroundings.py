@@ -1,5 +1,6 @@
 """What is round the chair that the map lacks, in the map's frame."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -7,36 +8,57 @@ import numpy as np
 from gazeway.geometry import Array, Pose
 from gazeway.perception.memory import ObstacleMemory
 from gazeway.perception.percept import Percept
+from gazeway.perception.sightlines import were_empty
 from gazeway.perception.strangers import strangers_in
-from gazeway.perception.view import carried
+from gazeway.perception.view import View, carried
 from gazeway.perception.walkers import Walker, WalkerTracker, moving_legs
 from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
+
+_STIRRED_WITHIN_SECONDS = 0.45
+_NO_POINTS = np.empty((0, 2))
 
 
 class Surroundings(NamedTuple):
     obstacles: Array = np.empty((0, 3))  # rows of x, y and the room to leave it
     walkers: tuple[Walker, ...] = ()
+    stirring: Array = _NO_POINTS  # echoes from space that was empty a moment ago
+    visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
 
 
 class Watch:
     def __init__(self, grid: Grid) -> None:
         self._walls = walls_of(grid).field
         self._memory, self._walkers = ObstacleMemory(), WalkerTracker()
-        self._obstacles = Surroundings().obstacles
+        self._recent: deque[View] = deque()
+        self._surroundings = Surroundings()
 
     def update(self, percept: Percept, pose: Pose | None) -> Surroundings:
         """Without a pose all is forgotten: the last scans before a loss were laid on the wrong part of the map."""
         if pose is None:
             self._memory.clear()
-            self._obstacles = Surroundings().obstacles
-            return Surroundings()
-        legs = []
+            self._recent.clear()
+            self._surroundings = Surroundings()
+            return self._surroundings
+        odometry_frame = pose.then(percept.odometry.inverse())
+        legs, stirring = [], []
         for view in percept.new_views:
-            beams = carried(view.beams, pose.then(percept.odometry.step_to(view.odometry))[:])
+            beams = carried(view.beams, odometry_frame.then(view.odometry)[:])
             strangers = strangers_in(self._walls, beams)
-            legs += moving_legs(strangers, self._memory.update(beams, strangers, view.t))
-        if percept.new_views:
+            has_stirred = self._stirred(view, strangers, odometry_frame)
+            legs += moving_legs(strangers, self._memory.update(beams, strangers, has_stirred, view.t))
+            stirring.append(strangers[has_stirred, :2])
+        if stirring:
             self._walkers.update(legs, percept.view.t)
-            self._obstacles = self._memory.obstacles
-        return Surroundings(self._obstacles, self._walkers.at(percept.t))
+            obstacles, visitors = self._memory.recall()
+            self._surroundings = Surroundings(obstacles, (), np.concatenate(stirring), visitors)
+        return self._surroundings._replace(walkers=self._walkers.at(percept.t))
+
+    def _stirred(self, view: View, strangers: Array, odometry_frame: Pose) -> Array:
+        while self._recent and view.t - self._recent[0].t > _STIRRED_WITHIN_SECONDS:
+            self._recent.popleft()
+        earlier = next((other for other in self._recent if other.sensor == view.sensor), None)
+        self._recent.append(view)
+        if earlier is None or len(strangers) == 0:
+            return np.zeros(len(strangers), bool)
+        return were_empty(strangers, carried(earlier.beams, odometry_frame.then(earlier.odometry)[:]))

@@ -20,11 +20,13 @@ class View:
     t: float
     odometry: Pose
     beams: Array
+    sensor: str = ""  # unless merged
 
     @classmethod
     def of(cls, scan: Scan, odometry: Pose) -> "View":
         angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
-        return cls(scan.t, odometry, _beams(tuple(map(float, scan.mounting)), angles, ranges, float(scan.max_range)))
+        beams = _beams(tuple(map(float, scan.mounting)), angles, ranges, float(scan.max_range))
+        return cls(scan.t, odometry, beams, scan.sensor)
 
     @classmethod
     def merged(cls, views: Sequence["View"]) -> "View":

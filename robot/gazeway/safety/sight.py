@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from gazeway.chair import Chair
 from gazeway.compiled import inner_kernel, kernel
@@ -16,6 +17,7 @@ _CELL, _SIDE = 0.05, 256  # a square in the odometry's frame, which wraps round 
 _RECORDED_METRES = 1.6
 _LOOK_BEYOND, _BEHIND_ECHO = 0.08, 0.2  # what lies just behind an echo is the guard's concern
 _CREEPING, _PIVOT_RADIUS = 0.02, 0.15
+_BESIDE = 0.04
 
 
 class Sight:
@@ -26,6 +28,9 @@ class Sight:
         for direction in (1.0, -1.0):
             edge = Pose(direction * _LOOK_BEYOND).carry(chair.leading_edge(direction))
             self._edges[direction] = np.c_[edge, np.where(chair.in_view(edge), _IN_VIEW_SECONDS, _OUT_OF_VIEW_SECONDS)]
+        halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(_CELL))
+        halo = halo[~chair.in_view(halo)]
+        self._blind_halo = np.c_[halo, np.full(len(halo), _OUT_OF_VIEW_SECONDS)]
 
     def update(self, percept: Percept) -> None:
         for view in percept.new_views:
@@ -36,7 +41,12 @@ class Sight:
         if abs(twist.speed) < max(_CREEPING, _PIVOT_RADIUS * abs(twist.turn_rate)):
             return True
         edge, pose = self._edges[math.copysign(1.0, twist.speed)], percept.odometry.driven(twist, seconds)
-        return _all_seen(self._cells, self._times, edge, pose[:], percept.t)
+        return bool(_are_seen(self._cells, self._times, edge, pose[:], percept.t).all())
+
+    def unseen_beside(self, percept: Percept) -> Array:
+        """Points just outside the outline, in the chair's frame, of which nothing is known. A turn may sweep them."""
+        halo = self._blind_halo
+        return halo[~_are_seen(self._cells, self._times, halo, percept.odometry[:], percept.t), :2]
 
 
 @inner_kernel
@@ -73,12 +83,11 @@ def _record(
 
 
 @kernel
-def _all_seen(cells: Array, times: Array, edge: Array, pose: tuple[float, float, float], now: float) -> bool:
-    """`edge` holds x, y and how long a sighting there stays good."""
-    cos, sin = math.cos(pose[2]), math.sin(pose[2])
-    for point in range(len(edge)):
-        u, v = edge[point, 0], edge[point, 1]
+def _are_seen(cells: Array, times: Array, points: Array, pose: tuple[float, float, float], now: float) -> Array:
+    """`points` holds x, y and how long a sighting there stays good."""
+    cos, sin, seen = math.cos(pose[2]), math.sin(pose[2]), np.empty(len(points), np.bool_)
+    for point in range(len(points)):
+        u, v = points[point, 0], points[point, 1]
         slot, cell = _cell_at(pose[0] + cos * u - sin * v, pose[1] + sin * u + cos * v)
-        if cells[slot] != cell or now - times[slot] > edge[point, 2]:
-            return False
-    return True
+        seen[point] = cells[slot] == cell and now - times[slot] <= points[point, 2]
+    return seen

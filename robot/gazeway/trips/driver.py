@@ -12,6 +12,7 @@ from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.guard import steadied_points
+from gazeway.trips.blind_side import looking_first, sweeps_unseen
 from gazeway.trips.detours import Detours
 from gazeway.trips.outlook import Lookout, Outlook, as_near_as_now
 from gazeway.trips.patience import Patience
@@ -29,13 +30,8 @@ _NEWS_SECONDS = 5.0
 
 class Driver:
     def __init__(self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, jobs: Executor) -> None:
-        self._chair, self._corners, self._planner, self._follower, self._jobs = (
-            chair,
-            chair.corners,
-            planner,
-            follower,
-            jobs,
-        )
+        self._chair, self._corners = chair, chair.corners
+        self._planner, self._follower, self._jobs = planner, follower, jobs
         self.limits = chair.limits  # as the rider has lowered them
         self._lookout = Lookout(plan, chair)
         self.begin(Goal(0, 0), None)
@@ -54,6 +50,11 @@ class Driver:
         self.outcome: Event | None = None
         if route:
             self._take(route)
+
+    def can_take(self, route: Route, situation: Situation) -> bool:
+        """Whether a route that was planned on the map alone, a moment ago, will do for setting out."""
+        is_current = situation.estimate.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
+        return is_current and not sweeps_unseen(route, self._corners, situation.unseen_obstacles)
 
     def ahead(self) -> tuple[Array, float]:
         """The poses and the seconds still to go."""
@@ -153,7 +154,7 @@ class Driver:
                 points = pose.carry(steadied_points(situation.percept.view.beams_from(situation.percept.odometry), 1.5))
                 choices.insert(0, np.vstack([obstacles, np.c_[points, np.zeros(len(points))]]))
             choices = [as_near_as_now(self._corners, pose[:], choice) for choice in choices]
-            self._planning = self._jobs.submit(_best_route, self._planner, pose, self._goal, choices)
+            self._planning = self._jobs.submit(self._best_route, situation, self._goal, choices)
         if self._planning and self._planning.done():
             result, self._planning = self._planning.result(), None
             if isinstance(result, Refusal):
@@ -173,8 +174,11 @@ class Driver:
         if self._corrections > _MOST_CORRECTIONS:
             self.outcome = Event.OFF_ROUTE
 
-
-def _best_route(planner: Planner, start: Pose, goal: Goal, choices: list[Array]) -> Route | Refusal:
-    """Failing all else, the map's own route: the chair drives up to what blocks it, and sees if that is still there."""
-    detours = (planner.detour(np.array([start]), goal, obstacles) for obstacles in choices)
-    return next(filter(None, detours), None) or planner.plan(start, goal)
+    def _best_route(self, situation: Situation, goal: Goal, choices: list[Array]) -> Route | Refusal:
+        """Failing all else, the map's own route: the chair drives up to what blocks it, to see if it is still there."""
+        planner, start, obstacles = self._planner, situation.estimate.pose, situation.surroundings.obstacles
+        detours = (planner.detour(np.array([start]), goal, choice) for choice in choices)
+        best = next(filter(None, detours), None) or planner.plan(start, goal)
+        if isinstance(best, Refusal):
+            return best
+        return looking_first(planner, best, goal, self._corners, situation.unseen_obstacles, obstacles)

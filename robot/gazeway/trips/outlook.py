@@ -29,6 +29,7 @@ _WALKER_ROOM, _WALKER_SECONDS = 0.25, 2.5
 _SPEED_BY_PERSON = ((0.3, 0.8, 1.6), (0.2, 0.3, 1.0))
 _SPEED_BY_UNCERTAINTY = ((0.04, 0.08, 0.2), (1.5, 0.3, 0.12))
 _REACTION_METRES = 0.3
+_UNSEEN_SPEED = 0.12
 
 
 class Outlook(NamedTuple):
@@ -51,13 +52,16 @@ class Lookout:
         first, last = route.progress.searchsorted([progress, progress + _HORIZON])
         ahead = np.r_[min(first, len(route.poses) - 1) : last - 1 : _STRIDE, last - 1]
         poses, marks = route.poses[ahead], route.progress[ahead]
-        obstacles, walkers = situation.surroundings
+        obstacles, walkers = situation.surroundings.obstacles, situation.surroundings.walkers
         pose, outlook = situation.estimate.pose, Outlook()
         speeds = {Event.POSE_DOUBTFUL: float(np.interp(situation.estimate.uncertainty, *_SPEED_BY_UNCERTAINTY))}
         speed, stops = math.inf, [(math.inf, Event.WAY_BLOCKED)]
         if self._slow_zones:
             inside = shapely.contains_xy(self._slow_zones, poses[:, 0], poses[:, 1])
             speeds[Event.SLOW_ZONE] = self._in_time_for(np.where(inside, SLOW_ZONE_SPEED, np.inf), marks - progress)
+        if len(situation.unseen):
+            gaps, _ = gaps_along(self._corners, self._radius, poses[:8], situation.unseen_obstacles)
+            speeds[Event.FEELING_ITS_WAY] = _UNSEEN_SPEED if gaps.min() < 0 else math.inf
         nearest_person = min((self._gap(pose, walker.position) - BODY_RADIUS for walker in walkers), default=math.inf)
         if len(obstacles):
             gaps, rooms = gaps_along(

@@ -13,7 +13,7 @@ from gazeway.control.ramp import Comfort, braked
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
-from gazeway.safety.people import is_anyone_closing
+from gazeway.safety.people import is_anyone_too_close
 from gazeway.trips.desk import Desk
 from gazeway.trips.driver import Driver
 from gazeway.trips.look_round import LookRound
@@ -89,9 +89,7 @@ class Pilot:
     def steer(self, objection: Event | None) -> Twist:
         """`objection` is the guard's, to the last wish."""
         situation, trip = self._situation, self._trip
-        if is_anyone_closing(
-            self._corners, situation.surroundings.walkers, situation.estimate.pose, situation.commanded
-        ):
+        if is_anyone_too_close(self._corners, situation.surroundings, situation.estimate.pose, situation.commanded):
             objection = Event.PERSON_IN_WAY
         if objection and situation.commanded != Twist():
             self._stopping = Consequence.STOP_AT_ONCE
@@ -105,7 +103,7 @@ class Pilot:
         return self._slow_down()
 
     def snapshot(self, battery: float | None) -> Snapshot:
-        percept, estimate, surroundings, _ = self._situation
+        percept, estimate, surroundings, *_ = self._situation
         trip, status = self._trip, self._status()
         notices, self._notices = tuple(self._notices), []
         events = list(self._events)
@@ -205,9 +203,8 @@ class Pilot:
                 self._brake(Consequence.STOP_GENTLY)
                 return None
             route, self._first_route, self._is_driving = self._first_route, None, True
-            is_current = route and situation.estimate.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
             trip.record(situation.now, situation.estimate.pose)
-            self._driver.begin(trip.goal, route if is_current else None)
+            self._driver.begin(trip.goal, route if route and self._driver.can_take(route, situation) else None)
         trip.record(situation.now, situation.estimate.pose)
         wish, outcome, self._is_on_route = self._driver.drive(situation, objection), self._driver.outcome, True
         if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gazeway.control.follower import Motion
-from gazeway.geometry import Twist
+from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
 from gazeway.perception.surroundings import Surroundings
@@ -14,6 +16,7 @@ class Situation(NamedTuple):
     estimate: Estimate
     surroundings: Surroundings
     commanded: Twist  # in the last cycle, after the guard
+    unseen: Array  # points beside the chair, in its frame, of which nothing is known
 
     @property
     def now(self) -> float:
@@ -26,3 +29,8 @@ class Situation(NamedTuple):
     @property
     def is_still(self) -> bool:
         return self.commanded == Twist() and self.percept.twist.is_still
+
+    @property
+    def unseen_obstacles(self) -> Array:
+        """Rows of x, y and no room to spare, in the map's frame."""
+        return np.c_[self.estimate.pose.carry(self.unseen), np.zeros(len(self.unseen))]

@@ -1,0 +1,46 @@
+"""Whether one laser's beams went on past a spot, which was then empty."""
+
+import math
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, integer, kernel
+from gazeway.geometry import Array
+from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
+
+_BEARINGS = 720
+_PER_RADIAN = _BEARINGS / math.tau
+_BEYOND = 0.05
+
+
+@kernel
+def sightlines(beams: Array) -> Array:
+    """By bearing, how far the shortest beam went; infinite where there was none."""
+    lines = np.full(_BEARINGS, np.inf)
+    for beam in range(len(beams)):
+        bearing = round(math.atan2(beams[beam, DY], beams[beam, DX]) * _PER_RADIAN) % _BEARINGS
+        lines[bearing] = min(lines[bearing], beams[beam, RANGE], beams[beam, REACH])
+    return lines
+
+
+@inner_kernel
+def is_seen_through(lines: Array, dx: float, dy: float, half_width: float, spare_bearings: int) -> bool:
+    """Every beam near the spot must pass it, and some on each side: a thin leg between two beams is still there."""
+    distance, middle = math.sqrt(dx * dx + dy * dy), round(math.atan2(dy, dx) * _PER_RADIAN)
+    half = int(half_width / max(distance, 0.1) * _PER_RADIAN) + spare_bearings
+    least, left, right = math.inf, False, False
+    for offset in range(-half, half + 1):
+        reached = lines[(middle + offset) % _BEARINGS]
+        least = min(least, reached)
+        left, right = left or (offset > 0 and reached < math.inf), right or (offset < 0 and reached < math.inf)
+    return left and right and least > distance + _BEYOND
+
+
+@kernel
+def were_empty(points: Array, earlier_beams: Array) -> Array:
+    """Which of the points lie where an earlier scan saw nothing: something has moved there since."""
+    lines, empty = sightlines(earlier_beams), np.zeros(len(points), np.bool_)
+    for point in range(len(points)):
+        dx, dy = points[point, 0] - earlier_beams[0, X], points[point, 1] - earlier_beams[0, Y]
+        empty[point] = is_seen_through(lines, dx, dy, 0.012, integer(1))
+    return empty
