@@ -98,32 +98,35 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
         slot = (math.floor(points[point, _X] / _SPACING) * 67 + math.floor(points[point, _Y] / _SPACING)) % _SLOTS
         links[point], heads[slot] = heads[slot], point
     joined, on_large = np.empty(len(strangers), np.int64), np.zeros(len(strangers))
-    on_old = np.zeros(len(strangers))
+    on_old, on_stirred = np.zeros(len(strangers)), np.zeros(len(strangers))
     for stranger in range(len(strangers)):
         x, y = strangers[stranger, 0], strangers[stranger, 1]
         column, row, best, least = math.floor(x / _SPACING), math.floor(y / _SPACING), -1, _SPACING**2
+        is_by_large = False
         for neighbour in range(9):
             point = heads[((column + neighbour // 3 - 1) * 67 + row + neighbour % 3 - 1) % _SLOTS]
             while point >= 0:
                 apart = (points[point, _X] - x) ** 2 + (points[point, _Y] - y) ** 2
                 if apart < least:
                     best, least = point, apart
+                is_by_large = is_by_large or (points[point, _LARGE] > 0.5 and points[point, _HITS] > 10)
                 point = links[point]
         if best < 0:
             best, count, slot = count, count + 1, (column * 67 + row) % _SLOTS
             links[best], heads[slot] = heads[slot], best
             points[best, _X], points[best, _Y], points[best, _FIRST_SEEN] = x, y, now
         points[best, _LAST_SEEN], points[best, _MISSES] = now, 0.0
-        points[best, _CAME] += has_stirred[stranger]
+        on_stirred[int(strangers[stranger, SURFACE])] += has_stirred[stranger]
         points[best, _HITS] = min(points[best, _HITS] + 1, 30.0)
         share = 1 / points[best, _HITS]
         points[best, _X] += share * (x - points[best, _X])
         points[best, _Y] += share * (y - points[best, _Y])
         joined[stranger] = best
-        on_large[int(strangers[stranger, SURFACE])] += points[best, _LARGE] - 0.2
+        on_large[int(strangers[stranger, SURFACE])] += max(points[best, _LARGE], 1.0 * is_by_large) - 0.2
         on_old[int(strangers[stranger, SURFACE])] += (now - points[best, _FIRST_SEEN] > _STOUT_IS_A_THING_AFTER) - 0.5
     for stranger in range(len(strangers)):
         best, shape = joined[stranger], strangers[stranger, SHAPE]
+        points[best, _CAME] += on_stirred[int(strangers[stranger, SURFACE])] >= 4
         if on_old[int(strangers[stranger, SURFACE])] > 0:  # a side that comes into view is as old as the rest
             points[best, _FIRST_SEEN] = min(points[best, _FIRST_SEEN], now - _STOUT_IS_A_THING_AFTER)
         if on_large[int(strangers[stranger, SURFACE])] > 0 and shape != LARGE:

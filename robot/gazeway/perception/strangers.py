@@ -50,8 +50,8 @@ def strangers_in(walls: Field, beams: Array) -> Array:
 
 @inner_kernel
 def _is_hidden(beams: Array, beam: int, side: int) -> bool:
-    """Whether a surface that ends at this beam may go on behind something nearer."""
-    return 0 <= beam + side < len(beams) and beams[beam + side, RANGE] < beams[beam, RANGE]
+    """Whether a surface that ends at this beam may go on behind something nearer, or out of view."""
+    return not 0 <= beam + side < len(beams) or beams[beam + side, RANGE] < beams[beam, RANGE]
 
 
 @inner_kernel

@@ -8,6 +8,7 @@ import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal
+from gazeway.perception.memory import THING_ROOM
 from gazeway.planning.planner import Planner, Route
 from gazeway.trips.outlook import Outlook, as_near_as_now
 from gazeway.trips.situation import Situation
@@ -17,6 +18,7 @@ _LEAD_SECONDS, _LEAD_POSES = 1.0, 9
 _SWERVE_METRES = 3.0  # a detour that adds more than this is another way
 _WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
 _MOST_OTHER_WAYS = 4
+_FAR_METRES = 2.5
 _SQUEEZE, _SQUEEZE_AFTER_METRES, _WAIT_BEFORE_SQUEEZING = 0.04, 0.3, 13.0
 
 
@@ -37,7 +39,7 @@ class Detours:
         self, route: Route, progress: float, outlook: Outlook, situation: Situation, waited: float
     ) -> Detour | None:
         if self._search is None and (outlook.blocked_by or outlook.is_cramped) and situation.now >= self._due:
-            self._begin(route, progress, outlook, situation)
+            self._begin(route, progress, outlook, situation, waited)
         if self._search is None or not self._search[0].done():
             return None
         (job, old_route, fork), self._search = self._search, None
@@ -60,7 +62,7 @@ class Detours:
         self._due = situation.now + _EVERY_SECONDS
         return Detour(found if fork is None else route.up_to(fork).then(found), fork is None, is_another_way)
 
-    def _begin(self, route: Route, progress: float, outlook: Outlook, situation: Situation) -> None:
+    def _begin(self, route: Route, progress: float, outlook: Outlook, situation: Situation, waited: float) -> None:
         """A moving chair forks off a little ahead, where it has had time to slow for any bend."""
         pose, fork = situation.estimate.pose, None
         lead_in = np.array([pose])
@@ -71,4 +73,7 @@ class Detours:
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
         obstacles = as_near_as_now(self._corners, pose[:], situation.surroundings.obstacles)
+        if waited > _WAIT_BEFORE_SQUEEZING:  # people farther off may have gone by the time that the chair comes
+            is_far = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y) > _FAR_METRES
+            obstacles = obstacles[~(is_far & (obstacles[:, 2] > THING_ROOM))]
         self._search = self._jobs.submit(self._planner.detour, lead_in, self._goal, obstacles), route, fork
