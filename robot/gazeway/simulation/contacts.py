@@ -17,6 +17,7 @@ class Contacts:
         self._pose: Pose = world.chair_pose
         self._command, self._is_braking = Twist(), True
         self._touching: set[SimulatedPerson] = set()
+        self._walking: set[SimulatedPerson] = set()  # a cycle ago: a bump stops them before it is observed
         self.least_gap = math.inf  # to walls and objects
         self.hit_someone = False
         self.walked_into = 0  # times that someone walked into a chair that was still or already braking in full
@@ -32,10 +33,12 @@ class Contacts:
         touching = {person for person in world.people if world.gap_to_person(person.position) <= 0}
         for person in touching:
             is_new = person not in self._touching
-            is_innocent = bool(is_still or (self._is_braking and (person.speed > 0.1 or not is_new)))
+            is_innocent = bool(
+                is_still or (self._is_braking and (person.speed > 0.1 or person in self._walking or not is_new))
+            )
             self.hit_someone |= not is_innocent
             self.walked_into += is_new and is_innocent
-        self._touching = touching
+        self._touching, self._walking = touching, {person for person in world.people if person.speed > 0.1}
 
     def note(self, command: Twist) -> None:
         is_braking = command == braked(self._command, self._deceleration)
