@@ -1,16 +1,14 @@
 """Simulated: each fault strikes at full speed, with a box 0.9 m ahead that has only just appeared."""
 
-from typing import get_args
-
 from benchmarks.harness import Figures, Options, on_all_cores, print_table
 from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.geometry import Goal, Pose
 from gazeway.simulation.ride import Ride, start_ride
-from gazeway.simulation.scenario import Fault, FaultKind, Kidnap, Object, Scenario
+from gazeway.simulation.scenario import Fault, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go
 
-KINDS = (*get_args(FaultKind), "kidnap")
+KINDS = (*faults_of(Chair()), "kidnap")
 _HALL = home((0, 0, 9, 1.6), (0, 1.6, 2, 4), (7.5, -3, 9, 0))
 
 

@@ -2,18 +2,25 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import shapely
 from pydantic import Field, field_validator, model_validator
 
-from gazeway.files.settings import Name, Settings, read_toml
-from gazeway.geometry import Array, Pose
+import gazeway
+from gazeway.errors import GazewayError
+from gazeway.files.settings import Settings, read_toml
+from gazeway.geometry import Array, wrap
+from gazeway.resources import bundled_folder
+from gazeway.sensors import Camera, Gyro, Laser, Offset, Sonar, Wifi
 
 CYCLE = 0.05  # seconds between drive commands
 
-Offset = Annotated[float, Field(ge=-2, le=2)]
+SONAR_SPEED = 0.3  # the most for a chair without a laser
+
+_BUNDLED = bundled_folder(gazeway.__file__, "chairs", "chairs")
+_EARSHOT = math.radians(50)  # of a sonar's axis: as the chair moves, its cone sweeps about this much
 
 
 class Limits(Settings):
@@ -32,38 +39,42 @@ class Limits(Settings):
         )
 
 
+class Motor(Settings):
+    """A DC motor with half of the chair, as felt at the wheel's rim."""
+
+    resistance: float = Field(ge=0.01, le=100)
+    inductance: float = Field(ge=1e-5, le=1)
+    motor_constant: float = Field(ge=0.01, le=500)  # volts for each m/s, and newtons for each ampere
+    mass: float = Field(ge=0.001, le=500)
+    friction: float = Field(ge=0, le=1000)  # newtons for each m/s
+    max_volts: float = Field(ge=1, le=100)
+
+
 class DriveProfile(Settings):
     kind: Literal["simulated"] = "simulated"
     track_width: float = Field(0.55, ge=0.1, le=1.5)
     longest_delay: float = Field(0.3, ge=0.05, le=1.5)  # from a reading to the wheels' answer, at worst
+    encoder_step: float = Field(0.0002, ge=1e-5, le=0.02)  # metres at the rim
+    time_constant: float = Field(0.08, ge=0.01, le=1)  # of a drive that takes speeds
+    motor: Motor | None = None  # of a drive that takes volts, and whose tachometers do not tell the direction
 
 
-class Laser(Settings):
-    name: Name
-    x: Offset
-    y: Offset
-    theta: float = Field(0.0, ge=-math.tau, le=math.tau)
-    field_of_view: float = Field(math.radians(270), ge=0.5, le=6.2832)
-    beams: int = Field(541, ge=30, le=10_000)
-    max_range: float = Field(10.0, ge=1, le=100)
-    rate: float = Field(10.0, ge=5, le=100)
-    upside_down: bool = False
+class OdometrySettings(Settings):
+    """The corrections of Agrenius (2012, section 4.1.1), as shares of the distance driven and the angle turned."""
 
-    @property
-    def mounting(self) -> Pose:
-        return Pose(self.x, self.y, self.theta)
-
-    @property
-    def angles(self) -> Array:
-        """The direction of each beam about the mounting's heading, seen from above."""
-        half = self.field_of_view / 2
-        return np.linspace(-half, half, self.beams) * (-1 if self.upside_down else 1)
+    drift: float = Field(0.0, ge=-0.2, le=0.2)  # to the left
+    translation: float = Field(0.0, ge=-0.2, le=0.2)
+    rotation: float = Field(0.0, ge=-0.2, le=0.2)
+    noise: float = Field(0.05, ge=0.005, le=0.5)  # after a metre or a radian; for sonar-wlan and landmarks
 
 
 class Methods(Settings):
     localizer: str = "mcl"
     planner: str = "outline"
     follower: str = "predictive"
+    safety_ring: float = Field(0.1, ge=0.03, le=1)  # round the disc, for the planners that take the chair for one
+    ekf_ranges: Literal["laser", "sonar", "none"] = "laser"  # what gyro-laser-ekf measures the walls with
+    particles: int = Field(500, ge=50, le=100_000)  # for sonar-wlan and landmarks
 
 
 class FilterSettings(Settings):
@@ -93,9 +104,13 @@ class Chair(Settings):
             Laser(name="front", x=0.65, y=0.325, theta=math.radians(45)),
             Laser(name="rear", x=-0.45, y=-0.325, theta=math.radians(-135)),
         ),
-        min_length=1,
         max_length=8,
     )
+    sonars: tuple[Sonar, ...] = Field((), max_length=32)
+    gyro: Gyro | None = None
+    camera: Camera | None = None
+    wifi: Wifi | None = None
+    odometry: OdometrySettings = OdometrySettings()
     turn_to_locate: bool | None = None  # unless set, only a simulated chair may
     methods: Methods = Methods()
     mcl: FilterSettings = FilterSettings()
@@ -117,17 +132,36 @@ class Chair(Settings):
             raise ValueError("two lasers have the same name")
         return lasers
 
+    @model_validator(mode="before")
+    @classmethod
+    def _slow_without_a_laser(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("lasers") in ([], ()) and isinstance(values.get("limits", {}), dict):
+            return {**values, "limits": {"speed": SONAR_SPEED, **values.get("limits", {})}}
+        return values
+
+    @model_validator(mode="after")
+    def _sees_where_it_goes(self) -> Self:
+        if not self.lasers and not any(abs(wrap(sonar.theta)) < _EARSHOT for sonar in self.sonars):
+            raise ValueError("lasers: the chair needs at least one, or else sonars that face ahead")
+        if not self.lasers and self.limits.speed > SONAR_SPEED:
+            raise ValueError(f"limits.speed: with sonars alone, it may be {SONAR_SPEED} at most")
+        return self
+
+    def using(self, **methods: object) -> "Chair":
+        """The same chair with other methods."""
+        return self.model_copy(update={"methods": self.methods.model_copy(update=methods)})
+
     @property
     def may_turn_to_locate(self) -> bool:
         return self.drive.kind == "simulated" if self.turn_to_locate is None else self.turn_to_locate
 
     def in_view(self, points: Array) -> Array:
         """Which of the points (n, 2), in the chair's frame, lie within some laser's field of view."""
-        seen = np.zeros(len(points), bool)
-        for laser in self.lasers:
-            x, y = laser.mounting.inverse().carry(points).T
-            seen |= np.abs(np.arctan2(y, x)) <= laser.field_of_view / 2
-        return seen
+        return _any_of([laser.faces(points, laser.field_of_view / 2) for laser in self.lasers], points)
+
+    def in_earshot(self, points: Array) -> Array:
+        """Which of the points no laser covers, but a sonar faces."""
+        return _any_of([sonar.faces(points, _EARSHOT) for sonar in self.sonars], points) & ~self.in_view(points)
 
     def leading_edge(self, direction: float) -> Array:
         """Points along the part of the outline that goes first, ahead (1) or in reverse (-1)."""
@@ -137,7 +171,8 @@ class Chair(Settings):
 
     @property
     def sees_behind(self) -> bool:
-        return bool(self.in_view(self.leading_edge(-1) - (0.1, 0)).all())
+        behind = self.leading_edge(-1) - (0.1, 0)
+        return bool((self.in_view(behind) | self.in_earshot(behind)).all())
 
     @property
     def corners(self) -> Array:
@@ -148,6 +183,17 @@ class Chair(Settings):
         return max(math.hypot(x, y) for x, y in self.outline)
 
 
+def _any_of(masks: list[Array], points: Array) -> Array:
+    return np.any([np.zeros(len(points), bool), *masks], axis=0)
+
+
 def load_chair(path: str | Path | None = None) -> Chair:
-    """The chair of a TOML profile, or the default chair."""
-    return Chair() if path is None else read_toml(Path(path), Chair)
+    """The chair of a TOML profile or of a bundled name, or the default chair."""
+    if path is None:
+        return Chair()
+    bundled = {file.stem: file for file in sorted(_BUNDLED.glob("*.toml"))}
+    if Path(path).is_file() or Path(path).suffix:
+        return read_toml(Path(path), Chair)
+    if str(path) not in bundled and not Path(path).exists():
+        raise GazewayError(f"{path} does not exist, and is no bundled chair ({', '.join(bundled)})")
+    return read_toml(bundled.get(str(path), Path(path)), Chair)

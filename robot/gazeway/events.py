@@ -29,6 +29,11 @@ class Event(Enum):
     OCCUPIED = REFUSE, "There is a wall or furniture there.", "The goal lies in a wall or in furniture."
     NO_ROOM = REFUSE, "The chair does not fit there.", "The chair's outline does not fit at the goal."
     TOO_NARROW = REFUSE, "The way there is too narrow.", "Every way to the goal is too narrow for the chair."
+    DISC_TOO_WIDE = (
+        REFUSE,
+        "The way there is too narrow for this route planner.",
+        "This planner takes the chair for a disc, which does not fit. The planner named outline has a route.",
+    )
     NO_ROUTE = REFUSE, "There is no way to get there.", "No floor joins the chair to the goal."
     START_BLOCKED = REFUSE, "The chair is too close to something.", "The chair overlaps a wall or a zone on the map."
     NOT_LOCALIZED = REFUSE, "The chair is not sure where it is.", "The chair has not found its place on the map."
@@ -68,6 +73,9 @@ class Event(Enum):
     LASER_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A laser sent nothing new for 0.3 s."
     LASER_FROZEN = STOP_AT_ONCE, "The chair cannot see.", "A laser repeats the same scan."
     LASER_BLIND = STOP_AT_ONCE, "The chair cannot see.", "A laser gives almost no readings; it may be covered."
+    SONAR_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A sonar's ping is 0.3 s overdue."
+    GYRO_SILENT = STOP_AT_ONCE, "The chair cannot tell which way it faces.", "The gyro sent nothing for 0.3 s."
+    CAMERA_SILENT = STOP_AT_ONCE, "The chair cannot see its signs.", "The camera's picture is 0.3 s overdue."
     ODOMETRY_SILENT = STOP_AT_ONCE, "The chair cannot feel its wheels.", "The drive sent no odometry for 0.3 s."
     ODOMETRY_AT_ODDS = STOP_AT_ONCE, "The chair cannot trust its wheels.", "Odometry and the lasers disagree."
     WHEEL_SLIPPING = STOP_AT_ONCE, "A wheel is slipping.", "The wheels turn farther than the chair moves."

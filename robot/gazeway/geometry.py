@@ -21,6 +21,14 @@ class Twist(NamedTuple):
     speed: float = 0.0
     turn_rate: float = 0.0
 
+    @classmethod
+    def of_wheels(cls, left: float, right: float, track_width: float) -> "Twist":
+        return cls((left + right) / 2, (right - left) / track_width)
+
+    def wheel_speeds(self, track_width: float) -> tuple[float, float]:
+        """Left and right."""
+        return self.speed - self.turn_rate * track_width / 2, self.speed + self.turn_rate * track_width / 2
+
     def scaled(self, factor: float) -> "Twist":
         return Twist(self.speed * factor, self.turn_rate * factor)
 

@@ -2,31 +2,127 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.control.follower import Follower
+from gazeway.control.look_ahead import LookAheadFollower
 from gazeway.control.predictive import PredictiveFollower
+from gazeway.control.turn_drive_turn import TurnDriveTurnFollower
+from gazeway.control.vector_field import VectorFieldFollower
 from gazeway.errors import GazewayError
+from gazeway.localization.gyro_laser_ekf import GyroLaserFilter
+from gazeway.localization.landmarks import LandmarkLocalizer
 from gazeway.localization.localizer import Localizer
 from gazeway.localization.mcl import MonteCarloLocalizer
+from gazeway.localization.reckoning import OdometryFilter
+from gazeway.localization.reflector_ekf import ReflectorFilter
+from gazeway.localization.sonar_wlan import SonarWlanLocalizer
+from gazeway.localization.tracking import Tracking
+from gazeway.localization.wall_following import WallFollowingFilter
+from gazeway.planning.grid_astar import GridPlanner
 from gazeway.planning.outline import OutlinePlanner
 from gazeway.planning.planner import Planner
+from gazeway.planning.tangent_graph import TangentPlanner
+from gazeway.planning.voronoi import VoronoiPlanner
 from gazeway.world.floor_plan import FloorPlan
 
-_LOCALIZERS: dict[str, Callable[[FloorPlan, Chair, np.random.Generator, Executor], Localizer]] = {
-    "mcl": MonteCarloLocalizer
+
+class _Localizing(NamedTuple):
+    make: Callable[[FloorPlan, Chair, np.random.Generator, Executor], Localizer]
+    sensors: tuple[str, ...]
+    layers: tuple[str, ...] = ()
+    finds_itself: bool = True
+
+
+def _gyro_laser_ekf(plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> Localizer:
+    finder = MonteCarloLocalizer(plan, chair, random, jobs) if chair.methods.ekf_ranges == "laser" else None
+    return Tracking(GyroLaserFilter(plan, chair), plan, finder)
+
+
+def _reflector_ekf(plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> Localizer:
+    return Tracking(ReflectorFilter(plan, chair), plan, MonteCarloLocalizer(plan, chair, random, jobs))
+
+
+def _wall_following(plan: FloorPlan, *_: object) -> Localizer:
+    return Tracking(WallFollowingFilter(plan), plan)
+
+
+def _odometry(plan: FloorPlan, *_: object) -> Localizer:
+    return Tracking(OdometryFilter(), plan)
+
+
+_LOCALIZERS = {
+    "mcl": _Localizing(MonteCarloLocalizer, ("laser",)),
+    "sonar-wlan": _Localizing(SonarWlanLocalizer, ("sonar", "wifi"), ("signals",)),
+    "gyro-laser-ekf": _Localizing(_gyro_laser_ekf, ("gyro", "laser"), ("walls",)),
+    "reflector-ekf": _Localizing(_reflector_ekf, ("laser", "intensities", "gyro"), ("reflectors",)),
+    "landmarks": _Localizing(LandmarkLocalizer, ("camera",), ("signs",)),
+    "wall-following": _Localizing(_wall_following, ("side sonar",), ("walls",), finds_itself=False),
+    "odometry": _Localizing(_odometry, (), finds_itself=False),
 }
-_PLANNERS: dict[str, Callable[[FloorPlan, Chair], Planner]] = {"outline": OutlinePlanner}
-_FOLLOWERS: dict[str, Callable[[Chair], Follower]] = {"predictive": PredictiveFollower}
+_PLANNERS: dict[str, Callable[[FloorPlan, Chair], Planner]] = {
+    "outline": OutlinePlanner,
+    "voronoi": VoronoiPlanner,
+    "grid-astar": GridPlanner,
+    "tangent-graph": TangentPlanner,
+}
+_FOLLOWERS: dict[str, Callable[[Chair], Follower]] = {
+    "predictive": PredictiveFollower,
+    "vector-field": VectorFieldFollower,
+    "look-ahead": LookAheadFollower,
+    "turn-drive-turn": TurnDriveTurnFollower,
+}
+_SENSORS: dict[str, tuple[str, Callable[[Chair], object]]] = {
+    "laser": ("a laser", lambda chair: chair.lasers),
+    "intensities": (
+        "a laser with reflector_intensity",
+        lambda chair: any(one.reflector_intensity for one in chair.lasers),
+    ),
+    "sonar": ("sonars", lambda chair: chair.sonars),
+    "side sonar": (
+        "a sonar that faces sideways",
+        lambda chair: any(abs(np.cos(one.theta)) < 0.2 for one in chair.sonars),
+    ),
+    "gyro": ("a [gyro]", lambda chair: chair.gyro),
+    "camera": ("a [camera]", lambda chair: chair.camera),
+    "wifi": ("a [wifi] receiver", lambda chair: chair.wifi),
+}
+_LAYERS: dict[str, tuple[str, Callable[[FloorPlan], object]]] = {
+    "signals": ("signal maps (a .survey.csv file or a .signals folder beside it)", lambda plan: plan.signals),
+    "reflectors": ("reflectors", lambda plan: plan.reflectors),
+    "signs": ("signs", lambda plan: plan.signs),
+    "walls": ("straight walls", lambda plan: len(plan.wall_lines)),
+}
 
 Method = TypeVar("Method")
 
 
+def sensors_needed(chair: Chair) -> tuple[str, ...]:
+    """By the chair's localizer."""
+    return _localizing(chair).sensors
+
+
+def finds_itself(chair: Chair) -> bool:
+    return _localizing(chair).finds_itself
+
+
+def require_methods(plan: FloorPlan, chair: Chair) -> None:
+    """Says which name is unknown, or what the localizer needs that the chair or the map lacks."""
+    _chosen(_PLANNERS, "planner", chair.methods.planner)
+    _chosen(_FOLLOWERS, "follower", chair.methods.follower)
+    method, name = _localizing(chair), chair.methods.localizer
+    if lacking := [words for words, has in map(_SENSORS.__getitem__, method.sensors) if not has(chair)]:
+        raise GazewayError(f"the localizer {name} needs {' and '.join(lacking)}, which the chair's profile lacks")
+    if lacking := [words for words, has in map(_LAYERS.__getitem__, method.layers) if not has(plan)]:
+        raise GazewayError(f"the localizer {name} needs {' and '.join(lacking)}, which the map {plan.name} lacks")
+
+
 def make_localizer(plan: FloorPlan, chair: Chair, seed: int, jobs: Executor) -> Localizer:
-    return _chosen(_LOCALIZERS, "localizer", chair.methods.localizer)(plan, chair, np.random.default_rng(seed), jobs)
+    require_methods(plan, chair)
+    return _localizing(chair).make(plan, chair, np.random.default_rng(seed), jobs)
 
 
 def make_planner(plan: FloorPlan, chair: Chair) -> Planner:
@@ -35,6 +131,13 @@ def make_planner(plan: FloorPlan, chair: Chair) -> Planner:
 
 def make_follower(chair: Chair) -> Follower:
     return _chosen(_FOLLOWERS, "follower", chair.methods.follower)(chair)
+
+
+def _localizing(chair: Chair) -> _Localizing:
+    method, ranges = _chosen(_LOCALIZERS, "localizer", chair.methods.localizer), chair.methods.ekf_ranges
+    if method.make is _gyro_laser_ekf and ranges != "laser":
+        return method._replace(sensors=("gyro", "sonar") if ranges == "sonar" else ("gyro",), finds_itself=False)
+    return method
 
 
 def _chosen(table: Mapping[str, Method], kind: str, name: str) -> Method:

@@ -7,7 +7,7 @@ from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
-from gazeway.methods import make_follower, make_localizer, make_planner
+from gazeway.methods import make_follower, make_localizer, make_planner, sensors_needed
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
 from gazeway.perception.surroundings import Watch
@@ -35,10 +35,10 @@ class Navigator:
 
         `latched` holds what an earlier navigator had latched, and nobody has reset.
         """
-        self._perception = Perception()
+        self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
         self._watch = Watch(plan.grid)
-        self._monitor = Monitor(chair, latched)
+        self._monitor = Monitor(chair, latched, sensors_needed(chair))
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
         self._sight = Sight(chair)
         self._guard = Guard(chair, plan.grid, self._sight)
@@ -54,7 +54,7 @@ class Navigator:
             elif isinstance(order, Reset):
                 self._monitor.reset()
 
-        percept = self._perception.update(readings, now)
+        percept = self._perception.update(readings, now, self._command)
         estimate = self.localizer.update(percept)
         surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
         events = self._monitor.check(percept, estimate, self._command)

@@ -1,7 +1,5 @@
 """The pages and their files."""
 
-from typing import get_args
-
 from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
@@ -9,7 +7,7 @@ from fastapi.templating import Jinja2Templates
 
 import gazeway_server
 from gazeway.resources import bundled_folder
-from gazeway.simulation.scenario import FaultKind
+from gazeway.simulation.scenario import faults_of
 from gazeway_server.rider.words import Words
 
 _WEB = bundled_folder(gazeway_server.__file__, "web", "web")
@@ -24,7 +22,7 @@ def install(app: FastAPI, words: Words) -> None:
 
     @app.get("/supervise", include_in_schema=False)
     async def supervise(request: Request) -> HTMLResponse:
-        return templates.TemplateResponse(request, "supervise.html", {"faults": get_args(FaultKind)})
+        return templates.TemplateResponse(request, "supervise.html", {"faults": faults_of(app.state.service.chair)})
 
     @app.get("/docs", include_in_schema=False)
     async def api_docs(request: Request) -> HTMLResponse:

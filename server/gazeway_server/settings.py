@@ -14,6 +14,9 @@ class ServerSettings(BaseSettings):
 
     map: str = "flat"
     chair: Path | None = None
+    localizer: str | None = None
+    planner: str | None = None
+    follower: str | None = None
     words: Path | None = None
     host: str = Field("127.0.0.1", min_length=1)
     port: int = Field(8000, ge=0, le=65535)

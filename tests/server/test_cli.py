@@ -44,7 +44,7 @@ def test_simulate_writes_every_trip_even_one_that_fails(tmp_path):
     ("arguments", "cause"),
     [
         ("map info gone.yaml", "gone.yaml does not exist"),
-        ("map info castle", "bundled name (flat)"),
+        ("map info castle", "bundled name (flat, laboratory, office-floor, test-room)"),
         ("plan --map flat --from 3,nan,0 --to 1,1", "--from must be X,Y,THETA"),
         ("plan --map flat --from 3,2,0 --to 1", "--to must be"),
         ("plan --map flat --from 3,2,0", "--to"),

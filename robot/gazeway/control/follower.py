@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple, Protocol
 
 from gazeway.geometry import Pose, Twist
+from gazeway.perception.percept import Percept
 from gazeway.planning.planner import Route
 
 
@@ -11,6 +12,7 @@ class Motion(NamedTuple):
     pose: Pose
     measured: Twist
     commanded: Twist  # in the last cycle, after the guard
+    percept: Percept | None = None
 
 
 class Leeway(NamedTuple):
@@ -19,6 +21,8 @@ class Leeway(NamedTuple):
 
 
 class Follower(Protocol):
+    tolerance: tuple[float, float]  # metres and radians from the route, beyond which it has lost it
+
     @property
     def progress(self) -> float:
         """How far along the route the chair is, as `Route.progress` counts."""

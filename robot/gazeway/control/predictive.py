@@ -23,6 +23,8 @@ _CREEP = 0.012
 
 
 class PredictiveFollower:
+    tolerance = 0.3, 0.4
+
     def __init__(self, chair: Chair) -> None:
         self._limits = limits = chair.limits
         self._lag = Lag(chair.drive.longest_delay)

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
@@ -15,13 +16,20 @@ _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]$|N/A$|##+$)")  # but not a spreadshe
 _HEADER_WITHIN_LINES = 20
 
 
-def read_table(path: Path, columns: Sequence[str], optional: Collection[str] = ()) -> list[dict[str, float]]:
-    """One dictionary for each row. An optional column may be missing or blank, and then has no key."""
+def read_table(
+    path: Path, columns: Sequence[str], optional: Collection[str] = (), matching: re.Pattern[str] | None = None
+) -> list[dict[str, float]]:
+    """One dictionary for each row. An optional column may be missing or blank, and then has no key.
+
+    Columns whose names are `matching` are read too, as optional ones.
+    """
     text = read_text(path)
     try:
         header, rows = _find_header(text, [name for name in columns if name not in optional], path)
-        for name in columns:
-            if header.count(name) > 1:
+        matches = [name for name in header if matching and matching.fullmatch(name)]
+        columns, optional = [*columns, *matches], {*optional, *matches}
+        for name, count in Counter(header).items():
+            if count > 1 and name in columns:
                 raise GazewayError(f"{path} has two columns named {name}")
         table = [
             _numbers(header, cells, columns, optional, f"{path}, line {line}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.geometry import Pose
+from gazeway.geometry import Array, Pose
 from gazeway.localization.search import MapSearch
 from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
 
@@ -15,6 +15,7 @@ _BELIEVABLE_MISFIT = 0.25
 _LEAST_HIT = 0.4
 # A rival is ruled out when its misfit exceeds the leader's by this share and this amount; more views need less.
 _RIVAL_SHARE, _RIVAL_AMOUNT = 1.0, 0.05
+_RULED_OUT = math.log(300)
 
 
 class Standing(NamedTuple):
@@ -38,6 +39,12 @@ class Standing(NamedTuple):
     @property
     def is_decided(self) -> bool:
         return self.is_believable and len(self.contenders) == 1
+
+    def with_ties_broken(self, log_likelihoods: Array) -> "Standing":
+        """Without the contenders that other evidence all but rules out. It never brings in one that fits worse."""
+        among = log_likelihoods[: len(self.contenders)]
+        kept = np.flatnonzero(among > among.max() - _RULED_OUT).tolist()
+        return Standing([self.tracks[index] for index in kept], [self.misfits[index] for index in kept], self.views)
 
     def misfit_near(self, pose: Pose) -> float:
         near = (misfit for track, misfit in zip(self.tracks, self.misfits, strict=True) if is_same(track.pose, pose))

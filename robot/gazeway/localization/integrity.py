@@ -1,6 +1,7 @@
 """Tells lost from crowded: people and moved furniture shorten beams, but only a wrong pose sends them through walls."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 from gazeway.compiled import kernel
@@ -13,6 +14,8 @@ from gazeway.world.walls import Walls
 _MOST_BEAMS = 120
 _HIT_METRES, _HIT_PER_METRE = 0.08, 0.008
 _THROUGH_METRES = 0.3
+_LOST_THROUGH, _LOST_HIT = 0.25, 0.2
+_LEAST_AGREEMENT = 0.35
 
 
 class Fit(NamedTuple):
@@ -26,6 +29,24 @@ class Fit(NamedTuple):
     @property
     def misfit(self) -> float:
         return self.through + 0.35 * self.short + 0.3 * self.grazed
+
+    @property
+    def cannot_be(self) -> bool:
+        return self.through > _LOST_THROUGH or self.hit + self.grazed < _LOST_HIT
+
+
+class Agreement:
+    """For sensors that give one measurement at a time: whether the last few bore the pose out."""
+
+    def __init__(self, count: int) -> None:
+        self._verdicts = deque([True] * count, maxlen=count)
+
+    def note(self, verdicts: Array) -> None:
+        self._verdicts.extend(verdicts.tolist())
+
+    @property
+    def has_failed(self) -> bool:
+        return sum(self._verdicts) < _LEAST_AGREEMENT * len(self._verdicts)
 
 
 @kernel

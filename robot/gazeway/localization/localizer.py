@@ -8,6 +8,9 @@ import numpy as np
 
 from gazeway.geometry import Array, Pose
 from gazeway.perception.percept import Percept
+from gazeway.world.floor_plan import FloorPlan
+
+MOST_UNCERTAINTY = 0.5  # beyond it, a pose counts as lost
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class Estimate:
     heading_uncertainty: float = math.inf
     particles: Array = field(default_factory=lambda: np.empty((0, 3)))
     candidates: tuple[Pose, ...] = ()  # while not localized, the places that fit alike, best first
+    looking_helps: bool = True  # whether turning on the spot could tell the candidates apart
 
 
 class Localizer(Protocol):
@@ -28,3 +32,15 @@ class Localizer(Protocol):
 
     def hint(self, pose: Pose) -> None:
         """The chair may be here. That is checked against the whole map first."""
+
+
+def deviations_of(covariance: Array) -> tuple[float, float]:
+    """Of a pose: that of its position in the worst direction, and that of its heading."""
+    (xx, xy, _), (_, yy, _), (_, _, heading) = covariance.tolist()
+    return math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)), math.sqrt(heading)
+
+
+def known_spots(plan: FloorPlan, guess: Pose | None) -> tuple[Pose, ...]:
+    """What the rider can choose from when the sensors cannot tell: the best guess, and the places with a heading."""
+    places = [Pose(place.x, place.y, place.theta) for place in plan.places if place.theta is not None]
+    return (guess, *(place for place in places if not place.is_near(guess, 0.35, 0.2))) if guess else tuple(places)

@@ -11,13 +11,14 @@ from gazeway.geometry import Pose
 from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.contest import Standing, hold_contest, is_same
 from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
-from gazeway.localization.integrity import Fit, fit_at
+from gazeway.localization.integrity import fit_at
 from gazeway.localization.likelihood_field import LikelihoodField
-from gazeway.localization.localizer import Estimate
+from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate
 from gazeway.localization.motion import predict
 from gazeway.localization.particle_filter import ParticleFilter
 from gazeway.localization.search import MapSearch
 from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
+from gazeway.localization.wlan import Listener, signal_log_likelihood
 from gazeway.perception.percept import Percept
 from gazeway.perception.view import View
 from gazeway.world.floor_plan import FloorPlan
@@ -25,16 +26,10 @@ from gazeway.world.grid import FREE
 from gazeway.world.walls import walls_of
 
 _FEWEST_ECHOES = 10
-_LOST_THROUGH, _LOST_HIT = 0.25, 0.2
-_MOST_UNCERTAINTY = 0.5
 _DOUBTFUL_RISE, _DOUBTFUL_MISFIT = 0.09, 0.2
 _KEPT_VIEWS = 12
 _NEW_VIEW_METRES, _NEW_VIEW_RADIANS = 0.35, 0.35
 _SCANS_BETWEEN_CONTESTS = 20  # while standing still
-
-
-def _cannot_be(fit: Fit) -> bool:
-    return fit.through > _LOST_THROUGH or fit.hit + fit.grazed < _LOST_HIT
 
 
 class MonteCarloLocalizer:
@@ -45,7 +40,7 @@ class MonteCarloLocalizer:
         self._walls, self._tracker = walls, Tracker(walls)
         self._reckoning = DeadReckoning(self._tracker)
         self._search = MapSearch(grid, walls)
-        self._jobs = jobs
+        self._jobs, self._signals, self._listener = jobs, plan.signals, Listener()
         self._track: Track | None = None
         self._localized = False
         self._rivals: list[Pose] = []  # like the track, as of the last view
@@ -67,6 +62,7 @@ class MonteCarloLocalizer:
 
     def update(self, percept: Percept) -> Estimate:
         was_localized = self._localized
+        self._listener.update(percept)
         if (percept.new_views or (self._track and self._odometry is None)) and len(
             percept.view.echoes
         ) >= _FEWEST_ECHOES:
@@ -108,16 +104,17 @@ class MonteCarloLocalizer:
             [rival.then(step) for rival in self._rivals],
         )
         self._filter.move(step)
-        self._localized = self._localized and self._track.uncertainty <= _MOST_UNCERTAINTY
+        self._localized = self._localized and self._track.uncertainty <= MOST_UNCERTAINTY
 
     def _judge(self) -> bool:
         """Gives up a pose that cannot be right. Returns whether there is reason to look for a better one."""
         if not (self._track and self._localized):
             return True
         fit = self._track.fit
-        if _cannot_be(fit) or self._track.uncertainty > _MOST_UNCERTAINTY:
+        if fit.cannot_be or self._track.uncertainty > MOST_UNCERTAINTY:
             self._localized, self._contest = False, None
             self._evidence.clear()
+            self._listener.forget()
             return True
         doubtful = fit.misfit > min(self._usual_misfit + _DOUBTFUL_RISE, _DOUBTFUL_MISFIT)
         self._usual_misfit += 0.05 * (fit.misfit - self._usual_misfit)
@@ -148,6 +145,9 @@ class MonteCarloLocalizer:
         standing = job.result()
         if standing is None:
             return
+        if self._signals and not self._localized:
+            spots = np.array([track.pose for track in standing.tracks])
+            standing = standing.with_ties_broken(signal_log_likelihood(self._signals, self._listener.heard, spots))
         since = odometry_then.step_to(self._odometry)
         if self._track and self._localized:
             own = standing.misfit_near(self._track.pose.then(since.inverse()))
@@ -157,7 +157,7 @@ class MonteCarloLocalizer:
         else:
             # The search took time, and the chair may have been carried on meanwhile.
             leader = standing.tracks[0].pose.then(since)
-            self._localized = standing.is_decided and not _cannot_be(fit_at(self._walls, view.echoes, leader[:]))
+            self._localized = standing.is_decided and not fit_at(self._walls, view.echoes, leader[:]).cannot_be
         leader, *rivals = (track.pose.then(since) for track in standing.contenders)
         self._rivals = rivals if standing.is_believable else []
         if not (self._track and is_same(leader, self._track.pose)) or self._localized:

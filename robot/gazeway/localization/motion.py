@@ -1,6 +1,7 @@
 """The odometry motion model (Thrun, Burgard and Fox, 2005, section 5.4): turn, drive, turn."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,8 +16,10 @@ TRANSLATION_NOISE_FROM_ROTATION = 0.08
 _WHEEL_SIZE_ERROR = 0.015
 _RESTLESS_METRES, _RESTLESS_RADIANS = 0.004, 0.004
 
+Noise = Callable[[Pose], tuple[float, float]]  # the deviations of a step's length and turn
 
-def _noise(step: Pose) -> tuple[float, float]:
+
+def odometry_noise(step: Pose) -> tuple[float, float]:
     """It follows the net turn, not the model's two turns: those are huge for a small step sideways or backwards."""
     distance, turn = math.hypot(step.x, step.y), abs(step.theta)
     return (
@@ -25,8 +28,18 @@ def _noise(step: Pose) -> tuple[float, float]:
     )
 
 
-def sample_motion(particles: Array, step: Pose, random: np.random.Generator) -> None:
-    translation_noise, rotation_noise = _noise(step)
+def diffusion(per_root_metre: float) -> Noise:
+    """Noise that adds up alike however the way is cut into steps. A radian turned counts as a metre."""
+
+    def noise(step: Pose) -> tuple[float, float]:
+        distance, turn = math.hypot(step.x, step.y), abs(step.theta)
+        return per_root_metre * math.sqrt(distance + 0.1 * turn), per_root_metre * math.sqrt(distance + 2 * turn)
+
+    return noise
+
+
+def sample_motion(particles: Array, step: Pose, random: np.random.Generator, noise: Noise = odometry_noise) -> None:
+    translation_noise, rotation_noise = noise(step)
     first_turn = math.atan2(step.y, step.x)
     turn_noise = rotation_noise / math.sqrt(2) + _RESTLESS_RADIANS
     _move(
@@ -50,7 +63,7 @@ def _move(particles: Array, legs: tuple[float, float, float], spread: tuple[floa
 def predict(pose: Pose, covariance: Array, step: Pose) -> tuple[Pose, Array]:
     """The same model for a pose with a Gaussian error."""
     moved = pose.then(step)
-    translation_noise, rotation_noise = _noise(step)
+    translation_noise, rotation_noise = odometry_noise(step)
     jacobian = np.array([[1, 0, pose.y - moved.y], [0, 1, moved.x - pose.x], [0, 0, 1]])
     grown = jacobian @ covariance @ jacobian.T
     grown[0, 0] += translation_noise**2 + _RESTLESS_METRES**2

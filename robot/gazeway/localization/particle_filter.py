@@ -9,7 +9,7 @@ import numpy as np
 from gazeway.chair import FilterSettings
 from gazeway.compiled import kernel, wrapped
 from gazeway.geometry import Array, Pose
-from gazeway.localization.motion import sample_motion
+from gazeway.localization.motion import Noise, odometry_noise, sample_motion
 
 _INDEPENDENT_BEAMS = 20  # neighbouring beams share their errors, so a scan says no more than this many would
 _KLD_ERROR, _KLD_QUANTILE = 0.02, 2.33
@@ -34,9 +34,17 @@ def kld_count(bins: int) -> int:
 
 
 class ParticleFilter:
-    def __init__(self, model: SensorModel, floor: Array, settings: FilterSettings, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        model: SensorModel,
+        floor: Array,
+        settings: FilterSettings,
+        random: np.random.Generator,
+        noise: Noise = odometry_noise,
+    ) -> None:
         """`floor` holds the points (n, 2) over which particles are scattered when nothing better is known."""
         self._model, self._floor, self._settings, self._random = model, floor, settings, random
+        self._noise = noise
         self._slow = self._fast = 0.0
         self.particles = self._scattered(settings.max_particles)
 
@@ -50,7 +58,7 @@ class ParticleFilter:
         chosen[:] = self._around([pose], len(chosen))
 
     def move(self, step: Pose) -> None:
-        sample_motion(self.particles, step, self._random)
+        sample_motion(self.particles, step, self._random, self._noise)
 
     def update(self, step: Pose, beams: Array) -> Pose:
         """Moves, weighs and resamples the particles. Returns the mean of their heaviest cluster."""

@@ -62,10 +62,11 @@ class MapSearch:
         poses = np.c_[
             self._x + (columns + 0.5) * self._cell, self._y + (rows + 0.5) * self._cell, headings[found[:, 2]]
         ]
-        return _peaks(poses)
+        return distinct(poses)
 
 
-def _peaks(poses: Array) -> list[Pose]:
+def distinct(poses: Array) -> list[Pose]:
+    """Of poses in order of merit, those that are not near a better one."""
     peaks: list[Pose] = []
     while len(poses) and len(peaks) < _MOST_POSES:
         peaks.append(Pose.of(poses[0]))

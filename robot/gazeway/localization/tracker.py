@@ -1,6 +1,5 @@
 """Carries one pose from scan to scan: predict by odometry, match to the map, judge the fit."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 
 from gazeway.geometry import Array, Pose
 from gazeway.localization.integrity import Fit, fit_at
+from gazeway.localization.localizer import deviations_of
 from gazeway.localization.matching import match, narrowed, surface_points
 from gazeway.localization.motion import predict
 from gazeway.perception.view import View
@@ -38,8 +38,7 @@ class Track(NamedTuple):
 
     @property
     def uncertainty(self) -> float:
-        (xx, xy, _), (_, yy, _), _ = self.covariance.tolist()
-        return math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy))
+        return deviations_of(self.covariance)[0]
 
 
 class Tracker:

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
+from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
 
@@ -14,7 +15,8 @@ _JUMP_METRES, _JUMP_RADIANS = 0.3, 0.4
 
 
 class OdometryTrack:
-    def __init__(self) -> None:
+    def __init__(self, corrections: OdometrySettings | None = None) -> None:
+        self._corrections = corrections or OdometrySettings()
         self.latest: Odometry | None = None
         self._poses: deque[tuple[float, Pose]] = deque(maxlen=_KEPT_READINGS)
 
@@ -37,7 +39,8 @@ class OdometryTrack:
             step = self.latest.pose.step_to(reading.pose)
             expected = Pose().driven(reading.twist, min(reading.t - self.latest.t, _LONGEST_GUESS))
             counter_was_reset = not step.is_near(expected, _JUMP_METRES, _JUMP_RADIANS)
-            self._poses.append((reading.t, self._poses[-1][1].then(expected if counter_was_reset else step)))
+            step = corrected(expected if counter_was_reset else step, self._corrections)
+            self._poses.append((reading.t, self._poses[-1][1].then(step)))
         self.latest = reading
 
     def at(self, t: float) -> Pose:
@@ -45,6 +48,13 @@ class OdometryTrack:
             last_t, last = self._poses[-1]
             return last.driven(self.twist, min(t - last_t, _LONGEST_GUESS))
         return pose_at(self._poses, t)
+
+
+def corrected(step: Pose, by: OdometrySettings) -> Pose:
+    length = 1 + by.translation
+    return Pose(
+        length * step.x - by.drift * step.y, length * step.y + by.drift * step.x, (1 + by.rotation) * step.theta
+    )
 
 
 def pose_at(track: Sequence[tuple[float, Pose]], t: float) -> Pose:

@@ -3,24 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TypeVar
 
-import numpy as np
-
+from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
+from gazeway.perception.lasers import LaserHealth, Lasers
 from gazeway.perception.odometry import OdometryTrack
-from gazeway.perception.readings import DriveStatus, Odometry, Reading, Scan
-from gazeway.perception.view import NOTHING_SEEN, RANGE, View
+from gazeway.perception.readings import DriveStatus, Odometry, Picture, Ping, Reading, Scan, Sighting, Signals, Turning
+from gazeway.perception.signs import find_signs
+from gazeway.perception.sonar import Echo
+from gazeway.perception.view import NOTHING_SEEN, View
 
-_LEAST_READ_SHARE = 0.2
 _CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
-_LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
 
-
-@dataclass(frozen=True)
-class LaserHealth:
-    good_at: float = -math.inf  # when its last usable scan came
-    flaw: Literal["frozen", "blind"] | None = None  # of what it has sent since
+Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,61 +28,73 @@ class Percept:
     new_views: Sequence[View]  # one for each usable scan of this cycle
     lasers: Mapping[str, LaserHealth] = field(default_factory=dict)
     odometry_at: float = -math.inf
-    statuses: Sequence[DriveStatus] = ()  # those of this cycle
+    statuses: Sequence[DriveStatus] = ()  # those of this cycle, as are the next four
+    scans: Sequence[tuple[Scan, Pose]] = ()  # the usable ones, each with the odometry of its moment
+    sightings: Sequence[tuple[Sighting, Pose]] = ()
+    signals: Sequence[Signals] = ()
+    echoes: Sequence[Echo] = ()
+    arcs: View = NOTHING_SEEN  # the newest ping of every sonar
+    turning: Turning | None = None  # the gyro's newest
+    heard_at: Mapping[str | int, float] = field(default_factory=dict)  # "gyro", "camera", and each sonar by number
+    commanded: Twist | None = None  # in the last cycle; a recording does not tell
+
+    @property
+    def ranging(self) -> list[View]:
+        """What lasers and sonars have last measured."""
+        return [view for view in (self.view, self.arcs) if view is not NOTHING_SEEN]
 
 
 class Perception:
-    """A frozen or blind scan is left out, so what was last seen stays where it was seen."""
+    def __init__(self, corrections: OdometrySettings | None = None) -> None:
+        self._track, self._lasers = OdometryTrack(corrections), Lasers()
+        self._arcs: dict[int, View] = {}
+        self._merged_arcs = NOTHING_SEEN
+        self._turning: Turning | None = None
+        self._heard_at: dict[str | int, float] = {}
 
-    def __init__(self) -> None:
-        self._track = OdometryTrack()
-        self._scans: dict[str, Scan] = {}
-        self._views: dict[str, View] = {}
-        self._health: dict[str, LaserHealth] = {}
-        self._view = NOTHING_SEEN
-
-    def update(self, readings: Sequence[Reading], now: float) -> Percept:
+    def update(self, readings: Sequence[Reading], now: float, commanded: Twist | None = None) -> Percept:
         track, readings = self._track, [reading for reading in readings if reading.t < now + _CLOCK_TOLERANCE]
-        for reading in readings:
-            if isinstance(reading, Odometry):
-                track.add(reading)
-        new_views = {
-            scan.sensor: View.of(scan, track.at(scan.t))
-            for scan in readings
-            if isinstance(scan, Scan) and self._is_usable(scan, now)
-        }
-        if new_views:
-            self._views |= new_views
-            self._view = View.merged(list(self._views.values()))
-        statuses = [reading for reading in readings if isinstance(reading, DriveStatus)]
-        odometry_at = track.latest.t if track.latest else -math.inf
-        views = list(new_views.values())
-        return Percept(now, track.at(now), track.twist_at(now), self._view, views, self._health, odometry_at, statuses)
-
-    def _is_usable(self, scan: Scan, now: float) -> bool:
-        last, health = self._scans.get(scan.sensor), self._health.get(scan.sensor, LaserHealth())
-        self._scans[scan.sensor] = scan
-        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges) or self._lost_its_echoes(scan):
-            health = LaserHealth(health.good_at, "blind")
-        elif last and _repeats(scan, last):
-            health = LaserHealth(health.good_at, "frozen")
-        else:
-            health = LaserHealth(min(now, scan.t + _LONGEST_TRANSIT))
-        self._health[scan.sensor] = health
-        return health.flaw is None
-
-    def _lost_its_echoes(self, scan: Scan) -> bool:
-        """A hall may be too large to echo, but its walls recede bit by bit."""
-        if np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)) > 0.01 * len(scan.ranges):
-            return False
-        last = self._views.get(scan.sensor)
-        return last is None or int(np.count_nonzero(last.beams[:, RANGE] < 0.8 * scan.max_range)) > 0.1 * len(
-            scan.ranges
+        for odometry in _only(Odometry, readings):
+            track.add(odometry)
+        for turning in _only(Turning, readings):
+            if math.isfinite(turning.angle):
+                self._turning, self._heard_at["gyro"] = turning, turning.t
+        scans = [(scan, track.at(scan.t)) for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
+        new_views = self._lasers.look(scans)
+        echoes = self._listen(_only(Ping, readings))
+        return Percept(
+            now,
+            track.at(now),
+            track.twist_at(now),
+            self._lasers.view,
+            new_views,
+            self._lasers.health,
+            track.latest.t if track.latest else -math.inf,
+            statuses=_only(DriveStatus, readings),
+            scans=scans,
+            sightings=[(sighting, track.at(sighting.t)) for sighting in self._sightings(readings)],
+            signals=_only(Signals, readings),
+            echoes=echoes,
+            arcs=self._merged_arcs,
+            turning=self._turning,
+            heard_at=self._heard_at,
+            commanded=commanded,
         )
 
+    def _listen(self, pings: list[Ping]) -> list[Echo]:
+        echoes = [Echo(ping, self._track.at(ping.t)) for ping in pings if ping.range > 0]
+        for echo in echoes:
+            self._arcs[echo.ping.sonar], self._heard_at[echo.ping.sonar] = echo.arc, echo.ping.t
+        if echoes:
+            self._merged_arcs = View.merged(list(self._arcs.values()))
+        return echoes
 
-def _repeats(scan: Scan, last: Scan) -> bool:
-    """Real echoes are never free of noise. A scan without any may well repeat, in a large hall."""
-    return scan.ranges.tobytes() == last.ranges.tobytes() and bool(
-        np.any(scan.has_reading & (scan.ranges < scan.max_range))
-    )
+    def _sightings(self, readings: Sequence[Reading]) -> list[Sighting]:
+        sightings = _only(Sighting, readings)
+        for picture in _only(Picture, readings)[-1:]:
+            sightings, self._heard_at["camera"] = sightings + find_signs(picture), picture.t
+        return sightings
+
+
+def _only(kind: type[Kind], readings: Sequence[Reading]) -> list[Kind]:
+    return [reading for reading in readings if isinstance(reading, kind)]

@@ -1,5 +1,6 @@
 """What devices, the simulator and logs hand to the navigator. Times are seconds on one clock."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,7 @@ class Scan:
     angles: Array  # about the mounting's heading, seen from above
     ranges: Array
     max_range: float
+    intensities: Array | None = None
 
     @property
     def has_reading(self) -> Array:
@@ -43,4 +45,51 @@ class DriveStatus:
     emergency_stop: bool = False
 
 
-Reading = Scan | Odometry | DriveStatus
+@dataclass(frozen=True)
+class Ping:
+    """One sonar's range, by the rules of a scan's."""
+
+    t: float
+    sonar: int  # its place in the profile
+    mounting: Pose
+    cone: float
+    range: float
+    max_range: float
+
+
+@dataclass(frozen=True)
+class Turning:
+    """All that a gyro has turned through since it began."""
+
+    t: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class Signals:
+    t: float
+    dbm: Mapping[str, float]  # by each access point's address, in lower case
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    t: float
+    mounting: Pose
+    colour: Array  # uint8 [row, column, red green blue], the top row first
+    depth: Array  # metres along the camera's axis; zero or NaN for no reading
+    focal_length: float  # in pixels
+    centre: float  # the column that looks straight ahead
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """Of a sign, about the camera."""
+
+    t: float
+    mounting: Pose
+    letter: str
+    range: float
+    bearing: float
+
+
+Reading = Scan | Odometry | DriveStatus | Ping | Turning | Signals | Picture | Sighting

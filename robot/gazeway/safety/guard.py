@@ -26,6 +26,8 @@ class Guard:
     def __init__(self, chair: Chair, grid: Grid | None = None, sight: Sight | None = None) -> None:
         self._corners, self._radius = chair.corners, chair.swept_radius
         self._delay, self._deceleration = chair.drive.longest_delay, chair.limits.emergency_deceleration
+        if not chair.lasers:
+            self._delay += max(sonar.period for sonar in chair.sonars)
         self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
         self._sight = sight
         self._command = Twist()
@@ -57,8 +59,7 @@ class Guard:
         reach = self._radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
         if not math.isfinite(sum(map(sum, sweeps))):
             return False
-        since_scan = percept.odometry.step_to(percept.view.odometry)
-        hazards = [(since_scan.carry(steadied_points(percept.view.echoes, reach + 0.3)), MARGIN)]
+        hazards = [(nearby_points(percept, reach + 0.3), MARGIN)]
         if self._zones and estimate.localized:
             hazards.append(self._zones.near(estimate, reach))
         return all(
@@ -66,6 +67,14 @@ class Guard:
             for points, margin in hazards
             for sweep in sweeps
         )
+
+
+def nearby_points(percept: Percept, reach: float) -> Array:
+    """What lasers and sonars have measured within reach of the axle, in the chair's frame."""
+    parts = [
+        percept.odometry.step_to(view.odometry).carry(steadied_points(view.echoes, reach)) for view in percept.ranging
+    ]
+    return parts[0] if len(parts) == 1 else np.vstack([np.empty((0, 2)), *parts])
 
 
 class _ZoneEdges:

@@ -1,12 +1,14 @@
 """Watches the sensors, the drive and the clock, and names what is wrong."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Collection, Iterable, Iterator
 
 from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.localization.localizer import Estimate
-from gazeway.perception.percept import LaserHealth, Percept
+from gazeway.perception.lasers import LaserHealth
+from gazeway.perception.percept import Percept
 from gazeway.perception.readings import DriveStatus
 from gazeway.safety.wheels import Grip, Obedience
 
@@ -19,7 +21,15 @@ _LASER_EVENTS = {None: Event.LASER_SILENT, "frozen": Event.LASER_FROZEN, "blind"
 
 
 class Monitor:
-    def __init__(self, chair: Chair, latched: Iterable[Event] = ()) -> None:
+    def __init__(self, chair: Chair, latched: Iterable[Event] = (), relied_on: Collection[str] = ()) -> None:
+        """Lasers and sonars are always watched, since the guard needs them; others, if they are `relied_on`."""
+        self._periods: dict[str | int, tuple[float, Event]] = {
+            number: (sonar.period, Event.SONAR_SILENT) for number, sonar in enumerate(chair.sonars)
+        }
+        if "gyro" in relied_on:
+            self._periods["gyro"] = 0.0, Event.GYRO_SILENT
+        if "camera" in relied_on and chair.camera:
+            self._periods["camera"] = 1 / chair.camera.rate, Event.CAMERA_SILENT
         self._lasers = [laser.name for laser in chair.lasers]
         self._obedience, self._grip = Obedience(chair.drive), Grip()
         self._status = DriveStatus(0.0)
@@ -52,6 +62,9 @@ class Monitor:
             health = percept.lasers.get(name, LaserHealth())
             if percept.t - health.good_at >= _LONGEST_SILENCE:
                 yield _LASER_EVENTS[health.flaw]
+        for sensor, (period, event) in self._periods.items():
+            if percept.t - percept.heard_at.get(sensor, -math.inf) >= period + _LONGEST_SILENCE:
+                yield event
         if percept.t - percept.odometry_at >= _LONGEST_SILENCE:
             yield Event.ODOMETRY_SILENT
 

@@ -27,13 +27,14 @@ class Sight:
         self._edges = {}
         for direction in (1.0, -1.0):
             edge = Pose(direction * _LOOK_BEYOND).carry(chair.leading_edge(direction))
+            edge = edge[~chair.in_earshot(edge)]  # cones leave gaps this near, so a sonar that faces it must do
             self._edges[direction] = np.c_[edge, np.where(chair.in_view(edge), _IN_VIEW_SECONDS, _OUT_OF_VIEW_SECONDS)]
         halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(_CELL))
-        halo = halo[~chair.in_view(halo)]
+        halo = halo[~chair.in_view(halo) & ~chair.in_earshot(halo)]
         self._blind_halo = np.c_[halo, np.full(len(halo), _OUT_OF_VIEW_SECONDS)]
 
     def update(self, percept: Percept) -> None:
-        for view in percept.new_views:
+        for view in (*percept.new_views, *(echo.arc for echo in percept.echoes)):
             _record(self._cells, self._times, view.beams, self._corners, view.odometry[:], view.t)
 
     def has_seen(self, twist: Twist, seconds: float, percept: Percept) -> bool:

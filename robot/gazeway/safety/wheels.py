@@ -21,25 +21,23 @@ class Obedience:
     """Each wheel's speed must lie among its recent commands."""
 
     def __init__(self, drive: DriveProfile) -> None:
-        self._half_track = drive.track_width / 2
+        self._track = drive.track_width
+        self._tolerance = max(_SPEED_TOLERANCE, min(1.5 * drive.encoder_step / CYCLE, 2 * _SPEED_TOLERANCE))
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
         self._cycles_amiss = self._cycles_unbidden = 0
 
     def check(self, commanded: Twist, measured: Twist) -> Event | None:
-        self._commands.append(self._wheel_speeds(commanded))
+        self._commands.append(commanded.wheel_speeds(self._track))
         amiss = None
-        for speed, told in zip(self._wheel_speeds(measured), zip(*self._commands, strict=True), strict=True):
+        for speed, told in zip(measured.wheel_speeds(self._track), zip(*self._commands, strict=True), strict=True):
             nearest = min(max(speed, min(told)), max(told))
-            if abs(speed - nearest) > _SPEED_TOLERANCE + _SPEED_SHARE * abs(nearest):
+            if abs(speed - nearest) > self._tolerance + _SPEED_SHARE * abs(nearest):
                 amiss = Event.WHEEL_STALLED if abs(speed) < abs(nearest) else Event.WHEEL_RUNAWAY
         self._cycles_amiss = self._cycles_amiss + 1 if amiss else 0
         self._cycles_unbidden = self._cycles_unbidden + 1 if commanded == Twist() and not measured.is_still else 0
         if self._cycles_unbidden * CYCLE > _LONGEST_CREEP:
             return Event.WHEEL_RUNAWAY
         return amiss if self._cycles_amiss >= _CYCLES_OF_PROOF else None
-
-    def _wheel_speeds(self, twist: Twist) -> tuple[float, float]:
-        return twist.speed - twist.turn_rate * self._half_track, twist.speed + twist.turn_rate * self._half_track
 
 
 class Grip:
@@ -57,9 +55,9 @@ class Grip:
             odometry, earlier = self._past[max(0, len(self._past) - round(seconds / CYCLE))]
             rolled, moved = odometry.step_to(percept.odometry), earlier.pose.step_to(estimate.pose)
             metres, radians = math.hypot(rolled.x, rolled.y), abs(rolled.theta)
-            if rolled.distance_to(moved) > _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty or abs(
-                wrap(rolled.theta - moved.theta)
-            ) > _APART_RADIANS + _APART_SHARE * (radians + metres):
+            far = _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty
+            askew = max(_APART_RADIANS, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
+            if rolled.distance_to(moved) > far or abs(wrap(rolled.theta - moved.theta)) > askew:
                 is_short = math.hypot(moved.x, moved.y) < 0.9 * metres or abs(moved.theta) < 0.5 * radians - metres
                 return Event.WHEEL_SLIPPING if is_short else Event.ODOMETRY_AT_ODDS
         return None

@@ -5,55 +5,77 @@ from collections import deque
 
 import numpy as np
 
+from gazeway.chair import DriveProfile
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
 from gazeway.simulation.faults import Faults
 
 DELAY = 0.1
 COMMAND_TIMEOUT = 0.25
-_TIME_CONSTANT = 0.08
 _MOST_ACCELERATION = 1.65
 _UNEQUAL_WHEELS = 0.01
 _WRONG_TRACK = 0.02
 _SLIP, _SLIP_SECONDS, _SLIP_FROM_ACCELERATION = 0.01, 0.5, 0.02
-_ENCODER_STEP = 0.0002
 _SLIPPING_LOSS = 0.7
 _MISCOUNT = 0.72  # a failing encoder drops counts
 _BATTERY, _LOW_BATTERY = 0.85, 0.06
 
 
-class _Wheel:
+class _Tyre:
     def __init__(self, size: float, random: np.random.Generator) -> None:
         self._size, self._random = size, random
-        self._speed = self._slip = self._lost_grip = self._rolled = self._counted = 0.0
+        self._speed = self._slip = self._lost_grip = 0.0
 
-    def roll(self, wanted: float, seconds: float, is_slipping: bool) -> float:
-        """Returns its true speed over the ground."""
-        most = _MOST_ACCELERATION * seconds
-        change = min(max((wanted - self._speed) * -math.expm1(-seconds / _TIME_CONSTANT), -most), most)
-        mean_speed = self._speed + change / 2
-        self._speed = 0.0 if abs(wanted) + abs(self._speed) < 1e-3 else self._speed + change
-        self._rolled += mean_speed * seconds
+    def carry(self, speed: float, seconds: float, is_slipping: bool) -> float:
+        """The true speed over the ground."""
         fading = math.exp(-seconds / _SLIP_SECONDS)
         self._slip = fading * self._slip + _SLIP * math.sqrt(1 - fading**2) * self._random.standard_normal()
         self._lost_grip += (_SLIPPING_LOSS * is_slipping - self._lost_grip) * 0.1
-        creep = _SLIP_FROM_ACCELERATION * change / seconds * math.copysign(1, mean_speed)
-        return mean_speed * self._size * (1 + self._slip - creep - self._lost_grip)
+        creep = _SLIP_FROM_ACCELERATION * (speed - self._speed) / seconds * math.copysign(1, speed)
+        self._speed = speed
+        return speed * self._size * (1 + self._slip - creep - self._lost_grip)
+
+
+class Tyres:
+    """Unequal, slipping, and not quite as far apart as the profile says."""
+
+    def __init__(self, track_width: float, random: np.random.Generator, faults: Faults) -> None:
+        self._faults, self._true_track = faults, track_width * (1 + _WRONG_TRACK * int(random.choice([-1, 1])))
+        self._left, self._right = (
+            _Tyre(1 + _UNEQUAL_WHEELS / 2 * side, random) for side in random.permutation([-1, 1]).tolist()
+        )
+
+    def carry(self, left: float, right: float, seconds: float) -> Twist:
+        left = self._left.carry(left, seconds, False)
+        return Twist.of_wheels(
+            left, self._right.carry(right, seconds, self._faults.has("wheel_slipping")), self._true_track
+        )
+
+
+class _Wheel:
+    def __init__(self, drive: DriveProfile) -> None:
+        self._time_constant, self._step = drive.time_constant, drive.encoder_step
+        self._speed = self._rolled = self._counted = 0.0
+
+    def turn(self, wanted: float, seconds: float) -> float:
+        """Returns its mean speed."""
+        most = _MOST_ACCELERATION * seconds
+        change = min(max((wanted - self._speed) * -math.expm1(-seconds / self._time_constant), -most), most)
+        mean_speed = self._speed + change / 2
+        self._speed = 0.0 if abs(wanted) + abs(self._speed) < 1e-3 else self._speed + change
+        self._rolled += mean_speed * seconds
+        return mean_speed
 
     def count(self) -> float:
         """The metres that its encoder has counted since the last call."""
-        before, self._counted = self._counted, math.floor(self._rolled / _ENCODER_STEP) * _ENCODER_STEP
+        before, self._counted = self._counted, math.floor(self._rolled / self._step) * self._step
         return self._counted - before
 
 
 class SimulatedDrive:
-    def __init__(self, track_width: float, random: np.random.Generator, faults: Faults) -> None:
-        self._has = faults.has
-        self._stated_track = track_width
-        self._true_track = track_width * (1 + _WRONG_TRACK * int(random.choice([-1, 1])))
-        self._left, self._right = (
-            _Wheel(1 + _UNEQUAL_WHEELS / 2 * side, random) for side in random.permutation([-1, 1]).tolist()
-        )
+    def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: Faults) -> None:
+        self._faults, self._track = faults, drive.track_width
+        self._tyres, self._left, self._right = Tyres(drive.track_width, random, faults), _Wheel(drive), _Wheel(drive)
         self._commands: deque[tuple[float, Twist]] = deque()
         self._command, self._commanded_at = Twist(), -math.inf
         self._odometry = Odometry(-math.inf, Pose(), Twist())
@@ -66,27 +88,26 @@ class SimulatedDrive:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         while self._commands and self._commands[0][0] <= now + 1e-9:
             self._command = self._commands.popleft()[1]
-        speed, turn_rate = self._command if now - self._commanded_at < COMMAND_TIMEOUT else Twist()
-        spread = turn_rate * self._stated_track / 2
-        left = self._left.roll(0.0 if self._has("wheel_stalled") else speed - spread, seconds, False)
-        return _twist(left, self._right.roll(speed + spread, seconds, self._has("wheel_slipping")), self._true_track)
+        command = self._command if now - self._commanded_at < COMMAND_TIMEOUT else Twist()
+        left, right = command.wheel_speeds(self._track)
+        left = self._left.turn(0.0 if self._faults.has("wheel_stalled") else left, seconds)
+        return self._tyres.carry(left, self._right.turn(right, seconds), seconds)
 
     def read(self, now: float) -> list[Reading]:
-        has, last = self._has, self._odometry
+        has, last, status = self._faults.has, self._odometry, drive_status(now, self._faults)
         left = self._left.count() * (_MISCOUNT if has("odometry_wrong") else 1)
-        step = _twist(left, self._right.count(), self._stated_track)
+        step = Twist.of_wheels(left, self._right.count(), self._track)
         self._odometry = Odometry(now, last.pose.driven(step, 1.0), step.scaled(1 / (now - last.t)))
-        status = DriveStatus(
-            now,
-            _LOW_BATTERY if has("low_battery") else _BATTERY,
-            charging=has("charger"),
-            fault=has("drive_fault"),
-            bumper=has("bumper"),
-            drop_off=has("drop_off"),
-            emergency_stop=has("emergency_stop"),
-        )
         return [status] if has("odometry_silent") else [self._odometry, status]
 
 
-def _twist(left: float, right: float, track_width: float) -> Twist:
-    return Twist((left + right) / 2, (right - left) / track_width)
+def drive_status(now: float, faults: Faults) -> DriveStatus:
+    return DriveStatus(
+        now,
+        _LOW_BATTERY if faults.has("low_battery") else _BATTERY,
+        charging=faults.has("charger"),
+        fault=faults.has("drive_fault"),
+        bumper=faults.has("bumper"),
+        drop_off=faults.has("drop_off"),
+        emergency_stop=faults.has("emergency_stop"),
+    )

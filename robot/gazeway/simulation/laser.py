@@ -2,20 +2,24 @@
 
 import numpy as np
 
-from gazeway.chair import CYCLE, Laser
+from gazeway.chair import CYCLE
 from gazeway.geometry import Array
 from gazeway.perception.readings import Reading, Scan
+from gazeway.sensors import Laser
 from gazeway.simulation.faults import Faults
+from gazeway.simulation.reflectors import SimulatedReflectors
 from gazeway.simulation.world import World
 
-_NOISE, _NOISE_PER_METRE = 0.01, 0.001
 _LOST_SHARE = 0.02
 
 
 class SimulatedLaser:
-    def __init__(self, laser: Laser, world: World, random: np.random.Generator, faults: Faults) -> None:
+    def __init__(
+        self, laser: Laser, reflectors: SimulatedReflectors, world: World, random: np.random.Generator, faults: Faults
+    ) -> None:
         self._laser, self._angles, self._world, self._random = laser, laser.angles, world, random
-        self._faults = faults
+        self._reflectors, self._faults = reflectors, faults
+        self._bias = laser.systematic_error and laser.systematic_error * random.uniform(-1, 1)
         self._due = 0.0
         self._last_ranges: Array | None = None
         self._in_transit: list[Reading] = []
@@ -28,19 +32,26 @@ class SimulatedLaser:
         return [] if self._faults.has("laser_silent", self._laser.name) else arrived
 
     def _scan(self, now: float) -> Scan:
-        laser, count = self._laser, len(self._angles)
-        ranges = self._world.ranges(self._world.chair_pose.then(laser.mounting), self._angles, laser.max_range)
-        ranges += (_NOISE + _NOISE_PER_METRE * np.minimum(ranges, laser.max_range)) * self._random.standard_normal(
-            count
-        )
-        ranges[self._random.random(count) < _LOST_SHARE] = np.nan
-        if self._faults.has("laser_frozen", laser.name) and self._last_ranges is not None:
-            ranges = self._last_ranges
-        elif self._faults.has("laser_nan", laser.name):
+        laser, angles, random = self._laser, self._angles, self._random
+        pose, intensities = self._world.chair_pose.then(laser.mounting), None
+        ranges = self._world.ranges(pose, angles, laser.max_range)
+        if laser.reflector_intensity:
+            shares = self._reflectors.shine(pose, angles, ranges, laser.max_range, random)
+            intensities = laser.reflector_intensity * shares
+        noise = laser.noise + laser.noise_per_metre * np.minimum(ranges, laser.max_range)
+        ranges += self._bias + noise * random.standard_normal(len(angles))
+        ranges[random.random(len(angles)) < _LOST_SHARE] = np.nan
+        self._last_ranges = self._spoilt(ranges)
+        return Scan(now, laser.name, laser.mounting, angles, self._last_ranges, laser.max_range, intensities)
+
+    def _spoilt(self, ranges: Array) -> Array:
+        has, name = self._faults.has, self._laser.name
+        if has("laser_frozen", name) and self._last_ranges is not None:
+            return self._last_ranges
+        if has("laser_nan", name):
             ranges[:] = np.nan
-        elif self._faults.has("laser_zero", laser.name):
+        elif has("laser_zero", name):
             ranges[:] = 0
-        elif self._faults.has("laser_no_echo", laser.name):
+        elif has("laser_no_echo", name):
             ranges[:] = np.inf
-        self._last_ranges = ranges
-        return Scan(now, laser.name, laser.mounting, self._angles, ranges, laser.max_range)
+        return ranges

@@ -8,28 +8,41 @@ from gazeway.methods import make_planner
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.trips.orders import Go
-from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
+from gazeway.world.signals import SignalMap
 
 _RESOLUTION = 0.05
 
 
 def rehearse(chair: Chair) -> None:
-    side = 2 * chair.swept_radius + 1.5
-    cells = np.full((round(side / _RESOLUTION),) * 2, OCCUPIED, np.uint8)
-    cells[2:-2, 2:-2] = FREE
-    cells[:10, :16] = OCCUPIED
-    middle = side / 2
-    plan = FloorPlan("rehearsal", cells, _RESOLUTION, Pose())
+    side = 2 * (chair.swept_radius + chair.methods.safety_ring) + 1.5
+    plan, middle = _room(side), side / 2
     ride = start_ride(plan, chair, Pose(middle, middle, 0.0))
-    ride.run(0.3)
+    ride.run(0.3 if chair.methods.localizer == "mcl" else 0.9)
     ride.navigator.localizer.place(ride.simulator.pose)
-    ride.run(0.3)
+    ride.run(0.4)
     ride.step(Go("rehearsal", Goal(middle + 0.3, middle, 0.5)))
     ride.run(0.5)
     box = Object(box=(side - 0.5, 0.3, side - 0.3, 0.8))
     ride.simulator.play(Scenario(objects=(box,), people=(Person(path=((0.4, side - 0.4), (side - 0.4, side - 0.4))),)))
     ride.run(0.8)
-    make_planner(plan, chair).detour(
-        np.array([ride.simulator.pose]), Goal(middle, middle), ride.snapshot.surroundings.obstacles
+    planner = make_planner(plan, chair)
+    planner.detour(np.array([ride.simulator.pose]), Goal(middle, middle), ride.snapshot.surroundings.obstacles)
+    planner.plan(ride.simulator.pose, Goal(0.0, 0.0))
+
+
+def _room(side: float) -> FloorPlan:
+    """With every layer that a localizer may need."""
+    cells = np.full((round(side / _RESOLUTION),) * 2, OCCUPIED, np.uint8)
+    cells[2:-2, 2:-2] = FREE
+    cells[:10, :16] = OCCUPIED
+    return FloorPlan(
+        "rehearsal",
+        cells,
+        _RESOLUTION,
+        Pose(),
+        reflectors=(Reflector(side - 0.1, side / 2),),
+        signs=(Sign("A", side - 0.1, side / 2, np.pi),),
+        signals=SignalMap(("02:00:00:00:00:01",), np.full((1, 1, 1), -60, np.float32), side, 0.0, 0.0),
     )

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
 import shapely
@@ -23,6 +23,9 @@ FaultKind = Literal[
     "laser_nan",
     "laser_zero",
     "laser_no_echo",
+    "sonar_silent",
+    "gyro_silent",
+    "camera_silent",
     "odometry_silent",
     "odometry_wrong",
     "wheel_stalled",
@@ -36,6 +39,11 @@ FaultKind = Literal[
     "drop_off",
     "emergency_stop",
 ]
+
+
+def faults_of(chair: Chair) -> list[FaultKind]:
+    fitted = {"laser": chair.lasers, "sonar": chair.sonars, "gyro": chair.gyro, "camera": chair.camera}
+    return [kind for kind in get_args(FaultKind) if fitted.get(kind.split("_")[0], True)]
 
 
 def _require_order(first: float, last: float | None, names: str) -> None:
@@ -121,6 +129,8 @@ class Scenario(Settings):
     def require_fit(self, chair: Chair) -> None:
         names = [laser.name for laser in chair.lasers]
         for fault in self.faults:
+            if fault.kind not in faults_of(chair):
+                raise GazewayError(f"the chair has no {fault.kind.split('_')[0]}, so it cannot have {fault.kind}")
             if fault.laser not in (None, *names):
                 raise GazewayError(f"the chair has no laser named {fault.laser!r}; choose from: {', '.join(names)}")
 

@@ -1,17 +1,25 @@
 """A simulated chair in a simulated world, stepped one control cycle at a time."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gazeway.chair import CYCLE, Chair
 from gazeway.devices.protocols import Drive, Sensor
+from gazeway.devices.volts import VoltageDrive
 from gazeway.geometry import Array, Pose, wrap
 from gazeway.perception.readings import Reading
+from gazeway.simulation.camera import SimulatedCamera
 from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.faults import Faults
+from gazeway.simulation.gyro import SimulatedGyro
 from gazeway.simulation.laser import SimulatedLaser
+from gazeway.simulation.motors import SimulatedMotors
+from gazeway.simulation.reflectors import SimulatedReflectors
 from gazeway.simulation.scenario import Object, Scenario
+from gazeway.simulation.sonar import SimulatedSonar
+from gazeway.simulation.wifi import SimulatedWifi
 from gazeway.simulation.world import World
 from gazeway.world.floor_plan import FloorPlan
 
@@ -31,14 +39,21 @@ class Truth(NamedTuple):
 class Simulator:
     def __init__(self, plan: FloorPlan, chair: Chair, start: Pose, *, seed: int = 0) -> None:
         """`plan` is the true world, which need not be the navigator's map."""
-        wheels_random, *laser_randoms = np.random.default_rng(seed).spawn(1 + len(chair.lasers))
+        randoms = np.random.default_rng(seed)
+
+        def random() -> np.random.Generator:
+            return randoms.spawn(1)[0]
+
         self.world = World(plan.grid, chair.corners, Pose(*map(float, start)))
-        self.faults = Faults(chair.lasers[0].name)
-        self._wheels = SimulatedDrive(chair.drive.track_width, wheels_random, self.faults)
-        self.drive: Drive = self._wheels
-        self._sensors: list[Sensor] = [self._wheels]
-        for laser, random in zip(chair.lasers, laser_randoms, strict=True):
-            self._sensors.append(SimulatedLaser(laser, self.world, random, self.faults))
+        self.faults = Faults(chair.lasers[0].name if chair.lasers else "")
+        self._wheels: SimulatedDrive | SimulatedMotors
+        self.drive: Drive
+        if chair.drive.motor:
+            self._wheels = SimulatedMotors(chair.drive, random(), self.faults)
+            self.drive = VoltageDrive(self._wheels, chair.drive)
+        else:
+            self._wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
+        self._sensors: list[Sensor] = [self.drive, *self._sensors_of(chair, plan, random)]
         self._kidnaps: list[tuple[float, Pose]] = []
         self._cycles = 0
 
@@ -81,9 +96,22 @@ class Simulator:
     def advance(self) -> None:
         seconds = CYCLE / _PHYSICS_STEPS
         for step in range(_PHYSICS_STEPS):
-            self.world.chair_pose = self.pose.driven(self._wheels.roll(self.now + step * seconds, seconds), seconds)
+            self.world.move_chair(self._wheels.roll(self.now + step * seconds, seconds), seconds)
         self._cycles += 1
         self._stage(CYCLE)
+
+    def _sensors_of(self, chair: Chair, plan: FloorPlan, random: Callable[[], np.random.Generator]) -> Iterator[Sensor]:
+        world, faults, reflectors = self.world, self.faults, SimulatedReflectors(plan.reflectors)
+        for laser in chair.lasers:
+            yield SimulatedLaser(laser, reflectors, world, random(), faults)
+        for number, sonar in enumerate(chair.sonars):
+            yield SimulatedSonar(sonar, number, world, random(), faults)
+        if chair.gyro:
+            yield SimulatedGyro(chair.gyro, world, random(), faults)
+        if chair.camera:
+            yield SimulatedCamera(chair.camera, plan.signs, world, random(), faults)
+        if chair.wifi and plan.signals:
+            yield SimulatedWifi(chair.wifi, plan.signals, world, random())
 
     def _stage(self, seconds: float) -> None:
         while self._kidnaps and self._kidnaps[0][0] <= self.now + 1e-9:

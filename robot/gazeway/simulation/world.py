@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gazeway.compiled import kernel
-from gazeway.geometry import Array, Pose
+from gazeway.geometry import Array, Pose, Twist
 from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, SimulatedPerson
 from gazeway.simulation.scenario import Object, Person
 from gazeway.simulation.shapes import shorten
@@ -31,6 +31,7 @@ class World:
         self._grid, self._rays, self._corners = grid, ray_map(grid), corners
         self._radius = float(np.hypot(*corners.T).max())
         self.chair_pose = self._last_pose = chair_pose
+        self.turned = 0.0  # by driving; being carried off leaves no trace
         self.clear()
 
     @property
@@ -49,6 +50,9 @@ class World:
         self.people: list[SimulatedPerson] = []
         self._coming: list[_Thing] = []
         self._place([])
+
+    def move_chair(self, twist: Twist, seconds: float) -> None:
+        self.chair_pose, self.turned = self.chair_pose.driven(twist, seconds), self.turned + twist.turn_rate * seconds
 
     def advance(self, now: float, seconds: float) -> None:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR

@@ -10,8 +10,9 @@ from gazeway.control.follower import Follower, Leeway
 from gazeway.control.pace import paced
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, Twist
+from gazeway.localization.localizer import Estimate
 from gazeway.planning.planner import Planner, Refusal, Route
-from gazeway.safety.guard import steadied_points
+from gazeway.safety.guard import nearby_points
 from gazeway.trips.blind_side import looking_first, sweeps_unseen
 from gazeway.trips.detours import Detours
 from gazeway.trips.outlook import Lookout, Outlook, as_near_as_now
@@ -21,7 +22,6 @@ from gazeway.trips.snapshot import Status
 from gazeway.world.floor_plan import FloorPlan
 
 _ARRIVED_METRES, _ARRIVED_RADIANS = 0.035, math.radians(1.5)
-_ASTRAY_METRES, _ASTRAY_RADIANS = 0.3, 0.4
 _MOST_CORRECTIONS = 3
 _CALM_SECONDS = 0.6  # after full braking
 _BACK_OFF = 0.25
@@ -113,9 +113,9 @@ class Driver:
             self._route = None if follower.is_done else route
             return follower.steer(situation.motion, Leeway()), Event.WAY_BLOCKED
         if follower.is_done and situation.is_still:
-            self._arrive(pose, route.end)
+            self._arrive(situation.estimate, route.end)
             return Twist(), None
-        if not pose.is_near(Pose.of(self.ahead()[0][0]), _ASTRAY_METRES, _ASTRAY_RADIANS):
+        if not pose.is_near(Pose.of(self.ahead()[0][0]), *follower.tolerance):
             self._correct()
             return Twist(), None
         if not self._is_surveyed or situation.now - self._surveyed_at > 1.5 * CYCLE:
@@ -151,7 +151,7 @@ class Driver:
             choices = [obstacles] if len(obstacles) else []
             if len(self._guarded_at) > 1:
                 # What stops the guard may stand too near a wall to count as an obstacle: a jamb, mapped a little off.
-                points = pose.carry(steadied_points(situation.percept.view.beams_from(situation.percept.odometry), 1.5))
+                points = pose.carry(nearby_points(situation.percept, 1.5))
                 choices.insert(0, np.vstack([obstacles, np.c_[points, np.zeros(len(points))]]))
             choices = [as_near_as_now(self._corners, pose[:], choice) for choice in choices]
             self._planning = self._jobs.submit(self._best_route, situation, self._goal, choices)
@@ -162,8 +162,10 @@ class Driver:
             else:
                 self._take(result)
 
-    def _arrive(self, pose: Pose, end: Pose) -> None:
-        if pose.is_near(end, _ARRIVED_METRES, math.pi if self._goal.theta is None else _ARRIVED_RADIANS):
+    def _arrive(self, estimate: Estimate, end: Pose) -> None:
+        """To correct an error that is no larger than the pose's own would be hunting."""
+        radians = math.pi if self._goal.theta is None else max(_ARRIVED_RADIANS, 2 * estimate.heading_uncertainty)
+        if estimate.pose.is_near(end, max(_ARRIVED_METRES, 2 * estimate.uncertainty), radians):
             self.outcome = Event.ARRIVED
         else:
             self._correct()

@@ -6,6 +6,7 @@ import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist, wrap
+from gazeway.localization.localizer import Estimate
 from gazeway.planning.footprint import clearances, footprint_of
 from gazeway.planning.space import space_of
 from gazeway.trips.situation import Situation
@@ -28,8 +29,9 @@ class LookRound:
         self._direction, self._turned, self._is_spent = 0.0, 0.0, False
         self._heading: float | None = None
 
-    def could_help(self, candidates: tuple[Pose, ...]) -> bool:
-        if not (self._is_allowed and candidates) or self._is_spent:
+    def could_help(self, estimate: Estimate) -> bool:
+        candidates = estimate.candidates
+        if not (self._is_allowed and candidates and estimate.looking_helps) or self._is_spent:
             return False
         return any(self._is_safe(candidates, direction * _LEAST_ANGLE) for direction in (1.0, -1.0))
 

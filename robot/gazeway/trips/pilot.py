@@ -111,9 +111,10 @@ class Pilot:
             events += self._driver.events
         elif trip and status is Status.LOCATING:
             events.append(Event.LOOKING_ROUND)
-        elif estimate.candidates and not self._look_round.could_help(estimate.candidates):
+        elif estimate.candidates and not self._look_round.could_help(estimate):
             events.append(Event.WHICH_PLACE)
-        scan = estimate.pose.then(percept.odometry.step_to(percept.view.odometry)).carry(percept.view.points)
+        view = percept.ranging[0] if percept.ranging else percept.view
+        scan = estimate.pose.then(percept.odometry.step_to(view.odometry)).carry(view.points)
         progress = TripProgress(*self._ahead(trip), trip.stops_reached) if trip and not trip.is_nudge else None
         happening = tuple(gravest_first(events))
         return Snapshot(
@@ -152,7 +153,7 @@ class Pilot:
             self._notices.append(Answer(order.id, Refusal(reason)))
         elif estimate.localized:
             self._desk.request(order, estimate.pose)
-        elif isinstance(order, Go) and self._look_round.could_help(estimate.candidates):
+        elif isinstance(order, Go) and self._look_round.could_help(estimate):
             self._answer(order, Answer(order.id))
         else:
             asks = estimate.candidates and isinstance(order, Go)

@@ -24,7 +24,7 @@ class Situation(NamedTuple):
 
     @property
     def motion(self) -> Motion:
-        return Motion(self.estimate.pose, self.percept.twist, self.commanded)
+        return Motion(self.estimate.pose, self.percept.twist, self.commanded, self.percept)
 
     @property
     def is_still(self) -> bool:

@@ -9,6 +9,8 @@ import shapely
 
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.world.grid import KEEP_OUT, OCCUPIED, Grid, upright_grid
+from gazeway.world.lines import extracted_lines
+from gazeway.world.signals import SignalMap
 
 MAX_CELLS = 50_000_000  # 350 x 350 m at 5 cm
 FINEST_CELL, COARSEST_CELL = 0.002, 0.5
@@ -49,6 +51,14 @@ class Reflector:
     y: float
 
 
+@dataclass(frozen=True)
+class Sign:
+    letter: str
+    x: float
+    y: float
+    theta: float  # the way that it faces
+
+
 @dataclass(frozen=True, eq=False)
 class FloorPlan:
     name: str
@@ -59,6 +69,9 @@ class FloorPlan:
     areas: tuple[Area, ...] = ()
     reflectors: tuple[Reflector, ...] = ()
     warnings: tuple[str, ...] = ()
+    signs: tuple[Sign, ...] = ()
+    signals: SignalMap | None = None
+    drawn_lines: tuple[tuple[float, ...], ...] = ()  # the walls that the cells were made from, if they were drawn
 
     @cached_property
     def grid(self) -> Grid:
@@ -69,6 +82,11 @@ class FloorPlan:
                 covered = grid.covered_by(area.shape.buffer(grid.resolution * 0.49, join_style="mitre"))
                 grid.cells[covered] = np.where(grid.cells[covered] == OCCUPIED, OCCUPIED, KEEP_OUT)
         return grid
+
+    @cached_property
+    def wall_lines(self) -> Array:
+        """Rows of x, y, x, y, with the floor on the left of each: as drawn, or else fitted to the grid."""
+        return np.array(self.drawn_lines) if self.drawn_lines else extracted_lines(self.grid, 1.5 * self.resolution)
 
     def square_metres(self, kind: int) -> float:
         return float(np.count_nonzero(self.cells == kind) * self.resolution**2)

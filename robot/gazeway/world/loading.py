@@ -12,6 +12,7 @@ from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.readers.bitmap import read_bitmap
 from gazeway.world.readers.drawing import read_drawing
 from gazeway.world.readers.ros import read_ros_map
+from gazeway.world.readers.signals import signals_beside
 
 _BUNDLED = bundled_folder(gazeway.__file__, "maps", "maps")
 _READERS: dict[str, Callable[[Path], FloorPlan]] = {
@@ -39,4 +40,4 @@ def load_map(source: str | Path) -> FloorPlan:
         warnings.append(f"only {floor:.1f} m2 is floor; check the scale")
     if plan.square_metres(OCCUPIED) == 0:
         warnings.append("the map has no walls, so the chair cannot find itself on it")
-    return replace(plan, warnings=tuple(warnings))
+    return replace(plan, warnings=tuple(warnings), signals=signals_beside(path, plan))

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Response
 from PIL import Image
 from pydantic import BaseModel, Field
 
-from gazeway.world.floor_plan import Area, FloorPlan, Reflector
+from gazeway.world.floor_plan import Area, FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE
 from gazeway_server.api.dependencies import Service
 
@@ -33,6 +33,7 @@ class MapEntry(BaseModel):
     bounds: tuple[float, float, float, float] = Field(description="Of the picture: left, bottom, right, top.")
     areas: list[Area]
     reflectors: list[Reflector]
+    signs: list[Sign]
     chair_outline: list[tuple[float, float]]
 
 
@@ -52,6 +53,7 @@ def floor_plan(service: Service) -> MapEntry:
         bounds=plan.grid.bounds,
         areas=list(plan.areas),
         reflectors=list(plan.reflectors),
+        signs=list(plan.signs),
         chair_outline=list(service.chair.outline),
     )
 

@@ -1,11 +1,13 @@
 """`gazeway map`."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gazeway_server.cli.options import MAP_HELP, JsonOption
+from gazeway.errors import GazewayError
+from gazeway_server.cli.options import MAP_HELP, JsonOption, require_distinct
 
 app = typer.Typer(help="Work with maps.")
 
@@ -22,13 +24,14 @@ def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], a
     free, occupied, unknown = (round(plan.square_metres(kind), 2) for kind in (FREE, OCCUPIED, UNKNOWN))
     keep_out = round(float((plan.grid.cells == KEEP_OUT).sum()) * plan.grid.resolution**2, 2)
     places = [place.name for place in plan.places]
+    access_points = len(plan.signals.addresses) if plan.signals else 0
+    layers = {"reflectors": len(plan.reflectors), "signs": len(plan.signs), "access_points": access_points}
     if as_json:
         size = {"width_m": width, "height_m": height, "columns": columns, "rows": rows}
         areas = {"free_m2": free, "occupied_m2": occupied, "unknown_m2": unknown, "keep_out_m2": keep_out}
         frame = {"resolution": plan.resolution, "origin": plan.origin._asdict()}
-        print(
-            json.dumps({"name": plan.name, **frame, "size": size, **areas, "places": places, "warnings": plan.warnings})
-        )
+        contents = {"places": places, **layers, "warnings": plan.warnings}
+        print(json.dumps({"name": plan.name, **frame, "size": size, **areas, **contents}))
         return
     print(plan.name)
     print(f"Size:        {width:g} x {height:g} m ({columns} x {rows} cells)")
@@ -37,5 +40,23 @@ def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], a
     print(f"Occupied:    {occupied:g} m2")
     print(f"Keep-out:    {keep_out:g} m2")
     print(f"Places:      {', '.join(places) or 'none'}")
+    print(f"Layers:      {', '.join(f'{count} {name}' for name, count in layers.items()).replace('_', ' ')}")
     for warning in plan.warnings:
         print(f"Warning:     {warning}")
+
+
+@app.command()
+def signs(
+    source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)],
+    out: Annotated[Path, typer.Option(metavar="PDF", help="Gets a page for each sign.")],
+) -> None:
+    """Make a map's signs for printing. Each must come out 30 cm square."""
+    from gazeway.world.lettering import save_signs
+    from gazeway.world.loading import load_map
+
+    require_distinct(Path(source), out)
+    letters = sorted(sign.letter for sign in load_map(source).signs)
+    if not letters:
+        raise GazewayError(f"the map {source} has no signs")
+    save_signs(letters, out)
+    print(f"{len(letters)} signs are in {out}. Print them at full size.")

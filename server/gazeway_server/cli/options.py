@@ -12,13 +12,20 @@ if TYPE_CHECKING:
     from gazeway.chair import Chair
     from gazeway.world.floor_plan import FloorPlan
 
-MAP_HELP = "A ROS map (.yaml), a drawn home (.toml), a bitmap of 1 cm pixels, or the bundled name 'flat'."
+MAP_HELP = "A ROS map (.yaml), a drawn home (.toml), a bitmap of 1 cm pixels, or a bundled name such as flat."
 MapOption = Annotated[str, typer.Option("--map", metavar="MAP", help=MAP_HELP)]
-ChairOption = Annotated[Path | None, typer.Option("--chair", metavar="TOML", help="A chair profile.")]
+ChairOption = Annotated[
+    Path | None,
+    typer.Option("--chair", metavar="TOML", help="A chair profile, or legobot, pioneer, explorer, glenn or genbase."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PlotOption = Annotated[Path | None, typer.Option(metavar="PNG", help="Also draw a picture.")]
-PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's planner.")]
-LocalizerOption = Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's localizer.")]
+_LOCALIZERS = "mcl, sonar-wlan, gyro-laser-ekf, reflector-ekf, landmarks, wall-following or odometry"
+_PLANNERS = "outline, voronoi, grid-astar or tangent-graph"
+_FOLLOWERS = "predictive, vector-field, look-ahead or turn-drive-turn"
+LocalizerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Instead of the profile's: {_LOCALIZERS}.")]
+PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Instead of the profile's: {_PLANNERS}.")]
+FollowerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Instead of the profile's: {_FOLLOWERS}.")]
 SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")]
 
 
@@ -40,9 +47,7 @@ def numbers(option: str, text: str, *counts: int) -> list[float]:
 def chair_from(path: Path | None, **methods: str | None) -> "Chair":
     from gazeway.chair import load_chair
 
-    chair = load_chair(path)
-    chosen = chair.methods.model_copy(update={kind: name for kind, name in methods.items() if name is not None})
-    return chair.model_copy(update={"methods": chosen})
+    return load_chair(path).using(**{kind: name for kind, name in methods.items() if name is not None})
 
 
 def map_from(source: str) -> "FloorPlan":
@@ -51,6 +56,13 @@ def map_from(source: str) -> "FloorPlan":
     plan = load_map(source)
     print_notes(plan.warnings)
     return plan
+
+
+def require_start(chair: "Chair", option: str) -> None:
+    from gazeway.methods import finds_itself
+
+    if not finds_itself(chair):
+        raise GazewayError(f"the localizer {chair.methods.localizer} must be told where it starts: give {option}")
 
 
 def print_notes(notes: Iterable[str]) -> None:

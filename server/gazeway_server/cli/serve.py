@@ -20,17 +20,27 @@ def serve(
     port: Annotated[int | None, typer.Option(metavar="P", help="8000 by default; 0 takes any free port.")] = None,
     data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the database is kept.")] = None,
     time_scale: Annotated[float | None, typer.Option(metavar="X", help="Runs the simulation X times as fast.")] = None,
+    localizer: options.LocalizerOption = None,
+    planner: options.PlannerOption = None,
+    follower: options.FollowerOption = None,
 ) -> None:
     """Start the application; by default, with a simulated chair in the bundled flat."""
     from gazeway_server.worker.link import WorkerLink
 
     with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
+        from gazeway.methods import require_methods
         from gazeway_server.launch import launch
         from gazeway_server.settings import read_settings
 
         flags = {"map": source, "chair": chair, "host": host, "port": port, "data_dir": data_dir}
-        settings = read_settings(**flags, time_scale=time_scale, words=words)
-        launch(settings, options.map_from(settings.map), options.chair_from(settings.chair), worker)
+        methods = {"localizer": localizer, "planner": planner, "follower": follower}
+        settings = read_settings(**flags, **methods, time_scale=time_scale, words=words)
+        plan, profile = (
+            options.map_from(settings.map),
+            options.chair_from(settings.chair, **settings.model_dump(include=set(methods))),
+        )
+        require_methods(plan, profile)
+        launch(settings, plan, profile, worker)
 
 
 def words() -> None:

@@ -22,9 +22,10 @@ def simulate(
     chair_file: options.ChairOption = None,
     localizer: options.LocalizerOption = None,
     planner: options.PlannerOption = None,
-    follower: Annotated[str | None, typer.Option(metavar="NAME", help="Instead of the profile's follower.")] = None,
+    follower: options.FollowerOption = None,
 ) -> None:
     """Drive a simulated chair through a list of trips."""
+    from gazeway.methods import require_methods
     from gazeway.simulation.batch import Report, read_trips, seed_of_trip
     from gazeway.simulation.ride import simulate_trip
     from gazeway.simulation.scenario import Scenario, load_scenario
@@ -34,6 +35,9 @@ def simulate(
     plan, trips = options.map_from(source), read_trips(trips_file)
     scenario = load_scenario(scenario_file) if scenario_file else Scenario()
     scenario.require_fit(chair)
+    require_methods(plan, chair)
+    if not known_start:
+        options.require_start(chair, "--known-start")
     report = Report(out, plan, chair, scenario)
     announce_compiling()
     with progress_bar() as bar:

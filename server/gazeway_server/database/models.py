@@ -37,6 +37,10 @@ class MapRow(Base):
     width: Mapped[int]
     cells: Mapped[bytes]  # zlib; a byte for each cell, lowest row first
     areas: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+    signs: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON)
+    drawn_lines: Mapped[list[list[float]] | None] = mapped_column(JSON)
+    signals: Mapped[dict[str, Any] | None] = mapped_column(JSON)  # addresses, spacing, x, y and the levels' width
+    signal_levels: Mapped[bytes | None]  # zlib; little-endian float32 dBm, by access point, row and column
     places: Mapped[list["PlaceRow"]] = relationship(order_by="PlaceRow.id")
     reflectors: Mapped[list["ReflectorRow"]] = relationship(order_by="ReflectorRow.id")
 

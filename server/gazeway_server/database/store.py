@@ -1,21 +1,18 @@
 """Reads and writes the database in the library's own types."""
 
-import hashlib
-import zlib
-from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import sessionmaker
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
-from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector
+from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.database.map_rows import digest_of, plan_of, row_of
 from gazeway_server.database.migrate import open_database
-from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
+from gazeway_server.database.models import LastPoseRow, MapRow, TripRow, ValueRow
 
 
 @dataclass(frozen=True)
@@ -36,31 +33,15 @@ class Store:
 
     def keep_map(self, plan: FloorPlan) -> StoredMap:
         """Stores a map unless the very same one is stored already, and returns it as the database has it."""
-        cells = plan.cells.tobytes()
-        layers = (plan.name, plan.cells.shape, plan.resolution, plan.origin, plan.places, plan.areas, plan.reflectors)
-        digest = hashlib.sha256(repr(layers).encode() + cells).hexdigest()
+        digest = digest_of(plan)
         with self._transaction() as session:
             row = session.scalar(select(MapRow).where(MapRow.digest == digest))
             if row is None:
                 latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
-                row = MapRow(
-                    name=plan.name,
-                    version=(latest or 0) + 1,
-                    digest=digest,
-                    created_at=datetime.now(UTC),
-                    resolution=plan.resolution,
-                    origin_x=plan.origin.x,
-                    origin_y=plan.origin.y,
-                    origin_theta=plan.origin.theta,
-                    width=plan.cells.shape[1],
-                    cells=zlib.compress(cells),
-                    areas=[asdict(area) for area in plan.areas],
-                    places=[PlaceRow(**asdict(place)) for place in plan.places],
-                    reflectors=[ReflectorRow(**asdict(reflector)) for reflector in plan.reflectors],
-                )
+                row = row_of(plan, version=(latest or 0) + 1)
                 session.add(row)
                 session.flush()
-            return StoredMap(row.id, row.version, _plan_of(row), tuple(place.id for place in row.places))
+            return StoredMap(row.id, row.version, plan_of(row), tuple(place.id for place in row.places))
 
     def last_pose(self, map_id: int) -> Pose | None:
         with self._transaction() as session:
@@ -90,15 +71,3 @@ class Store:
     def close_open_trips(self) -> None:
         with self._transaction() as session:
             session.execute(update(TripRow).where(TripRow.outcome.is_(None)).values(outcome=Event.INTERRUPTED.code))
-
-
-def _plan_of(row: MapRow) -> FloorPlan:
-    return FloorPlan(
-        row.name,
-        np.frombuffer(zlib.decompress(row.cells), np.uint8).reshape(-1, row.width),
-        row.resolution,
-        Pose(row.origin_x, row.origin_y, row.origin_theta),
-        places=tuple(Place(place.name, place.x, place.y, place.theta, place.icon) for place in row.places),
-        areas=tuple(Area(**{**area, "corners": tuple(map(tuple, area["corners"]))}) for area in row.areas),
-        reflectors=tuple(Reflector(reflector.x, reflector.y) for reflector in row.reflectors),
-    )

@@ -19,8 +19,10 @@ from gazeway.world.floor_plan import (
     FloorPlan,
     Place,
     Reflector,
+    Sign,
 )
 from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from gazeway.world.lines import edges_of
 
 _MAX_SHAPES = 2000
 _LEG, _LEG_INSET = 0.05, 0.075
@@ -58,6 +60,13 @@ class _Place(Settings):
     icon: str = Field("pin", max_length=20)
 
 
+class _Sign(Settings):
+    letter: str = Field(pattern="^[A-Za-z]$")
+    x: Coordinate
+    y: Coordinate
+    theta: Coordinate
+
+
 class _Drawing(Settings):
     name: Name
     resolution: float = Field(0.025, ge=FINEST_CELL, le=COARSEST_CELL)
@@ -70,6 +79,7 @@ class _Drawing(Settings):
     slow: tuple[Shape, ...] = Field((), max_length=_MAX_SHAPES)
     places: tuple[_Place, ...] = Field((), max_length=_MAX_SHAPES)
     reflectors: tuple[Point, ...] = Field((), max_length=_MAX_SHAPES)
+    signs: tuple[_Sign, ...] = Field((), max_length=_MAX_SHAPES)
 
     @field_validator("places")
     @classmethod
@@ -91,7 +101,8 @@ def read_drawing(path: Path) -> FloorPlan:
     cells[grid.covered_by(building)] = OCCUPIED
     cells[grid.covered_by(floor)] = FREE
     legs = [leg for table in drawing.tables for leg in _legs(table.polygon, max(_LEG, drawing.resolution))]
-    for solid in [shape.polygon for shape in drawing.furniture] + legs:
+    solids = [shape.polygon for shape in drawing.furniture] + legs
+    for solid in solids:
         cells[grid.covered_by(solid)] = OCCUPIED
     return FloorPlan(
         drawing.name,
@@ -106,6 +117,8 @@ def read_drawing(path: Path) -> FloorPlan:
             *(shape.area("slow") for shape in drawing.slow),
         ),
         reflectors=tuple(Reflector(x, y) for x, y in drawing.reflectors),
+        signs=tuple(Sign(sign.letter.upper(), sign.x, sign.y, sign.theta) for sign in drawing.signs),
+        drawn_lines=tuple(map(tuple, edges_of(floor - shapely.union_all(solids)).tolist())),
     )
 
 

@@ -1,0 +1,89 @@
+"""Agrenius (2012, section 4.3): a particle filter on the ranges and bearings of lettered signs.
+
+Each sighting is carried forward by odometry from the moment of its picture, so the chair need not stop to look.
+"""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+
+from gazeway.chair import Chair
+from gazeway.geometry import Array, Pose
+from gazeway.localization.sampling import Prospector
+from gazeway.localization.sparse import SparseLocalizer
+from gazeway.perception.percept import Percept
+from gazeway.perception.readings import Sighting
+from gazeway.perception.view import DX, DY, RANGE, X, Y
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import FREE
+
+_LETTER = 5  # a sighting's row is that of a beam, with the letter's number in place of the reach
+_RANGE_SIGMA, _RANGE_SIGMA_PER_METRE, _BEARING_SIGMA = 0.03, 0.03, 0.025
+_MISREAD = math.exp(-0.5 * 4.5**2)
+_STARTS, _OFF_FLOOR = 3000, -20.0
+
+
+class SignModel:
+    def __init__(self, plan: FloorPlan) -> None:
+        self._grid = plan.grid
+        self.letters = sorted({sign.letter for sign in plan.signs})
+        self._signs = [
+            np.array(
+                [(complex(sign.x, sign.y), np.exp(1j * sign.theta)) for sign in plan.signs if sign.letter == letter]
+            ).T
+            for letter in self.letters
+        ]
+
+    def log_likelihood(self, particles: Array, beams: Array, blur: float = 0.0) -> Array:
+        return np.log(np.exp(-0.5 * self._misses(particles, beams, blur)) + _MISREAD).sum(axis=0)
+
+    def agrees(self, pose: Pose, beams: Array, slack: float) -> Array:
+        return self._misses(np.array([pose]), beams, slack)[:, 0] < 4.5**2
+
+    def starts(self, rows: Array, random: np.random.Generator) -> Array:
+        """On the circles from which a sighted sign would look as it did."""
+        starts = []
+        for row in rows:
+            signs = random.choice(self._signs[int(row[_LETTER])][0], _STARTS // len(rows))
+            headings = random.uniform(-math.pi, math.pi, len(signs))
+            spots = signs - np.exp(1j * headings) * complex(*(row[[X, Y]] + row[RANGE] * row[[DX, DY]]))
+            starts.append(np.c_[spots.real, spots.imag, headings])
+        return np.vstack(starts)
+
+    def log_prior(self, poses: Array) -> Array:
+        return np.array([0.0 if self._grid.at(x, y) == FREE else _OFF_FLOOR for x, y, _ in poses.tolist()])
+
+    def _misses(self, particles: Array, rows: Array, blur: float) -> Array:
+        """[sighting, particle]: the squared error in deviations, against the likeliest sign with that letter."""
+        spots, headings = particles[:, 0] + 1j * particles[:, 1], np.exp(1j * particles[:, 2])
+        misses = np.empty((len(rows), len(particles)))
+        for index, row in enumerate(rows):
+            signs, facings = self._signs[int(row[_LETTER])][..., None]
+            sights = signs - spots - headings * complex(row[X], row[Y])
+            far = (np.abs(sights) - row[RANGE]) / (_RANGE_SIGMA + _RANGE_SIGMA_PER_METRE * row[RANGE] + blur)
+            aside = np.angle(sights / headings / complex(row[DX], row[DY])) / (_BEARING_SIGMA + blur)
+            misses[index] = np.where((sights / facings).real > 0, np.inf, far**2 + aside**2).min(axis=0)
+        return misses
+
+
+class LandmarkLocalizer(SparseLocalizer[tuple[Sighting, Pose]]):
+    BATCH, WINDOW = 1, 16
+
+    def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
+        self._signs = SignModel(plan)
+        super().__init__(self._signs, plan, chair, random, jobs)
+
+    def _measure(self, percept: Percept) -> Sequence[tuple[Sighting, Pose]]:
+        return [(sighting, at) for sighting, at in percept.sightings if sighting.letter in self._signs.letters]
+
+    def _rows(self, measurements: list[tuple[Sighting, Pose]], odometry: Pose) -> Array:
+        rows = np.empty((len(measurements), 6))
+        for row, (sighting, at) in zip(rows, measurements, strict=True):
+            x, y, theta = odometry.step_to(at).then(sighting.mounting).then(Pose(theta=sighting.bearing))
+            row[:] = x, y, math.cos(theta), math.sin(theta), sighting.range, self._signs.letters.index(sighting.letter)
+        return rows
+
+    def _prospector(self) -> Prospector:
+        return self._signs

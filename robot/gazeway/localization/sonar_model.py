@@ -1,0 +1,56 @@
+"""The beam model for sonars, with negative information (Laaksonen, 2007, figure 6)."""
+
+import math
+
+import numpy as np
+
+from gazeway.compiled import kernel
+from gazeway.geometry import Array, Pose
+from gazeway.perception.sonar import CONE
+from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
+from gazeway.world.rays import RayMap, cast_ray
+
+HIT, SHORT, MAX, RANDOM = 0.65, 0.1, 0.2, 0.05
+_SIGMA, _SIGMA_PER_METRE = 0.04, 0.02
+_SHORT_RATE = 0.5  # per metre
+_RAYS = 5
+
+
+class SonarModel:
+    def __init__(self, rays: RayMap) -> None:
+        self._rays = rays
+
+    def log_likelihood(self, particles: Array, beams: Array, blur: float = 0.0) -> Array:
+        """Where the map holds nothing within reach, silence is what is expected, and an echo tells against the pose."""
+        expected, reach = _expected_ranges(self._rays, particles, beams), beams[:, REACH]
+        is_open, measured = np.isinf(expected), np.minimum(beams[:, RANGE], reach)
+        expected, sigma = np.minimum(expected, reach), _SIGMA + _SIGMA_PER_METRE * measured + blur
+        hit = np.exp(-0.5 * ((measured - expected) / sigma) ** 2) / (sigma * math.sqrt(math.tau)) * ~is_open
+        short = _SHORT_RATE * np.exp(-_SHORT_RATE * measured) / -np.expm1(-_SHORT_RATE * np.maximum(expected, 0.5))
+        echo = HIT * hit + SHORT * short * (measured < expected) + RANDOM / reach
+        return np.log(np.where(measured < reach, echo, np.where(is_open, 1 - SHORT - RANDOM, MAX))).sum(axis=1)
+
+    def agrees(self, pose: Pose, beams: Array, slack: float) -> Array:
+        """For each echo, whether it came from about where the map has a wall."""
+        echoes = beams[np.isfinite(beams[:, RANGE])]
+        misses = np.abs(_expected_ranges(self._rays, np.array([pose]), echoes)[0] - echoes[:, RANGE])
+        return misses < 3 * (_SIGMA + _SIGMA_PER_METRE * echoes[:, RANGE]) + slack
+
+
+@kernel
+def _expected_ranges(rays: RayMap, particles: Array, pings: Array) -> Array:
+    """[particle, ping]: to the nearest wall in the cone, or infinity."""
+    ranges = np.empty((len(particles), len(pings)))
+    for ping in range(len(pings)):
+        axis, step = complex(pings[ping, DX], pings[ping, DY]), pings[ping, CONE] / (_RAYS - 1)
+        first, turn = axis * np.exp(-0.5j * pings[ping, CONE]), np.exp(1j * step)
+        for index in range(len(particles)):
+            heading = complex(math.cos(particles[index, 2]), math.sin(particles[index, 2]))
+            at = complex(particles[index, 0], particles[index, 1]) + heading * complex(pings[ping, X], pings[ping, Y])
+            direction, nearest = heading * first, math.inf
+            for _ in range(_RAYS):
+                reach = min(nearest, pings[ping, REACH])
+                nearest = min(nearest, cast_ray(rays, at.real, at.imag, direction.real, direction.imag, reach))
+                direction *= turn
+            ranges[index, ping] = nearest
+    return ranges

@@ -1,0 +1,62 @@
+"""Laaksonen (2007): Monte Carlo localisation on a ring of sonars; when it is lost, Wi-Fi says where to look."""
+
+import math
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.chair import Chair
+from gazeway.geometry import Array, Pose
+from gazeway.localization.sampling import Prospector
+from gazeway.localization.sonar_model import SonarModel
+from gazeway.localization.sparse import SparseLocalizer
+from gazeway.localization.wlan import Listener, signal_log_likelihood
+from gazeway.perception.percept import Percept
+from gazeway.perception.sonar import Echo, ping_rows
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.rays import ray_map
+from gazeway.world.signals import SignalMap
+
+_STARTS = 20_000
+
+
+class _Region(NamedTuple):
+    floor: Array
+    signals: SignalMap
+    heard: Mapping[str, float]
+
+    def starts(self, rows: Array, random: np.random.Generator) -> Array:
+        """Drawn more widely than the signals suggest, so that a bad reading does not hide the truth."""
+        spots = self.floor[random.integers(len(self.floor), size=_STARTS)]
+        priors = self.log_prior(spots)
+        weights = np.exp((priors - priors.max()) / 2)
+        chosen = random.choice(spots, _STARTS, p=weights / weights.sum()) + random.normal(0, 0.05, (_STARTS, 2))
+        return np.c_[chosen, random.uniform(-math.pi, math.pi, _STARTS)]
+
+    def log_prior(self, poses: Array) -> Array:
+        return signal_log_likelihood(self.signals, self.heard, poses)
+
+
+class SonarWlanLocalizer(SparseLocalizer[Echo]):
+    BATCH, WINDOW = 12, 32
+
+    def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
+        assert plan.signals
+        self._signals, self._listener = plan.signals, Listener()
+        super().__init__(SonarModel(ray_map(plan.grid)), plan, chair, random, jobs)
+
+    def _lose(self) -> None:
+        super()._lose()
+        self._listener.forget()
+
+    def _measure(self, percept: Percept) -> Sequence[Echo]:
+        self._listener.update(percept)
+        return percept.echoes
+
+    def _rows(self, measurements: list[Echo], odometry: Pose) -> Array:
+        return ping_rows(measurements, odometry)
+
+    def _prospector(self) -> Prospector:
+        return _Region(self._floor, self._signals, self._listener.heard)

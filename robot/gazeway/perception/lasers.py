@@ -1,0 +1,63 @@
+"""The newest view of each laser. A frozen or blind scan is left out, so what was last seen stays where it was seen."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gazeway.geometry import Pose
+from gazeway.perception.readings import Scan
+from gazeway.perception.view import NOTHING_SEEN, RANGE, View
+
+_LEAST_READ_SHARE = 0.2
+_LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
+
+
+@dataclass(frozen=True)
+class LaserHealth:
+    good_at: float = -math.inf  # when its last usable scan came
+    flaw: Literal["frozen", "blind"] | None = None  # of what it has sent since
+
+
+class Lasers:
+    def __init__(self) -> None:
+        self._scans: dict[str, Scan] = {}
+        self._views: dict[str, View] = {}
+        self.health: dict[str, LaserHealth] = {}
+        self.view = NOTHING_SEEN
+
+    def look(self, scans: Sequence[tuple[Scan, Pose]]) -> list[View]:
+        """Takes usable scans with their odometry, and returns the newest view of each laser among them."""
+        new_views = {scan.sensor: View.of(scan, odometry) for scan, odometry in scans}
+        if new_views:
+            self._views |= new_views
+            self.view = View.merged(list(self._views.values()))
+        return list(new_views.values())
+
+    def is_usable(self, scan: Scan, now: float) -> bool:
+        last, health = self._scans.get(scan.sensor), self.health.get(scan.sensor, LaserHealth())
+        self._scans[scan.sensor] = scan
+        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges) or self._lost_its_echoes(scan):
+            health = LaserHealth(health.good_at, "blind")
+        elif last and _repeats(scan, last):
+            health = LaserHealth(health.good_at, "frozen")
+        else:
+            health = LaserHealth(min(now, scan.t + _LONGEST_TRANSIT))
+        self.health[scan.sensor] = health
+        return health.flaw is None
+
+    def _lost_its_echoes(self, scan: Scan) -> bool:
+        """A hall may be too large to echo, but its walls recede bit by bit."""
+        beams = len(scan.ranges)
+        if np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)) > 0.01 * beams:
+            return False
+        last = self._views.get(scan.sensor)
+        return last is None or int(np.count_nonzero(last.beams[:, RANGE] < 0.8 * scan.max_range)) > 0.1 * beams
+
+
+def _repeats(scan: Scan, last: Scan) -> bool:
+    """Real echoes are never free of noise. A scan without any may well repeat, in a large hall."""
+    has_echoes = bool(np.any(scan.has_reading & (scan.ranges < scan.max_range)))
+    return has_echoes and scan.ranges.tobytes() == last.ranges.tobytes()

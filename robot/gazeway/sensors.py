@@ -1,0 +1,75 @@
+"""The sensors of a chair profile. Noise is a data sheet's: the Kalman filters assume it, and the simulator makes it."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from gazeway.files.settings import Name, Settings
+from gazeway.geometry import Array, Pose
+
+Offset = Annotated[float, Field(ge=-2, le=2)]
+
+
+class Mounted(Settings):
+    x: Offset
+    y: Offset
+    theta: float = Field(0.0, ge=-math.tau, le=math.tau)
+
+    @property
+    def mounting(self) -> Pose:
+        return Pose(self.x, self.y, self.theta)
+
+    def faces(self, points: Array, half_angle: float) -> Array:
+        """Which of the points (n, 2), in the chair's frame, lie within an angle of the sensor's axis."""
+        x, y = self.mounting.inverse().carry(points).T
+        return np.abs(np.arctan2(y, x)) <= half_angle
+
+
+class Laser(Mounted):
+    name: Name
+    field_of_view: float = Field(math.radians(270), ge=0.5, le=6.2832)
+    beams: int = Field(541, ge=30, le=10_000)
+    max_range: float = Field(10.0, ge=1, le=100)
+    rate: float = Field(10.0, ge=5, le=100)
+    upside_down: bool = False
+    noise: float = Field(0.01, ge=0.001, le=0.1)
+    noise_per_metre: float = Field(0.001, ge=0, le=0.05)
+    systematic_error: float = Field(0.0, ge=0, le=0.1)  # the most by which all its ranges may be off alike
+    reflector_intensity: float | None = Field(None, gt=0)  # what a reflector sends back, if the laser tells
+
+    @property
+    def angles(self) -> Array:
+        """The direction of each beam about the mounting's heading, seen from above."""
+        half = self.field_of_view / 2
+        return np.linspace(-half, half, self.beams) * (-1 if self.upside_down else 1)
+
+
+class Sonar(Mounted):
+    cone: float = Field(math.radians(30), ge=0.1, le=1.2)
+    max_range: float = Field(5.0, ge=1, le=10)
+    period: float = Field(0.32, ge=0.05, le=0.5)  # between two pings of this sonar; those of a ring take turns
+
+
+class Gyro(Settings):
+    scale_error: float = Field(0.01, ge=0, le=0.1)  # at most
+    drift: float = Field(1e-3, ge=0, le=0.05)  # radians a second, at most
+    random_walk: float = Field(4e-4, ge=1e-6, le=0.05)  # radians per root second
+
+
+class Camera(Mounted):
+    """Colour and depth, pixel for pixel, looking level."""
+
+    field_of_view: float = Field(math.radians(63), ge=0.3, le=2.2)
+    width: int = Field(640, ge=160, le=4096)
+    height: int = Field(480, ge=120, le=4096)
+    rate: float = Field(4.0, ge=1, le=30)
+
+    @property
+    def focal_length(self) -> float:
+        return self.width / 2 / math.tan(self.field_of_view / 2)
+
+
+class Wifi(Settings):
+    period: float = Field(1.0, ge=0.2, le=60)
