@@ -22,6 +22,7 @@ NAMES = (
     "planner_speed",
     "latency",
     "gaze",
+    "methods",
 )
 
 

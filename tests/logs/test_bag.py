@@ -60,7 +60,9 @@ class Messages:
 
 def write_bag(folder, kind="db3", topics=("/scan", "/odom", "/tf_static"), upside_down=False, wheel_stamp=lambda t: t):
     make, entries = Messages(kind == "bag"), []
-    for scan, odometry in record(tour()[:30], mounting=MOUNTING, angles=-HALF_CIRCLE if upside_down else HALF_CIRCLE):
+    for scan, odometry, *_ in record(
+        tour()[:30], mounting=MOUNTING, angles=-HALF_CIRCLE if upside_down else HALF_CIRCLE
+    ):
         t = scan.t
         entries += [
             ("/odom", t, make.odometry(wheel_stamp(t), odometry)),

@@ -15,7 +15,7 @@ from gazeway.localization.particle_filter import evenly
 from gazeway.localization.wall_ranges import Meetings, WallRanges
 from gazeway.perception.percept import Percept
 from gazeway.perception.sonar import SONAR_NOISE, SONAR_NOISE_PER_METRE, ping_rows
-from gazeway.perception.view import RANGE
+from gazeway.perception.view import RANGE, carried
 from gazeway.world.floor_plan import FloorPlan
 
 X, Y, LAST_X, LAST_Y, OFFSET, SCALE, DRIFT, RANGE_BIAS = range(8)
@@ -65,7 +65,9 @@ class GyroLaserFilter:
         self._drive(self._last, percept)
         self._last = percept
         if self._ranges == "laser" and percept.new_views:
-            beams = np.vstack([view.beams_from(percept.odometry) for view in percept.new_views])
+            beams = np.vstack(
+                [carried(view.beams, percept.step_back(view.t, view.odometry)[:]) for view in percept.new_views]
+            )
             meetings = self._walls.of_beams(self._pose(), evenly(beams[np.isfinite(beams[:, RANGE])], _BEAMS))
             noise = np.max([laser.noise + laser.noise_per_metre * meetings.measured for laser in self._lasers], axis=0)
             self._measure(meetings, noise)

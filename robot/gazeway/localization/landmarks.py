@@ -15,13 +15,14 @@ from gazeway.localization.sampling import Prospector
 from gazeway.localization.sparse import SparseLocalizer
 from gazeway.perception.percept import Percept
 from gazeway.perception.readings import Sighting
-from gazeway.perception.view import DX, DY, RANGE, X, Y
+from gazeway.perception.view import DX, DY, RANGE, X, Y, end_points
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
 
 _LETTER = 5  # a sighting's row is that of a beam, with the letter's number in place of the reach
 _RANGE_SIGMA, _RANGE_SIGMA_PER_METRE, _BEARING_SIGMA = 0.03, 0.03, 0.025
 _MISREAD = math.exp(-0.5 * 4.5**2)
+_SCALE_LEARNING = 0.005
 _STARTS, _OFF_FLOOR = 3000, -20.0
 
 
@@ -41,6 +42,14 @@ class SignModel:
 
     def agrees(self, pose: Pose, beams: Array, slack: float) -> Array:
         return self._misses(np.array([pose]), beams, slack)[:, 0] < 4.5**2
+
+    def range_ratios(self, pose: Pose, rows: Array) -> list[float]:
+        """Each measured range, over the distance to the sign that lies nearest to its end."""
+        ratios = []
+        for row, origin, end in zip(rows, pose.carry(rows[:, :2]), pose.carry(end_points(rows)), strict=True):
+            signs = self._signs[int(row[_LETTER])][0]
+            ratios.append(row[RANGE] / abs(signs[np.abs(signs - complex(*end)).argmin()] - complex(*origin)))
+        return ratios
 
     def starts(self, rows: Array, random: np.random.Generator) -> Array:
         """On the circles from which a sighted sign would look as it did."""
@@ -64,7 +73,7 @@ class SignModel:
             sights = signs - spots - headings * complex(row[X], row[Y])
             far = (np.abs(sights) - row[RANGE]) / (_RANGE_SIGMA + _RANGE_SIGMA_PER_METRE * row[RANGE] + blur)
             aside = np.angle(sights / headings / complex(row[DX], row[DY])) / (_BEARING_SIGMA + blur)
-            misses[index] = np.where((sights / facings).real > 0, np.inf, far**2 + aside**2).min(axis=0)
+            misses[index] = np.where((sights * facings.conj()).real > 0, np.inf, far**2 + aside**2).min(axis=0)
         return misses
 
 
@@ -72,7 +81,7 @@ class LandmarkLocalizer(SparseLocalizer[tuple[Sighting, Pose]]):
     BATCH, WINDOW = 1, 16
 
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
-        self._signs = SignModel(plan)
+        self._signs, self._range_scale = SignModel(plan), 1.0
         super().__init__(self._signs, plan, chair, random, jobs)
 
     def _measure(self, percept: Percept) -> Sequence[tuple[Sighting, Pose]]:
@@ -82,8 +91,20 @@ class LandmarkLocalizer(SparseLocalizer[tuple[Sighting, Pose]]):
         rows = np.empty((len(measurements), 6))
         for row, (sighting, at) in zip(rows, measurements, strict=True):
             x, y, theta = odometry.step_to(at).then(sighting.mounting).then(Pose(theta=sighting.bearing))
-            row[:] = x, y, math.cos(theta), math.sin(theta), sighting.range, self._signs.letters.index(sighting.letter)
+            row[:] = (
+                x,
+                y,
+                math.cos(theta),
+                math.sin(theta),
+                sighting.range / self._range_scale,
+                self._signs.letters.index(sighting.letter),
+            )
         return rows
+
+    def _learn(self, pose: Pose, rows: Array) -> None:
+        """A camera's depths may all be a few percent off. Its bearings are not, and so they give that away."""
+        for ratio in self._signs.range_ratios(pose, rows[self._signs.agrees(pose, rows, 0.0)]):
+            self._range_scale = min(max(self._range_scale * ratio**_SCALE_LEARNING, 0.9), 1.1)
 
     def _prospector(self) -> Prospector:
         return self._signs

@@ -21,7 +21,7 @@ X, Y, THETA, LEFT, RIGHT, GYRO_BIAS, LASER_BIASES = range(7)
 _MOVING = GYRO_BIAS
 _WHEEL_ACCELERATION = 1.0  # m/s2 that the lag model does not foresee
 _SLIP, _SKID = 0.04, 0.002  # of a wheel's speed; per root metre
-_MARK_ERROR, _MOST_MARKS = 0.003, 24
+_MARK_ERROR, _MOST_MARKS = 0.004, 24
 _BEARING_ERROR = 0.12  # of the step between two beams
 _GATE = 4.0  # deviations
 
@@ -74,7 +74,7 @@ class ReflectorFilter:
             self._roll(self._last, percept)
             self._last = percept
         for scan, odometry in percept.scans:
-            self._look(scan, percept.odometry.step_to(odometry).then(scan.mounting))
+            self._look(scan, percept.step_back(scan.t, odometry).then(scan.mounting))
         return Pose.of(self._belief.mean), self._belief.covariance[:3, :3].copy()
 
     def _roll(self, last: Percept, percept: Percept) -> None:

@@ -66,6 +66,9 @@ class SparseLocalizer(ABC, Generic[Measurement]):
     def _prospector(self) -> Prospector:
         """It runs on another thread."""
 
+    def _learn(self, pose: Pose, rows: Array) -> None:
+        """About the sensor, from measurements whose pose is now known."""
+
     def place(self, pose: Pose) -> None:
         self.hint(pose)
         self._settle(pose)
@@ -115,6 +118,7 @@ class SparseLocalizer(ABC, Generic[Measurement]):
             self._updates_at_rest += 1
             if self._updates_at_rest <= _UPDATES_AT_REST:
                 self._pose, self._odometry = self._filter.update(step, rows), odometry
+                self._learn(self._pose, rows)
         elif not step.is_near(Pose(), 4 * _STEP_METRES, 4 * _STEP_RADIANS):
             self._filter.move(step)
             self._pose, self._odometry = self._pose.then(step), odometry

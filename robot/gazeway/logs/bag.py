@@ -1,4 +1,4 @@
-"""ROS 1 bags and ROS 2 bags (db3 and MCAP): one laser, with odometry from a topic or from tf."""
+"""ROS 1 bags and ROS 2 bags (db3 and MCAP): one laser or one camera, with odometry from a topic or from tf."""
 
 import math
 import statistics
@@ -15,12 +15,13 @@ from rosbags.typesys import Stores, get_typestore
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
+from gazeway.logs.feeds import CameraFeed, GyroFeed
 from gazeway.logs.frames import Frames, frame_name, planar
 from gazeway.logs.recording import MOST_BEAMS, Choices, Sweep
+from gazeway.logs.topics import topic_roles
 from gazeway.perception.odometry import pose_at
 from gazeway.perception.readings import Scan
 
-_SCAN, _ODOMETRY = "sensor_msgs/msg/LaserScan", "nav_msgs/msg/Odometry"
 _TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _SURVEYED_STAMPS, _SURVEYED_MESSAGES = 20, 20_000
 _SAME_CLOCK = 0.5  # seconds by which two topics' delays may differ
@@ -33,27 +34,36 @@ class Bag:
         self.notes: list[str] = []
         self.share_read, self._damage = 0.0, ""
         with self._opened() as reader:
-            self._scan_topic = self._topic(reader, _SCAN, choices.scan_topic, "--scan-topic")
-            self._odometry_topic = self._topic(reader, _ODOMETRY, choices.odometry_topic, "--odom-topic")
-            if self._scan_topic is None:
-                topics = ", ".join(sorted(reader.topics)) or "none"
-                raise GazewayError(f"{path} has no LaserScan topic; its topics are: {topics}")
-            self._survey(reader, choices.mounting)
+            self._camera = choices.camera if "camera" in choices.sensors else None
+            self._lead = "colour" if self._camera else "laser"  # each of its messages makes a sweep
+            self._roles = topic_roles(reader, path, choices)
+            self._has_odometry_topic = "odometry" in self._roles.values()
+            self._needs_intensities = "intensities" in choices.sensors
+            self._survey(reader, self._camera.mounting if self._camera else choices.mounting)
 
     def sweeps(self) -> Iterator[Sweep]:
         track: deque[tuple[float, Pose]] = deque(maxlen=500)
         without_odometry, first_scan = 0, math.inf
+        camera, gyro = self._camera and CameraFeed(self._camera), GyroFeed()
         with self._opened() as reader:
-            for kind, recorded, message in self._messages(reader, with_tf=self._odometry_topic is None):
+            for role, recorded, message in self._messages(reader, with_tf=not self._has_odometry_topic):
                 t = _stamp(message) if self._trusts_stamps else recorded
-                if kind == _SCAN:
-                    scan, first_scan = self._scan(t, message), min(first_scan, t)
+                if role == self._lead:
+                    first_scan = min(first_scan, t)
                     without_odometry += t - (track[-1][0] if track else first_scan) > _LONGEST_SILENCE
+                if role == "laser":
                     # The stamp is the first beam's, and the recorder gets a scan after its last.
                     half_sweep = min(abs(message.time_increment) * len(message.ranges), 0.25) / 2
                     moment = t + (half_sweep if self._trusts_stamps else -half_sweep)
-                    yield Sweep(scan, _odometry_at(track, moment if math.isfinite(moment) else t))
-                elif (pose := self._wheel_pose(kind, message)) and math.isfinite(sum(pose)):
+                    odometry = _odometry_at(track, moment if math.isfinite(moment) else t)
+                    yield Sweep(self._scan(t, message), odometry, gyro.turning)
+                elif role == "gyro":
+                    gyro.add(t, message)
+                elif camera and role not in ("odometry", "tf"):
+                    if picture := camera.add(role, t, message):
+                        blind = Scan(picture.t, "camera", Pose(), np.empty(0), np.empty(0), 0.0)
+                        yield Sweep(blind, _odometry_at(track, picture.t), picture=picture)
+                elif (pose := self._wheel_pose(role, message)) and math.isfinite(sum(pose)):
                     if track and t < track[-1][0] - _SAME_CLOCK:
                         track.clear()  # the clock was set back
                     if not track or t > track[-1][0]:
@@ -73,25 +83,15 @@ class Bag:
         except Exception as error:  # a damaged bag fails in any of several libraries, each in its own way
             raise GazewayError(f"{self._path} is not a readable ROS bag: {_cause(error)}") from error
 
-    def _topic(self, reader: AnyReader, kind: str, chosen: str | None, option: str) -> str | None:
-        topics = sorted({link.topic for link in reader.connections if link.msgtype == kind and link.msgcount})
-        fitting = [topic for topic in topics if chosen is None or frame_name(topic) == frame_name(chosen)]
-        if len(fitting) > 1 or (chosen and not fitting):
-            name = kind.rsplit("/", 1)[1]
-            problem = f"no {name} topic {chosen}" if chosen else f"several {name} topics"
-            raise GazewayError(f"{self._path} has {problem}; give {option} one of: {', '.join(topics) or 'none'}")
-        return fitting[0] if fitting else None
-
     def _messages(self, reader: AnyReader, with_tf: bool) -> Iterator[tuple[str, float, Any]]:
-        """Each message's kind and time of recording. Every transform of a tf message counts as a message."""
-        topics = (self._scan_topic, self._odometry_topic)
-        links = [link for link in reader.connections if link.topic in topics or (with_tf and link.msgtype in _TF)]
+        """Each message's role and time of recording. Every transform of a tf message counts as a message."""
+        links = [link for link in reader.connections if link.topic in self._roles or (with_tf and link.msgtype in _TF)]
         try:
             for link, nanoseconds, raw in reader.messages(links):
                 message: Any = reader.deserialize(raw, link.msgtype)
                 self.share_read = (nanoseconds - reader.start_time + 1) / (reader.duration + 1)
                 for part in message.transforms if link.msgtype in _TF else [message]:
-                    yield link.msgtype, nanoseconds / 1e9, part
+                    yield self._roles.get(link.topic, "tf"), nanoseconds / 1e9, part
         except Exception as error:
             self._damage = _cause(error)
 
@@ -100,18 +100,20 @@ class Bag:
         frames, laser, found = Frames(), "", None
         self._base = self._odometry_frame = ""
         stamps: tuple[list[tuple[float, float]], ...] = ([], [])
-        for _, (kind, recorded, message) in zip(range(_SURVEYED_MESSAGES), self._messages(reader, True), strict=False):
-            if kind == _SCAN:
+        for _, (role, recorded, message) in zip(range(_SURVEYED_MESSAGES), self._messages(reader, True), strict=False):
+            if role == "laser" and self._needs_intensities and len(message.intensities) == 0:
+                raise GazewayError(f"the scans of {self._path} have no intensities, in which to find reflectors")
+            if role == self._lead:
                 laser = frame_name(message.header.frame_id)
                 self._find_base(frames.ancestors(laser))
                 found = frames.mounting(self._base, laser)
-            elif kind == _ODOMETRY:
+            elif role == "odometry":
                 self._base = frame_name(message.child_frame_id) or "base_link"
-            else:
+            elif role == "tf":
                 frames.add(message)
-            if kind == _SCAN or self._wheel_pose(kind, message):
-                stamps[kind != _SCAN].append((_stamp(message), recorded))
-            if found and min(map(len, stamps)) >= _SURVEYED_STAMPS:
+            if role == self._lead or self._wheel_pose(role, message):
+                stamps[role != self._lead].append((_stamp(message), recorded))
+            if (found or self._camera) and min(map(len, stamps)) >= _SURVEYED_STAMPS:
                 break
         if self._damage and not all(stamps):
             raise GazewayError(f"{self._path} is not a readable ROS bag: {self._damage}")
@@ -130,19 +132,17 @@ class Bag:
             self.notes.append("the laser's and the wheels' stamps disagree, so the recorder's clock is used")
 
     def _find_base(self, chain: list[str]) -> None:
-        if self._odometry_topic is None:
+        if not self._has_odometry_topic:
             for child, parent in pairwise(chain):
                 if "odom" in parent.lower():
                     self._base, self._odometry_frame = child, parent
                     return
 
-    def _wheel_pose(self, kind: str, message: Any) -> Pose | None:
-        if kind == _ODOMETRY:
+    def _wheel_pose(self, role: str, message: Any) -> Pose | None:
+        if role == "odometry":
             return planar(message.pose.pose.position, message.pose.pose.orientation)
-        if (frame_name(message.header.frame_id), frame_name(message.child_frame_id)) == (
-            self._odometry_frame,
-            self._base,
-        ):
+        wheels = self._odometry_frame, self._base
+        if role == "tf" and (frame_name(message.header.frame_id), frame_name(message.child_frame_id)) == wheels:
             return planar(message.transform.translation, message.transform.rotation)
         return None
 
@@ -152,7 +152,8 @@ class Bag:
         ranges = np.where(message.ranges < message.range_min, np.nan, message.ranges).astype(np.float64)
         angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
         reach = message.range_max if message.range_max > 0 else math.inf
-        return Scan(t, "laser", self._mounting, -angles if self._upside_down else angles, ranges, min(reach, 100.0))
+        angles, intensities = -angles if self._upside_down else angles, message.intensities.astype(np.float64)
+        return Scan(t, "laser", self._mounting, angles, ranges, min(reach, 100.0), intensities)
 
 
 def _cause(error: Exception) -> str:

@@ -4,21 +4,24 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from gazeway.chair import Chair
+from gazeway.chair import Chair, OdometrySettings
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.localization.localizer import Estimate
 from gazeway.logs.recording import Sweep
 from gazeway.methods import make_localizer
+from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Percept
+from gazeway.perception.signs import find_signs
 from gazeway.perception.view import View
 from gazeway.world.floor_plan import FloorPlan
 
 
 def percept_of(sweep: Sweep) -> Percept:
-    scan, odometry = sweep
-    view = View.of(scan, odometry)
-    return Percept(scan.t, odometry, Twist(), view, [view])
+    scan, odometry = sweep.scan, sweep.odometry
+    view, sightings = View.of(scan, odometry), find_signs(sweep.picture) if sweep.picture else []
+    seen, turnings = [(sighting, odometry) for sighting in sightings], [sweep.turning] if sweep.turning else []
+    return Percept(scan.t, odometry, Twist(), view, [view], scans=[(scan, odometry)], sightings=seen, turnings=turnings)
 
 
 def localize(
@@ -28,8 +31,15 @@ def localize(
     localizer = make_localizer(plan, chair, seed, InlineExecutor())
     if start:
         localizer.place(start)
-    for sweep in sweeps:
+    for sweep in _corrected(sweeps, chair.odometry):
         yield sweep, localizer.update(percept_of(sweep))
+
+
+def _corrected(sweeps: Iterable[Sweep], by: OdometrySettings) -> Iterator[Sweep]:
+    last = pose = Pose()
+    for sweep in sweeps:
+        pose, last = pose.then(corrected(last.step_to(sweep.odometry), by)), sweep.odometry
+        yield sweep._replace(odometry=pose) if by.drift or by.translation or by.rotation else sweep
 
 
 class PoseWriter:

@@ -12,13 +12,17 @@ _BAG_SUFFIXES = {b"#ROSBAG": ".bag", b"SQLite format": ".db3", b"\x89MCAP": ".mc
 
 def open_log(source: str | Path, choices: Choices | None = None) -> Recording:
     path, choices = Path(source), choices or Choices()
+    if unread := [sensor for sensor in choices.sensors if "sonar" in sensor]:
+        raise GazewayError(f"this localizer needs a {unread[0]}, and sonars are not read from logs")
     if path.name == "metadata.yaml" and path.is_file():
         path = path.parent
     if path.is_dir():
         path = _bag_in(path)
     elif not _is_bag(path):
-        if choices.scan_topic or choices.odometry_topic:
+        if any(value for name, value in choices._asdict().items() if name.endswith("topic")):
             raise GazewayError(f"{path} is not a ROS bag, so it has no topics to choose from")
+        if lacking := [sensor for sensor in choices.sensors if sensor != "laser"]:
+            raise GazewayError(f"{path} is a CARMEN log, so it has no {' or '.join(lacking)} for this localizer")
         return CarmenLog(path, choices.mounting)
     from gazeway.logs.bag import Bag  # rosbags takes a while to import
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from gazeway.geometry import Pose
-from gazeway.perception.readings import Scan
+from gazeway.perception.readings import Picture, Scan, Turning
+from gazeway.sensors import Camera
 
 MOST_BEAMS = 20_000
 
@@ -12,6 +13,8 @@ MOST_BEAMS = 20_000
 class Sweep(NamedTuple):
     scan: Scan
     odometry: Pose  # when the scan was taken
+    turning: Turning | None = None
+    picture: Picture | None = None  # then the scan has no beams
 
 
 class Choices(NamedTuple):
@@ -20,6 +23,11 @@ class Choices(NamedTuple):
     scan_topic: str | None = None
     odometry_topic: str | None = None
     mounting: Pose | None = None
+    sensors: tuple[str, ...] = ("laser",)  # that the localizer needs
+    camera: Camera | None = None
+    image_topic: str | None = None
+    depth_topic: str | None = None
+    imu_topic: str | None = None
 
 
 class Recording(Protocol):

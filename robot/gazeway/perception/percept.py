@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+import numpy as np
+
 from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.lasers import LaserHealth, Lasers
@@ -15,6 +17,7 @@ from gazeway.perception.sonar import Echo
 from gazeway.perception.view import NOTHING_SEEN, View
 
 _CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
+_TURNINGS_KEPT = 0.3  # seconds
 
 Kind = TypeVar("Kind")
 
@@ -34,9 +37,21 @@ class Percept:
     signals: Sequence[Signals] = ()
     echoes: Sequence[Echo] = ()
     arcs: View = NOTHING_SEEN  # the newest ping of every sonar
-    turning: Turning | None = None  # the gyro's newest
+    turnings: Sequence[Turning] = ()  # the gyro's last few
     heard_at: Mapping[str | int, float] = field(default_factory=dict)  # "gyro", "camera", and each sonar by number
     commanded: Twist | None = None  # in the last cycle; a recording does not tell
+
+    @property
+    def turning(self) -> Turning | None:
+        return self.turnings[-1] if self.turnings else None
+
+    def step_back(self, t: float, odometry: Pose) -> Pose:
+        """To where the chair was a moment ago. A gyro knows the turn since then far better than the wheels do."""
+        step = self.odometry.step_to(odometry)
+        if len(self.turnings) < 2 or t < self.turnings[0].t:
+            return step
+        then = np.interp(t, [turning.t for turning in self.turnings], [turning.angle for turning in self.turnings])
+        return step._replace(theta=float(then) - self.turnings[-1].angle)
 
     @property
     def ranging(self) -> list[View]:
@@ -49,7 +64,7 @@ class Perception:
         self._track, self._lasers = OdometryTrack(corrections), Lasers()
         self._arcs: dict[int, View] = {}
         self._merged_arcs = NOTHING_SEEN
-        self._turning: Turning | None = None
+        self._turnings: tuple[Turning, ...] = ()
         self._heard_at: dict[str | int, float] = {}
 
     def update(self, readings: Sequence[Reading], now: float, commanded: Twist | None = None) -> Percept:
@@ -58,7 +73,8 @@ class Perception:
             track.add(odometry)
         for turning in _only(Turning, readings):
             if math.isfinite(turning.angle):
-                self._turning, self._heard_at["gyro"] = turning, turning.t
+                recent = (earlier for earlier in self._turnings if 0 < turning.t - earlier.t < _TURNINGS_KEPT)
+                self._turnings, self._heard_at["gyro"] = (*recent, turning), turning.t
         scans = [(scan, track.at(scan.t)) for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
         new_views = self._lasers.look(scans)
         echoes = self._listen(_only(Ping, readings))
@@ -76,7 +92,7 @@ class Perception:
             signals=_only(Signals, readings),
             echoes=echoes,
             arcs=self._merged_arcs,
-            turning=self._turning,
+            turnings=self._turnings,
             heard_at=self._heard_at,
             commanded=commanded,
         )

@@ -1,6 +1,5 @@
 """Reflectors as a laser sees them: thin posts that stand a few millimetres from where the map says."""
 
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,10 +15,9 @@ _STANDS_OUT = 0.15  # from a wall, so that it shows from the side
 
 
 class SimulatedReflectors:
-    def __init__(self, reflectors: Sequence[Reflector]) -> None:
+    def __init__(self, reflectors: Sequence[Reflector], random: np.random.Generator) -> None:
         mapped = np.array([(reflector.x, reflector.y) for reflector in reflectors], float).reshape(-1, 2)
-        building = np.random.default_rng(zlib.crc32(mapped.tobytes()))  # the same in every run
-        self._points = mapped + _SURVEY_ERROR * building.standard_normal(mapped.shape)
+        self._points = mapped + _SURVEY_ERROR * random.standard_normal(mapped.shape)
 
     def shine(self, laser: Pose, angles: Array, ranges: Array, max_range: float, random: np.random.Generator) -> Array:
         """Each beam's share of a reflector's intensity. A beam that meets one gets its range."""

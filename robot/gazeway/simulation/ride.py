@@ -29,6 +29,7 @@ class Ride:
         self.notices: list[Notice] = []
         self.track: list[tuple[float, float, float, float]] = []  # t, and the true pose
         self.contacts = Contacts(chair, simulator.world)
+        self.on_readings: Callable[[list[Reading]], None] = lambda _: None
         self._readings: list[Reading] = []
         self._orders: list[Order] = []
         self.step()
@@ -40,6 +41,7 @@ class Ride:
         self._readings += simulator.read()
         self._orders += [*orders, Heartbeat()] if heartbeat and not simulator.faults.has("no_heartbeat") else orders
         if not (simulator.faults.has("late_cycle") and len(self.track) > 1):
+            self.on_readings(self._readings)
             self.command, self.snapshot = self.navigator.step(self._readings, self._orders, simulator.now)
             self._readings, self._orders = [], []
             self.notices.extend(self.snapshot.notices)

@@ -53,6 +53,7 @@ class Simulator:
             self.drive = VoltageDrive(self._wheels, chair.drive)
         else:
             self._wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
+        self._reflectors = SimulatedReflectors(plan.reflectors, randoms)
         self._sensors: list[Sensor] = [self.drive, *self._sensors_of(chair, plan, random)]
         self._kidnaps: list[tuple[float, Pose]] = []
         self._cycles = 0
@@ -101,7 +102,7 @@ class Simulator:
         self._stage(CYCLE)
 
     def _sensors_of(self, chair: Chair, plan: FloorPlan, random: Callable[[], np.random.Generator]) -> Iterator[Sensor]:
-        world, faults, reflectors = self.world, self.faults, SimulatedReflectors(plan.reflectors)
+        world, faults, reflectors = self.world, self.faults, self._reflectors
         for laser in chair.lasers:
             yield SimulatedLaser(laser, reflectors, world, random(), faults)
         for number, sonar in enumerate(chair.sonars):

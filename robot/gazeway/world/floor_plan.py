@@ -56,7 +56,7 @@ class Sign:
     letter: str
     x: float
     y: float
-    theta: float  # the way that it faces
+    theta: float  # the way that it faces; NaN if it shows all round
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ MOST_ACCESS_POINTS = 200
 _SPACING, _MOST_NODES, _MOST_SPOTS = 0.25, 100_000, 2000
 _REACH = 2.0  # metres from the survey, beyond which nothing is known
 # The Gaussian process: a broad trend, shadows of walls, and fading that differs from one step to the next.
-_TREND, _TREND_METRES, _SHADOW, _SHADOW_METRES, _FADING = 10.0, 8.0, 3.0, 2.0, 3.5
+_TREND, _TREND_METRES, _SHADOW, _SHADOW_METRES, _FADING = 10.0, 8.0, 5.0, 3.0, 3.0
 
 
 @dataclass(frozen=True, eq=False)

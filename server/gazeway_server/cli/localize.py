@@ -27,6 +27,9 @@ def localize(
     chair_file: options.ChairOption = None,
     localizer: options.LocalizerOption = None,
     seed: options.SeedOption = 0,
+    image_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")] = None,
+    depth_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")] = None,
+    imu_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several IMUs.")] = None,
 ) -> None:
     """Find the pose at each scan of a recording, with the localizer that drives the chair."""
     from gazeway.files.writing import replacing
@@ -35,13 +38,18 @@ def localize(
     from gazeway.logs.opening import open_log
     from gazeway.logs.picture import TrackPicture
     from gazeway.logs.recording import Choices
+    from gazeway.methods import require_methods, sensors_needed
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
     start = None if start_text is None else Pose(*options.numbers("--start", start_text, 3))
     mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
     options.require_distinct(log, Path(source), chair_file, out, tum, plot)
-    recording = open_log(log, Choices(scan_topic, odom_topic, mounting))
     chair, plan = options.chair_from(chair_file, localizer=localizer), options.map_from(source)
+    require_methods(plan, chair)
+    if start is None:
+        options.require_start(chair, "--start")
+    topics = image_topic, depth_topic, imu_topic
+    recording = open_log(log, Choices(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics))
     if start and not plan.grid.contains(start.x, start.y):
         raise GazewayError(f"--start {start_text} lies outside the map")
     picture = TrackPicture(plan.grid) if plot else None

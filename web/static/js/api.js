@@ -3,7 +3,7 @@
  * @typedef {Spot & {id: number, name: string, icon: string}} Place
  * @typedef {{place: string} | {x: number, y: number, theta?: number | null}} Destination
  * @typedef {{kind: string, name: string, look: string, corners: number[][]}} Area
- * @typedef {{id: number, name: string, bounds: number[], areas: Area[], chair_outline: number[][]}} FloorPlan
+ * @typedef {{id: number, name: string, bounds: number[], areas: Area[], reflectors: Spot[], signs: (Spot & {letter: string})[], chair_outline: number[][]}} FloorPlan
  * @typedef {Destination & {via?: Destination[], and_back?: boolean}} TripRequest
  * @typedef {object} Trip
  * @property {string} id

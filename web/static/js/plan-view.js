@@ -54,6 +54,8 @@ export class PlanView {
     this.#fixed.replaceChildren(
       svg("image", { href, x: left, y: -top, width, height, transform: "scale(1 -1)", preserveAspectRatio: "none" }),
       ...LAYER_ORDER.flatMap((kind) => plan.areas.filter((area) => area.kind === kind).flatMap(drawArea)),
+      svg("path", { class: "reflectors", d: dots(plan.reflectors.map(({ x, y }) => [x, y])) }),
+      svg("path", { class: "signs", d: dots(plan.signs.map(({ x, y }) => [x, y])) }),
       ...drawLabels(plan.areas, places, Math.max(width, height) / 44),
     );
     const outline = pointList(plan.chair_outline);

@@ -1,0 +1,55 @@
+"""A bag's topics besides the laser and the wheels: a camera's, and a gyro's."""
+
+import math
+from typing import Any
+
+from gazeway.errors import GazewayError
+from gazeway.logs.images import colour_of, depth_of
+from gazeway.perception.readings import Picture, Turning
+from gazeway.sensors import Camera
+
+_SAME_MOMENT = 0.05
+_LONGEST_GAP = 0.5
+
+
+class CameraFeed:
+    """Pairs each colour picture with the depth picture of its moment."""
+
+    def __init__(self, camera: Camera) -> None:
+        self._camera = camera
+        self._waiting: dict[str, tuple[float, Any]] = {}
+        self._lens: Any = None
+
+    def add(self, role: str, t: float, message: Any) -> Picture | None:
+        if role == "lens":
+            self._lens = message
+            return None
+        self._waiting[role] = t, message
+        if len(self._waiting) < 2 or abs(self._waiting["colour"][0] - self._waiting["depth"][0]) > _SAME_MOMENT:
+            return None
+        (t, colour), (_, depth) = self._waiting.pop("colour"), self._waiting.pop("depth")
+        try:
+            pixels = colour_of(colour.__msgtype__, colour)
+            depths = depth_of(depth, pixels.shape)
+        except (OSError, ValueError, KeyError, IndexError) as error:
+            raise GazewayError(f"the picture at {t:.3f} s is damaged ({error})") from error
+        return Picture(t, self._camera.mounting, pixels, depths, *self._optics(pixels.shape[1]))
+
+    def _optics(self, width: int) -> tuple[float, float]:
+        """The focal length and the middle column: as calibrated, or else from the profile's field of view."""
+        matrix = getattr(self._lens, "k", getattr(self._lens, "K", [0.0]))
+        if matrix[0] > 0 and self._lens.width:
+            return matrix[0] * width / self._lens.width, matrix[2] * width / self._lens.width
+        return self._camera.focal_length * width / self._camera.width, (width - 1) / 2
+
+
+class GyroFeed:
+    """Adds up an IMU's rate about its z axis, which must point up."""
+
+    def __init__(self) -> None:
+        self.turning: Turning | None = None
+
+    def add(self, t: float, message: Any) -> None:
+        last, rate = self.turning or Turning(t, 0.0), message.angular_velocity.z
+        if math.isfinite(rate):
+            self.turning = Turning(t, last.angle + rate * min(max(t - last.t, 0.0), _LONGEST_GAP))

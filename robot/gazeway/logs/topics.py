@@ -1,0 +1,54 @@
+"""Chooses the topics of a bag that a localizer needs."""
+
+from pathlib import Path
+
+from rosbags.highlevel import AnyReader
+
+from gazeway.errors import GazewayError
+from gazeway.logs.frames import frame_name
+from gazeway.logs.images import CAMERA_INFO, COMPRESSED, IMAGE, role_of
+from gazeway.logs.recording import Choices
+
+_KINDS = {"LaserScan": "sensor_msgs", "Odometry": "nav_msgs", "Imu": "sensor_msgs"}
+
+
+def topic_roles(reader: AnyReader, path: Path, choices: Choices) -> dict[str, str]:
+    """For each topic to be read: laser, colour, depth, lens, odometry or gyro."""
+    links = [link for link in reader.connections if link.msgcount]
+    offers = {
+        name: {link.topic for link in links if link.msgtype == f"{package}/msg/{name}"}
+        for name, package in _KINDS.items()
+    }
+    wanted = [("laser", "LaserScan", choices.scan_topic, "--scan-topic")]
+    if "camera" in choices.sensors:
+        wanted = [
+            ("colour", "colour image", choices.image_topic, "--image-topic"),
+            ("depth", "depth image", choices.depth_topic, "--depth-topic"),
+        ]
+        for link in (link for link in links if link.msgtype in (IMAGE, COMPRESSED)):
+            first = reader.deserialize(next(reader.messages([link]))[2], link.msgtype)
+            offers.setdefault(f"{role_of(link.msgtype, first)} image", set()).add(link.topic)
+    wanted.append(("odometry", "Odometry", choices.odometry_topic, "--odom-topic"))
+    if "gyro" in choices.sensors:
+        wanted.append(("gyro", "Imu", choices.imu_topic, "--imu-topic"))
+
+    roles: dict[str, str] = {}
+    for role, name, chosen, option in wanted:
+        topics = sorted(offers.get(name, ()))
+        fitting = [topic for topic in topics if chosen is None or frame_name(topic) == frame_name(chosen)]
+        if len(fitting) > 1 or (chosen and not fitting):
+            problem = f"no {name} topic {chosen}" if chosen else f"several {name} topics"
+            raise GazewayError(f"{path} has {problem}; give {option} one of: {', '.join(topics) or 'none'}")
+        if not fitting and role != "odometry":  # which tf may give
+            raise GazewayError(
+                f"{path} has no {name} topic; its topics are: {', '.join(sorted(reader.topics)) or 'none'}"
+            )
+        roles |= dict.fromkeys(fitting, role)
+    cameras = {_namespace(topic) for topic, role in roles.items() if role == "colour"}
+    return roles | {
+        link.topic: "lens" for link in links if link.msgtype == CAMERA_INFO and _namespace(link.topic) in cameras
+    }
+
+
+def _namespace(topic: str) -> str:
+    return topic.removesuffix("/compressed").rpartition("/")[0]
