@@ -2,60 +2,17 @@ import math
 import sqlite3
 from contextlib import closing
 
-import numpy as np
 import pytest
-from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-from scipy.spatial.transform import Rotation
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import Choices
+from support.bags import Messages, save_bag
 from support.drives import HALF_CIRCLE, assert_tracked, estimates_for, record, tour
 from support.maps import DATA, needs_data
 
 MOUNTING = Pose(0.2, 0.1, math.pi / 2)
-
-
-class Messages:
-    def __init__(self, is_ros1):
-        self.store, self._sequence = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST), [0] * is_ros1
-        if is_ros1:
-            self.store.register(
-                get_types_from_msg("geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage")
-            )
-
-    def __getattr__(self, name):
-        return next(
-            kind
-            for full_name, kind in self.store.types.items()
-            if full_name.endswith(f"/{name}") and "turtle" not in full_name
-        )
-
-    def header(self, t, frame):
-        return self.Header(
-            *self._sequence, self.store.types["builtin_interfaces/msg/Time"](int(t), round(t % 1 * 1e9)), frame
-        )
-
-    def turn(self, yaw, roll=0.0):
-        return self.Quaternion(*Rotation.from_euler("ZX", [yaw, roll]).as_quat())
-
-    def tf(self, t, parent, child, pose, roll=0.0):
-        transform = self.Transform(self.Vector3(pose.x, pose.y, 0.1), self.turn(pose.theta, roll))
-        return self.TFMessage([self.TransformStamped(self.header(t, parent), child, transform)])
-
-    def odometry(self, t, pose):
-        where, zero = self.Pose(self.Point(pose.x, pose.y, 0), self.turn(pose.theta)), self.Vector3(0, 0, 0)
-        parts = (
-            self.PoseWithCovariance(where, np.zeros(36)),
-            self.TwistWithCovariance(self.Twist(zero, zero), np.zeros(36)),
-        )
-        return self.Odometry(self.header(t, "odom"), "base_link", *parts)
-
-    def scan(self, t, ranges):
-        fan = (-math.pi / 2, math.pi / 2, math.pi / 180, 0, 0, 0.05, 10)
-        return self.LaserScan(self.header(t, "/laser"), *fan, ranges.astype(np.float32), np.empty(0, np.float32))
 
 
 def write_bag(folder, kind="db3", topics=("/scan", "/odom", "/tf_static"), upside_down=False, wheel_stamp=lambda t: t):
@@ -74,14 +31,7 @@ def write_bag(folder, kind="db3", topics=("/scan", "/odom", "/tf_static"), upsid
             entries.append(
                 ("/tf_static", t + 0.1, make.tf(0, "mast", "laser", Pose(theta=MOUNTING.theta), math.pi * upside_down))
             )
-    path = folder / ("run.bag" if kind == "bag" else "run")
-    plugin = rosbag2.StoragePlugin.MCAP if kind == "mcap" else rosbag2.StoragePlugin.SQLITE3
-    serialize, links = make.store.serialize_ros1 if kind == "bag" else make.store.serialize_cdr, {}
-    with rosbag1.Writer(path) if kind == "bag" else rosbag2.Writer(path, version=9, storage_plugin=plugin) as writer:
-        for topic, t, message in (entry for entry in entries if entry[0] in topics):
-            links[topic] = links.get(topic) or writer.add_connection(topic, message.__msgtype__, typestore=make.store)
-            writer.write(links[topic], round(t * 1e9), serialize(message, message.__msgtype__))
-    return path
+    return save_bag(folder, kind, make, [entry for entry in entries if entry[0] in topics])
 
 
 def assert_readable(path, choices=None):

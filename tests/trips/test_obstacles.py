@@ -7,7 +7,8 @@ import pytest
 from benchmarks.layouts import home
 from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
-from gazeway.geometry import Goal, Pose
+from gazeway.geometry import Goal, Pose, Twist
+from gazeway.safety.people import is_anyone_too_close
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.snapshot import Status
@@ -126,12 +127,18 @@ def test_with_one_laser_and_no_room_ahead_it_turns_slowly_and_says_why():
     assert max(abs(snapshot.twist.turn_rate) for snapshot in trip.snapshots[:80]) < 0.2
 
 
-@pytest.mark.parametrize("starts", [11.0, 11.05, 12.0, 13.05])
-def test_it_brakes_at_the_first_step_of_someone_who_stood_close(starts):
-    passage = home((0, 0, 3, 3), (3, 1, 7, 2.45), (7, 0, 10, 4))
-    person = {"path": [(4.5, 2.2), (4.3, 1.25)], "gives_way": False, "starts": starts}
-    trip = Watched(passage, Pose(1, 1.5, 0), Goal(9, 1.5, 0), people=[person])
-    assert trip.ride.contacts.walked_into > 0
+@pytest.mark.parametrize("cycles", [0, 1])
+def test_a_first_step_beside_it_is_noticed_within_a_third_of_a_second(cycles):
+    ride = start_ride(HALL, Chair(), Pose(1, 1.5, 0), known_start=True)
+    ride.simulator.play(
+        Scenario(people=[{"path": [(1.2, 2.15), (1.1, 0.5)], "gives_way": False, "starts": 3 + 0.05 * cycles}])
+    )
+    ride.run(2.9)
+    assert not is_anyone_too_close(Chair().corners, ride.snapshot.surroundings, ride.simulator.pose, Twist())
+    ride.run(0.1 + 0.05 * cycles + 0.3)
+    assert is_anyone_too_close(
+        Chair().corners, ride.snapshot.surroundings._replace(walkers=()), ride.simulator.pose, Twist()
+    )
 
 
 def test_it_does_not_move_off_from_someone_who_has_come_to_lean_on_it():

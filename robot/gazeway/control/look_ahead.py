@@ -32,7 +32,11 @@ class LookAheadFollower(LegFollower):
             return Pose.of(route.poses[first + far_enough[0]])
         return Pose.of(route.poses[ahead][-1]).then(Pose(leg.gear * max(self.DISTANCES[0] - gaps[-1], 0.0)))
 
+    def _target(self, leg: Leg, pose: Pose, motion: Motion) -> Pose:
+        """What to steer for, as seen from the pose."""
+        return pose.step_to(self._aim(leg, pose))
+
     def _drive(self, leg: Leg, pose: Pose, speed: float, motion: Motion) -> Twist:
-        x, y, _ = pose.step_to(self._aim(leg, pose))
+        x, y, _ = self._target(leg, pose, motion)
         speed *= max(math.cos(math.atan2(y, x)), 0.3) ** 2
         return Twist(speed, speed * 2 * y / max(x**2 + y**2, 0.01))

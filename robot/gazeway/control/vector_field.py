@@ -1,7 +1,7 @@
 """Holm and Pedersen (2008, section 6.4): the route attracts, and whatever is measured nearby repels.
 
 The paper's chair swayed along walls: its one nearest echo pushed hard, late and in jumps. Here the push grows smoothly
-from nothing, is shared among the echoes, is taken where the chair will be, and acts on a point ahead of the axle.
+from nothing, is shared among the echoes, and is taken on the outline where that will be when the command acts.
 """
 
 import math
@@ -13,36 +13,37 @@ from gazeway.compiled import kernel
 from gazeway.control.follower import Motion
 from gazeway.control.legs import Leg
 from gazeway.control.look_ahead import LookAheadFollower
-from gazeway.geometry import Array, Pose, Twist
+from gazeway.geometry import Array, Pose
 from gazeway.world.polygon import signed_distance
 
 SAFE_DISTANCE = 0.4  # beyond it, nothing repels
 _PUSH = 0.9  # at contact, as a share of the attraction
-_LEVER = 0.4  # metres ahead of the axle
 _FADE_METRES = (0.5, 1.3)  # before a leg's end, which may lie close to a wall
+_FADE_CLEARANCES = (0.1, 0.18)  # in a squeeze, only the route knows where the outline fits
 
 
 class VectorFieldFollower(LookAheadFollower):
     tolerance = 0.6, 1.3
-    DISTANCES = 0.35, 0.9
+    DISTANCES = 0.25, 0.9
 
     def __init__(self, chair: Chair) -> None:
         super().__init__(chair)
         self._corners = chair.corners
 
-    def _drive(self, leg: Leg, pose: Pose, speed: float, motion: Motion) -> Twist:
-        x, y, _ = pose.step_to(self._aim(leg, pose))
-        pull = complex(x, y) / max(math.hypot(x, y), 1e-6)
+    def _target(self, leg: Leg, pose: Pose, motion: Motion) -> Pose:
+        x, y, _ = super()._target(leg, pose, motion)
+        route, pull = self._route, complex(x, y)
         chair = pose if leg.gear > 0 else pose.then(Pose(theta=math.pi))
         since, percept = chair.step_to(motion.pose), motion.percept
         assert percept
         points = [since.then(percept.odometry.step_to(view.odometry)).carry(view.points) for view in percept.ranging]
         push = leg.gear * repulsion(self._corners, np.vstack([np.empty((0, 2)), *points]))
-        fade = np.interp(pose.distance_to(Pose.of(self._route.poses[leg.last])), _FADE_METRES, (0, 1))
+        index = route.index_at(self.progress)
+        fade = np.interp(pose.distance_to(Pose.of(route.poses[leg.last])), _FADE_METRES, (0, 1))
+        fade *= np.interp(route.clearance[max(index - 10, 0) : index + 40].min(), _FADE_CLEARANCES, (0, 1))
         # Only the push across the way counts. Along it, it could cancel the pull, and stop the chair before a door.
-        direction = pull * complex(1, _PUSH * fade * (push / pull).imag)
-        velocity = speed * direction / abs(direction)
-        return Twist(max(velocity.real, 0.0), velocity.imag / min(_LEVER, math.hypot(x, y) / 2 + 0.01))
+        target = pull * complex(1, _PUSH * fade * (push * pull.conjugate()).imag / (abs(pull) + 1e-9))
+        return Pose(target.real, target.imag)
 
 
 @kernel

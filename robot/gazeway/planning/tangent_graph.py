@@ -65,7 +65,13 @@ class TangentPlanner(DiscPlanner[TangentGraph]):
         floor = shape_of(grid, grid.cells == FREE)
         if zones.any():
             floor -= shape_of(grid, zones).buffer(KEEP_OUT_MARGIN, join_style="mitre")
-        return floor.buffer(-self._radius * _OUTSIDE - _SMOOTHING, quad_segs=_SIDES).simplify(_SMOOTHING)
+        # Line by line, since GEOS takes many seconds to shrink a ragged floor as a whole.
+        floor = floor.simplify(_SMOOTHING)
+        lines = shapely.linestrings(
+            np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings_of(floor)])
+        )
+        expanded = shapely.buffer(lines, self._radius * _OUTSIDE + _SMOOTHING, quad_segs=_SIDES)
+        return (floor - shapely.union_all(expanded)).simplify(_SMOOTHING)
 
     def _survey(self, space: Space, obstacles: Array) -> TangentGraph:
         radii = (self._radius + obstacles[:, 2]) * _OUTSIDE + _SMOOTHING

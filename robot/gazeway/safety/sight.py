@@ -18,6 +18,7 @@ _RECORDED_METRES = 1.6
 _LOOK_BEYOND, _BEHIND_ECHO = 0.08, 0.2  # what lies just behind an echo is the guard's concern
 _CREEPING, _PIVOT_RADIUS = 0.02, 0.15
 _BESIDE = 0.04
+_CONES_MEET = 0.3  # nearer than this, sonars leave gaps; that one faces the way must do
 
 
 class Sight:
@@ -27,7 +28,7 @@ class Sight:
         self._edges = {}
         for direction in (1.0, -1.0):
             edge = Pose(direction * _LOOK_BEYOND).carry(chair.leading_edge(direction))
-            edge = edge[~chair.in_earshot(edge)]  # cones leave gaps this near, so a sonar that faces it must do
+            edge = edge[~chair.in_earshot(Pose(direction * _CONES_MEET).carry(edge))]
             self._edges[direction] = np.c_[edge, np.where(chair.in_view(edge), _IN_VIEW_SECONDS, _OUT_OF_VIEW_SECONDS)]
         halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(_CELL))
         halo = halo[~chair.in_view(halo) & ~chair.in_earshot(halo)]

@@ -67,7 +67,7 @@ class Ride:
     def travel(self, goal: Goal | Itinerary) -> Event | None:
         """Orders a trip and sees it to its end and to a standstill."""
         trip_id = f"trip at {self.simulator.now:.2f}"
-        self.run(_WAIT_FOR_POSE, lambda snapshot: snapshot.estimate.localized)
+        self.run(_WAIT_FOR_POSE, lambda snapshot: snapshot.estimate.localized and snapshot.status is not Status.FAULT)
         self.step(Go(trip_id, goal))
         self.run(_LONGEST_TRIP, lambda snapshot: self.outcome(trip_id) and snapshot.status is not Status.STOPPING)
         self.run(_SETTLING)

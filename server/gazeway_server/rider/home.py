@@ -40,7 +40,8 @@ def _by_state(menu: Menu) -> Screen:
             screen.choices.insert(0, menu.choice("all_clear", "chosen", lambda _: service.send(Reset())))
         return screen
     if Event.WHICH_PLACE in snapshot.events:
-        screen = _standing_by(menu, "which_place", words.of(Event.WHICH_PLACE), words("which_number"))
+        question = words.of(Event.WHICH_PLACE) if snapshot.estimate.looking_helps else words("where_are_we")
+        screen = _standing_by(menu, "which_place", question, words("which_number"))
         screen.choices[:0] = [_candidate(menu, number, pose) for number, pose in enumerate(service.candidates, 1)]
         return screen
     if not (snapshot.estimate.localized or service.can_look_round):

@@ -1,0 +1,34 @@
+"""Every localizer, planner and follower drives a trip from the rider's page, on its paper's map and robot."""
+
+import pytest
+
+from support.pages import click, says
+from support.server import Server, wait_for
+
+
+@pytest.mark.parametrize(
+    ("where", "chair", "flags", "place", "answer"),
+    [
+        ("test-room", "legobot", (), "Door", None),
+        ("test-room", "legobot", ("--localizer", "odometry"), "Door", "1: Test room"),
+        ("office-floor", "pioneer", (), "Kitchen", None),
+        ("office-floor", "explorer", (), "Kitchen", None),
+        ("office-floor", "glenn", (), "Kitchen", "1: Reception"),
+        ("office-floor", "glenn", ("--localizer", "landmarks"), "Kitchen", None),
+        ("laboratory", "genbase", (), "Reactor", None),
+    ],
+    ids=["voronoi", "odometry", "sonar-wlan", "gyro-laser-ekf", "wall-following", "landmarks", "reflector-ekf"],
+)
+def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer):
+    with Server(tmp_path, "--map", where, "--chair", chair, "--time-scale", 8, *flags) as server:
+        blank_page.goto(server.url)
+        if answer:
+            says(blank_page, "Where are we now?")
+            click(blank_page, answer)
+        server.wait_until_ready()
+        click(blank_page, place, "Go")
+        assert wait_for(lambda: server.state()["last_trip"])["outcome"] == "arrived"
+        goal = next(entry for entry in server.api.get("/places").json() if entry["name"] == place)
+        truth = server.api.get("/frame").json()["world"]["pose"]
+        assert (truth["x"], truth["y"]) == pytest.approx((goal["x"], goal["y"]), abs=0.25)
+        blank_page.goto("about:blank")
