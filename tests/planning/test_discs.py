@@ -70,3 +70,14 @@ def test_a_star_gives_the_published_lengths(name, every):
     is_free, scenarios = read_grid(DATA / "grids" / f"{name}.map")
     for start, goal, length in scenarios[::every]:
         assert grid_length(is_free, start, goal) == pytest.approx(length, abs=1e-3)
+
+
+@pytest.mark.parametrize("ahead", [0, 0.3, -0.3])
+def test_a_parked_chair_may_make_a_short_hop(chair, ahead):
+    route = make_planner(ISLAND, chair).plan(Pose(2, 0.45, 0), Goal(2 + ahead, 0.45, 0))
+    assert route.metres == pytest.approx(abs(ahead))
+
+
+def test_a_map_without_floor_is_refused(chair):
+    planner = make_planner(home((0, 0, 6, 4), keep_out=[(-1, -1, 7, 5)]), chair)
+    assert planner.plan(Pose(2, 2, 0), Goal(4, 2)).reason is Event.START_BLOCKED

@@ -41,20 +41,34 @@ def test_a_fault_stops_it_for_good(chair, localizer, fault, event):
 
 
 @pytest.mark.parametrize("chair", ["pioneer", "glenn"])
-def test_sonars_stop_it_before_a_wall_that_the_map_lacks(chair):
+@pytest.mark.parametrize("scenario", [{"objects": [{"box": (5.5, 0, 5.8, 2)}]}, {"people": [{"path": [(5.5, 1)]}]}])
+def test_sonars_keep_it_well_off_what_the_map_lacks(chair, scenario):
     ride = under_way(chair)
-    ride.simulator.play(Scenario(objects=[{"box": (5.5, 0, 5.8, 2)}]))
-    assert ride.run(15, lambda snapshot: Event.WAY_BLOCKED in snapshot.events)
-    ride.run(10)
-    assert ride.contacts.least_gap > 0
+    ride.simulator.play(Scenario(**scenario))
+    ride.run(25)
+    assert ride.contacts.least_gap > 0.1
+    assert (ride.contacts.hit_someone, ride.contacts.walked_into, ride.outcome("trip")) == (False, 0, None)
 
 
-@pytest.mark.parametrize("chair", ["pioneer", "glenn", "explorer"])
-def test_being_carried_off_ends_the_trip(chair):
+@pytest.mark.parametrize(
+    ("chair", "to"),
+    [("pioneer", (-2.5, 6, 2)), ("glenn", (-2.5, 6, 2)), ("pioneer", (4, 11.4, 0)), ("explorer", (4.7, 1, 0))],
+    ids=["sonars", "wall-following", "a look-alike corridor", "a metre along it"],
+)
+def test_being_carried_off_ends_the_trip(chair, to):
     ride = under_way(chair)
-    ride.simulator.play(Scenario(kidnaps=[{"to": (-2.5, 6, 2)}]))
-    ride.run(4)
+    ride.simulator.play(Scenario(kidnaps=[{"to": to}]))
+    ride.run(6)
+    assert ride.outcome("trip") in (Event.POSE_LOST, Event.ODOMETRY_AT_ODDS)
+
+
+def test_a_shove_that_every_reflectors_gate_shuts_out_ends_the_trip():
+    ride = start_ride(load_map("laboratory"), load_chair("genbase"), Pose(1.35, 2, 1.57), known_start=True)
+    ride.run(0.6), ride.step(Go("trip", Goal(1.35, 8, 1.57))), ride.run(3)
+    ride.simulator.play(Scenario(kidnaps=[{"to": ride.simulator.pose.then(Pose(0.25))}]))
+    ride.run(3)
     assert ride.outcome("trip") is Event.POSE_LOST
+    assert ride.snapshot.estimate.pose.is_near(ride.simulator.pose, 0.02, 0.01)
 
 
 @pytest.mark.parametrize(

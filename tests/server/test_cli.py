@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from benchmarks.layouts import home
+from gazeway.world.loading import load_map
 from support.command import complaint, gazeway
 from support.maps import save_ros_map
 
@@ -71,3 +72,9 @@ def test_a_busy_port_gets_one_clear_line(tmp_path):
 def test_a_map_too_small_for_the_chair_gets_one_clear_line(tmp_path):
     path = save_ros_map(home((0, 0, 9, 0.5)), tmp_path)
     assert "fits nowhere" in complaint(gazeway("serve", "--map", path, "--port", 0, "--data-dir", tmp_path))
+
+
+def test_signs_are_made_for_printing(tmp_path):
+    assert gazeway("map", "signs", "office-floor", "--out", tmp_path / "signs.pdf").returncode == 0
+    assert (tmp_path / "signs.pdf").read_bytes().count(b"/MediaBox [ 0 0 793.7") == len(load_map("office-floor").signs)
+    assert "has no signs" in complaint(gazeway("map", "signs", "flat", "--out", tmp_path / "none.pdf"))

@@ -1,6 +1,7 @@
 """Trips among what the map lacks."""
 
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,6 +12,7 @@ from gazeway.geometry import Goal, Pose, Twist
 from gazeway.safety.people import is_anyone_too_close
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
+from gazeway.trips.patience import Patience
 from gazeway.trips.snapshot import Status
 from support.maps import ROOT, two_rooms
 from support.rides import Watched
@@ -160,3 +162,20 @@ def test_it_slows_as_doubt_about_the_pose_grows():
     assert trip.outcome is Event.ARRIVED
     assert trip.seconds_of(Event.POSE_DOUBTFUL) > 3
     assert max(trip.speeds(lambda pose: 8 < pose.x < 9)) < 0.4
+
+
+def test_a_much_longer_route_is_given_its_own_time_but_not_for_ever():
+    patience, situation = Patience(), SimpleNamespace(now=0.0)
+    for _ in range(3):
+        patience.spend(situation, None, 10.0)
+        assert patience.begins_anew(200.0)
+        for cycle in range(3000):
+            patience.spend(situation, None, 200 - 0.05 * cycle)
+        assert patience.verdict is None
+    patience.spend(situation, None, 10.0)
+    assert not patience.begins_anew(200.0)
+
+
+def test_a_trip_to_where_it_stands_moves_nothing():
+    ride = start_ride(HALL, load_chair("legobot"), Pose(3, 1.5, 0), known_start=True)
+    assert (ride.travel(Goal(3.01, 1.51, 0)), ride.simulator.pose) == (Event.ARRIVED, Pose(3, 1.5, 0))

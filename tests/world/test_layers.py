@@ -66,3 +66,9 @@ def test_walls_are_extracted_from_a_grid_at_any_angle(angle):
     assert len(lines) <= 5
     ways, inward = lines[:, 1] - lines[:, 0], (3, 2) - lines[:, 0]
     assert (ways[:, 0] * inward[:, 1] > ways[:, 1] * inward[:, 0]).all(), "the floor is on the left"
+
+
+def test_a_survey_in_millimetres_is_left_out_with_a_warning(map_file):
+    map_file.with_suffix(".survey.csv").write_text(f"x,y,{FIRST}\n1500,1500,-50\n2500,1500,-60\n")
+    plan = load_map(map_file)
+    assert (plan.signals, "must be in metres" in plan.warnings[0]) == (None, True)

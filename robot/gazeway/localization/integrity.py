@@ -39,7 +39,7 @@ class Agreement:
     """For sensors that give one measurement at a time: whether the last few bore the pose out."""
 
     def __init__(self, count: int) -> None:
-        self._verdicts = deque([True] * count, maxlen=count)
+        self._verdicts = deque([1.0] * count, maxlen=count)
 
     def note(self, verdicts: Array) -> None:
         self._verdicts.extend(verdicts.tolist())

@@ -14,6 +14,7 @@ HIT, SHORT, MAX, RANDOM = 0.65, 0.1, 0.2, 0.05
 _SIGMA, _SIGMA_PER_METRE = 0.04, 0.02
 _SHORT_RATE = 0.5  # per metre
 _RAYS = 5
+_SHORT_AGREEMENT = 0.25
 
 
 class SonarModel:
@@ -31,10 +32,11 @@ class SonarModel:
         return np.log(np.where(measured < reach, echo, np.where(is_open, 1 - SHORT - RANDOM, MAX))).sum(axis=1)
 
     def agrees(self, pose: Pose, beams: Array, slack: float) -> Array:
-        """For each echo, whether it came from about where the map has a wall."""
+        """For each echo: 1 if it came from a wall, 0 if from beyond one, and little if from something unmapped."""
         echoes = beams[np.isfinite(beams[:, RANGE])]
-        misses = np.abs(_expected_ranges(self._rays, np.array([pose]), echoes)[0] - echoes[:, RANGE])
-        return misses < 3 * (_SIGMA + _SIGMA_PER_METRE * echoes[:, RANGE]) + slack
+        misses = echoes[:, RANGE] - _expected_ranges(self._rays, np.array([pose]), echoes)[0]
+        is_hit = np.abs(misses) < 3 * (_SIGMA + _SIGMA_PER_METRE * echoes[:, RANGE]) + slack
+        return np.where(is_hit, 1.0, _SHORT_AGREEMENT * (misses < 0))
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.geometry import Array, Pose
+from gazeway.localization.particle_filter import evenly
 from gazeway.localization.sampling import Prospector
 from gazeway.localization.sonar_model import SonarModel
 from gazeway.localization.sparse import SparseLocalizer
@@ -20,6 +21,8 @@ from gazeway.world.rays import ray_map
 from gazeway.world.signals import SignalMap
 
 _STARTS = 20_000
+# A look-alike place fits the sonars, so while tracking each Wi-Fi reading is also held against the whole floor.
+_SAMPLES, _ODD, _MOST_ODD_READINGS = 500, math.log(2000), 4
 
 
 class _Region(NamedTuple):
@@ -44,15 +47,24 @@ class SonarWlanLocalizer(SparseLocalizer[Echo]):
 
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
         assert plan.signals
-        self._signals, self._listener = plan.signals, Listener()
+        self._signals, self._listener, self._odd_readings = plan.signals, Listener(), 0
         super().__init__(SonarModel(ray_map(plan.grid)), plan, chair, random, jobs)
+        self._samples = evenly(self._floor, _SAMPLES)
 
     def _lose(self) -> None:
         super()._lose()
         self._listener.forget()
+        self._odd_readings = 0
 
     def _measure(self, percept: Percept) -> Sequence[Echo]:
         self._listener.update(percept)
+        for signals in percept.signals if self._localized else ():
+            *elsewhere, here = signal_log_likelihood(
+                self._signals, signals.dbm, np.vstack([self._samples, (self._pose or Pose())[:2]])
+            )
+            self._odd_readings = (self._odd_readings + 1) * (here < max(elsewhere) - _ODD)
+        if self._odd_readings >= _MOST_ODD_READINGS:
+            self._lose()
         return percept.echoes
 
     def _rows(self, measurements: list[Echo], odometry: Pose) -> Array:

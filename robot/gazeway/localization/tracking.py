@@ -1,6 +1,7 @@
 """Makes a localizer of a Kalman filter, which can keep a pose but neither find one nor tell that it is wrong.
 
-Where the method has a laser, scan matching finds the pose. Otherwise someone must say where the chair is.
+Where the method has a laser, scan matching finds the pose and keeps watch: a gate would silently drop all that shows
+a kidnap. Otherwise someone must say where the chair is.
 """
 
 from typing import Protocol
@@ -18,6 +19,7 @@ from gazeway.world.walls import walls_of
 
 _AT_FIRST = np.diag([0.05, 0.05, 0.03]) ** 2
 _SCANS_TO_SETTLE = 3
+_APART_METRES, _APART_RADIANS = 0.08, 0.08
 _ECHOES_JUDGED, _FEWEST_BEAMS = 32, 10
 
 
@@ -33,7 +35,7 @@ class Tracking:
         self._filter, self._plan, self._finder, self._walls = pose_filter, plan, finder, walls_of(plan.grid)
         self._sonars = SonarModel(self._walls.rays)
         self._told: Pose | None = None
-        self._has_started = self._is_trusted = False
+        self._has_started = self._is_trusted = self._finder_is_sure = False
         self._settled_scans = 0
 
     def place(self, pose: Pose) -> None:
@@ -51,8 +53,8 @@ class Tracking:
             self._told = Pose(*map(float, pose))
 
     def update(self, percept: Percept) -> Estimate:
-        if self._finder and not self._is_trusted:
-            found = self._finder.update(percept)
+        found = self._finder and self._finder.update(percept)
+        if found and not self._is_trusted:
             self._settled_scans = self._settled_scans + bool(percept.new_views) if found.localized else 0
             if self._settled_scans >= _SCANS_TO_SETTLE:
                 self._start(found.pose, _AT_FIRST + np.diag([1, 1, 0]) * found.uncertainty**2, percept)
@@ -64,17 +66,30 @@ class Tracking:
             return Estimate(candidates=known_spots(self._plan, None), looking_helps=False)
         pose, covariance = self._filter.follow(percept)
         doubt = deviations_of(covariance)
-        if self._is_trusted and doubt[0] <= MOST_UNCERTAINTY and self._is_borne_out(pose, doubt[0], percept):
+        is_sound = self._agrees_with(found, pose, doubt[0]) if found else True
+        if (
+            self._is_trusted
+            and is_sound
+            and doubt[0] <= MOST_UNCERTAINTY
+            and self._is_borne_out(pose, doubt[0], percept)
+        ):
             return Estimate(pose, True, *doubt)
         self._is_trusted = False
         if self._finder:
-            self.hint(pose)
+            self._settled_scans = 0
             return Estimate(pose)
         return Estimate(pose, candidates=known_spots(self._plan, pose), looking_helps=False)
 
     def _start(self, pose: Pose, covariance: Array, percept: Percept) -> None:
         self._filter.start(pose, covariance, percept)
         self._told, self._has_started, self._agreement = None, True, Agreement(_ECHOES_JUDGED)
+
+    def _agrees_with(self, found: Estimate, pose: Pose, uncertainty: float) -> bool:
+        """A finder that has only grown unsure, as along a bare corridor, has nothing to say."""
+        was_sure, self._finder_is_sure = self._finder_is_sure, found.uncertainty < 0.8 * MOST_UNCERTAINTY
+        if not found.localized:
+            return not was_sure
+        return found.pose.is_near(pose, _APART_METRES + 3 * (found.uncertainty + uncertainty), _APART_RADIANS)
 
     def _is_borne_out(self, pose: Pose, uncertainty: float, percept: Percept) -> bool:
         view = percept.view

@@ -9,6 +9,7 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.memory import ObstacleMemory
 from gazeway.perception.percept import Percept
 from gazeway.perception.sightlines import were_empty
+from gazeway.perception.sonar_memory import SonarMemory
 from gazeway.perception.strangers import strangers_in
 from gazeway.perception.view import View, carried
 from gazeway.perception.walkers import Walker, WalkerTracker, moving_legs
@@ -30,6 +31,7 @@ class Watch:
     def __init__(self, grid: Grid) -> None:
         self._walls = walls_of(grid).field
         self._memory, self._walkers = ObstacleMemory(), WalkerTracker()
+        self._sonars = SonarMemory(self._walls)
         self._recent: deque[View] = deque()
         self._surroundings = Surroundings()
 
@@ -37,10 +39,15 @@ class Watch:
         """Without a pose all is forgotten: the last scans before a loss were laid on the wrong part of the map."""
         if pose is None:
             self._memory.clear()
+            self._sonars.clear()
             self._recent.clear()
             self._surroundings = Surroundings()
             return self._surroundings
         odometry_frame = pose.then(percept.odometry.inverse())
+        if percept.echoes and not percept.lasers:
+            for echo in percept.echoes:
+                self._sonars.update(echo, odometry_frame)
+            self._surroundings = Surroundings(self._sonars.obstacles)
         legs, stirring = [], []
         for view in percept.new_views:
             beams = carried(view.beams, odometry_frame.then(view.odometry)[:])

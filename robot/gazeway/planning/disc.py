@@ -68,6 +68,11 @@ class DiscPlanner(ABC, Generic[Roadmap]):
             return Route(poses, clearance) if clearance.min() >= min(MARGIN, at_start - 0.005) else None
 
         here, there = np.array(start[:2]), np.array(goal[:2], float)
+        lead = Route(lead_in, clearances(field, self._footprint, lead_in))
+        if math.dist(here, there) < self._radius:
+            hop = driven(np.array([here, there]), start.theta, goal.theta, _is_behind(start, there))
+            if hop:
+                return lead.then(hop)
         exits = ((spot, _is_behind(start, spot)) for spot in self._open_spots(field, here, start.theta))
         first = next((way for way in exits if driven(np.array([here, way[0]]), start.theta, None, way[1])), None)
         for last in self._open_spots(field, there, goal.theta):
@@ -79,7 +84,6 @@ class DiscPlanner(ABC, Generic[Roadmap]):
                     if middle is None
                     else driven(np.vstack([here, middle, there]), start.theta, goal.theta, first[1])
                 )
-                lead = Route(lead_in, clearances(field, self._footprint, lead_in))
                 return route and lead.then(route)
         return None
 

@@ -65,6 +65,8 @@ class TangentPlanner(DiscPlanner[TangentGraph]):
         floor = shape_of(grid, grid.cells == FREE)
         if zones.any():
             floor -= shape_of(grid, zones).buffer(KEEP_OUT_MARGIN, join_style="mitre")
+        if floor.is_empty:
+            return floor
         # Line by line, since GEOS takes many seconds to shrink a ragged floor as a whole.
         floor = floor.simplify(_SMOOTHING)
         lines = shapely.linestrings(

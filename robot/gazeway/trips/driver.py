@@ -41,7 +41,7 @@ class Driver:
         self._goal, self._route = goal, route
         self._planning: Future[Route | Refusal] | None = None
         self._detours, self._patience = Detours(self._planner, self._corners, goal, self._jobs), Patience()
-        self._corrections, self._is_backing_off = 0, False
+        self._corrections, self._is_backing_off, self._is_fresh = 0, False, True
         self._braked: tuple[float, Event] | None = None
         self._guarded_at: list[Pose] = []
         self._rerouted_at = -math.inf
@@ -70,7 +70,10 @@ class Driver:
 
     def drive(self, situation: Situation, objection: Event | None) -> Twist:
         """`objection` is why the chair is being braked in full, if it is."""
-        waits_for = self._recover(situation, objection)
+        if self._is_fresh and self._is_at(situation.estimate.pose, Pose(*self._goal[:2], self._goal.theta or 0.0)):
+            self.outcome = Event.ARRIVED
+            return Twist()
+        self._is_fresh, waits_for = False, self._recover(situation, objection)
         wish = Twist()
         if waits_for is None and self._route is None:
             self._plan(situation)
@@ -161,11 +164,16 @@ class Driver:
                 self.outcome = Event.BLOCKED if self._guarded_at else result.reason
             else:
                 self._take(result)
+                if self._patience.begins_anew(float(self._seconds_left[0])):
+                    self._rerouted_at = situation.now
+
+    def _is_at(self, pose: Pose, end: Pose, metres: float = 0.0, radians: float = 0.0) -> bool:
+        radians = math.pi if self._goal.theta is None else max(_ARRIVED_RADIANS, radians)
+        return pose.is_near(end, max(_ARRIVED_METRES, metres), radians)
 
     def _arrive(self, estimate: Estimate, end: Pose) -> None:
         """To correct an error that is no larger than the pose's own would be hunting."""
-        radians = math.pi if self._goal.theta is None else max(_ARRIVED_RADIANS, 2 * estimate.heading_uncertainty)
-        if estimate.pose.is_near(end, max(_ARRIVED_METRES, 2 * estimate.uncertainty), radians):
+        if self._is_at(estimate.pose, end, 2 * estimate.uncertainty, 2 * estimate.heading_uncertainty):
             self.outcome = Event.ARRIVED
         else:
             self._correct()

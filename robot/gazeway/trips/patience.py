@@ -13,13 +13,14 @@ _GIVING_UP = {
 }
 _HEADWAY_SECONDS = 1.5  # a trip gets on when its time to go has fallen by this much
 _LONGEST_WITHOUT_HEADWAY = 120.0
+_ANOTHER_WAY_SECONDS, _MOST_NEW_BEGINNINGS = 20.0, 3
 _STILL_SHOWN_SECONDS = 0.5  # so that the words on the rider's screen do not flicker
 
 
 class Patience:
     def __init__(self) -> None:
         self._least_to_go = math.inf
-        self._without_headway = 0.0
+        self._without_headway, self._new_beginnings = 0.0, 0
         self._waited = dict.fromkeys(_GIVING_UP, 0.0)
         self._last_wait: tuple[float, Event] = -math.inf, Event.WAY_BLOCKED
         self.verdict: Event | None = None
@@ -27,6 +28,13 @@ class Patience:
     @property
     def waited(self) -> float:
         return sum(self._waited.values())
+
+    def begins_anew(self, seconds_to_go: float) -> bool:
+        """Whether a new route is another way, along which headway is counted afresh. That is allowed a few times."""
+        if seconds_to_go < self._least_to_go + _ANOTHER_WAY_SECONDS or self._new_beginnings >= _MOST_NEW_BEGINNINGS:
+            return False
+        self._least_to_go, self._new_beginnings = math.inf, self._new_beginnings + 1
+        return True
 
     def spend(self, situation: Situation, waits_for: Event | None, seconds_to_go: float | None) -> Event | None:
         """Once a cycle. Returns what to tell the rider that the chair waits for."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-SIDE = 0.3  # metres
+SIDE = 0.28  # metres, which A3 paper holds
 RED = (200, 20, 25)
 _PRINTED_PIXELS, _INCH = 900, 0.0254
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import gazeway
 from gazeway.errors import GazewayError
 from gazeway.resources import bundled_folder
-from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.readers.bitmap import read_bitmap
 from gazeway.world.readers.drawing import read_drawing
@@ -40,4 +40,11 @@ def load_map(source: str | Path) -> FloorPlan:
         warnings.append(f"only {floor:.1f} m2 is floor; check the scale")
     if plan.square_metres(OCCUPIED) == 0:
         warnings.append("the map has no walls, so the chair cannot find itself on it")
-    return replace(plan, warnings=tuple(warnings), signals=signals_beside(path, plan))
+    marks: list[Reflector | Sign] = [*plan.reflectors, *plan.signs]
+    if astray := sum(not plan.grid.contains(mark.x, mark.y) for mark in marks):
+        warnings.append(f"reflectors and signs that lie outside the map: {astray}")
+    signals = signals_beside(path, plan)
+    if signals and not any(plan.grid.at(x, y) == FREE for x, y in signals.nodes.tolist()):
+        signals = None
+        warnings.append("its Wi-Fi signals cover none of its floor, and are left out; a survey must be in metres")
+    return replace(plan, warnings=tuple(warnings), signals=signals)

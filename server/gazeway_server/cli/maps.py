@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gazeway.errors import GazewayError
-from gazeway_server.cli.options import MAP_HELP, JsonOption, require_distinct
+from gazeway_server.cli.options import MAP_HELP, JsonOption
 
 app = typer.Typer(help="Work with maps.")
 
@@ -40,7 +40,8 @@ def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], a
     print(f"Occupied:    {occupied:g} m2")
     print(f"Keep-out:    {keep_out:g} m2")
     print(f"Places:      {', '.join(places) or 'none'}")
-    print(f"Layers:      {', '.join(f'{count} {name}' for name, count in layers.items()).replace('_', ' ')}")
+    for name, count in layers.items():
+        print(f"{name.replace('_', ' ').capitalize() + ':':<12} {count}")
     for warning in plan.warnings:
         print(f"Warning:     {warning}")
 
@@ -50,13 +51,14 @@ def signs(
     source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)],
     out: Annotated[Path, typer.Option(metavar="PDF", help="Gets a page for each sign.")],
 ) -> None:
-    """Make a map's signs for printing. Each must come out 30 cm square."""
+    """Make a map's signs for printing. Each must come out 28 cm square."""
     from gazeway.world.lettering import save_signs
     from gazeway.world.loading import load_map
 
-    require_distinct(Path(source), out)
+    if out.suffix.lower() != ".pdf":
+        raise GazewayError(f"--out must end in .pdf, not {out.name}")
     letters = sorted(sign.letter for sign in load_map(source).signs)
     if not letters:
         raise GazewayError(f"the map {source} has no signs")
     save_signs(letters, out)
-    print(f"{len(letters)} signs are in {out}. Print them at full size.")
+    print(f"{out} has a page for each sign. Print it at full size, on A3.")
