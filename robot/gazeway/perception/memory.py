@@ -109,7 +109,8 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
                 apart = (points[point, _X] - x) ** 2 + (points[point, _Y] - y) ** 2
                 if apart < least:
                     best, least = point, apart
-                is_by_large = is_by_large or (points[point, _LARGE] > 0.5 and points[point, _HITS] > 10)
+                if apart < (3 * _SPACING) ** 2:  # a slot also holds points from far away
+                    is_by_large = is_by_large or (points[point, _LARGE] > 0.5 and points[point, _HITS] > 10)
                 point = links[point]
         if best < 0:
             best, count, slot = count, count + 1, (column * 67 + row) % _SLOTS
