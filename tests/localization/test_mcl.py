@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
+from benchmarks.papers.wheelchair import find_track_and_recover
 from gazeway.chair import Chair, FilterSettings
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
@@ -117,6 +118,13 @@ def test_a_kidnap_shows_at_once_and_is_recovered_from():
     estimates = estimates_for(sweeps, poses[0])
     assert not estimates[20].localized
     assert_tracked(estimates[23:], poses[23:])
+
+
+@pytest.mark.parametrize("seed", [10, 11, 45, 69, 79], ids=["far face", "far face too", "leap", "slip", "runaway"])
+def test_the_model_chair_is_found_to_a_centimetre_in_its_room_and_arrives(seed):
+    run = find_track_and_recover(None, seed)
+    assert run["outcome"] == "arrived"
+    assert max(run[stage][0] for stage in ("global", "tracking", "kidnap")) < 0.01
 
 
 def test_two_rooms_alike_are_two_candidates_even_with_a_hint():

@@ -16,6 +16,7 @@ _LEAST_HIT = 0.4
 # A rival is ruled out when its misfit exceeds the leader's by this share and this amount; more views need less.
 _RIVAL_SHARE, _RIVAL_AMOUNT = 1.0, 0.05
 _RULED_OUT = math.log(300)
+_NUDGE, _NUDGE_ANGLES = 0.12, np.linspace(0, math.tau, 6, endpoint=False).tolist()
 
 
 class Standing(NamedTuple):
@@ -72,7 +73,15 @@ def hold_contest(
     for index in np.argsort(means, kind="stable").tolist():
         if not any(is_same(tracks[index].pose, tracks[better].pose) for better in distinct):
             distinct.append(index)
-    return Standing([tracks[index] for index in distinct], means[distinct].tolist(), views)
+    leader, *rivals = (tracks[index] for index in distinct)
+    return Standing([_on_the_near_faces(tracker, leader, newest), *rivals], means[distinct].tolist(), views)
+
+
+def _on_the_near_faces(tracker: Tracker, track: Track, glimpse: Glimpse) -> Track:
+    """The search is as coarse as a wall is thick, so a match from it can settle on a wall's far face."""
+    nudged = (track.pose.then(Pose(_NUDGE * math.cos(angle), _NUDGE * math.sin(angle))) for angle in _NUDGE_ANGLES)
+    others = (tracker.follow(Track(pose, ROUGHLY), Pose(), glimpse) for pose in nudged)
+    return min([track, *others], key=lambda candidate: candidate.fit.misfit)
 
 
 def _misfits_going_back(tracker: Tracker, track: Track, glimpses: Sequence[Glimpse]) -> list[float]:

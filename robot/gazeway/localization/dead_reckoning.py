@@ -5,6 +5,7 @@ from gazeway.localization.tracker import ROUGHLY, Glimpse, Track, Tracker
 
 CLEARLY_BETTER = 0.07  # in misfit
 _SUDDEN_METRES, _SUDDEN_RADIANS = 0.4, 0.4
+_LEAP_METRES = 0.6
 _SWERVES = (0.0, 0.2, -0.2)
 
 
@@ -29,6 +30,10 @@ class DeadReckoning:
         guesses = [*(self._motion.then(Pose(theta=swerve)) for swerve in _SWERVES), Pose()]
         best = min((self._tracker.follow(loose, guess, glimpse) for guess in guesses), key=lambda t: t.fit.misfit)
         return best if best.fit.misfit + CLEARLY_BETTER < after.fit.misfit else None
+
+    def is_a_leap(self, step: Pose, motion: Pose) -> bool:
+        """Whether the scans tell of a motion that neither the wheels nor carrying on would explain."""
+        return min(motion.distance_to(step), motion.distance_to(self._motion)) > _LEAP_METRES
 
     def note(self, reported: Pose, motion: Pose) -> None:
         self._motion = motion

@@ -87,7 +87,10 @@ class MonteCarloLocalizer:
             return
         nearby = proposal.is_near(before.pose.then(step), 1.0, 1.0)
         after = self._tracker.follow(before, step, glimpse, [proposal] if nearby else [])
-        if better := self._reckoning.second_opinion(before, step, after, glimpse):
+        better = self._reckoning.second_opinion(before, step, after, glimpse)
+        if self._localized and self._reckoning.is_a_leap(step, before.pose.step_to((better or after).pose)):
+            self._lose()  # it was carried, and this may only be the nearest of several places that fit
+        if better:
             after, step = better, before.pose.step_to(better.pose)
             self._filter.seed([after.pose])
         self._track, self._rivals = after, [rival.then(step) for rival in self._rivals]
@@ -112,9 +115,7 @@ class MonteCarloLocalizer:
             return True
         fit = self._track.fit
         if fit.cannot_be or self._track.uncertainty > MOST_UNCERTAINTY:
-            self._localized, self._contest = False, None
-            self._evidence.clear()
-            self._listener.forget()
+            self._lose()
             return True
         doubtful = fit.misfit > min(self._usual_misfit + _DOUBTFUL_RISE, _DOUBTFUL_MISFIT)
         self._usual_misfit += 0.05 * (fit.misfit - self._usual_misfit)
@@ -123,6 +124,11 @@ class MonteCarloLocalizer:
             self._tracker.learn_from(self._track)
             self._filter.anchor(self._track.pose)
         return doubtful
+
+    def _lose(self) -> None:
+        self._localized, self._contest = False, None
+        self._evidence.clear()
+        self._listener.forget()
 
     def _gather(self, glimpse: Glimpse) -> None:
         self._scans_since_contest += 1

@@ -18,6 +18,7 @@ POSITION, SPEED, CURRENT, LOAD = range(4)  # the load is all that the model lack
 _NOISE_PER_SECOND = np.diag([1e-8, 1e-4, 0.0, 0.0])
 _LOAD_NOISE_SHARE = 0.08  # of the highest voltage, per root second
 _PULSE_ERROR = 0.05  # of a step
+_CRAWL = 6.0  # pulses a second
 
 
 class Pulses(NamedTuple):
@@ -45,7 +46,7 @@ class WheelFilter:
         a[POSITION, SPEED], a[:, LOAD] = 1.0, -b[:, 0]
         self._transition, self._drive = discretised(a, b, seconds)
         self._noise = seconds * (_NOISE_PER_SECOND + np.diag([0, 0, 0, (_LOAD_NOISE_SHARE * motor.max_volts) ** 2]))
-        self._step, self._slot = step, 0
+        self._step, self._slot, self._unloaded = step, 0, np.zeros(4)
         self._belief = Belief(np.array([step / 2, 0, 0, 0]), np.diag([step**2 / 12, 0, 0, 0]))
 
     @property
@@ -55,8 +56,11 @@ class WheelFilter:
     def update(self, volts: float, pulses: Pulses) -> None:
         belief, step, before = self._belief, self._step, self.state[POSITION]
         belief.predict(self._transition @ belief.mean + self._drive[:, 0] * volts, self._transition, self._noise)
+        self._unloaded = self._transition @ self._unloaded + self._drive[:, 0] * volts
         if pulses.number:
-            direction = int(math.copysign(1, self.state[POSITION] - before))
+            # At a crawl the load is mostly dry friction, which can hold a wheel but never turns it against its volts.
+            is_crawling = abs(self.state[SPEED]) < _CRAWL * step
+            direction = int(math.copysign(1, self._unloaded[SPEED] if is_crawling else self.state[POSITION] - before))
             self._slot += direction * pulses.number
             self._measure((self._slot + (direction < 0)) * step, pulses.age, _PULSE_ERROR * step)
         elif not 0 <= self.state[POSITION] / step - self._slot <= 1:
