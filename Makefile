@@ -10,7 +10,7 @@ run: .venv/product
 # Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
 test: .venv/dev chromium
 	$(BIN)/pytest -q -n 2 --ignore tests/live
-	$(BIN)/pytest -q -n 2 --dist loadfile tests/live
+	$(BIN)/pytest -q -n 3 --dist loadfile tests/live
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

@@ -23,6 +23,7 @@ NAMES = (
     "latency",
     "gaze",
     "methods",
+    "hardware",
 )
 
 

@@ -111,7 +111,11 @@ class Rider:
 
 @contextmanager
 def _demo() -> Iterator[tuple[Page, httpx.Client]]:
-    with serving() as url, httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api, sync_playwright() as driver:
+    with (
+        serving() as (url, _),
+        httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api,
+        sync_playwright() as driver,
+    ):
         browser = driver.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
         )

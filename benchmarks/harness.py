@@ -114,13 +114,13 @@ def on_all_cores(work: Callable[..., Figures], cases: Sequence[tuple[Any, ...]],
 
 
 @contextmanager
-def serving() -> Iterator[str]:
-    """The address of a fresh demo server."""
+def serving(*arguments: object) -> Iterator[tuple[str, int]]:
+    """The address and the process id of a fresh server."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "gazeway_server", "serve", "--port", "0", "--data-dir", folder]
-        server = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        server = subprocess.Popen([*command, *map(str, arguments)], stdout=subprocess.PIPE, text=True)
         try:
-            yield re.search(r"http://\S+", server.stdout.readline())[0]
+            yield re.search(r"http://\S+", server.stdout.readline())[0], server.pid
         finally:
             server.send_signal(signal.SIGINT)
             server.wait()

@@ -78,7 +78,7 @@ def _cycles(options: Options, home: str, seed: int) -> list[float]:
 
 def _stops(count: int) -> list[float]:
     """Until the stream shows a cycle that braked, which is later than the command itself."""
-    with serving() as url, httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api:
+    with serving() as (url, _), httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api:
         return [_one_stop(api, f"{url.replace('http', 'ws')}/api/v1/stream") for _ in range(count)]
 
 

@@ -9,6 +9,7 @@ import shapely
 from pydantic import Field, field_validator, model_validator
 
 import gazeway
+from gazeway.drives import DriveProfile
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Settings, read_toml
 from gazeway.geometry import Array, wrap
@@ -37,26 +38,6 @@ class Limits(Settings):
         return self.model_copy(
             update={"speed": self.speed * min(share, 1.0), "turn_rate": self.turn_rate * min(share, 1.0)}
         )
-
-
-class Motor(Settings):
-    """A DC motor with half of the chair, as felt at the wheel's rim."""
-
-    resistance: float = Field(ge=0.01, le=100)
-    inductance: float = Field(ge=1e-5, le=1)
-    motor_constant: float = Field(ge=0.01, le=500)  # volts for each m/s, and newtons for each ampere
-    mass: float = Field(ge=0.001, le=500)
-    friction: float = Field(ge=0, le=1000)  # newtons for each m/s
-    max_volts: float = Field(ge=1, le=100)
-
-
-class DriveProfile(Settings):
-    kind: Literal["simulated"] = "simulated"
-    track_width: float = Field(0.55, ge=0.1, le=1.5)
-    longest_delay: float = Field(0.3, ge=0.05, le=1.5)  # from a reading to the wheels' answer, at worst
-    encoder_step: float = Field(0.0002, ge=1e-5, le=0.02)  # metres at the rim
-    time_constant: float = Field(0.08, ge=0.01, le=1)  # of a drive that takes speeds
-    motor: Motor | None = None  # of a drive that takes volts, and whose tachometers do not tell the direction
 
 
 class OdometrySettings(Settings):
@@ -147,17 +128,29 @@ class Chair(Settings):
             raise ValueError(f"limits.speed: with sonars alone, it may be {SONAR_SPEED} at most")
         return self
 
+    @model_validator(mode="after")
+    def _is_all_real_or_all_simulated(self) -> Self:
+        kind = self.drive.kind
+        for number, laser in enumerate(self.lasers, 1):
+            if (laser.kind != "simulated") != self.drive.is_real:
+                raise ValueError(f"lasers[{number}].kind: a {laser.kind} laser cannot go with a {kind} drive")
+        if self.drive.is_real and self.camera:
+            raise ValueError("camera: there is no driver for a real camera")
+        if self.drive.is_real and kind != "can-board" and (self.sonars or self.gyro):
+            raise ValueError(f"sonars, gyro: only a can-board reports them, and not a {kind} drive")
+        return self
+
     def using(self, **methods: object) -> "Chair":
         """The same chair with other methods."""
         return self.model_copy(update={"methods": self.methods.model_copy(update=methods)})
 
     @property
     def may_turn_to_locate(self) -> bool:
-        return self.drive.kind == "simulated" if self.turn_to_locate is None else self.turn_to_locate
+        return not self.drive.is_real if self.turn_to_locate is None else self.turn_to_locate
 
     def in_view(self, points: Array) -> Array:
         """Which of the points (n, 2), in the chair's frame, lie within some laser's field of view."""
-        return _any_of([laser.faces(points, laser.field_of_view / 2) for laser in self.lasers], points)
+        return _any_of([laser.sees(points) for laser in self.lasers], points)
 
     def in_earshot(self, points: Array) -> Array:
         """Which of the points no laser covers, but a sonar faces."""

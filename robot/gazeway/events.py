@@ -68,6 +68,8 @@ class Event(Enum):
     POSE_SET = STOP_FIRMLY, "Stopped: the chair was told where it is.", "Someone set the pose during the trip."
     CHARGING = STOP_FIRMLY, "The charger is plugged in.", "The chair does not drive while on its charger."
 
+    ATTENDANT_DRIVING = STOP_AT_ONCE, "A helper has taken over.", "A hand is on the joystick or the take-over switch."
+    DEVICE_UNPLUGGED = STOP_AT_ONCE, "A part of the chair is not connected.", "A device is not connected."
     INTERRUPTED = STOP_AT_ONCE, "Stopped: the chair's program ended.", "The server or its worker ended."
     LATE_CYCLE = STOP_AT_ONCE, "The chair's computer fell behind.", "A control cycle came 0.2 s or more late."
     LASER_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A laser sent nothing new for 0.3 s."

@@ -1,21 +1,23 @@
 """The sensors of a chair profile. Noise is a data sheet's: the Kalman filters assume it, and the simulator makes it."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from gazeway.drives import Port
 from gazeway.files.settings import Name, Settings
 from gazeway.geometry import Array, Pose
 
 Offset = Annotated[float, Field(ge=-2, le=2)]
+Angle = Annotated[float, Field(ge=-math.tau, le=math.tau)]
 
 
 class Mounted(Settings):
     x: Offset
     y: Offset
-    theta: float = Field(0.0, ge=-math.tau, le=math.tau)
+    theta: Angle = 0.0
 
     @property
     def mounting(self) -> Pose:
@@ -29,11 +31,16 @@ class Mounted(Settings):
 
 class Laser(Mounted):
     name: Name
+    kind: Literal["simulated", "hokuyo", "rplidar", "ld06"] = "simulated"
+    port: Port | None = None
+    baud: int | None = Field(None, ge=1200, le=4_000_000)
     field_of_view: float = Field(math.radians(270), ge=0.5, le=6.2832)
     beams: int = Field(541, ge=30, le=10_000)
     max_range: float = Field(10.0, ge=1, le=100)
     rate: float = Field(10.0, ge=5, le=100)
     upside_down: bool = False
+    no_echo_is_free: bool = False  # of a real laser; otherwise such a beam tells nothing
+    masked: tuple[tuple[Angle, Angle], ...] = Field((), max_length=32)  # sectors that show the chair, counter-clockwise
     noise: float = Field(0.01, ge=0.001, le=0.1)
     noise_per_metre: float = Field(0.001, ge=0, le=0.05)
     systematic_error: float = Field(0.0, ge=0, le=0.1)  # the most by which all its ranges may be off alike
@@ -43,7 +50,29 @@ class Laser(Mounted):
     def angles(self) -> Array:
         """The direction of each beam about the mounting's heading, seen from above."""
         half = self.field_of_view / 2
-        return np.linspace(-half, half, self.beams) * (-1 if self.upside_down else 1)
+        angles = np.linspace(-half, half, self.beams) * (-1 if self.upside_down else 1)
+        return angles[self.covers(angles)]
+
+    def covers(self, angles: Array) -> Array:
+        """Which directions, from -pi to pi, are in its field of view and not masked."""
+        covered = np.abs(angles) <= self.field_of_view / 2 + 1e-9
+        for first, last in self.masked:
+            covered &= (angles - first) % math.tau > (last - first) % math.tau
+        return covered
+
+    def sees(self, points: Array) -> Array:
+        x, y = self.mounting.inverse().carry(points).T
+        return self.covers(np.arctan2(y, x))
+
+    @model_validator(mode="after")
+    def _can_be_used(self) -> Self:
+        if (self.port is None) != (self.kind == "simulated"):
+            raise ValueError(
+                f"port is missing, which a {self.kind} laser needs" if self.port is None else "kind is missing"
+            )
+        if len(self.angles) < 0.1 * self.beams:
+            raise ValueError("masked leaves almost nothing; each sector runs counter-clockwise from its first angle")
+        return self
 
 
 class Sonar(Mounted):
@@ -73,3 +102,5 @@ class Camera(Mounted):
 
 class Wifi(Settings):
     period: float = Field(1.0, ge=0.2, le=60)
+    source: Literal["nmcli", "iw"] = "nmcli"  # on a real chair
+    interface: str = Field("wlan0", pattern=r"^\w[\w.-]{0,14}$")

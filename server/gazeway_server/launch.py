@@ -18,6 +18,8 @@ from gazeway_server.worker.link import WorkerLink
 
 
 def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerLink) -> None:
+    if chair.drive.is_real and settings.time_scale != 1:
+        raise GazewayError("--time-scale is for a simulated chair only")
     words = Words(settings.words)
     with _listen(settings.host, settings.port) as listener, closing(Store(settings.data_dir)) as store:
         service = ChairService(store, store.keep_map(plan), chair, settings.time_scale)
@@ -61,4 +63,6 @@ def _greeting(listener: socket.socket, service: ChairService) -> str:
     shown = ("::1" if address.version == 6 else "127.0.0.1") if address.is_unspecified else host
     url = f"http://[{shown}]:{port}" if address.version == 6 else f"http://{shown}:{port}"
     note = "" if address.is_loopback else "\nThere are no logins, so only this machine's loopback address is answered."
-    return f"Gazeway is ready at {url} (a simulated chair; map: {service.plan.name}). Ctrl-C stops it.{note}"
+    drive = service.chair.drive
+    chair = f"a chair with a {drive.kind} drive" if drive.is_real else "a simulated chair"
+    return f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}). Ctrl-C stops it.{note}"

@@ -25,7 +25,8 @@ def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer
         if answer:
             says(blank_page, "Where are we now?")
             click(blank_page, answer)
-        server.wait_until_ready()
+        if "landmarks" not in flags:  # two signs straight ahead are too few, so it looks round when asked to go
+            server.wait_until_ready()
         click(blank_page, place, "Go")
         assert wait_for(lambda: server.state()["last_trip"])["outcome"] == "arrived"
         goal = next(entry for entry in server.api.get("/places").json() if entry["name"] == place)

@@ -6,7 +6,7 @@ The paper's speed and turn rate are sums of the wheels' speeds, so here they are
 import numpy as np
 from scipy.linalg import block_diag, solve_discrete_are
 
-from gazeway.chair import Motor
+from gazeway.drives import Motor
 from gazeway.geometry import Array, Twist
 from gazeway.perception.wheel_filter import discretised, motor_model
 

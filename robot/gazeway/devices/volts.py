@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from gazeway.chair import CYCLE, DriveProfile
+from gazeway.chair import CYCLE
 from gazeway.control.lqr import Regulator
 from gazeway.devices.protocols import Motors
+from gazeway.drives import DriveProfile
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.readings import Odometry, Reading
 from gazeway.perception.wheel_filter import LOAD, POSITION, SPEED, WheelFilter
@@ -19,7 +20,10 @@ class VoltageDrive:
     def __init__(self, motors: Motors, drive: DriveProfile) -> None:
         assert drive.motor
         self._motors, self._track, self._max_volts = motors, drive.track_width, drive.motor.max_volts
-        self._wheels = [WheelFilter(drive.motor, drive.encoder_step, CYCLE) for _ in range(2)]
+        self._wheels = [
+            WheelFilter(drive.motor, drive.encoder_step * scale, CYCLE)
+            for scale in (drive.left_scale, drive.right_scale)
+        ]
         self._regulator = Regulator(drive.motor, drive.track_width, CYCLE)
         self._volts, self._quiet_cycles = np.zeros(2), _CYCLES_TO_REST
         self._odometry = Odometry(0.0, Pose(), Twist())

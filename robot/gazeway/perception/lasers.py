@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from gazeway.geometry import Pose
+from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import Scan
 from gazeway.perception.view import NOTHING_SEEN, RANGE, View
 
@@ -55,6 +56,19 @@ class Lasers:
             return False
         last = self._views.get(scan.sensor)
         return last is None or int(np.count_nonzero(last.beams[:, RANGE] < 0.8 * scan.max_range)) > 0.1 * beams
+
+
+def at_one_moment(scan: Scan, track: OdometryTrack) -> Scan:
+    """The scan that the laser would have taken at `t`, had its sweep taken no time."""
+    if scan.ages is None or not (longest := float(scan.ages.max(initial=0))):
+        return scan
+    back = track.at(scan.t).then(scan.mounting).step_to(track.at(scan.t - longest).then(scan.mounting))
+    shares, has_echo = scan.ages / longest, scan.has_reading & (scan.ranges < scan.max_range)
+    turned = scan.angles + shares * back.theta
+    ends = np.where(has_echo, scan.ranges, scan.max_range) + shares * complex(back.x, back.y) * np.exp(-1j * turned)
+    return replace(
+        scan, angles=turned + np.angle(ends), ranges=np.where(has_echo, np.abs(ends), scan.ranges), ages=None
+    )
 
 
 def _repeats(scan: Scan, last: Scan) -> bool:

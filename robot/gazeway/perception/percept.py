@@ -9,9 +9,21 @@ import numpy as np
 
 from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
-from gazeway.perception.lasers import LaserHealth, Lasers
+from gazeway.perception.lasers import LaserHealth, Lasers, at_one_moment
 from gazeway.perception.odometry import OdometryTrack
-from gazeway.perception.readings import DriveStatus, Odometry, Picture, Ping, Reading, Scan, Sighting, Signals, Turning
+from gazeway.perception.readings import (
+    DriveStatus,
+    Odometry,
+    Outage,
+    Picture,
+    Ping,
+    Reading,
+    Scan,
+    Sighting,
+    Signals,
+    TakeOver,
+    Turning,
+)
 from gazeway.perception.signs import find_signs
 from gazeway.perception.sonar import Echo
 from gazeway.perception.view import NOTHING_SEEN, View
@@ -39,6 +51,8 @@ class Percept:
     arcs: View = NOTHING_SEEN  # the newest ping of every sonar
     turnings: Sequence[Turning] = ()  # the gyro's last few
     heard_at: Mapping[str | int, float] = field(default_factory=dict)  # "gyro", "camera", and each sonar by number
+    outages: Sequence[Outage] = ()
+    is_taken_over: bool = False
     commanded: Twist | None = None  # in the last cycle; a recording does not tell
 
     @property
@@ -75,7 +89,8 @@ class Perception:
             if math.isfinite(turning.angle):
                 recent = (earlier for earlier in self._turnings if 0 < turning.t - earlier.t < _TURNINGS_KEPT)
                 self._turnings, self._heard_at["gyro"] = (*recent, turning), turning.t
-        scans = [(scan, track.at(scan.t)) for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
+        usable = [scan for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
+        scans = [(at_one_moment(scan, track), track.at(scan.t)) for scan in usable]
         new_views = self._lasers.look(scans)
         echoes = self._listen(_only(Ping, readings))
         return Percept(
@@ -94,6 +109,8 @@ class Perception:
             arcs=self._merged_arcs,
             turnings=self._turnings,
             heard_at=self._heard_at,
+            outages=_only(Outage, readings),
+            is_taken_over=bool(_only(TakeOver, readings)),
             commanded=commanded,
         )
 

@@ -19,6 +19,7 @@ class Scan:
     ranges: Array
     max_range: float
     intensities: Array | None = None
+    ages: Array | None = None  # how long before `t` each beam was measured, if the sweep took time
 
     @property
     def has_reading(self) -> Array:
@@ -92,4 +93,20 @@ class Sighting:
     bearing: float
 
 
-Reading = Scan | Odometry | DriveStatus | Ping | Turning | Signals | Picture | Sighting
+@dataclass(frozen=True)
+class TakeOver:
+    """A hand is on the attendant's joystick, or on the take-over switch."""
+
+    t: float
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A device is not connected. It is reported in every cycle for as long as that lasts."""
+
+    t: float
+    device: str
+    cause: str
+
+
+Reading = Scan | Odometry | DriveStatus | TakeOver | Outage | Ping | Turning | Signals | Picture | Sighting

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from gazeway.chair import Motor
+from gazeway.drives import Motor
 from gazeway.geometry import Array
 from gazeway.kalman import Belief
 

@@ -13,7 +13,7 @@ from gazeway.perception.readings import DriveStatus
 from gazeway.safety.wheels import Grip, Obedience
 
 _LONGEST_SILENCE = 0.3 - 1e-6
-_LATE = 0.2 - 1e-6
+LATE = 0.2 - 1e-6
 _LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start
 _BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}
 _BATTERY_RECOVERY = 0.03  # a battery at rest seems fuller than it did under load
@@ -49,7 +49,7 @@ class Monitor:
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> set[Event]:
         statuses = percept.statuses or [self._status]
         self._status = statuses[-1]
-        self._reported = {event for status in statuses for event in self._reports(status)}
+        self._reported = {event for status in statuses for event in self.reports(status)}
         self._latched |= {event for event in self._reported if event.latches}
         silences = set(self._silences(percept))
         for event in self._mishaps(percept, estimate, commanded, has_odometry=Event.ODOMETRY_SILENT not in silences):
@@ -58,6 +58,8 @@ class Monitor:
         return self._reported | self._latched | silences | lingering
 
     def _silences(self, percept: Percept) -> Iterator[Event]:
+        if percept.outages:
+            yield Event.DEVICE_UNPLUGGED
         for name in self._lasers:
             health = percept.lasers.get(name, LaserHealth())
             if percept.t - health.good_at >= _LONGEST_SILENCE:
@@ -70,13 +72,15 @@ class Monitor:
 
     def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t
-        if last_cycle is not None and percept.t - last_cycle - CYCLE >= _LATE:
+        if last_cycle is not None and percept.t - last_cycle - CYCLE >= LATE:
             yield Event.LATE_CYCLE
+        if percept.is_taken_over:
+            yield Event.ATTENDANT_DRIVING
         wheels = self._obedience.check(commanded, percept.twist), self._grip.check(percept, estimate, commanded)
         if has_odometry:
             yield from filter(None, wheels)
 
-    def _reports(self, status: DriveStatus) -> Iterator[Event]:
+    def reports(self, status: DriveStatus) -> Iterator[Event]:
         flags = {
             Event.CHARGING: status.charging,
             Event.DRIVE_FAULT: status.fault,

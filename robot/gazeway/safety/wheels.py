@@ -3,7 +3,8 @@
 import math
 from collections import deque
 
-from gazeway.chair import CYCLE, DriveProfile
+from gazeway.chair import CYCLE
+from gazeway.drives import DriveProfile
 from gazeway.events import Event
 from gazeway.geometry import Pose, Twist, wrap
 from gazeway.localization.localizer import Estimate

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from gazeway.chair import DriveProfile
+from gazeway.drives import DriveProfile
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
 from gazeway.simulation.faults import Faults
@@ -23,7 +23,7 @@ _BATTERY, _LOW_BATTERY = 0.85, 0.06
 
 class _Tyre:
     def __init__(self, size: float, random: np.random.Generator) -> None:
-        self._size, self._random = size, random
+        self.size, self._random = size, random
         self._speed = self._slip = self._lost_grip = 0.0
 
     def carry(self, speed: float, seconds: float, is_slipping: bool) -> float:
@@ -33,7 +33,7 @@ class _Tyre:
         self._lost_grip += (_SLIPPING_LOSS * is_slipping - self._lost_grip) * 0.1
         creep = _SLIP_FROM_ACCELERATION * (speed - self._speed) / seconds * math.copysign(1, speed)
         self._speed = speed
-        return speed * self._size * (1 + self._slip - creep - self._lost_grip)
+        return speed * self.size * (1 + self._slip - creep - self._lost_grip)
 
 
 class Tyres:
@@ -44,6 +44,11 @@ class Tyres:
         self._left, self._right = (
             _Tyre(1 + _UNEQUAL_WHEELS / 2 * side, random) for side in random.permutation([-1, 1]).tolist()
         )
+
+    @property
+    def truth(self) -> tuple[float, float, float]:
+        """The left and right wheel's scales, and the track."""
+        return self._left.size, self._right.size, self._true_track
 
     def carry(self, left: float, right: float, seconds: float) -> Twist:
         left = self._left.carry(left, seconds, False)
@@ -75,7 +80,7 @@ class _Wheel:
 class SimulatedDrive:
     def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: Faults) -> None:
         self._faults, self._track = faults, drive.track_width
-        self._tyres, self._left, self._right = Tyres(drive.track_width, random, faults), _Wheel(drive), _Wheel(drive)
+        self.tyres, self._left, self._right = Tyres(drive.track_width, random, faults), _Wheel(drive), _Wheel(drive)
         self._commands: deque[tuple[float, Twist]] = deque()
         self._command, self._commanded_at = Twist(), -math.inf
         self._odometry = Odometry(-math.inf, Pose(), Twist())
@@ -84,6 +89,10 @@ class SimulatedDrive:
         self._commands.append((now + DELAY, command))
         self._commanded_at = now
 
+    def brake(self) -> None:
+        self._commands.clear()
+        self._command = Twist()
+
     def roll(self, now: float, seconds: float) -> Twist:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         while self._commands and self._commands[0][0] <= now + 1e-9:
@@ -91,7 +100,7 @@ class SimulatedDrive:
         command = self._command if now - self._commanded_at < COMMAND_TIMEOUT else Twist()
         left, right = command.wheel_speeds(self._track)
         left = self._left.turn(0.0 if self._faults.has("wheel_stalled") else left, seconds)
-        return self._tyres.carry(left, self._right.turn(right, seconds), seconds)
+        return self.tyres.carry(left, self._right.turn(right, seconds), seconds)
 
     def read(self, now: float) -> list[Reading]:
         has, last, status = self._faults.has, self._odometry, drive_status(now, self._faults)

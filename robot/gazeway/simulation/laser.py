@@ -13,6 +13,13 @@ from gazeway.simulation.world import World
 _LOST_SHARE = 0.02
 
 
+def noisy(ranges: Array, laser: Laser, random: np.random.Generator) -> Array:
+    noise = laser.noise + laser.noise_per_metre * np.minimum(ranges, laser.max_range)
+    ranges = ranges + noise * random.standard_normal(len(ranges))
+    ranges[random.random(len(ranges)) < _LOST_SHARE] = np.nan
+    return ranges
+
+
 class SimulatedLaser:
     def __init__(
         self, laser: Laser, reflectors: SimulatedReflectors, world: World, random: np.random.Generator, faults: Faults
@@ -38,9 +45,7 @@ class SimulatedLaser:
         if laser.reflector_intensity:
             shares = self._reflectors.shine(pose, angles, ranges, laser.max_range, random)
             intensities = laser.reflector_intensity * shares
-        noise = laser.noise + laser.noise_per_metre * np.minimum(ranges, laser.max_range)
-        ranges += self._bias + noise * random.standard_normal(len(angles))
-        ranges[random.random(len(angles)) < _LOST_SHARE] = np.nan
+        ranges = noisy(ranges, laser, random) + self._bias
         self._last_ranges = self._spoilt(ranges)
         return Scan(now, laser.name, laser.mounting, angles, self._last_ranges, laser.max_range, intensities)
 

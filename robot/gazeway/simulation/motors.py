@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gazeway.chair import DriveProfile, Motor
+from gazeway.drives import DriveProfile, Motor
 from gazeway.geometry import Twist
 from gazeway.perception.readings import Reading
 from gazeway.perception.wheel_filter import Pulses

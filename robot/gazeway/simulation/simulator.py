@@ -8,7 +8,7 @@ import numpy as np
 from gazeway.chair import CYCLE, Chair
 from gazeway.devices.protocols import Drive, Sensor
 from gazeway.devices.volts import VoltageDrive
-from gazeway.geometry import Array, Pose, wrap
+from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.perception.readings import Reading
 from gazeway.simulation.camera import SimulatedCamera
 from gazeway.simulation.drive import SimulatedDrive
@@ -37,7 +37,7 @@ class Truth(NamedTuple):
 
 
 class Simulator:
-    def __init__(self, plan: FloorPlan, chair: Chair, start: Pose, *, seed: int = 0) -> None:
+    def __init__(self, plan: FloorPlan, chair: Chair, start: Pose, *, seed: int = 0, tick: float = CYCLE) -> None:
         """`plan` is the true world, which need not be the navigator's map."""
         randoms = np.random.default_rng(seed)
 
@@ -46,21 +46,21 @@ class Simulator:
 
         self.world = World(plan.grid, chair.corners, Pose(*map(float, start)))
         self.faults = Faults(chair.lasers[0].name if chair.lasers else "")
-        self._wheels: SimulatedDrive | SimulatedMotors
+        self.wheels: SimulatedDrive | SimulatedMotors
         self.drive: Drive
         if chair.drive.motor:
-            self._wheels = SimulatedMotors(chair.drive, random(), self.faults)
-            self.drive = VoltageDrive(self._wheels, chair.drive)
+            self.wheels = SimulatedMotors(chair.drive, random(), self.faults)
+            self.drive = VoltageDrive(self.wheels, chair.drive)
         else:
-            self._wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
-        self._reflectors = SimulatedReflectors(plan.reflectors, randoms)
-        self._sensors: list[Sensor] = [self.drive, *self._sensors_of(chair, plan, random)]
+            self.wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
+        self.reflectors = SimulatedReflectors(plan.reflectors, randoms)
+        self._sensors: list[Sensor] = list(self._sensors_of(chair, plan, random))
         self._kidnaps: list[tuple[float, Pose]] = []
-        self._cycles = 0
+        self._cycles, self._tick = 0, tick
 
     @property
     def now(self) -> float:
-        return self._cycles * CYCLE
+        return self._cycles * self._tick
 
     @property
     def pose(self) -> Pose:
@@ -91,18 +91,25 @@ class Simulator:
         self.faults.clear()
         self._kidnaps.clear()
 
+    def send(self, command: Twist) -> None:
+        self.drive.send(command, self.now)
+
     def read(self) -> list[Reading]:
+        return [*self.drive.read(self.now), *self.sense()]
+
+    def sense(self) -> list[Reading]:
+        """With every sensor but the drive."""
         return [reading for sensor in self._sensors for reading in sensor.read(self.now)]
 
     def advance(self) -> None:
-        seconds = CYCLE / _PHYSICS_STEPS
+        seconds = self._tick / _PHYSICS_STEPS
         for step in range(_PHYSICS_STEPS):
-            self.world.move_chair(self._wheels.roll(self.now + step * seconds, seconds), seconds)
+            self.world.move_chair(self.wheels.roll(self.now + step * seconds, seconds), seconds)
         self._cycles += 1
-        self._stage(CYCLE)
+        self._stage(self._tick)
 
     def _sensors_of(self, chair: Chair, plan: FloorPlan, random: Callable[[], np.random.Generator]) -> Iterator[Sensor]:
-        world, faults, reflectors = self.world, self.faults, self._reflectors
+        world, faults, reflectors = self.world, self.faults, self.reflectors
         for laser in chair.lasers:
             yield SimulatedLaser(laser, reflectors, world, random(), faults)
         for number, sonar in enumerate(chair.sonars):

@@ -37,7 +37,7 @@ class Pilot:
         self._nudger = Nudger(chair, plan.grid)
         self._warning_seconds = 0.0
         self._comfort = Comfort(chair.limits)
-        self._presence = Presence(any_client_will_do=chair.drive.kind == "simulated")
+        self._presence = Presence(any_client_will_do=not chair.drive.is_real)
         self._trip: Trip | None = None
         self._is_driving = False  # the driver has the trip's next stop in hand
         self._is_on_route = False  # the chair is moving along the driver's route
@@ -118,7 +118,17 @@ class Pilot:
         progress = TripProgress(*self._ahead(trip), trip.stops_reached) if trip and not trip.is_nudge else None
         happening = tuple(gravest_first(events))
         return Snapshot(
-            percept.t, status, estimate, percept.twist, scan, progress, happening, notices, surroundings, battery
+            percept.t,
+            status,
+            estimate,
+            percept.twist,
+            scan,
+            progress,
+            happening,
+            notices,
+            surroundings,
+            battery,
+            tuple(percept.outages),
         )
 
     def _ahead(self, trip: Trip) -> tuple[Array, float]:

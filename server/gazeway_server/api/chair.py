@@ -8,7 +8,7 @@ from fastapi import APIRouter
 from gazeway.events import Event
 from gazeway.geometry import Pose, wrap
 from gazeway.trips.orders import Heartbeat, Reset, SetPose
-from gazeway.trips.snapshot import Status
+from gazeway.trips.snapshot import Snapshot, Status
 from gazeway.world.grid import FREE, KEEP_OUT
 from gazeway_server.api.dependencies import Client, Service
 from gazeway_server.api.errors import ApiError
@@ -64,7 +64,7 @@ def state_of(service: ChairService) -> dict[str, Any]:
         "help": service.care.help,
         "is_moving": service.is_moving,
         "can_resume": trips.resumable is not None,
-        "simulated": service.chair.drive.kind == "simulated",
+        "simulated": not service.chair.drive.is_real,
     }
     if report is None:
         pose = Spot.of(trips.last_pose or Pose())
@@ -83,5 +83,13 @@ def state_of(service: ChairService) -> dict[str, Any]:
         "turn_rate": round(snapshot.twist.turn_rate, 3),
         "trip": trips.current and TripSummary.of(trips.current),
         "seconds_left": snapshot.trip and round(snapshot.trip.seconds_left, 1),
-        "events": [Happening.of(event) for event in snapshot.events],
+        "events": [one for event in snapshot.events for one in _happenings(event, snapshot)],
     }
+
+
+def _happenings(event: Event, snapshot: Snapshot) -> list[Happening]:
+    """Each device that is not connected is an event of its own, by name."""
+    if event is not Event.DEVICE_UNPLUGGED:
+        return [Happening.of(event)]
+    details = (f"The {outage.device} is not connected: {outage.cause}." for outage in snapshot.outages)
+    return [Happening.of(event).model_copy(update={"detail": detail}) for detail in details]

@@ -1,6 +1,6 @@
 """Things to do to a simulated chair."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
@@ -10,7 +10,13 @@ from gazeway_server.api.dependencies import Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.worker.messages import Stage
 
-router = APIRouter(tags=["simulation"])
+
+def _require_simulation(service: Service) -> None:
+    if service.chair.drive.is_real:
+        raise ApiError(409, "not_simulated", "This chair is real.")
+
+
+router = APIRouter(tags=["simulation"], dependencies=[Depends(_require_simulation)])
 
 
 @router.post("/simulation", status_code=204)
@@ -21,7 +27,7 @@ async def play(scenario: Scenario, service: Service) -> None:
     except GazewayError as error:
         raise ApiError(422, "invalid_request", str(error)) from error
     added = sum(len(entries) for _, entries in scenario)
-    if added + (service.report.truth.additions if service.report else 0) > MOST_OF_A_KIND:
+    if added + (service.report.truth.additions if service.report and service.report.truth else 0) > MOST_OF_A_KIND:
         raise ApiError(409, "too_crowded", f"The simulated world holds {MOST_OF_A_KIND} additions at most; clear it.")
     grid = service.plan.grid
     for kidnap in scenario.kidnaps:

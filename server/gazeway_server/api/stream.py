@@ -10,6 +10,7 @@ from typing import Any
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field
 
+from gazeway.simulation.simulator import Truth
 from gazeway_server.api.chair import state_of
 from gazeway_server.api.dependencies import RiderMenu
 from gazeway_server.api.schemas import Points, Spot, State, thinned
@@ -87,17 +88,19 @@ def _frame(menu: Menu) -> Frame:
 
 def _drawing(report: Report) -> dict[str, Any]:
     snapshot, truth = report.snapshot, report.truth
-    objects = [outline.round(3).tolist() for outline in truth.objects]
     return {
         "particles": thinned(snapshot.estimate.particles, 200),
         "scan": thinned(snapshot.scan, 360),
         "path": thinned(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
         "obstacles": thinned(snapshot.surroundings.obstacles[:, :2], 400),
         "walkers": _points(walker.position for walker in snapshot.surroundings.walkers),
-        "world": SimulatedWorld(
-            pose=Spot.of(truth.pose), objects=objects, people=_points(truth.people), faults=truth.faults
-        ),
+        "world": truth and _world(truth),
     }
+
+
+def _world(truth: Truth) -> SimulatedWorld:
+    objects = [outline.round(3).tolist() for outline in truth.objects]
+    return SimulatedWorld(pose=Spot.of(truth.pose), objects=objects, people=_points(truth.people), faults=truth.faults)
 
 
 def _points(positions: Iterable[complex]) -> Points:

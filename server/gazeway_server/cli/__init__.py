@@ -6,7 +6,7 @@ import sys
 import typer
 
 from gazeway.errors import GazewayError
-from gazeway_server.cli import bridge, localize, maps, plan, serve, simulate
+from gazeway_server.cli import bridge, emulate, hardware, localize, maps, plan, serve, simulate
 
 app = typer.Typer(
     help="A powered wheelchair that drives itself to the place its rider looks at.",
@@ -19,6 +19,9 @@ app.command()(serve.serve)
 app.command()(simulate.simulate)
 app.command()(plan.plan)
 app.command()(localize.localize)
+app.command()(hardware.doctor)
+app.command()(hardware.calibrate)
+app.command()(emulate.emulate)
 app.command()(serve.words)
 app.add_typer(maps.app, name="map")
 app.add_typer(bridge.app, name="bridge")

@@ -50,6 +50,13 @@ def chair_from(path: Path | None, **methods: str | None) -> "Chair":
     return load_chair(path).using(**{kind: name for kind, name in methods.items() if name is not None})
 
 
+def real_chair_from(path: Path) -> "Chair":
+    chair = chair_from(path)
+    if not chair.drive.is_real:
+        raise GazewayError(f"{path} is a simulated chair, with no devices; set drive.kind as in examples/hardware")
+    return chair
+
+
 def map_from(source: str) -> "FloorPlan":
     from gazeway.world.loading import load_map
 

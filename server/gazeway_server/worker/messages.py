@@ -37,5 +37,5 @@ class Stage:
 @dataclass(frozen=True, eq=False)
 class Report:
     snapshot: Snapshot
-    truth: Truth
+    truth: Truth | None  # of a simulated chair
     cycle_seconds: float  # that the navigator took, at worst, in the last second

@@ -1,0 +1,71 @@
+"""A device on a CAN bus."""
+
+import errno
+import logging
+from abc import abstractmethod
+from contextlib import suppress
+
+import can
+
+from gazeway.devices.device import Device, DeviceError
+from gazeway.devices.serial_device import port_trouble
+from gazeway.drives import CanBus
+
+_POLL_SECONDS = 0.004
+
+logging.getLogger("can").setLevel(logging.ERROR)  # it warns of every bus that failed to open
+
+
+class CanDevice(Device):
+    SILENT = "it sends nothing; check its power, the bitrate, and the 120 ohm resistor at each end of the bus"
+
+    def __init__(self, name: str, bus: CanBus) -> None:
+        super().__init__(name)
+        self._settings = bus
+        self._bus: can.BusABC | None = None
+
+    @abstractmethod
+    def _hear(self, identifier: int, data: bytes) -> None: ...
+
+    def _open(self) -> None:
+        interface, channel = self._settings.interface, self._settings.channel
+        options = {"sleep_after_open": 0.2, "timeout": _POLL_SECONDS} if interface == "slcan" else {}
+        try:
+            self._bus = can.Bus(channel, interface, ignore_config=True, bitrate=self._settings.bitrate, **options)  # type: ignore[arg-type]
+        except can.CanInterfaceNotImplementedError as error:
+            raise DeviceError(f"python-can cannot use the interface {interface!r} ({error})") from error
+        except (OSError, ValueError, can.CanError) as error:
+            if interface != "socketcan":
+                raise port_trouble(channel, error) from error
+            is_missing = getattr(error, "errno", None) in (errno.ENODEV, errno.EAFNOSUPPORT)
+            advice = (
+                "plug its adapter in, and " * is_missing
+                + f"run `ip link set {channel} up type can bitrate {self._settings.bitrate}`"
+            )
+            raise DeviceError(f"{channel} cannot be opened ({error}); {advice}") from error
+
+    def _disconnect(self) -> None:
+        bus, self._bus = self._bus, None
+        if bus:
+            with suppress(Exception):
+                bus.shutdown()
+            with suppress(Exception):  # an slcan bus that was pulled out fails before it closes its port
+                bus.serialPortOrig.close()  # type: ignore[attr-defined]
+
+    def _write(self, identifier: int, data: bytes) -> None:
+        assert self._bus
+        self._bus.send(can.Message(arbitration_id=identifier, data=data, is_extended_id=False))
+
+    def _poll(self) -> None:
+        assert self._bus
+        try:
+            message = self._bus.recv(_POLL_SECONDS)
+        except (ValueError, IndexError):  # noise on the line to a serial adapter
+            return
+        except can.CanOperationError as error:
+            if not isinstance(error.__cause__, UnicodeDecodeError):
+                raise
+            self._bus.flush()  # type: ignore[attr-defined]
+            return
+        if message and not (message.is_error_frame or message.is_remote_frame or message.is_extended_id):
+            self._hear(message.arbitration_id, bytes(message.data))

@@ -1,0 +1,94 @@
+"""A real device. A thread of its own connects, reads, writes and reconnects, so that no port can hold up a cycle."""
+
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable
+
+from gazeway.perception.readings import Outage, Reading
+
+_RETRY_SECONDS = 0.3
+_MOST_WAITING = 500
+_LONGEST_SILENCE = 1.0
+_FRESH_SECONDS = 0.1
+_CONNECTING = "it is connecting"
+
+
+class DeviceError(Exception):
+    """What is wrong with a device, and how to mend it."""
+
+
+class Device(ABC):
+    PATIENCE = 2.0  # seconds for its first reading
+    SILENT = "it sends nothing that can be read; check its power, its cable and its kind"
+
+    def __init__(self, name: str) -> None:
+        self.name, self.identity = name, ""
+        self.problem: str | None = _CONNECTING
+        self._readings: deque[Reading] = deque(maxlen=_MOST_WAITING)
+        self._outbox: deque[tuple[float, Callable[[], None]]] = deque(maxlen=1)
+        self._closing, self._thread = threading.Event(), threading.Thread(target=self._run, name=name, daemon=True)
+
+    @abstractmethod
+    def _connect(self) -> None:
+        """Opens the port and sets the device going. It may block."""
+
+    @abstractmethod
+    def _poll(self) -> None:
+        """Waits a few milliseconds at most, and reports what came."""
+
+    @abstractmethod
+    def _disconnect(self) -> None:
+        """Also after a connection that failed half way."""
+
+    @property
+    def is_connecting(self) -> bool:
+        """For the first time."""
+        return self.problem == _CONNECTING
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._thread.is_alive():
+            self._thread.join(2.0)
+
+    def read(self, now: float) -> list[Reading]:
+        problem, readings = self.problem, [self._readings.popleft() for _ in range(len(self._readings))]
+        return readings if problem is None else [Outage(now, self.name, problem)]
+
+    def _report(self, *readings: Reading) -> None:
+        """These show that the device works."""
+        self._readings.extend(readings)
+        self.problem, self._silent_at = None, time.monotonic() + _LONGEST_SILENCE
+
+    def _post(self, write: Callable[[], None]) -> None:
+        """From the control cycle. It is written once, and only while it is fresh: nothing else feeds a timeout."""
+        self._outbox.append((time.monotonic(), write))
+
+    def _run(self) -> None:
+        while not self._closing.is_set():
+            try:
+                self._serve()
+            except DeviceError as error:
+                self.problem = str(error)
+            except Exception as error:  # a port that is pulled out fails in a way of its own in each library
+                self.problem = f"it was unplugged, or its connection broke ({str(error) or type(error).__name__})"
+            finally:
+                self._disconnect()
+            self._closing.wait(_RETRY_SECONDS)
+
+    def _serve(self) -> None:
+        self._connect()
+        self._outbox.clear()
+        self._silent_at = time.monotonic() + self.PATIENCE
+        while self._outbox or not self._closing.is_set():
+            if self._outbox:
+                posted, write = self._outbox.popleft()
+                if time.monotonic() - posted < _FRESH_SECONDS:
+                    write()
+            self._poll()
+            if time.monotonic() > self._silent_at:
+                raise DeviceError(self.SILENT)

@@ -1,0 +1,105 @@
+"""Listens to each device of a chair, and says what is wrong. It sends no drive command."""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from gazeway.chair import CYCLE, Chair
+from gazeway.devices.device import Device
+from gazeway.devices.rig import Rig
+from gazeway.geometry import Array
+from gazeway.perception.readings import DriveStatus, Odometry, Ping, Reading, Scan, Signals, TakeOver, Turning
+from gazeway.safety.monitor import Monitor
+from gazeway.sensors import Laser
+
+_LISTEN_SECONDS = 2.0
+_SLOWEST_LASER, _SLOWEST_DRIVE = 4.5, 10.0
+_LEAST_READ_SHARE = 0.2
+_SECTORS = 180
+
+
+class Finding(NamedTuple):
+    device: str
+    facts: str
+    faults: list[str]  # each with how to mend it
+
+
+def examine(chair: Chair) -> list[Finding]:
+    with Rig(chair) as rig:
+        rig.wait_until_connected()
+        began = time.monotonic()
+        heard = [list(filter(_outlasts, some)) for some in rig.read_each(began)]
+        while (now := time.monotonic()) < began + _LISTEN_SECONDS:
+            for readings, more in zip(heard, rig.read_each(now), strict=True):
+                readings += more
+            time.sleep(CYCLE)
+        return [_finding(chair, device, readings) for device, readings in zip(rig.devices, heard, strict=True)]
+
+
+def _outlasts(reading: Reading) -> bool:
+    """Readings that piled up while other devices connected would spoil a rate, but a Wi-Fi scan may be the only one."""
+    return isinstance(reading, Signals)
+
+
+def _finding(chair: Chair, device: Device, readings: Sequence[Reading]) -> Finding:
+    if device.problem:
+        return Finding(device.name, "", [device.problem])
+    facts, faults = [device.identity], list[str]()
+    laser = next((laser for laser in chair.lasers if device.name == f"laser {laser.name}"), None)
+    if laser:
+        scans = [reading for reading in readings if isinstance(reading, Scan)]
+        facts += [f"{_rate(scans):.1f} scans a second", *(f"{len(scan.ranges)} beams" for scan in scans[-1:])]
+        faults += _laser_faults(chair, laser, scans)
+    elif device.name == "drive":
+        statuses = [reading for reading in readings if isinstance(reading, DriveStatus)]
+        facts.append(f"{_rate([one for one in readings if isinstance(one, Odometry)]):.0f} reports a second")
+        facts += [f"battery {100 * status.battery:.0f} %" for status in statuses[-1:] if status.battery is not None]
+        faults += _drive_faults(chair, readings, statuses)
+    facts += [f"{len(reading.dbm)} access points" for reading in readings[-1:] if isinstance(reading, Signals)]
+    if any(isinstance(reading, TakeOver) for reading in readings):
+        faults.append("it reports a hand; let go of the joystick, and check that the switch is closed at rest")
+    return Finding(device.name, ", ".join(facts), faults)
+
+
+def _rate(readings: Sequence[Reading]) -> float:
+    return (len(readings) - 1) / max(readings[-1].t - readings[0].t, 1e-3) if readings else 0.0
+
+
+def _drive_faults(chair: Chair, readings: Sequence[Reading], statuses: Sequence[DriveStatus]) -> Iterator[str]:
+    if _rate([reading for reading in readings if isinstance(reading, Odometry)]) < _SLOWEST_DRIVE:
+        yield f"it must report its wheels {_SLOWEST_DRIVE:g} times a second or more; check the cable for noise"
+    yield from sorted({event.for_carer for status in statuses for event in Monitor(chair).reports(status)})
+    pinged = {reading.sonar for reading in readings if isinstance(reading, Ping) and reading.range > 0}
+    if silent := [str(number) for number in range(len(chair.sonars)) if number not in pinged]:
+        yield f"these sonars are silent, counting from 0: {', '.join(silent)}; check their wires"
+    if chair.gyro and not any(isinstance(reading, Turning) for reading in readings):
+        yield "the gyro is silent; check its wires, or take [gyro] out of the profile"
+
+
+def _laser_faults(chair: Chair, laser: Laser, scans: Sequence[Scan]) -> Iterator[str]:
+    if _rate(scans) < _SLOWEST_LASER:
+        yield "it must scan 5 times a second or more; use USB or a higher baud, and check its motor and its cable"
+    if not scans:
+        return
+    angles, ranges = np.concatenate([scan.angles for scan in scans]), np.concatenate([scan.ranges for scan in scans])
+    has_echo = np.isfinite(ranges) & (ranges > 0)
+    if np.count_nonzero(has_echo) <= _LEAST_READ_SHARE * len(ranges):
+        yield "almost no beam gives a range; uncover it and clean its window"
+    if laser.reflector_intensity and scans[-1].intensities is None:
+        yield "this model gives no intensities; take reflector_intensity out of the profile"
+    if sectors := _sectors_of_the_chair(chair, laser, angles[has_echo], ranges[has_echo]):
+        yield f"it sees the chair itself; check its mounting, or set masked = {[*map(list, laser.masked), *sectors]}"
+
+
+def _sectors_of_the_chair(chair: Chair, laser: Laser, angles: Array, ranges: Array) -> list[list[float]]:
+    """Those in which most echoes lie within the outline, widened a little."""
+    points = laser.mounting.carry(np.c_[ranges * np.cos(angles), ranges * np.sin(angles)])
+    is_inside = shapely.contains_xy(shapely.Polygon(chair.outline).buffer(0.01), *points.T)
+    width = 2 * np.pi / _SECTORS
+    sectors = np.minimum(((angles + np.pi) / width).astype(int), _SECTORS - 1)
+    shows = np.bincount(sectors, is_inside - 0.3, _SECTORS) > 0
+    edges = np.flatnonzero(np.diff(np.r_[0, shows, 0])).reshape(-1, 2)
+    return np.round((edges + np.array([-1, 1])) * width - np.pi, 2).tolist()

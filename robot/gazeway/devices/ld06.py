@@ -1,0 +1,71 @@
+"""LDROBOT's LD06 and LD19, which stream from power-up and take no commands."""
+
+import struct
+import time
+from functools import cache
+from typing import NamedTuple
+
+from gazeway.devices.clock import DeviceClock
+from gazeway.devices.lasers import Sample, Turns
+from gazeway.devices.serial_device import SerialDevice
+from gazeway.sensors import Laser
+
+HEADER, POINTS, STAMP_PERIOD, BAUD = b"\x54\x2c", 12, 30.0, 230_400
+LAYOUT = struct.Struct(f"<2sHH{'HB' * POINTS}HH")
+
+
+class Frame(NamedTuple):
+    degrees_a_second: int
+    samples: list[Sample]
+    stamp: float
+
+
+@cache
+def _crc_step(value: int) -> int:
+    for _ in range(8):
+        value = (value << 1 ^ 0x4D if value & 0x80 else value << 1) & 0xFF
+    return value
+
+
+def crc(data: bytes) -> int:
+    value = 0
+    for byte in data:
+        value = _crc_step(value ^ byte)
+    return value
+
+
+class FrameDecoder:
+    def __init__(self) -> None:
+        self.pending = b""
+
+    def feed(self, data: bytes) -> list[Frame]:
+        """The header also occurs within data, so after a bad frame only one byte is dropped."""
+        data, at, frames = self.pending + data, 0, []
+        while 0 <= (at := data.find(HEADER, at)) < len(data) - LAYOUT.size:
+            if crc(data[at : at + LAYOUT.size]) != data[at + LAYOUT.size]:
+                at += 1
+                continue
+            _, speed, first, *values, last, stamp = LAYOUT.unpack_from(data, at)
+            step, at = (last - first) % 36000 / (POINTS - 1), at + LAYOUT.size + 1
+            samples = [
+                ((first + n * step) % 36000 / 100, values[2 * n] / 1000, values[2 * n + 1]) for n in range(POINTS)
+            ]
+            frames.append(Frame(speed, samples, stamp / 1000))
+        self.pending = data[at:] if at >= 0 else data[-1:]
+        return frames
+
+
+class Ld06(SerialDevice):
+    def __init__(self, laser: Laser) -> None:
+        super().__init__(f"laser {laser.name}", laser.port or "", laser.baud or BAUD)
+        self._laser, self.identity = laser, "LD06 or LD19"
+
+    def _connect(self) -> None:
+        self._open().reset_input_buffer()
+        self._decoder, self._turns, self._clock = FrameDecoder(), Turns(self._laser), DeviceClock(STAMP_PERIOD)
+
+    def _poll(self) -> None:
+        for frame in self._decoder.feed(self._receive()):
+            t = self._clock.time_of(frame.stamp, time.monotonic())
+            for scan in self._turns.add(frame.samples, t, 360 / max(frame.degrees_a_second, 720)) if t else ():
+                self._report(scan)

@@ -1,0 +1,83 @@
+"""All the devices of a real chair, as one drive. Its clock is `time.monotonic`."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Self
+
+from gazeway.chair import CYCLE, Chair
+from gazeway.devices.board import Board
+from gazeway.devices.cia402 import Cia402Drive
+from gazeway.devices.device import Device
+from gazeway.devices.hokuyo import Hokuyo
+from gazeway.devices.ld06 import Ld06
+from gazeway.devices.protocols import Drive
+from gazeway.devices.rplidar import Rplidar
+from gazeway.devices.switch import Switch
+from gazeway.devices.volts import VoltageDrive
+from gazeway.devices.whill import Whill
+from gazeway.devices.wifi import WifiScanner
+from gazeway.geometry import Twist
+from gazeway.perception.readings import Outage, Reading, TakeOver
+from gazeway.safety.monitor import LATE
+from gazeway.sensors import Laser
+
+_LASERS: dict[str, Callable[[Laser], Device]] = {"hokuyo": Hokuyo, "rplidar": Rplidar, "ld06": Ld06}
+_DRIVES: dict[str, Callable[[Chair], Whill | Cia402Drive | Board]] = {
+    "whill-cr": lambda chair: Whill(chair.drive),
+    "whill-cr2": lambda chair: Whill(chair.drive),
+    "canopen": lambda chair: Cia402Drive(chair.drive, chair.limits.emergency_deceleration),
+    "can-board": Board,
+}
+_HAND_SECONDS = 0.2  # for which one report of a hand holds
+
+
+class Rig:
+    def __init__(self, chair: Chair) -> None:
+        self._wheels = wheels = _DRIVES[chair.drive.kind](chair)
+        self._drive: Drive = (
+            VoltageDrive(wheels, chair.drive) if isinstance(wheels, Board) and chair.drive.motor else wheels
+        )
+        self._sensors = [_LASERS[laser.kind](laser) for laser in chair.lasers]
+        self._sensors += [Switch(chair.drive.take_over)] if chair.drive.take_over else []
+        self._extras: list[Device] = [WifiScanner(chair.wifi)] if chair.wifi else []
+        self.devices: list[Device] = [wheels, *self._sensors, *self._extras]
+        self._may_move, self._sent_at, self._hand_at = False, -math.inf, -math.inf
+
+    def __enter__(self) -> Self:
+        for device in self.devices:
+            device.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for device in self.devices:
+            device.close()
+
+    def wait_until_connected(self) -> None:
+        """Until each device works or has shown what is wrong."""
+        deadline = time.monotonic() + 2 + max(device.PATIENCE for device in self.devices)
+        while any(device.is_connecting for device in self.devices) and time.monotonic() < deadline:
+            time.sleep(CYCLE)
+
+    def read(self, now: float) -> list[Reading]:
+        return [reading for readings in self.read_each(now) for reading in readings]
+
+    def read_each(self, now: float) -> list[list[Reading]]:
+        """In the order of `devices`."""
+        readings = [list(self._drive.read(now)), *(sensor.read(now) for sensor in self._sensors)]
+        readings += [[one for one in extra.read(now) if not isinstance(one, Outage)] for extra in self._extras]
+        if any(isinstance(reading, TakeOver) for some in readings for reading in some):
+            self._hand_at = now
+        return readings
+
+    def send(self, command: Twist, now: float) -> None:
+        """After the drive has stopped by itself, zero must come first: the rest of a ramp would start it again."""
+        has_hand = now - self._hand_at < _HAND_SECONDS
+        if has_hand or self._wheels.problem or now - self._sent_at >= CYCLE + LATE:
+            self._may_move = False
+        elif command == Twist():
+            self._may_move = True
+        self._sent_at = now
+        self._drive.send(command if self._may_move else Twist(), now)
+        if has_hand:
+            self._wheels.hand_over(now)

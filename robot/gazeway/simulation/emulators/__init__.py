@@ -1,0 +1,1 @@
+"""Byte-level stand-ins for real devices, backed by the simulator."""

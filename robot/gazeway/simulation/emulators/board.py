@@ -1,0 +1,74 @@
+"""The plain CAN board of `devices/board.dbc`."""
+
+import math
+
+from gazeway.devices import board
+from gazeway.geometry import Twist
+from gazeway.perception.readings import Ping, Turning
+from gazeway.simulation.emulators.can_adapters import Frame
+from gazeway.simulation.emulators.chassis import Chassis
+from gazeway.simulation.motors import SimulatedMotors
+
+_FIRST_METRES_TO_WRAP, _FIRST_SECONDS_TO_WRAP = 0.5, 6.0
+
+
+class BoardEmulator:
+    def __init__(self, chassis: Chassis, motors: SimulatedMotors | None) -> None:
+        self._chassis, self._motors = chassis, motors
+        self._command: dict[str, float] = {}
+        self._expires, self._pulses = 0.0, [0, 0]
+
+    def step(self, frames: list[Frame], now: float) -> list[Frame]:
+        for name, signals in (board.decode(*frame) for frame in frames):
+            if name == "Command":
+                self._command, self._expires = signals, now + min(signals["Timeout"], 0.25)
+        if self._command and now >= self._expires - 1e-6:
+            if any(list(self._command.values())[2:]):
+                self._chassis.time_out()
+            self._command = {}
+        self._drive({} if any(self._chassis.joystick) else self._command, now)
+        return [self._status(), self._ticks(now), *self._sensed()]
+
+    def _drive(self, command: dict[str, float], now: float) -> None:
+        chassis, motor, track = self._chassis, self._chassis.profile.motor, self._chassis.profile.track_width
+        if self._motors and motor:
+            per_speed = motor.motor_constant + motor.resistance * motor.friction / motor.motor_constant
+            left, right = chassis.by_joystick.scaled(per_speed).wheel_speeds(track)
+            self._motors.power(command.get("LeftVolts", left), command.get("RightVolts", right), now)
+        elif "Distance" in command:
+            chassis.drive(Twist(command["Distance"], command["Angle"]).scaled(1 / board.STEP_SECONDS))
+        elif "LeftSpeed" in command:
+            chassis.drive(Twist.of_wheels(command["LeftSpeed"], command["RightSpeed"], track))
+        else:
+            chassis.drive(chassis.by_joystick)
+
+    def _status(self) -> Frame:
+        status, (ahead, left) = self._chassis.status, self._chassis.joystick
+        flags = {
+            "Charging": status.charging,
+            "Fault": status.fault,
+            "Bumper": status.bumper,
+            "DropOff": status.drop_off,
+        }
+        flags["StopButton"] = status.emergency_stop
+        signals = {name: int(is_set) for name, is_set in flags.items()}
+        return board.encode("Status", Battery=status.battery or 0, JoystickAhead=ahead, JoystickLeft=left, **signals)
+
+    def _ticks(self, now: float) -> Frame:
+        step = self._chassis.profile.encoder_step
+        counts, ages = [round(metres / step) for metres in self._chassis.metres], [0.0, 0.0]
+        if self._motors and (pulses := self._motors.pulses(now)):
+            counts = self._pulses = [total + more for total, (more, _) in zip(self._pulses, pulses, strict=True)]
+            ages = [min(max(age, 0.0), 0.255) for _, age in pulses]
+        left, right = ((count - round(_FIRST_METRES_TO_WRAP / step)) % board.TICKS_ROUND for count in counts)
+        clock = round(1000 * (now - _FIRST_SECONDS_TO_WRAP)) % board.TICKS_ROUND / 1000
+        return board.encode("Ticks", Left=left, Right=right, Clock=clock, LeftAge=ages[0], RightAge=ages[1])
+
+    def _sensed(self) -> list[Frame]:
+        frames = []
+        for reading in self._chassis.sensed:
+            if isinstance(reading, Turning):
+                frames.append(board.encode("Gyro", Turned=math.floor(reading.angle * 1e6) % (1 << 32) * 1e-6))
+            elif isinstance(reading, Ping):
+                frames.append(board.encode("Sonar", Number=reading.sonar, Range=min(reading.range, 65.535)))
+        return frames

@@ -1,0 +1,59 @@
+"""Real drivers on emulated devices, with a test in the navigator's place."""
+
+import time
+from contextlib import contextmanager
+
+from benchmarks.hardware import EXAMPLES
+from gazeway.chair import CYCLE, Chair, load_chair
+from gazeway.devices.rig import Rig
+from gazeway.geometry import Pose, Twist
+from gazeway.simulation.emulators.bench import Bench
+from gazeway.world.loading import load_map
+
+HALL, STILL = Pose(3.0, 4.95, 0.0), Twist()
+
+
+def example(name, drive=(), laser=()):
+    profile = load_chair(EXAMPLES / f"{name}.toml").model_dump(exclude_unset=True)
+    profile["drive"].update(drive)
+    profile["lasers"][0].update(laser)
+    return Chair.model_validate(profile)
+
+
+def bench_of(chair):
+    return Bench(load_map("flat"), chair, HALL)
+
+
+class Wired:
+    def __init__(self, bench, rig):
+        self.bench, self.rig, self.heard = bench, rig, []
+
+    def run(self, until, command=STILL, seconds=30):
+        """After a late cycle the rig wants a zero before it moves again, so one is sent."""
+        last = began = time.monotonic()
+        while not until():
+            now = time.monotonic()
+            assert now < began + seconds, [device.problem for device in self.rig.devices]
+            self.heard += self.rig.read(now)
+            self.rig.send(command if now - last < 3 * CYCLE else Twist(), now)
+            last = now
+            time.sleep(CYCLE)
+
+    def run_for(self, seconds, command=STILL):
+        end = self.bench.simulator.now + seconds
+        self.run(lambda: self.bench.simulator.now > end, command)
+
+    def connect(self):
+        self.run(lambda: not any(device.problem for device in self.rig.devices))
+        self.run_for(0.6)
+
+    def all(self, kind):
+        return [reading for reading in self.heard if isinstance(reading, kind)]
+
+
+@contextmanager
+def wired(chair):
+    with bench_of(chair) as bench, Rig(bench.chair) as rig:
+        both = Wired(bench, rig)
+        both.connect()
+        yield both
