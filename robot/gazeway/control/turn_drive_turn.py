@@ -9,7 +9,7 @@ from gazeway.geometry import Pose, Twist
 from gazeway.planning.planner import Route
 
 _GAIN, _RESET_SECONDS = 2.4, 50.0
-_NEAREST_AIM, _AIM_SECONDS = 0.08, 1.3  # at which the approach to the line is just short of overshooting
+_NEAREST_AIM, _AIM_SECONDS = 0.03, 1.3  # at which the approach to the line is just short of overshooting
 
 
 class TurnDriveTurnFollower(LegFollower):
