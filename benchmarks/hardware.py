@@ -45,7 +45,10 @@ def _all_mishaps(name: str) -> Figures:
 @contextmanager
 def ordeal(name: str, goal: Pose = _LIVING_ROOM) -> Iterator["Ordeal"]:
     """From the hall of the bundled flat, with noise on every wire."""
-    with Bench(load_map("flat"), load_chair(EXAMPLES / f"{name}.toml"), _FRONT_DOOR) as bench:
+    chair = load_chair(EXAMPLES / f"{name}.toml")
+    if name == "whill-cr":  # the hall is longer than its laser's reach
+        chair = chair.model_copy(update={"lasers": (chair.lasers[0].model_copy(update={"no_echo_is_free": True}),)})
+    with Bench(load_map("flat"), chair, _FRONT_DOOR) as bench:
         for wire in bench.wires.values():
             wire.noise = NOISE
         with (

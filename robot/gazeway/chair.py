@@ -23,6 +23,8 @@ SONAR_SPEED = 0.3  # the most for a chair without a laser
 _BUNDLED = bundled_folder(gazeway.__file__, "chairs", "chairs")
 _EARSHOT = math.radians(50)  # of a sonar's axis: as the chair moves, its cone sweeps about this much
 
+_WHILL_BRAKES = 1.7
+
 
 class Limits(Settings):
     speed: float = Field(0.5, ge=0.05, le=1.5)
@@ -134,6 +136,8 @@ class Chair(Settings):
         for number, laser in enumerate(self.lasers, 1):
             if (laser.kind != "simulated") != self.drive.is_real:
                 raise ValueError(f"lasers[{number}].kind: a {laser.kind} laser cannot go with a {kind} drive")
+        if kind.startswith("whill") and self.limits.emergency_deceleration > _WHILL_BRAKES:
+            raise ValueError(f"limits.emergency_deceleration: a WHILL brakes at {_WHILL_BRAKES} at most")
         if self.drive.is_real and self.camera:
             raise ValueError("camera: there is no driver for a real camera")
         if self.drive.is_real and kind != "can-board" and (self.sonars or self.gyro):

@@ -19,6 +19,7 @@ from gazeway.world.loading import load_map
         ("canopen", "baud =", "buad =", "buad"),
         ("whill-cr", 'port = "/dev/ttyACM0"', "", "port is missing"),
         ("whill-cr", "track_width = 0.496", "track_width = 49.6", "track_width"),
+        ("whill-cr", "[drive]", "[limits]\nemergency_deceleration = 4\n[drive]", "brakes at 1.7"),
         ("can-board", '"speeds"', '"volts"', "needs a motor"),
     ],
 )

@@ -38,7 +38,7 @@ def settings_for(wheel: CanNode, deceleration: float) -> list[tuple[int, int, st
         (0x1016, 1, "I", HOST << 16 | TIMEOUT_MILLISECONDS),
         (0x6007, 0, "h", 3),  # without the heartbeat, a quick stop
         (0x605A, 0, "h", 6),  # after which it holds the wheel
-        *((index, 0, "I", round(_RAMP * unit)) for index in (0x6083, 0x6084)),
+        *((index, 0, "I", round(max(_RAMP, deceleration) * unit)) for index in (0x6083, 0x6084)),
         (0x6085, 0, "I", round(deceleration * unit)),
         (0x6060, 0, "b", _VELOCITY_MODE),
     ]
@@ -80,10 +80,12 @@ class Cia402Drive(CanDevice):
 
     def send(self, command: Twist, now: float) -> None:
         """A drive is enabled, or its fault reset, only while the command is zero. If either stops, both do."""
-        is_ready = all(wheel.state == ENABLED for wheel in self._wheels)
+        is_ready = all(wheel.state == ENABLED and now - wheel.state_at < _STALE_SECONDS for wheel in self._wheels)
         self._is_refusing = command != Twist() and not is_ready
         messages = [(HEARTBEAT + HOST, bytes([OPERATIONAL]))]
         for wheel, speed in zip(self._wheels, command.wheel_speeds(self._track), strict=True):
+            if wheel.state_at == -math.inf:  # it may be holding the chair on a slope
+                continue
             control = _NEXT_CONTROL.get(wheel.state, RESET_FAULT if wheel.state == FAULT and now % 1 < 0.5 else DISABLE)
             target = round(speed * wheel.profile.velocity_per_metre_a_second) if is_ready else 0
             messages.append(

@@ -54,6 +54,8 @@ class Whill(SerialDevice):
 
     def _disconnect(self) -> None:
         with suppress(OSError, AssertionError):
+            self._write(frames.velocity_frame(Twist()))
+            time.sleep(0.004)
             self._write(frames.HAND_BACK)
         super()._disconnect()
 

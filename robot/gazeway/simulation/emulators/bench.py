@@ -50,6 +50,7 @@ class Bench:
         self._stopping, self._thread = threading.Event(), threading.Thread(target=self._run, daemon=True)
 
         profile = chair.model_dump(exclude_unset=True)
+        profile.pop("wifi", None)  # which has no emulator
         profile["drive"] |= self._add_drive()
         for laser, entry in zip(chair.lasers, profile["lasers"], strict=True):
             entry["port"] = self._add_laser(laser, Mirror(laser, chair.outline, self.simulator, self._random))
