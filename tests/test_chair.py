@@ -36,4 +36,5 @@ def test_the_documented_profile_is_the_default_chair(tmp_path):
     documented, default = load_chair(tmp_path / "chair.toml"), Chair(turn_to_locate=True)
     assert documented.model_dump(exclude={"lasers"}) == default.model_dump(exclude={"lasers"})
     for laser, usual in zip(documented.lasers, default.lasers, strict=True):
-        assert laser.model_dump() == pytest.approx(usual.model_dump(), abs=1e-4)
+        assert laser.masked == usual.masked
+        assert dict(laser, masked=None) == pytest.approx(dict(usual, masked=None), abs=1e-4)

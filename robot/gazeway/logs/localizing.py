@@ -39,7 +39,8 @@ def _corrected(sweeps: Iterable[Sweep], by: OdometrySettings) -> Iterator[Sweep]
     last = pose = Pose()
     for sweep in sweeps:
         pose, last = pose.then(corrected(last.step_to(sweep.odometry), by)), sweep.odometry
-        yield sweep._replace(odometry=pose) if by.drift or by.translation or by.rotation else sweep
+        is_corrected = by.drift or by.translation or by.rotation
+        yield Sweep(sweep.scan, pose, sweep.turning, sweep.picture) if is_corrected else sweep
 
 
 class PoseWriter:

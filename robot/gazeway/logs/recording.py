@@ -10,11 +10,23 @@ from gazeway.sensors import Camera
 MOST_BEAMS = 20_000
 
 
-class Sweep(NamedTuple):
+class _Pair(NamedTuple):
     scan: Scan
     odometry: Pose  # when the scan was taken
+
+
+class Sweep(_Pair):
+    """It unpacks as a scan and its odometry, whatever else the log held for that moment."""
+
     turning: Turning | None = None
     picture: Picture | None = None  # then the scan has no beams
+
+    def __new__(
+        cls, scan: Scan, odometry: Pose, turning: Turning | None = None, picture: Picture | None = None
+    ) -> "Sweep":
+        sweep = super().__new__(cls, scan, odometry)
+        sweep.turning, sweep.picture = turning, picture
+        return sweep
 
 
 class Choices(NamedTuple):
