@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Emulated devices have real timeouts, which a busy browser would trip.
+REAL_TIME := tests/live/test_drivers.py tests/live/test_hardware.py
 
 .PHONY: run test lint benchmark chromium
 
@@ -10,7 +12,8 @@ run: .venv/product
 # Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
 test: .venv/dev chromium
 	$(BIN)/pytest -q -n 2 --ignore tests/live
-	$(BIN)/pytest -q -n 3 --dist loadfile tests/live
+	$(BIN)/pytest -q -n 3 --dist loadfile tests/live $(addprefix --ignore=,$(REAL_TIME))
+	$(BIN)/pytest -q -n 2 $(REAL_TIME)
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

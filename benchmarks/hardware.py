@@ -21,7 +21,8 @@ EXAMPLES = Path(__file__).parents[1] / "examples" / "hardware"
 CHAIRS = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 NOISE = 2e-5  # of the bytes; it spoils one scan in eight of the longest kind
 _FRONT_DOOR, _LIVING_ROOM = Pose(11.0, 4.95, 3.14), Pose(3.0, 2.0, -1.5708)
-_HICCUPS = {"late_cycle", "laser_silent", "odometry_silent", "no_heartbeat"}
+# A CANopen drive whose frames were late shows as a fault.
+_HICCUPS = {"drive_fault", "late_cycle", "laser_silent", "odometry_silent", "no_heartbeat"}
 
 
 def run(options: Options) -> None:
@@ -76,6 +77,7 @@ class Ordeal:
         if worker.is_running():
             worker.resume()
         self._stays_still()
+        assert self._api.get("/state").json()["last_trip"]["outcome"] != "arrived", "it drove on by itself"
         return seconds
 
     def unplug(self, device: str) -> str:

@@ -7,6 +7,7 @@ from benchmarks.hardware import EXAMPLES
 from gazeway.chair import CYCLE, Chair, load_chair
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Pose, Twist
+from gazeway.perception.readings import TakeOver
 from gazeway.simulation.emulators.bench import Bench
 from gazeway.world.loading import load_map
 
@@ -26,17 +27,19 @@ def bench_of(chair):
 
 class Wired:
     def __init__(self, bench, rig):
-        self.bench, self.rig, self.heard = bench, rig, []
+        self.bench, self.rig, self.heard, self._sent_at = bench, rig, [], 0.0
 
     def run(self, until, command=STILL, seconds=30):
-        """After a late cycle the rig wants a zero before it moves again, so one is sent."""
-        last = began = time.monotonic()
+        """After a late cycle the rig wants a zero before it moves again. Unless a hand took over, it gets some."""
+        began, zeros = time.monotonic(), 0
         while not until():
             now = time.monotonic()
             assert now < began + seconds, [device.problem for device in self.rig.devices]
             self.heard += self.rig.read(now)
-            self.rig.send(command if now - last < 3 * CYCLE else Twist(), now)
-            last = now
+            is_late = now - self._sent_at > 2 * CYCLE or any(device.problem for device in self.rig.devices)
+            zeros = 3 if is_late and not self.all(TakeOver) else zeros - 1
+            self.rig.send(STILL if zeros > 0 else command, now)
+            self._sent_at = now
             time.sleep(CYCLE)
 
     def run_for(self, seconds, command=STILL):

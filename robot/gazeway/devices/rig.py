@@ -19,7 +19,7 @@ from gazeway.devices.whill import Whill
 from gazeway.devices.wifi import WifiScanner
 from gazeway.geometry import Twist
 from gazeway.perception.readings import Outage, Reading, TakeOver
-from gazeway.safety.monitor import LATE
+from gazeway.safety.monitor import LONGEST_PAUSE
 from gazeway.sensors import Laser
 
 _LASERS: dict[str, Callable[[Laser], Device]] = {"hokuyo": Hokuyo, "rplidar": Rplidar, "ld06": Ld06}
@@ -73,7 +73,7 @@ class Rig:
     def send(self, command: Twist, now: float) -> None:
         """After the drive has stopped by itself, zero must come first: the rest of a ramp would start it again."""
         has_hand = now - self._hand_at < _HAND_SECONDS
-        if has_hand or self._wheels.problem or now - self._sent_at >= CYCLE + LATE:
+        if has_hand or self._wheels.problem or now - self._sent_at >= LONGEST_PAUSE:
             self._may_move = False
         elif command == Twist():
             self._may_move = True

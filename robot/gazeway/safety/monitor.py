@@ -13,7 +13,8 @@ from gazeway.perception.readings import DriveStatus
 from gazeway.safety.wheels import Grip, Obedience
 
 _LONGEST_SILENCE = 0.3 - 1e-6
-LATE = 0.2 - 1e-6
+_LATE = 0.2 - 1e-6
+LONGEST_PAUSE = 0.17  # between two commands to a real drive, which brakes by itself at 0.2 s
 _LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start
 _BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}
 _BATTERY_RECOVERY = 0.03  # a battery at rest seems fuller than it did under load
@@ -31,6 +32,7 @@ class Monitor:
         if "camera" in relied_on and chair.camera:
             self._periods["camera"] = 1 / chair.camera.rate, Event.CAMERA_SILENT
         self._lasers = [laser.name for laser in chair.lasers]
+        self._longest_pause = LONGEST_PAUSE if chair.drive.is_real else CYCLE + _LATE
         self._obedience, self._grip = Obedience(chair.drive), Grip()
         self._status = DriveStatus(0.0)
         self._last_cycle: float | None = None
@@ -72,7 +74,7 @@ class Monitor:
 
     def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t
-        if last_cycle is not None and percept.t - last_cycle - CYCLE >= LATE:
+        if last_cycle is not None and percept.t - last_cycle >= self._longest_pause:
             yield Event.LATE_CYCLE
         if percept.is_taken_over:
             yield Event.ATTENDANT_DRIVING
