@@ -10,7 +10,7 @@ from support.server import Server, wait_for
     ("where", "chair", "flags", "place", "answer"),
     [
         ("test-room", "legobot", (), "Door", None),
-        ("laboratory", "genbase", ("--localizer", "odometry"), "Reactor", "1: Ultrafiltration"),
+        ("laboratory", "genbase", ("--localizer", "odometry"), "Reactor", "Number 3"),
         ("office-floor", "pioneer", (), "Kitchen", None),
         ("office-floor", "explorer", (), "Kitchen", None),
         ("office-floor", "glenn", (), "Kitchen", "1: Reception"),
