@@ -1,6 +1,6 @@
 """The drive of a chair profile."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,8 @@ from gazeway.files.settings import Settings
 
 Port = Annotated[str, Field(min_length=1, max_length=300, pattern=r"^[^\x00]*$")]
 WheelScale = Annotated[float, Field(ge=0.8, le=1.25)]
+
+WHILL_TRACK = 0.496
 
 
 class Motor(Settings):
@@ -30,11 +32,12 @@ class CanBus(Settings):
 
 
 class CanNode(Settings):
-    """One wheel's CiA 402 drive. Both figures are negative if it counts down as the chair goes ahead."""
+    """One wheel's CiA 402 drive. Position and velocity are negative if it counts down as the chair goes ahead."""
 
     node: int = Field(ge=1, le=126)
     position_per_metre: float = Field(ge=-1e9, le=1e9)
     velocity_per_metre_a_second: float = Field(ge=-1e8, le=1e8)
+    acceleration_per_metre_a_second_squared: float | None = Field(None, gt=0, le=1e8)  # unless set, as the velocity
 
     @model_validator(mode="after")
     def _counts_one_way(self) -> Self:
@@ -69,6 +72,12 @@ class DriveProfile(Settings):
     @property
     def is_real(self) -> bool:
         return self.kind != "simulated"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _knows_a_whills_track(cls, values: Any) -> Any:
+        is_whill = isinstance(values, dict) and str(values.get("kind")).lower().startswith("whill")
+        return {"track_width": WHILL_TRACK, **values} if is_whill else values
 
     @model_validator(mode="after")
     def _has_what_its_kind_needs(self) -> Self:

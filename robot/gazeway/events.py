@@ -83,7 +83,7 @@ class Event(Enum):
     WHEEL_SLIPPING = STOP_AT_ONCE, "A wheel is slipping.", "The wheels turn farther than the chair moves."
     WHEEL_STALLED = STOP_AT_ONCE, "A wheel is stuck.", "A wheel turns more slowly than it is told to."
     WHEEL_RUNAWAY = STOP_AT_ONCE, "The chair is being moved.", "A wheel turns faster than it is told to."
-    DRIVE_FAULT = STOP_AT_ONCE, "The motors have a fault.", "The drive reports a fault."
+    DRIVE_FAULT = STOP_AT_ONCE, "The motors have a fault.", "The drive reports a fault. If it stays, check, then reset."
     BUMPER = STOP_AT_ONCE, "The chair touched something.", "A bumper was pressed. Check, then reset."
     DROP_OFF = STOP_AT_ONCE, "The floor drops away here.", "A drop-off sensor tripped. Check, then reset."
     EMERGENCY_STOP = (

@@ -39,7 +39,7 @@ class Laser(Mounted):
     max_range: float = Field(10.0, ge=1, le=100)
     rate: float = Field(10.0, ge=5, le=100)
     upside_down: bool = False
-    no_echo_is_free: bool = False  # of a real laser; otherwise such a beam tells nothing
+    no_echo_is_free: bool = False  # of a Hokuyo; otherwise such a beam tells nothing
     masked: tuple[tuple[Angle, Angle], ...] = Field((), max_length=32)  # sectors that show the chair, counter-clockwise
     noise: float = Field(0.01, ge=0.001, le=0.1)
     noise_per_metre: float = Field(0.001, ge=0, le=0.05)
@@ -70,6 +70,8 @@ class Laser(Mounted):
             raise ValueError(
                 f"port is missing, which a {self.kind} laser needs" if self.port is None else "kind is missing"
             )
+        if self.no_echo_is_free and self.kind in ("rplidar", "ld06"):
+            raise ValueError(f"no_echo_is_free: a {self.kind} laser cannot tell no echo from something too near")
         if len(self.angles) < 0.1 * self.beams:
             raise ValueError("masked leaves almost nothing; each sector runs counter-clockwise from its first angle")
         return self

@@ -1,17 +1,30 @@
 """Each driver against its emulator, through the real pyserial and python-can."""
 
+import time
+
+import can
 import numpy as np
 import pytest
 
+from gazeway.devices import cia402
+from gazeway.devices.clock import host_time
 from gazeway.devices.doctor import examine
+from gazeway.devices.rig import Rig
+from gazeway.devices.switch import Switch
+from gazeway.drives import TakeOverSwitch
+from gazeway.events import Event
 from gazeway.geometry import Twist
-from gazeway.perception.readings import DriveStatus, Odometry, Ping, Scan, TakeOver, Turning
+from gazeway.localization.localizer import Estimate
+from gazeway.perception.percept import Perception
+from gazeway.perception.readings import DriveStatus, Lapse, Odometry, Outage, Ping, Scan, TakeOver, Turning
 from gazeway.perception.view import View
+from gazeway.safety.monitor import LONGEST_PAUSE, Monitor
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.world.distance import slope_at
 from gazeway.world.loading import load_map
 from gazeway.world.walls import walls_of
 from support.benches import HALL, bench_of, example, wired
+from support.server import wait_for
 
 MOTOR = {"resistance": 0.5, "inductance": 0.001, "motor_constant": 12, "mass": 60, "friction": 20, "max_volts": 24}
 VIRTUAL = {"bus": {"interface": "virtual", "channel": "chair"}}
@@ -81,3 +94,72 @@ def test_the_doctor_finds_what_is_wrong_and_moves_nothing():
         assert "does not exist; plug it in" in faults["laser rear"]
         assert faults["take-over switch"] == ""
         assert bench.simulator.pose == HALL
+
+
+def nodes_of(chair):
+    return chair.bench.wires["drive"].nodes
+
+
+def test_a_late_frame_cannot_start_a_canopen_drive_that_timed_out():
+    with wired(DRIVES["canopen"]) as chair, can.Bus("chair", "virtual", ignore_config=True) as bus:
+        chair.run(lambda: min(chair.bench.chassis.speeds) > 0.2, Twist(0.3, 0))
+        frames = [frame for frame in iter(lambda: bus.recv(0), None) if frame.arbitration_id >> 7 in (4, 6)]
+        wait_for(lambda: not any(chair.bench.chassis.speeds))
+        for frame in frames[-2:]:
+            bus.send(frame)
+        time.sleep(0.3)
+        assert any(frames[-1].data) and not any(chair.bench.chassis.speeds)
+
+
+def test_a_canopen_fault_waits_for_a_reset_and_a_silent_node_stops_both():
+    with wired(DRIVES["canopen"]) as chair:
+        left, right = nodes_of(chair).drives
+        left.state = cia402.FAULT
+        chair.run_for(1.2)
+        assert left.state == cia402.FAULT and chair.all(DriveStatus)[-1].fault
+        chair.run(lambda: chair.rig.reset(host_time()) or left.state == cia402.ENABLED)
+        chair.run(lambda: right.speed > 0, Twist(0.2, 0))
+        left.is_mute = True
+        chair.run(lambda: not (left.speed or right.speed), Twist(0.2, 0))
+        chair.run(lambda: chair.all(Outage), Twist(0.2, 0))
+        assert not (left.speed or right.speed)
+
+
+def test_a_bus_takes_one_program_and_a_board_needs_its_status():
+    with wired(DRIVES["steps"]) as chair:
+        with Rig(chair.bench.chair) as second:
+            wait_for(lambda: "is in use" in second.devices[0].problem)
+        nodes_of(chair).sends_status = False
+        chair.run(lambda: chair.all(DriveStatus)[-1].fault)
+
+
+def test_a_whill_is_switched_on_only_by_a_reset():
+    with bench_of(example("whill-cr")) as bench:
+        whill = bench.wires["drive"].emulator
+        whill.is_on = False
+        assert "switched off" in examine(bench.chair)[0].faults[0] and not whill.is_on
+        with Rig(bench.chair) as rig:
+            rig.reset(host_time())
+            wait_for(lambda: whill.is_on and not rig.devices[0].problem)
+
+
+def test_a_command_after_a_pause_is_withheld_and_that_is_reported():
+    with wired(DRIVES["whill-cr"]) as chair:
+        chair.rig.send(Twist(0.2, 0), host_time() + LONGEST_PAUSE)
+        lapses = [reading for reading in chair.rig.read(host_time()) if isinstance(reading, Lapse)]
+        percept = Perception().update(lapses, host_time())
+        assert Event.LATE_CYCLE in Monitor(chair.bench.chair).check(percept, Estimate(HALL), Twist())
+        time.sleep(0.15)
+        assert not any(chair.bench.chassis.speeds)
+
+
+def test_a_switch_whose_port_hangs_is_an_outage():
+    switch = Switch(TakeOverSwitch(port="loop://"))
+    switch.problem = None
+    assert [bool(switch.read(0)) for _ in range(7)] == [False] * 6 + [True]
+
+
+def test_the_doctor_holds_the_profile_to_the_lasers_own_figures():
+    with bench_of(example("whill-cr", laser={"max_range": 10, "field_of_view": 4.7})) as bench:
+        faults = " ".join(examine(bench.chair)[1].faults)
+    assert "max_range = 5.6" in faults and "field_of_view = 3.40" in faults

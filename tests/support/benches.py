@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from benchmarks.hardware import EXAMPLES
 from gazeway.chair import CYCLE, Chair, load_chair
+from gazeway.devices.clock import host_time
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import TakeOver
@@ -31,9 +32,9 @@ class Wired:
 
     def run(self, until, command=STILL, seconds=30):
         """After a late cycle the rig wants a zero before it moves again. Unless a hand took over, it gets some."""
-        began, zeros = time.monotonic(), 0
+        began, zeros = host_time(), 0
         while not until():
-            now = time.monotonic()
+            now = host_time()
             assert now < began + seconds, [device.problem for device in self.rig.devices]
             self.heard += self.rig.read(now)
             is_late = now - self._sent_at > 2 * CYCLE or any(device.problem for device in self.rig.devices)

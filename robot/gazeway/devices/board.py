@@ -1,7 +1,6 @@
 """A plain CAN board, as `board.dbc` describes it. Every command carries its own timeout."""
 
 import math
-import time
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import cantools
 
 from gazeway.chair import Chair
 from gazeway.devices.can_device import CanDevice
-from gazeway.devices.clock import DeviceClock
+from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.odometer import Odometer, counted
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus, Ping, TakeOver, Turning
@@ -66,6 +65,9 @@ class Board(CanDevice):
     def hand_over(self, now: float) -> None:
         """The board obeys its joystick by itself, and brakes without commands."""
 
+    def reset(self, now: float) -> None:
+        """The board's faults end by themselves."""
+
     def power(self, left: float, right: float, now: float) -> None:
         self._command(Mode=VOLTS, LeftVolts=left, RightVolts=right)
 
@@ -85,12 +87,13 @@ class Board(CanDevice):
         self._last: dict[str, dict[str, float]] = {}
 
     def _hear(self, identifier: int, data: bytes) -> None:
-        (name, signals), now = decode(identifier, data), time.monotonic()
+        (name, signals), now = decode(identifier, data), host_time()
         last, self._last[name] = self._last.get(name, signals), signals
         if name == "Status":
             self._note_status(signals, now)
-        elif now - self._status_at > 2 * _STALE_SECONDS:
-            return  # without word of the bumpers and the stop button, nothing counts
+        elif now - self._status_at > _STALE_SECONDS:  # without word of the bumpers and the stop button, nothing counts
+            if name == "Ticks" and self.problem is None:
+                self._readings.append(DriveStatus(now, fault=True))
         elif name == "Ticks" and (t := self._clock.time_of(signals["Clock"], now)):
             self._note_ticks(signals, last, t)
         elif name == "Gyro":

@@ -1,7 +1,11 @@
 """A device on a CAN bus."""
 
 import errno
+import hashlib
 import logging
+import os
+import socket
+import sys
 from abc import abstractmethod
 from contextlib import suppress
 
@@ -16,6 +20,23 @@ _POLL_SECONDS = 0.004
 logging.getLogger("can").setLevel(logging.ERROR)  # it warns of every bus that failed to open
 
 
+def _claim(bus: CanBus) -> socket.socket | None:
+    """A bus takes any number of programs, and a second one would set the drives up again under the first.
+
+    The name of an abstract socket is the same for all users, and is freed however its process ends.
+    """
+    if sys.platform != "linux":
+        return None
+    place = f"{os.getpid() if bus.interface == 'virtual' else ''} {bus.channel}"
+    claim = socket.socket(socket.AF_UNIX)
+    try:
+        claim.bind(f"\0gazeway-{hashlib.sha256(place.encode()).hexdigest()}")
+    except OSError as error:
+        claim.close()
+        raise DeviceError(f"{bus.channel} is in use; stop the other Gazeway, such as `gazeway serve`") from error
+    return claim
+
+
 class CanDevice(Device):
     SILENT = "it sends nothing; check its power, the bitrate, and the 120 ohm resistor at each end of the bus"
 
@@ -23,12 +44,19 @@ class CanDevice(Device):
         super().__init__(name)
         self._settings = bus
         self._bus: can.BusABC | None = None
+        self._claim: socket.socket | None = None
 
     @abstractmethod
     def _hear(self, identifier: int, data: bytes) -> None: ...
 
+    def close(self) -> None:
+        super().close()
+        if self._claim:
+            self._claim.close()
+
     def _open(self) -> None:
         interface, channel = self._settings.interface, self._settings.channel
+        self._claim = self._claim or _claim(self._settings)
         options = {"sleep_after_open": 0.2, "timeout": _POLL_SECONDS} if interface == "slcan" else {}
         try:
             self._bus = can.Bus(channel, interface, ignore_config=True, bitrate=self._settings.bitrate, **options)  # type: ignore[arg-type]

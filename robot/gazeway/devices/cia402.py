@@ -2,13 +2,13 @@
 
 import math
 import struct
-import time
 from dataclasses import dataclass, replace
 from functools import partial
 
 import canopen
 
 from gazeway.devices.can_device import CanDevice
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.odometer import Odometer
 from gazeway.drives import CanNode, DriveProfile
@@ -16,13 +16,14 @@ from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus
 
 HOST, TIMEOUT_MILLISECONDS = 127, 200
-NMT, RPDO, STATUS_TPDO, POSITION_TPDO, SDO_REPLY, HEARTBEAT = 0x000, 0x200, 0x180, 0x280, 0x580, 0x700
+NMT, SDO_REPLY, HEARTBEAT = 0x000, 0x580, 0x700
+CONTROL_RPDO, TARGET_RPDO, STATUS_TPDO, POSITION_TPDO = 0x200, 0x300, 0x180, 0x280
 START, PRE_OPERATIONAL, OPERATIONAL = 0x01, 0x80, 0x05
 DISABLE, QUICK_STOP, SHUT_DOWN, SWITCH_ON, ENABLE, RESET_FAULT = 0x00, 0x02, 0x06, 0x07, 0x0F, 0x80
 DISABLED, READY, SWITCHED_ON, ENABLED, STOPPED, FAULT = 0x40, 0x21, 0x23, 0x27, 0x07, 0x08  # statuswords
 _NEXT_CONTROL = {DISABLED: SHUT_DOWN, READY: SWITCH_ON, SWITCHED_ON: ENABLE, ENABLED: ENABLE, STOPPED: ENABLE}
 _VELOCITY_MODE, _REPORT_MILLISECONDS = 3, 20
-_STALE_SECONDS = 0.15
+_STALE_SECONDS, _RESET_SECONDS = 0.15, 1.0
 _RAMP = 2.0  # m/s2, above all that the host asks for
 
 
@@ -32,7 +33,7 @@ def state_of(statusword: int) -> int:
 
 def settings_for(wheel: CanNode, deceleration: float) -> list[tuple[int, int, str, int]]:
     """Index, subindex, struct format and value, in the order of writing."""
-    unit = abs(wheel.velocity_per_metre_a_second)
+    unit = wheel.acceleration_per_metre_a_second_squared or abs(wheel.velocity_per_metre_a_second)
     settings = [
         (0x60FF, 0, "i", 0),
         (0x1016, 1, "I", HOST << 16 | TIMEOUT_MILLISECONDS),
@@ -43,12 +44,13 @@ def settings_for(wheel: CanNode, deceleration: float) -> list[tuple[int, int, st
         (0x6060, 0, "b", _VELOCITY_MODE),
     ]
     for index, base, objects in (
-        (0x1400, RPDO, (0x60400010, 0x60FF0020)),
+        (0x1400, CONTROL_RPDO, (0x60400010, 0x60FF0020)),
+        (0x1401, TARGET_RPDO, (0x60FF0020,)),
         (0x1800, STATUS_TPDO, (0x60410010, 0x606C0020)),
         (0x1801, POSITION_TPDO, (0x60640020,)),
     ):
         settings += [(index, 1, "I", 1 << 31 | base + wheel.node), (index, 2, "B", 255), (index + 0x200, 0, "B", 0)]
-        settings += [(index, 5, "H", _REPORT_MILLISECONDS)] * (base != RPDO)
+        settings += [(index, 5, "H", _REPORT_MILLISECONDS)] * (index >= 0x1800)
         settings += [(index + 0x200, number, "I", entry) for number, entry in enumerate(objects, 1)]
         settings += [(index + 0x200, 0, "B", len(objects)), (index, 1, "I", base + wheel.node)]
     return settings
@@ -76,25 +78,37 @@ class Cia402Drive(CanDevice):
         self._network = canopen.Network()
         self._network.send_message = self._exchange
         self._is_refusing = self._has_reply = False
+        self._resets_until = -math.inf
         self.identity = f"CiA 402 nodes {drive.left.node} and {drive.right.node}"
 
     def send(self, command: Twist, now: float) -> None:
-        """A drive is enabled, or its fault reset, only while the command is zero. If either stops, both do."""
+        """If either drive stops, both do.
+
+        A speed never travels with a controlword, so no frame that comes late can start a drive that has timed out.
+        """
         is_ready = all(wheel.state == ENABLED and now - wheel.state_at < _STALE_SECONDS for wheel in self._wheels)
         self._is_refusing = command != Twist() and not is_ready
         messages = [(HEARTBEAT + HOST, bytes([OPERATIONAL]))]
         for wheel, speed in zip(self._wheels, command.wheel_speeds(self._track), strict=True):
-            if wheel.state_at == -math.inf:  # it may be holding the chair on a slope
-                continue
-            control = _NEXT_CONTROL.get(wheel.state, RESET_FAULT if wheel.state == FAULT and now % 1 < 0.5 else DISABLE)
-            target = round(speed * wheel.profile.velocity_per_metre_a_second) if is_ready else 0
-            messages.append(
-                (RPDO + wheel.profile.node, struct.pack("<Hi", QUICK_STOP if self._is_refusing else control, target))
-            )
+            if is_ready:
+                target = round(speed * wheel.profile.velocity_per_metre_a_second)
+                messages.append((TARGET_RPDO + wheel.profile.node, struct.pack("<i", target)))
+            elif wheel.state_at > -math.inf:  # one that has not reported yet may be holding the chair on a slope
+                messages.append((CONTROL_RPDO + wheel.profile.node, struct.pack("<Hi", self._control(wheel, now), 0)))
         self._post(partial(self._write_all, messages))
 
     def hand_over(self, now: float) -> None:
         self.send(Twist(), now)
+
+    def reset(self, now: float) -> None:
+        self._resets_until = now + _RESET_SECONDS + self.PATIENCE * self.is_connecting
+
+    def _control(self, wheel: _Wheel, now: float) -> int:
+        if self._is_refusing:
+            return QUICK_STOP
+        if wheel.state == FAULT and now < self._resets_until and now % 0.4 < 0.2:  # it takes a rising edge
+            return RESET_FAULT
+        return _NEXT_CONTROL.get(wheel.state, DISABLE)
 
     def _write_all(self, messages: list[tuple[int, bytes]]) -> None:
         for message in messages:
@@ -130,12 +144,12 @@ class Cia402Drive(CanDevice):
     def _exchange(self, identifier: int, data: bytes, remote: bool = False) -> None:
         """The library would read the bus on a thread of its own; this one reads until the reply has come."""
         self._write(identifier, bytes(data))
-        self._has_reply, deadline = False, time.monotonic() + 0.2
-        while not self._has_reply and time.monotonic() < deadline:
+        self._has_reply, deadline = False, host_time() + 0.2
+        while not self._has_reply and host_time() < deadline:
             self._poll()
 
     def _hear(self, identifier: int, data: bytes) -> None:
-        now, kind = time.monotonic(), identifier & 0x780
+        now, kind = host_time(), identifier & 0x780
         wheel = next((wheel for wheel in self._wheels if wheel.profile.node == identifier & 0x7F), None)
         if wheel and kind == SDO_REPLY and len(data) == 8:
             self._network.notify(identifier, bytearray(data), now)

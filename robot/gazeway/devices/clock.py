@@ -1,7 +1,14 @@
-"""Turns a device's own time stamps, which wrap round, into the host's time."""
+"""The host's time, and a device's own time stamps, which wrap round, turned into it."""
+
+import time
 
 _MOST_DRIFT = 0.002
 _LONGEST_TRANSIT = 0.5  # a stamp that seems older comes from a clock that was reset
+
+
+def host_time() -> float:
+    """It runs on while the computer sleeps, as the drives' timeouts do."""
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 class DeviceClock:

@@ -1,11 +1,11 @@
 """A real device. A thread of its own connects, reads, writes and reconnects, so that no port can hold up a cycle."""
 
 import threading
-import time
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 
+from gazeway.devices.clock import host_time
 from gazeway.perception.readings import Outage, Reading
 
 _RETRY_SECONDS = 0.3
@@ -62,11 +62,11 @@ class Device(ABC):
     def _report(self, *readings: Reading) -> None:
         """These show that the device works."""
         self._readings.extend(readings)
-        self.problem, self._silent_at = None, time.monotonic() + _LONGEST_SILENCE
+        self.problem, self._silent_at = None, host_time() + _LONGEST_SILENCE
 
     def _post(self, write: Callable[[], None]) -> None:
         """From the control cycle. It is written once, and only while it is fresh: nothing else feeds a timeout."""
-        self._outbox.append((time.monotonic(), write))
+        self._outbox.append((host_time(), write))
 
     def _run(self) -> None:
         while not self._closing.is_set():
@@ -83,12 +83,12 @@ class Device(ABC):
     def _serve(self) -> None:
         self._connect()
         self._outbox.clear()
-        self._silent_at = time.monotonic() + self.PATIENCE
+        self._silent_at = host_time() + self.PATIENCE
         while self._outbox or not self._closing.is_set():
             if self._outbox:
                 posted, write = self._outbox.popleft()
-                if time.monotonic() - posted < _FRESH_SECONDS:
+                if host_time() - posted < _FRESH_SECONDS:
                     write()
             self._poll()
-            if time.monotonic() > self._silent_at:
+            if host_time() > self._silent_at:
                 raise DeviceError(self.SILENT)

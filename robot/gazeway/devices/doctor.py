@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from gazeway.chair import CYCLE, Chair
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Array
@@ -18,7 +19,7 @@ from gazeway.sensors import Laser
 _LISTEN_SECONDS = 2.0
 _SLOWEST_LASER, _SLOWEST_DRIVE = 4.5, 10.0
 _LEAST_READ_SHARE = 0.2
-_SECTORS = 180
+_SECTORS, _ANGLE_TOLERANCE = 180, 0.05
 
 
 class Finding(NamedTuple):
@@ -30,9 +31,9 @@ class Finding(NamedTuple):
 def examine(chair: Chair) -> list[Finding]:
     with Rig(chair) as rig:
         rig.wait_until_connected()
-        began = time.monotonic()
+        began = host_time()
         heard = [list(filter(_outlasts, some)) for some in rig.read_each(began)]
-        while (now := time.monotonic()) < began + _LISTEN_SECONDS:
+        while (now := host_time()) < began + _LISTEN_SECONDS:
             for readings, more in zip(heard, rig.read_each(now), strict=True):
                 readings += more
             time.sleep(CYCLE)
@@ -88,6 +89,10 @@ def _laser_faults(chair: Chair, laser: Laser, scans: Sequence[Scan]) -> Iterator
     has_echo = np.isfinite(ranges) & (ranges > 0)
     if np.count_nonzero(has_echo) <= _LEAST_READ_SHARE * len(ranges):
         yield "almost no beam gives a range; uncover it and clean its window"
+    if scans[-1].max_range < laser.max_range:
+        yield f"it does not reach as far as the profile says; set max_range = {scans[-1].max_range:g}"
+    if (widest := float(np.abs(angles).max())) < np.abs(laser.angles).max() - _ANGLE_TOLERANCE:
+        yield f"it does not see as far round as the profile says; set field_of_view = {2 * widest:.2f}"
     if laser.reflector_intensity and scans[-1].intensities is None:
         yield "this model gives no intensities; take reflector_intensity out of the profile"
     if sectors := _sectors_of_the_chair(chair, laser, angles[has_echo], ranges[has_echo]):

@@ -1,14 +1,13 @@
 """Hokuyo's URG and UST lasers, on a serial port or TCP."""
 
 import math
-import time
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from gazeway.chair import CYCLE
-from gazeway.devices.clock import DeviceClock
+from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.lasers import mounted_scan
 from gazeway.devices.scip import Reply, ReplyDecoder, decoded, facts_of
@@ -18,6 +17,7 @@ from gazeway.sensors import Laser
 STAMP_PERIOD = (1 << 24) / 1000
 POWER_ON_BAUD = 19200
 _ANSWER_SECONDS = 0.5
+_NO_ECHO_OF_A_UST = 65533
 
 
 class Geometry(NamedTuple):
@@ -58,6 +58,7 @@ class Hokuyo(SerialDevice):
             skipped = min(max(round(CYCLE * geometry.scan / 60) - 1, 0), 9)
         except (KeyError, ValueError) as error:
             raise DeviceError(f"its reply to PP lacks {error}, so it may be no Hokuyo") from error
+        self._laser = self._laser.model_copy(update={"max_range": min(self._laser.max_range, geometry.dmax / 1000)})
         self._no_echo = no_echo_code(facts.get("MODL", ""))
         self.identity = f"{facts.get('MODL', 'Hokuyo')}: {facts_of(self._ask(b'II')).get('STAT', 'no health text')}"
         for command in (b"ME", b"MD"):  # the first gives intensities, on the models that have them
@@ -95,7 +96,7 @@ class Hokuyo(SerialDevice):
     def _poll(self) -> None:
         for reply in self._decoder.feed(self._receive()):
             if reply.echo[:13] == self._stream[:13]:
-                self._take(reply, time.monotonic())
+                self._take(reply, host_time())
 
     def _take(self, reply: Reply, arrival: float) -> None:
         if reply.status.isdigit() and 50 <= int(reply.status) <= 97:
@@ -110,8 +111,8 @@ class Hokuyo(SerialDevice):
         t = self._clock.time_of(int(decoded(reply.lines[0], 4)[0]) / 1000, arrival)
         if t is not None:
             millimetres, *intensities = decoded(text, 3).reshape(-1, values).T.astype(float)
-            ranges = np.where(millimetres < geometry.dmin, np.nan, millimetres / 1000)
-            ranges[(millimetres == self._no_echo) | (millimetres > geometry.dmax)] = 0.0
+            ranges = np.where((millimetres < geometry.dmin) | (millimetres > geometry.dmax), np.nan, millimetres / 1000)
+            ranges[(millimetres == self._no_echo) | (millimetres == _NO_ECHO_OF_A_UST)] = 0.0
             angles = (steps - geometry.afrt) * math.tau / geometry.ares
             ages = (steps[-1] - steps) * 60 / geometry.scan / geometry.ares
             self._report(mounted_scan(self._laser, t, angles, ranges, ages, intensities[0] if intensities else None))

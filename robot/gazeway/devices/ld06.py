@@ -1,11 +1,10 @@
 """LDROBOT's LD06 and LD19, which stream from power-up and take no commands."""
 
 import struct
-import time
 from functools import cache
 from typing import NamedTuple
 
-from gazeway.devices.clock import DeviceClock
+from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.lasers import Sample, Turns
 from gazeway.devices.serial_device import SerialDevice
 from gazeway.sensors import Laser
@@ -66,6 +65,6 @@ class Ld06(SerialDevice):
 
     def _poll(self) -> None:
         for frame in self._decoder.feed(self._receive()):
-            t = self._clock.time_of(frame.stamp, time.monotonic())
+            t = self._clock.time_of(frame.stamp, host_time())
             for scan in self._turns.add(frame.samples, t, 360 / max(frame.degrees_a_second, 720)) if t else ():
                 self._report(scan)

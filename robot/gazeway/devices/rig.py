@@ -1,4 +1,4 @@
-"""All the devices of a real chair, as one drive. Its clock is `time.monotonic`."""
+"""All the devices of a real chair, as one drive. Its clock is `host_time`."""
 
 import math
 import time
@@ -8,6 +8,7 @@ from typing import Self
 from gazeway.chair import CYCLE, Chair
 from gazeway.devices.board import Board
 from gazeway.devices.cia402 import Cia402Drive
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device
 from gazeway.devices.hokuyo import Hokuyo
 from gazeway.devices.ld06 import Ld06
@@ -18,7 +19,7 @@ from gazeway.devices.volts import VoltageDrive
 from gazeway.devices.whill import Whill
 from gazeway.devices.wifi import WifiScanner
 from gazeway.geometry import Twist
-from gazeway.perception.readings import Outage, Reading, TakeOver
+from gazeway.perception.readings import Lapse, Outage, Reading, TakeOver
 from gazeway.safety.monitor import LONGEST_PAUSE
 from gazeway.sensors import Laser
 
@@ -43,6 +44,7 @@ class Rig:
         self._extras: list[Device] = [WifiScanner(chair.wifi)] if chair.wifi else []
         self.devices: list[Device] = [wheels, *self._sensors, *self._extras]
         self._may_move, self._sent_at, self._hand_at = False, -math.inf, -math.inf
+        self._has_lapsed = False
 
     def __enter__(self) -> Self:
         for device in self.devices:
@@ -55,8 +57,8 @@ class Rig:
 
     def wait_until_connected(self) -> None:
         """Until each device works or has shown what is wrong."""
-        deadline = time.monotonic() + 2 + max(device.PATIENCE for device in self.devices)
-        while any(device.is_connecting for device in self.devices) and time.monotonic() < deadline:
+        deadline = host_time() + 2 + max(device.PATIENCE for device in self.devices)
+        while any(device.is_connecting for device in self.devices) and host_time() < deadline:
             time.sleep(CYCLE)
 
     def read(self, now: float) -> list[Reading]:
@@ -68,7 +70,12 @@ class Rig:
         readings += [[one for one in extra.read(now) if not isinstance(one, Outage)] for extra in self._extras]
         if any(isinstance(reading, TakeOver) for some in readings for reading in some):
             self._hand_at = now
+        readings[0] += [Lapse(now)] * self._has_lapsed
         return readings
+
+    def reset(self, now: float) -> None:
+        """On someone's word, clears the drive's fault, or switches it on. It moves nothing."""
+        self._wheels.reset(now)
 
     def send(self, command: Twist, now: float) -> None:
         """After the drive has stopped by itself, zero must come first: the rest of a ramp would start it again."""
@@ -77,7 +84,10 @@ class Rig:
             self._may_move = False
         elif command == Twist():
             self._may_move = True
-        self._sent_at = now
+        self._sent_at, self._has_lapsed = (
+            now,
+            not (self._may_move or has_hand or self._wheels.problem or command == Twist()),
+        )
         self._drive.send(command if self._may_move else Twist(), now)
         if has_hand:
             self._wheels.hand_over(now)

@@ -2,10 +2,10 @@
 
 import operator
 import struct
-import time
 from contextlib import suppress
 from functools import reduce
 
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.lasers import Sample, Turns
 from gazeway.devices.serial_device import SerialDevice
@@ -114,7 +114,7 @@ class Rplidar(SerialDevice):
 
     def _poll(self) -> None:
         """It has no clock, so samples are timed by their arrival."""
-        for scan in self._turns.add(self._decoder.feed(self._receive()), time.monotonic(), self._seconds_a_turn):
+        for scan in self._turns.add(self._decoder.feed(self._receive()), host_time(), self._seconds_a_turn):
             if 0.04 < scan.t - self._last_turn < 0.25:
                 self._seconds_a_turn += 0.2 * (scan.t - self._last_turn - self._seconds_a_turn)
             self._last_turn = scan.t

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import serial
 
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device, DeviceError
 
 _POLL_SECONDS = 0.004
@@ -72,8 +73,8 @@ class SerialDevice(Device):
 
     def _await(self, find: Callable[[bytes], Answer | None], seconds: float) -> Answer | None:
         """Gives `find` each piece that comes, until it has found what it wants."""
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline and not self._closing.is_set():
+        deadline = host_time() + seconds
+        while host_time() < deadline and not self._closing.is_set():
             if (answer := find(self._receive())) is not None:
                 return answer
         return None

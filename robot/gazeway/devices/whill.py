@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 
 from gazeway.devices import whill_frames as frames
-from gazeway.devices.clock import DeviceClock
+from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.odometer import Odometer
 from gazeway.devices.serial_device import SerialDevice
@@ -16,54 +16,72 @@ from gazeway.perception.readings import DriveStatus, TakeOver
 
 _REPORT_MILLISECONDS = 20
 _JOYSTICK_AT_REST = 8  # of 100
-_BRAKING_SECONDS = 0.4
+_LEAST_BRAKING, _LONGEST_BRAKING = 0.3, 2.0  # seconds
+_OFF_SECONDS = 5.5  # the least between off and on
 _CR2_EMPTY = 19  # percent, at which it stops communicating
 
 
 class Whill(SerialDevice):
-    SILENT = "it does not answer; check the cable, and the battery: at 19 % a CR2 falls silent"
+    SILENT = "it does not answer; switch it on, and check the cable and the battery: at 19 % a CR2 falls silent"
 
     def __init__(self, drive: DriveProfile) -> None:
         super().__init__("drive", drive.port or "", frames.BAUD, stop_bits=2)
         self._tick, ticks = frames.CLOCKS[drive.kind]
         self._round, self._empty = ticks * self._tick, _CR2_EMPTY * (drive.kind == "whill-cr2")
         self._odometer = Odometer(drive, 1000 * math.tau, (-frames.WHEEL_RADIUS / 1000, frames.WHEEL_RADIUS / 1000))
-        self._braking_until, self.identity = 0.0, drive.kind.upper().replace("-", " ")
+        self.identity = drive.kind.upper().replace("-", " ")
+        self._driven_at = self._on_at = self._switch_on_until = -math.inf
+        self._is_still = True
 
     def send(self, command: Twist, now: float) -> None:
         """While the host drives, the chair's joystick is locked out, so it is handed back whenever the chair stands."""
         if command != Twist():
-            self._braking_until = now + _BRAKING_SECONDS
-        data = frames.velocity_frame(command) if now < self._braking_until else frames.HAND_BACK
+            self._driven_at = now
+        elif now - self._driven_at > (_LEAST_BRAKING if self._is_still else _LONGEST_BRAKING):
+            self._driven_at = -math.inf
+        data = frames.velocity_frame(command) if self._driven_at > -math.inf else frames.HAND_BACK
         self._post(lambda: self._write(data))
 
     def hand_over(self, now: float) -> None:
         self.send(Twist(), now)
-        self._braking_until = now
+        self._driven_at = -math.inf
+
+    def reset(self, now: float) -> None:
+        """Nothing else switches it on: whoever switched it off had a reason."""
+        if self.problem:
+            self._switch_on_until = now + _OFF_SECONDS + 2 * self.PATIENCE
 
     def _connect(self) -> None:
         self._open().reset_input_buffer()
         self._decoder, self._clock = frames.BodyDecoder(), DeviceClock(self._round)
+        if self._on_at + _OFF_SECONDS < host_time() < self._switch_on_until:
+            self._switch_on()
+        self._write(frames.frame(struct.pack(">BBHB", frames.START, frames.DATA_SET, _REPORT_MILLISECONDS, 0)))
+        self._drain(0.004)
+
+    def _switch_on(self) -> None:
         for _ in range(10):
             self._write(frames.frame(bytes([frames.POWER, 1])))
             if self._await(lambda data: bytes([frames.POWERED]) in self._decoder.feed(data) or None, 0.1):
-                self._write(frames.frame(struct.pack(">BBHB", frames.START, frames.DATA_SET, _REPORT_MILLISECONDS, 0)))
-                self._drain(0.004)
                 return
         raise DeviceError(self.SILENT)
 
     def _disconnect(self) -> None:
         with suppress(OSError, AssertionError):
-            self._write(frames.velocity_frame(Twist()))
-            time.sleep(0.004)
-            self._write(frames.HAND_BACK)
+            if self._driven_at > -math.inf:
+                self._write(frames.velocity_frame(Twist()))
+                time.sleep(0.004)
+                self._write(frames.HAND_BACK)
         super()._disconnect()
 
     def _poll(self) -> None:
         for data in filter(None, map(frames.data_of, self._decoder.feed(self._receive()))):
-            if t := self._clock.time_of(data.clock * self._tick, time.monotonic()):
+            if not data.is_on:
+                raise DeviceError("it is switched off; switch it on, or press Reset on the dashboard")
+            if t := self._clock.time_of(data.clock * self._tick, host_time()):
                 battery = min(max((data.battery - self._empty) / (100 - self._empty), 0.0), 1.0)
-                status = DriveStatus(t, battery, fault=bool(data.error) or not data.is_on)
-                self._report(self._odometer.add(t, data.left_angle, data.right_angle), status)
+                odometry = self._odometer.add(t, data.left_angle, data.right_angle)
+                self._on_at, self._switch_on_until, self._is_still = t, -math.inf, odometry.twist.is_still
+                self._report(odometry, DriveStatus(t, battery, fault=bool(data.error)))
                 if max(abs(data.joystick_ahead), abs(data.joystick_right)) > _JOYSTICK_AT_REST:
                     self._report(TakeOver(t))

@@ -5,11 +5,12 @@ import struct
 from functools import reduce
 from typing import NamedTuple
 
+from gazeway.drives import WHILL_TRACK
 from gazeway.geometry import Twist
 
 START, STOP, POWER, JOYSTICK, VELOCITY = 0x00, 0x01, 0x02, 0x03, 0x08
 DATA_SET, POWERED = 0x01, 0x52
-BAUD, WHEEL_RADIUS, TREAD, COUNTS_PER_METRE_A_SECOND = 38_400, 0.1325, 0.496, 900
+BAUD, WHEEL_RADIUS, TREAD, COUNTS_PER_METRE_A_SECOND = 38_400, 0.1325, WHILL_TRACK, 900
 COMMAND_HOLDS = 0.2  # seconds
 CLOCKS = {"whill-cr": (0.001, 201), "whill-cr2": (0.01, 256)}  # the seconds in a tick, and the ticks in a round
 DATA_LAYOUT = struct.Struct(">B12xbbBhhhhhBBBB")

@@ -3,8 +3,8 @@
 import os
 import re
 import subprocess
-import time
 
+from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device, DeviceError
 from gazeway.perception.readings import Signals
 from gazeway.sensors import Wifi
@@ -44,15 +44,15 @@ class WifiScanner(Device):
         self._wifi, self.identity, self._due = wifi, f"{wifi.source} on {wifi.interface}", 0.0
 
     def _connect(self) -> None:
-        self._closing.wait(self._due - time.monotonic())
+        self._closing.wait(self._due - host_time())
 
     def _disconnect(self) -> None:
         pass
 
     def _poll(self) -> None:
-        if self._closing.wait(self._due - time.monotonic()):
+        if self._closing.wait(self._due - host_time()):
             return
-        self._due, source, interface = time.monotonic() + self._wifi.period, self._wifi.source, self._wifi.interface
+        self._due, source, interface = host_time() + self._wifi.period, self._wifi.source, self._wifi.interface
         listing = ["nmcli", "-t", "-f", "BSSID,SIGNAL", "dev", "wifi", "list", "ifname", interface, "--rescan", "yes"]
         command = ["iw", "dev", interface, "scan"] if source == "iw" else listing
         try:
@@ -71,4 +71,4 @@ class WifiScanner(Device):
         if scan.returncode:
             advice = "it needs CAP_NET_ADMIN, or use nmcli" if "not permitted" in scan.stderr else "check the interface"
             raise DeviceError(f"{source} failed ({' '.join(scan.stderr.split())[:200]}); {advice}")
-        self._report(Signals(time.monotonic(), (parse_iw if source == "iw" else parse_nmcli)(scan.stdout)))
+        self._report(Signals(host_time(), (parse_iw if source == "iw" else parse_nmcli)(scan.stdout)))

@@ -13,6 +13,7 @@ from gazeway.perception.lasers import LaserHealth, Lasers, at_one_moment
 from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import (
     DriveStatus,
+    Lapse,
     Odometry,
     Outage,
     Picture,
@@ -54,6 +55,7 @@ class Percept:
     outages: Sequence[Outage] = ()
     is_taken_over: bool = False
     commanded: Twist | None = None  # in the last cycle; a recording does not tell
+    has_lapsed: bool = False
 
     @property
     def turning(self) -> Turning | None:
@@ -112,6 +114,7 @@ class Perception:
             outages=_only(Outage, readings),
             is_taken_over=bool(_only(TakeOver, readings)),
             commanded=commanded,
+            has_lapsed=bool(_only(Lapse, readings)),
         )
 
     def _listen(self, pings: list[Ping]) -> list[Echo]:

@@ -109,4 +109,11 @@ class Outage:
     cause: str
 
 
-Reading = Scan | Odometry | DriveStatus | TakeOver | Outage | Ping | Turning | Signals | Picture | Sighting
+@dataclass(frozen=True)
+class Lapse:
+    """The last command was withheld, since the drive may have stopped by itself before it."""
+
+    t: float
+
+
+Reading = Scan | Odometry | DriveStatus | TakeOver | Lapse | Outage | Ping | Turning | Signals | Picture | Sighting

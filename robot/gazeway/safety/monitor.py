@@ -74,7 +74,7 @@ class Monitor:
 
     def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t
-        if last_cycle is not None and percept.t - last_cycle >= self._longest_pause:
+        if percept.has_lapsed or (last_cycle is not None and percept.t - last_cycle >= self._longest_pause):
             yield Event.LATE_CYCLE
         if percept.is_taken_over:
             yield Event.ATTENDANT_DRIVING

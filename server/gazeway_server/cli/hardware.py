@@ -1,6 +1,7 @@
 """`gazeway doctor` and `gazeway calibrate`."""
 
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,8 @@ from gazeway_server.cli import options
 if TYPE_CHECKING:
     from gazeway.chair import Chair
     from gazeway.logs.recording import Sweep
+
+_STALE_SECONDS = 0.15
 
 Profile = Annotated[Path, typer.Option("--chair", metavar="TOML", help="The chair's profile.")]
 
@@ -34,8 +37,12 @@ def calibrate(
     log: Annotated[
         Path | None, typer.Argument(metavar="[LOG]", help="Without it, the chair's devices are recorded.")
     ] = None,
-    seconds: Annotated[float, typer.Option(min=1, max=900, metavar="S", help="How long to record.")] = 180,
-    laser: Annotated[str | None, typer.Option(metavar="NAME", help="The log's laser; the first by default.")] = None,
+    seconds: Annotated[
+        float, typer.Option(min=1, max=900, metavar="S", help="How long to record; Ctrl-C ends it sooner.")
+    ] = 180,
+    laser: Annotated[
+        str | None, typer.Option(metavar="NAME", help="This one only. A log is of the first by default.")
+    ] = None,
     scan_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")] = None,
     odom_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")] = None,
 ) -> None:
@@ -56,7 +63,7 @@ def calibrate(
         drives = {chosen.name: list(recording.sweeps())}
         options.print_notes(recording.notes)
     else:
-        drives = _record(chair, seconds)
+        drives = {name: sweeps for name, sweeps in _record(chair, seconds).items() if laser in (None, name)}
     found = calibration.calibrate(chair, drives)
     print(f"# From {found.motions} motions. Change these lines in {chair_file.name!r}.\n[drive]")
     for key in ("left_scale", "right_scale", "track_width"):
@@ -69,6 +76,7 @@ def calibrate(
 def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
     """It sends no command: someone drives or pushes the chair."""
     from gazeway.chair import CYCLE
+    from gazeway.devices.clock import host_time
     from gazeway.devices.rig import Rig
     from gazeway.logs.recording import Sweep
     from gazeway.perception.percept import Perception
@@ -77,15 +85,19 @@ def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
     if chair.drive.motor:
         raise GazewayError("tachometers do not tell the direction in which someone else drives, so give a LOG")
     drives: dict[str, list[Sweep]] = {laser.name: [] for laser in chair.lasers}
-    with Rig(chair) as rig, progress_bar() as bar:
+    with Rig(chair) as rig, progress_bar() as bar, suppress(KeyboardInterrupt):
         rig.wait_until_connected()
         typer.echo("Drive by joystick or push, with straight stretches and turns on the spot both ways.", err=True)
-        perception, began, task = Perception(), time.monotonic(), bar.add_task("Recording", total=seconds)
-        while (now := time.monotonic()) < began + seconds:
+        perception, began, task = Perception(), host_time(), bar.add_task("Recording", total=seconds)
+        missing: set[str] = set()
+        while (now := host_time()) < began + seconds:
             percept = perception.update(rig.read(now), now)
-            if percept.outages:
-                raise GazewayError(f"{percept.outages[0].device}: {percept.outages[0].cause}")
-            for scan, odometry in percept.scans:
+            for outage in (outage for outage in percept.outages if outage.device not in missing):
+                if not any(drives.values()):
+                    raise GazewayError(f"{outage.device}: {outage.cause}")
+                typer.echo(f"{outage.device}: {outage.cause}. The recording goes on when it is back.", err=True)
+            missing = {outage.device for outage in percept.outages}
+            for scan, odometry in percept.scans if now - percept.odometry_at < _STALE_SECONDS else ():
                 drives[scan.sensor].append(Sweep(scan, odometry))
             bar.update(task, completed=now - began)
             time.sleep(CYCLE)

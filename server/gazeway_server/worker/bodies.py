@@ -1,18 +1,20 @@
 """What the control loop drives: a simulated chair, or the devices of a real one."""
 
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from gazeway.chair import Chair
-from gazeway.devices.protocols import Drive
+from gazeway.devices.clock import host_time
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Reading
 from gazeway.simulation.parking import parking_spot
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import FloorPlan
+
+if TYPE_CHECKING:
+    from gazeway.devices.rig import Rig
 
 
 class Body(Protocol):
@@ -24,26 +26,33 @@ class Body(Protocol):
     def send(self, command: Twist) -> None: ...
 
 
-class _RealBody:
-    def __init__(self, rig: Drive) -> None:
-        self._rig, self.now = rig, time.monotonic()
+class RealBody:
+    def __init__(self, rig: "Rig") -> None:
+        self._rig, self.now = rig, host_time()
 
     def read(self) -> Sequence[Reading]:
-        self.now = time.monotonic()
+        self.now = host_time()
         return self._rig.read(self.now)
 
     def send(self, command: Twist) -> None:
         """By the clock again: a cycle that was suspended half way must count as late."""
-        self._rig.send(command, time.monotonic())
+        self._rig.send(command, host_time())
+
+    def reset(self) -> None:
+        self._rig.reset(host_time())
 
 
 @contextmanager
-def body_of(plan: FloorPlan, chair: Chair, last_pose: Pose | None) -> Iterator[Body]:
+def body_of(plan: FloorPlan, chair: Chair, last_pose: Pose | None, is_first: bool) -> Iterator[Body]:
+    """Starting the server counts as a reset of a real drive; replacing its worker does not."""
     if chair.drive.is_real:
         from gazeway.devices.rig import Rig  # the CAN libraries take a while to import
 
-        with Rig(chair) as rig:
-            yield _RealBody(rig)
+        rig = Rig(chair)
+        if is_first:
+            rig.reset(host_time())
+        with rig:
+            yield RealBody(rig)
         return
     start = parking_spot(plan, chair, last_pose)
     if start is None:

@@ -6,6 +6,7 @@ import logging
 import threading
 import time
 from collections.abc import AsyncIterator, Callable
+from dataclasses import replace
 from typing import Any
 
 from gazeway.errors import GazewayError
@@ -29,8 +30,9 @@ class Keeper:
         self._died_early = False
 
     def brief(self, link: WorkerLink) -> None:
+        briefing = replace(self._briefing(), is_first=self._link is None)
         self._link, self._briefed_at = link, time.monotonic()
-        link.brief(self._briefing(), self._deliver)
+        link.brief(briefing, self._deliver)
 
     def wait_until_started(self) -> None:
         self._has_spoken.wait()

@@ -16,9 +16,9 @@ from gazeway.perception.readings import Reading
 from gazeway.simulation.rehearsal import rehearse
 from gazeway.simulation.scenario import FaultKind, Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.orders import Heartbeat, Order, Stop
+from gazeway.trips.orders import Heartbeat, Order, Reset, Stop
 from gazeway_server.cli.progress import announce_compiling
-from gazeway_server.worker.bodies import body_of
+from gazeway_server.worker.bodies import RealBody, body_of
 from gazeway_server.worker.channel import Channel
 from gazeway_server.worker.messages import Briefing, Report, Stage
 
@@ -33,7 +33,7 @@ class ControlLoop:
         self._navigator = Navigator(plan, chair, executor=lambda: ThreadPoolExecutor(1), latched=briefing.latched)
         rehearse(chair)
         self._resources = ExitStack()
-        self._body = self._resources.enter_context(body_of(plan, chair, briefing.last_pose))
+        self._body = self._resources.enter_context(body_of(plan, chair, briefing.last_pose, briefing.is_first))
         self._simulator = self._body if isinstance(self._body, Simulator) else None
         if briefing.last_pose:
             self._navigator.localizer.hint(briefing.last_pose)
@@ -89,5 +89,8 @@ class ControlLoop:
                     self._simulator.play(scenario)
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
+                case Reset() as order if isinstance(self._body, RealBody):
+                    self._body.reset()
+                    self._orders.append(order)
                 case order:
                     self._orders.append(order)

@@ -20,6 +20,7 @@ class Briefing:
     time_scale: float
     latched: tuple[Event, ...]
     preferences: Prefer
+    is_first: bool = True
 
 
 @dataclass(frozen=True)

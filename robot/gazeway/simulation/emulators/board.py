@@ -17,6 +17,7 @@ class BoardEmulator:
         self._chassis, self._motors = chassis, motors
         self._command: dict[str, float] = {}
         self._expires, self._pulses = 0.0, [0, 0]
+        self.sends_status = True
 
     def step(self, frames: list[Frame], now: float) -> list[Frame]:
         for name, signals in (board.decode(*frame) for frame in frames):
@@ -27,7 +28,7 @@ class BoardEmulator:
                 self._chassis.time_out()
             self._command = {}
         self._drive({} if any(self._chassis.joystick) else self._command, now)
-        return [self._status(), self._ticks(now), *self._sensed()]
+        return [*[self._status()] * self.sends_status, self._ticks(now), *self._sensed()]
 
     def _drive(self, command: dict[str, float], now: float) -> None:
         chassis, motor, track = self._chassis, self._chassis.profile.motor, self._chassis.profile.track_width

@@ -22,10 +22,10 @@ _VARIABLES = {
 _RECORDS = {
     0x1016: (od.UNSIGNED8, od.UNSIGNED32),
     **dict.fromkeys(
-        (0x1400, 0x1800, 0x1801),
+        (0x1400, 0x1401, 0x1800, 0x1801),
         (od.UNSIGNED8, od.UNSIGNED32, od.UNSIGNED8, od.UNSIGNED16, od.UNSIGNED8, od.UNSIGNED16),
     ),
-    **dict.fromkeys((0x1600, 0x1A00, 0x1A01), (od.UNSIGNED8, *[od.UNSIGNED32] * 4)),
+    **dict.fromkeys((0x1600, 0x1601, 0x1A00, 0x1A01), (od.UNSIGNED8, *[od.UNSIGNED32] * 4)),
 }
 _TRANSITIONS = {
     words.SHUT_DOWN: dict.fromkeys((words.DISABLED, words.SWITCHED_ON, words.ENABLED), words.READY),
@@ -61,6 +61,7 @@ class _Drive:
         self._node.sdo.network = network
         self.state, self._control, self._is_started = words.DISABLED, 0, False
         self._heard_at, self._due = math.inf, 0.0
+        self.is_mute = False
 
     @property
     def speed(self) -> float:
@@ -75,15 +76,18 @@ class _Drive:
         elif identifier == self._node.sdo.rx_cobid and len(data) == 8:
             self._node.sdo.on_request(identifier, data, now)
             self._set(0x6061, self._get(0x6060), 1)
-        elif (
-            self._is_started
-            and identifier == self._get(0x1400, 1)
-            and len(data) == sum(size for _, size in self._mapped(0x1600))
-        ):
-            for index, size in self._mapped(0x1600):
+        elif self._is_started:
+            for index in (0x1400, 0x1401):
+                if identifier == self._get(index, 1):
+                    self._take(self._mapped(index + 0x200), data)
+
+    def _take(self, mapped: list[tuple[int, int]], data: bytes) -> None:
+        if len(data) == sum(size for _, size in mapped):
+            for index, size in mapped:
                 self._node.set_data(index, 0, data[:size])
                 data = data[size:]
-            self._obey(self._get(0x6040))
+            if 0x6040 in dict(mapped):
+                self._obey(self._get(0x6040))
 
     def has_lost_its_host(self, now: float) -> bool:
         timeout = (self._get(0x1016, 1) & 0xFFFF) / 1000
@@ -98,7 +102,7 @@ class _Drive:
         self._set(0x6041, self.state, 2)
         self._set(0x606C, round(speed * profile.velocity_per_metre_a_second), 4)
         self._set(0x6064, (1 << 31) + round((metres - _FIRST_METRES_TO_WRAP) * profile.position_per_metre), 4)
-        if not (self._is_started and self._get(0x1800, 5)) or now < self._due - 1e-6:
+        if self.is_mute or not (self._is_started and self._get(0x1800, 5)) or now < self._due - 1e-6:
             return []
         self._due = now + self._get(0x1800, 5) / 1000
         enabled = [index for index in (0x1800, 0x1801) if self._get(index, 1) < 0x800]

@@ -16,10 +16,11 @@ class WhillEmulator(Emulator):
 
     def __init__(self, chassis: Chassis) -> None:
         self._chassis, self._kind = chassis, chassis.profile.kind
+        self.is_on = True  # it has a battery, and a button of its own
         self.power_up()
 
     def power_up(self) -> None:
-        self._decoder, self._is_on, self.host_drives = frames.BodyDecoder(), False, False
+        self._decoder, self.host_drives = frames.BodyDecoder(), False
         self._command, self._expires = Twist(), 0.0
         self._interval, self._due = math.inf, math.inf
 
@@ -28,7 +29,7 @@ class WhillEmulator(Emulator):
         if now >= self._expires - 1e-6 and self._command != Twist():
             self._command = Twist()
             self._chassis.time_out()
-        self._chassis.drive((self._command if self.host_drives else self._chassis.by_joystick).scaled(self._is_on))
+        self._chassis.drive((self._command if self.host_drives else self._chassis.by_joystick).scaled(self.is_on))
         if now < self._due - 1e-6:
             return sent
         self._due = max(self._due + self._interval, now)
@@ -37,8 +38,8 @@ class WhillEmulator(Emulator):
     def _obey(self, body: bytes, now: float) -> bytes:
         match body[0], len(body):
             case frames.POWER, 2:
-                self._is_on = bool(body[1])
-                return frames.frame(bytes([frames.POWERED])) * self._is_on
+                self.is_on = bool(body[1])
+                return frames.frame(bytes([frames.POWERED])) * self.is_on
             case frames.START, 5 if body[1] == frames.DATA_SET:
                 self._interval, self._due = max(int.from_bytes(body[2:4]), 10) / 1000, now
             case frames.STOP, 1:
@@ -64,4 +65,4 @@ class WhillEmulator(Emulator):
         left_speed, right_speed = (round(frames.COUNTS_PER_METRE_A_SECOND * speed) for speed in chassis.speeds)
         battery, clock = round(100 * (chassis.status.battery or 0)), round(now / tick) % ticks
         wheels = right_angle, -left_angle, right_speed, -left_speed
-        return frames.Data(ahead, -left, battery, -105, *wheels, self._is_on, 2, chassis.status.fault, clock)
+        return frames.Data(ahead, -left, battery, -105, *wheels, self.is_on, 2, chassis.status.fault, clock)

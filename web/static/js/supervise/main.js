@@ -6,6 +6,8 @@ import { PlanView } from "../plan-view.js";
 import { followChair, sendHeartbeats } from "../stream.js";
 import { offerTools } from "./tools.js";
 
+const RESETS_THE_DRIVE = ["drive_fault", "device_unplugged"];
+
 /** @type {Record<string, string>} */
 const STATUSES = {
   locating: "Finding where it is",
@@ -70,7 +72,7 @@ function show(frame) {
   setText(byId("cycle"), frame.cycle_seconds === null ? "–" : `${(1000 * frame.cycle_seconds).toFixed(1)} ms`);
   showList(byId("events"), frame.events.map((event) => html("li", event.consequence.startsWith("stop") ? "grave" : "", event.detail)));
   showHelp(frame.help);
-  byId("reset").hidden = !frame.events.some((event) => event.latches);
+  byId("reset").hidden = !frame.events.some((event) => event.latches || RESETS_THE_DRIVE.includes(event.code));
   byId("pause").toggleAttribute("disabled", !frame.trip || frame.status === "paused");
   byId("candidates").hidden = !frame.candidates.length;
   showList(byId("candidates"), frame.candidates.map((_, index) => candidateButton(index)));

@@ -1,0 +1,20 @@
+"""Lines of a CARMEN log."""
+
+import numpy as np
+
+
+def words(*values):
+    return " ".join(f"{value:.6f}" for value in values)
+
+
+def flaser(sweep, robot=None, ending="{t} host {t}"):
+    scan, odometry = sweep
+    poses = words(*odometry.then(scan.mounting), *(robot or odometry))
+    return f"FLASER {len(scan.ranges)} {words(*np.minimum(scan.ranges, 81.9))} {poses} {ending.format(t=scan.t)}\n"
+
+
+def robotlaser(sweep):
+    scan, odometry = sweep
+    fan = words(scan.angles[0], np.ptp(scan.angles), scan.angles[1] - scan.angles[0], 10, 0.01)
+    ranges, poses = words(*np.minimum(scan.ranges, 10)), words(*odometry.then(scan.mounting), *odometry)
+    return f"ROBOTLASER1 0 {fan} 0 {len(scan.ranges)} {ranges} 2 7 7 {poses} 0 0 0 0 0 {scan.t} host 0\n"
