@@ -38,9 +38,11 @@ class Event(Enum):
     START_BLOCKED = REFUSE, "The chair is too close to something.", "The chair overlaps a wall or a zone on the map."
     NOT_LOCALIZED = REFUSE, "The chair is not sure where it is.", "The chair has not found its place on the map."
     BUSY = REFUSE, "The chair is busy. Try again.", "The chair is moving, or too many routes were asked for at once."
+    CHANGING_MAP = REFUSE, "The chair is getting a new map.", "The map in use is being changed."
     NOTHING_TO_RESUME = REFUSE, "There is no trip to go on with.", "No trip is paused or was cut short."
 
     BATTERY_FADING = NONE, "The battery needs charging soon.", "The battery is at 25 % or less."
+    HELPER_DRIVES = NONE, "A helper is driving.", "An attendant is holding a control down."
     LOOKING_ROUND = NONE, "Turning slowly, to see where we are.", "Several places fit, so the chair turns to look."
     NEW_ROUTE = NONE, "The way is blocked. Going another way.", "The way was blocked, and the chair found another."
 

@@ -54,7 +54,7 @@ class Navigator:
             elif isinstance(order, Reset):
                 self._monitor.reset()
 
-        percept = self._perception.update(readings, now, self._command)
+        self.percept = percept = self._perception.update(readings, now, self._command)
         estimate = self.localizer.update(percept)
         surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
         events = self._monitor.check(percept, estimate, self._command)

@@ -11,7 +11,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gazeway_server.api.errors import ApiError
 
-MAX_BODY_BYTES = 65_536
+MAX_BODY_BYTES, MAX_EDIT_BYTES, MAX_UPLOAD_BYTES = 65_536, 4_000_000, 250_000_000
+_UPLOADS = ("/api/v1/maps", "/api/v1/maps/preview", "/api/v1/maps/marks")
 _FORWARDING = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 _RESPONSE_HEADERS = {
     # No framing: a hidden frame could collect the rider's gaze.
@@ -35,14 +36,14 @@ class Gate:
             if scope["type"] == "websocket":
                 return await send({"type": "websocket.close", "code": 1008})
             return await refusal.response()(scope, receive, send)
-        received = 0
+        received, limit = 0, _body_limit(scope)
 
         async def receive_within_limit() -> Message:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            if received > MAX_BODY_BYTES:
-                raise ApiError(413, "too_large", f"A request may hold {MAX_BODY_BYTES} bytes at most.")
+            if received > limit:
+                raise _too_large(limit)
             return message
 
         async def send_with_headers(message: Message) -> None:
@@ -62,7 +63,19 @@ def _refusal(scope: Scope) -> ApiError | None:
         return ApiError(403, "foreign_host", "Use the address that Gazeway printed when it started.")
     if origin is not None and origin.lower() != f"http://{host}":
         return ApiError(403, "foreign_origin", "Another site's page may not use the chair.")
-    return None
+    length = headers.get("content-length", "")
+    is_too_large = length.isdecimal() and (len(length) > 15 or int(length) > MAX_UPLOAD_BYTES)
+    return _too_large(_body_limit(scope)) if is_too_large else None
+
+
+def _body_limit(scope: Scope) -> int:
+    if scope["path"] in _UPLOADS and Headers(scope=scope).get("content-type", "").startswith("multipart/form-data"):
+        return MAX_UPLOAD_BYTES
+    return MAX_EDIT_BYTES if scope["path"].startswith("/api/v1/maps/") else MAX_BODY_BYTES
+
+
+def _too_large(limit: int) -> ApiError:
+    return ApiError(413, "too_large", f"This request may hold {limit:,} bytes at most.")
 
 
 def _names_this_machine(host: str) -> bool:

@@ -14,6 +14,7 @@ from gazeway_server.database.store import Store
 from gazeway_server.rider.words import Words
 from gazeway_server.service import ChairService
 from gazeway_server.settings import ServerSettings
+from gazeway_server.setup.home import Home, starting_map
 from gazeway_server.worker.link import WorkerLink
 
 
@@ -22,20 +23,21 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
         raise GazewayError("--time-scale is for a simulated chair only")
     words = Words(settings.words)
     with _listen(settings.host, settings.port) as listener, closing(Store(settings.data_dir)) as store:
-        service = ChairService(store, store.keep_map(plan), chair, settings.time_scale)
-        with closing(service):
+        stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
+        service = ChairService(store, stored, chair, settings.time_scale)
+        with closing(service), closing(Home(store, service, key)) as home:
             service.worker.brief(worker)
-            server = _web_server(service, words)
+            server = _web_server(service, words, home)
             service.worker.wait_until_started()
             print(_greeting(listener, service), flush=True)
             server.run([listener])
 
 
-def _web_server(service: ChairService, words: Words) -> uvicorn.Server:
+def _web_server(service: ChairService, words: Words, home: Home) -> uvicorn.Server:
     from gazeway_server.app import create_app  # imported while the worker loads its kernels
 
     config = uvicorn.Config(
-        create_app(service, words),
+        create_app(service, words, home),
         log_level="warning",
         proxy_headers=False,
         ws_max_size=4096,
@@ -63,6 +65,6 @@ def _greeting(listener: socket.socket, service: ChairService) -> str:
     shown = ("::1" if address.version == 6 else "127.0.0.1") if address.is_unspecified else host
     url = f"http://[{shown}]:{port}" if address.version == 6 else f"http://{shown}:{port}"
     note = "" if address.is_loopback else "\nThere are no logins, so only this machine's loopback address is answered."
-    drive = service.chair.drive
+    drive, version = service.chair.drive, f", version {service.stored_map.version}" * (service.stored_map.version > 1)
     chair = f"a chair with a {drive.kind} drive" if drive.is_real else "a simulated chair"
-    return f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}). Ctrl-C stops it.{note}"
+    return f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}{version}). Ctrl-C stops it.{note}"

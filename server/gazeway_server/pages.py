@@ -24,6 +24,10 @@ def install(app: FastAPI, words: Words) -> None:
     async def supervise(request: Request) -> HTMLResponse:
         return templates.TemplateResponse(request, "supervise.html", {"faults": faults_of(app.state.service.chair)})
 
+    @app.get("/setup", include_in_schema=False)
+    async def setup(request: Request) -> HTMLResponse:
+        return templates.TemplateResponse(request, "setup.html")
+
     @app.get("/docs", include_in_schema=False)
     async def api_docs(request: Request) -> HTMLResponse:
         return templates.TemplateResponse(request, "docs.html")

@@ -9,6 +9,7 @@ from typing import Any
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Pose
+from gazeway.mapping.glance import Glance
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Go, Nudge, Order, Preview, Resume, Stop
 from gazeway.trips.snapshot import Answer, Status, TripEnded
@@ -18,7 +19,7 @@ from gazeway_server.journey import Journey
 from gazeway_server.rider.care import Care, GazeFeed
 from gazeway_server.trip_log import TripLog
 from gazeway_server.worker.keeper import Keeper
-from gazeway_server.worker.messages import Briefing, Report, Stage
+from gazeway_server.worker.messages import Briefing, Glancing, Report, Stage
 
 _LONGEST_WAIT = 0.08  # for a report, so that a stream keeps its rate without a worker
 _MOST_CANDIDATES = 20
@@ -28,6 +29,9 @@ _MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
 class ChairService:
     def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, time_scale: float) -> None:
         self.stored_map, self.plan, self.chair, self._time_scale = stored_map, stored_map.plan, chair, time_scale
+        self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
+        self._parked: Pose | None = None
+        self._on_glance: Callable[[Glance | None], None] | None = None
         self._writer = Writer()
         self.trips, self.care, self.gaze = (
             TripLog(store, self._writer, stored_map.id),
@@ -37,6 +41,7 @@ class ChairService:
         self.worker = Keeper(self._briefing, self._receive)
         self.on_outcome: Callable[[Event], None] = lambda _: None
         self.on_stop: Callable[[], None] = lambda: None
+        self.on_map: Callable[[], None] = lambda: None
         self._latched: tuple[Event, ...] = ()
         self._changed = asyncio.Event()
         self._asked: dict[str, tuple[Journey | None, asyncio.Future[Answer]]] = {}
@@ -53,6 +58,17 @@ class ChairService:
     @property
     def is_moving(self) -> bool:
         return self.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
+
+    @property
+    def is_at_rest(self) -> bool:
+        is_still = bool(self.report and self.report.snapshot.twist.is_still)
+        is_asked = any(journey for journey, _ in self._asked.values())
+        return is_still and not (self.is_moving or self.trips.current or is_asked)
+
+    @property
+    def absence(self) -> Event:
+        """Why there is no report."""
+        return Event.CHANGING_MAP if self.worker.is_being_replaced else Event.INTERRUPTED
 
     @property
     def candidates(self) -> list[Pose]:
@@ -77,13 +93,27 @@ class ChairService:
         self.trips.interrupt()
         self._writer.close()
 
-    def send(self, order: Order | Stage) -> None:
+    def send(self, order: Order | Stage | Glancing) -> None:
         self.worker.send(order)
 
     def stop(self, reason: Event = Event.STOPPED) -> None:
         self.send(Stop(reason))
         self._last_go = None
         self.on_stop()
+
+    def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
+        """A new worker takes over. `world` is where a simulated chair truly is."""
+        truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
+        self._parked, self._last_go = truth and truth.pose, None
+        self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
+        self.trips.change_map(stored_map.id, last_pose)
+        self.on_map()
+        self.worker.replace()
+
+    def send_glances_to(self, receive: Callable[[Glance | None], None] | None) -> None:
+        """`receive` gets None when a worker has ended, and its odometry with it."""
+        self._on_glance = receive
+        self.send(Glancing(receive is not None))
 
     def keep_settings(self, **changes: object) -> None:
         self.care.keep_settings(**changes)
@@ -123,16 +153,17 @@ class ChairService:
     def _ask(self, order: Go | Preview | Nudge, journey: Journey | None = None) -> asyncio.Future[Answer]:
         answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
         if self.report is None:
-            answer.set_result(Answer(order.id, Refusal(Event.INTERRUPTED)))
+            answer.set_result(Answer(order.id, Refusal(self.absence)))
         else:
             self._asked[order.id] = journey, answer
             self.send(order)
         return answer
 
     def _briefing(self) -> Briefing:
-        return Briefing(
-            self.plan, self.chair, self.trips.last_pose, self._time_scale, self._latched, self.care.settings.order
-        )
+        basics = self.plan, self.chair, self.trips.last_pose, self._time_scale, self._latched, self.care.settings.order
+        parked, self._parked = self._parked, None
+        world = None if self.world.id == self.stored_map.id else self.world.plan
+        return Briefing(*basics, world=world, parked=parked, is_glancing=self._on_glance is not None)
 
     def _receive(self, message: Any) -> None:
         match message:
@@ -148,7 +179,11 @@ class ChairService:
             case TripEnded():
                 self.trips.end(message)
                 self.on_outcome(message.outcome)
+            case Glance() if self._on_glance:
+                self._on_glance(message)
             case None:
+                if self._on_glance:
+                    self._on_glance(None)
                 self.on_stop()
                 if self.trips.current:
                     self.on_outcome(Event.INTERRUPTED)

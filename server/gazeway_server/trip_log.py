@@ -33,6 +33,12 @@ class TripLog:
         )
         self._writer.write(lambda: self._store.keep_trip(trip))
 
+    def change_map(self, map_id: int, last_pose: Pose | None) -> None:
+        """Nothing may lead back to a spot on another map."""
+        self._map_id, self.last, self.resumable, self.last_pose = map_id, None, None, None
+        if last_pose:
+            self.note_pose(last_pose)
+
     def note_progress(self, stops_reached: int) -> None:
         if self.current:
             self.current.stops_reached = stops_reached
@@ -49,8 +55,8 @@ class TripLog:
             self._close(self.current, Event.INTERRUPTED)
 
     def note_pose(self, pose: Pose) -> None:
-        self.last_pose = pose
-        self._writer.write(lambda: self._store.keep_pose(self._map_id, pose))
+        self.last_pose, map_id = pose, self._map_id
+        self._writer.write(lambda: self._store.keep_pose(map_id, pose))
 
     async def find(self, trip_id: str) -> TripRow | None:
         for trip in (self.current, self.last):

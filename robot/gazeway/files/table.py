@@ -13,6 +13,7 @@ from gazeway.geometry import FARTHEST
 
 _SEPARATORS = ",;\t| "
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]$|N/A$|##+$)")  # but not a spreadsheet's #DIV/0!
+_FORMULA = re.compile(r"['\s]*[=+\-@#]")
 _HEADER_WITHIN_LINES = 20
 
 
@@ -23,24 +24,46 @@ def read_table(
 
     Columns whose names are `matching` are read too, as optional ones.
     """
-    text = read_text(path)
+    header, rows = read_cells(path, [name for name in columns if name not in optional])
+    matches = [name for name in header if matching and matching.fullmatch(name)]
+    columns, optional = [*columns, *matches], {*optional, *matches}
+    require_once(path, header, columns)
+    return [numbers_of(cells, columns, optional, where) for where, cells in rows]
+
+
+def read_cells(path: Path, required: list[str]) -> tuple[list[str], list[tuple[str, dict[str, str]]]]:
+    """The columns' names, and for each row, where it stands and its text by column."""
+    table = []
     try:
-        header, rows = _find_header(text, [name for name in columns if name not in optional], path)
-        matches = [name for name in header if matching and matching.fullmatch(name)]
-        columns, optional = [*columns, *matches], {*optional, *matches}
-        for name, count in Counter(header).items():
-            if count > 1 and name in columns:
-                raise GazewayError(f"{path} has two columns named {name}")
-        table = [
-            _numbers(header, cells, columns, optional, f"{path}, line {line}")
-            for line, cells in rows
-            if [_column_name(cell) for cell in cells] != header
-        ]
+        header, rows = _find_header(read_text(path), required, path)
+        for line, cells in rows:
+            if any(cell.strip() for cell in cells[len(header) :]):
+                raise GazewayError(
+                    f"{path}, line {line}: more values than columns; with decimal commas, separate by semicolons"
+                )
+            if [_column_name(cell) for cell in cells] != header:
+                table.append((f"{path}, line {line}", dict(zip(header, map(str.strip, cells), strict=False))))
     except csv.Error as error:
         raise GazewayError(f"{path} is not a CSV file: {error}") from error
     if not table:
         raise GazewayError(f"{path} has a header but no rows")
-    return table
+    return header, table
+
+
+def require_once(path: Path, header: Sequence[str], columns: Collection[str]) -> None:
+    for name, count in Counter(header).items():
+        if count > 1 and name in columns:
+            raise GazewayError(f"{path} has two columns named {name}")
+
+
+def safe_cell(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def text_of(cell: str) -> str:
+    """Undoes `safe_cell`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def _column_name(cell: str) -> str:
@@ -66,15 +89,12 @@ def _find_header(text: str, required: list[str], path: Path) -> tuple[list[str],
     raise GazewayError(f"{path} has no column named {', '.join(missing)}")
 
 
-def _numbers(
-    header: list[str], cells: list[str], columns: Sequence[str], optional: Collection[str], where: str
+def numbers_of(
+    cells: dict[str, str], columns: Sequence[str], optional: Collection[str], where: str
 ) -> dict[str, float]:
-    if any(cell.strip() for cell in cells[len(header) :]):
-        raise GazewayError(f"{where}: more values than columns; with decimal commas, separate by semicolons")
-    by_name = dict(zip(header, cells, strict=False))
     numbers = {}
     for name in columns:
-        cell = by_name.get(name, "").strip()
+        cell = cells.get(name, "")
         if not cell and name in optional:
             continue
         try:

@@ -45,9 +45,9 @@ def unicode_encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def read_text(path: Path, may_guess: bool = True) -> str:
+def read_text(path: Path, may_guess: bool = True, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """A legacy code page can only be guessed, which will do for numbers but not for prose."""
-    require_file(path, MAX_TEXT_BYTES)
+    require_file(path, max_bytes)
     data = path.read_bytes()
     try:
         text = data.decode(unicode_encoding(data))

@@ -39,6 +39,14 @@ class Nudge:
 
 
 @dataclass(frozen=True)
+class Attend:
+    """An attendant's control, from -1 to 1 each way. It holds for a moment only."""
+
+    ahead: float = 0.0
+    left: float = 0.0
+
+
+@dataclass(frozen=True)
 class Prefer:
     speed_share: float = 1.0  # of the profile's limit
     warning_seconds: float = 0.0  # to stand, with the status `starting`, before each move
@@ -80,7 +88,7 @@ class Reset:
     """Releases the latch of a bumper, drop-off or emergency stop whose cause has gone. It moves nothing."""
 
 
-Order = Preview | Go | Nudge | Prefer | Stop | Pause | Resume | Heartbeat | SetPose | Reset
+Order = Preview | Go | Nudge | Attend | Prefer | Stop | Pause | Resume | Heartbeat | SetPose | Reset
 
 
 def itinerary_of(order: Go | Preview | Nudge) -> Itinerary:

@@ -14,11 +14,12 @@ from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.people import is_anyone_too_close
+from gazeway.trips.attendant import Attendant
 from gazeway.trips.desk import Desk
 from gazeway.trips.driver import Driver
 from gazeway.trips.look_round import LookRound
 from gazeway.trips.nudging import Nudger
-from gazeway.trips.orders import Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
+from gazeway.trips.orders import Attend, Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import HEARTBEAT_TIMEOUT, Presence
 from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripProgress
@@ -35,6 +36,7 @@ class Pilot:
         self._driver = Driver(plan, chair, planner, follower, executor())
         self._look_round = LookRound(chair, plan.grid)
         self._nudger = Nudger(chair, plan.grid)
+        self._attendant = Attendant(chair)
         self._warning_seconds = 0.0
         self._comfort = Comfort(chair.limits)
         self._presence = Presence(any_client_will_do=not chair.drive.is_real)
@@ -58,11 +60,12 @@ class Pilot:
                 self._trip.must_look_round = False
         if fault := self._fault():
             self._halt(fault)
-        elif not (localized or (self._trip and self._trip.must_look_round)):
+        elif not (localized or self._attendant.is_holding or (self._trip and self._trip.must_look_round)):
             self._halt(Event.POSE_LOST)
 
     def obey(self, orders: Iterable[Order], wall_time: float) -> None:
         self._presence.advance(wall_time)
+        self._attendant.advance(wall_time)
         for order in orders:
             match order:
                 case Stop(reason):
@@ -72,6 +75,8 @@ class Pilot:
                     self._warning_seconds = warning_seconds
                 case Nudge():
                     self._nudge(order)
+                case Attend():
+                    self._attendant.hear(order)
                 case SetPose():
                     self._halt(Event.POSE_SET)
                 case Pause():
@@ -83,6 +88,8 @@ class Pilot:
                     self._presence.hear(client)
                 case Go() | Preview():
                     self._request(order)
+        if self._fault() or self._trip or self._desk.has_trip:
+            self._attendant.overrule()
         for request, answer in self._desk.answers():
             self._answer(request, answer)
 
@@ -93,7 +100,11 @@ class Pilot:
             objection = Event.PERSON_IN_WAY
         if objection and situation.commanded != Twist():
             self._stopping = Consequence.STOP_AT_ONCE
-        if trip and not trip.awaits_rider:
+        if self._attendant.is_holding and not trip:
+            self._is_on_route, steered = False, self._attendant.steer(situation, objection)
+            if not self._stopping:
+                return self._comfort.soften(steered, situation.commanded)
+        elif trip and not trip.awaits_rider:
             if self._presence.has(trip.client):
                 trip.heartbeat_due = self._presence.now
                 if (wish := self._travel(trip, objection)) is not None and not self._stopping:
@@ -106,7 +117,7 @@ class Pilot:
         percept, estimate, surroundings, *_ = self._situation
         trip, status = self._trip, self._status()
         notices, self._notices = tuple(self._notices), []
-        events = list(self._events)
+        events = [*self._events, *self._attendant.events]
         if trip and self._is_driving:
             events += self._driver.events
         elif trip and status is Status.LOCATING:
@@ -146,7 +157,7 @@ class Pilot:
             return Status.PAUSED
         if trip and trip.starts_at is not None and situation.now < trip.starts_at:
             return Status.STARTING
-        if trip and trip.is_nudge:
+        if (trip and trip.is_nudge) or self._attendant.is_holding or (not trip and situation.commanded != Twist()):
             return Status.DRIVING
         if self._fault():
             return Status.FAULT
@@ -159,7 +170,9 @@ class Pilot:
 
     def _request(self, order: Go | Preview) -> None:
         estimate = self._situation.estimate
-        if reason := self._fault() or (Event.BUSY if self._desk.is_full else None):
+        if reason := self._fault() or (
+            Event.BUSY if self._desk.is_full or (isinstance(order, Go) and self._attendant.is_holding) else None
+        ):
             self._notices.append(Answer(order.id, Refusal(reason)))
         elif estimate.localized:
             self._desk.request(order, estimate.pose)
@@ -172,7 +185,7 @@ class Pilot:
     def _nudge(self, order: Nudge) -> None:
         situation = self._situation
         reason = self._fault() or (None if situation.estimate.localized else Event.NOT_LOCALIZED)
-        if self._trip or self._desk.has_trip or not situation.is_still:
+        if self._trip or self._desk.has_trip or self._attendant.is_holding or not situation.is_still:
             reason = reason or Event.BUSY
         elif not (reason or self._nudger.begin(Pose(order.metres, 0, order.radians), situation)):
             reason = Event.NO_ROOM_TO_NUDGE
@@ -225,6 +238,7 @@ class Pilot:
         return wish
 
     def _pause(self) -> None:
+        self._attendant.overrule()
         self._notices.extend(self._desk.withdraw_trips(Event.STOPPED))
         if self._trip and self._trip.is_nudge:
             self._end(Event.STOPPED)
@@ -233,6 +247,8 @@ class Pilot:
             self._brake(Consequence.STOP_GENTLY)
 
     def _halt(self, reason: Event) -> None:
+        if reason is not Event.POSE_LOST:
+            self._attendant.overrule()
         self._notices.extend(self._desk.withdraw_trips(reason))
         self._end(reason)
 

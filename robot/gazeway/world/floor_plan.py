@@ -88,5 +88,13 @@ class FloorPlan:
         """Rows of x, y, x, y, with the floor on the left of each: as drawn, or else fitted to the grid."""
         return np.array(self.drawn_lines) if self.drawn_lines else extracted_lines(self.grid, 1.5 * self.resolution)
 
+    @property
+    def sheet(self) -> Grid:
+        """The cells as in the source, in the frame of their own corner."""
+        return Grid(self.cells, self.resolution, 0.0, 0.0)
+
+    def on_sheet(self, shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, self.origin.inverse().carry)
+
     def square_metres(self, kind: int) -> float:
         return float(np.count_nonzero(self.cells == kind) * self.resolution**2)

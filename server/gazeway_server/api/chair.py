@@ -64,11 +64,12 @@ def state_of(service: ChairService) -> dict[str, Any]:
         "help": service.care.help,
         "is_moving": service.is_moving,
         "can_resume": trips.resumable is not None,
+        "map_id": service.stored_map.id,
         "simulated": not service.chair.drive.is_real,
     }
     if report is None:
         pose = Spot.of(trips.last_pose or Pose())
-        return {**always, "status": Status.FAULT, "pose": pose, "events": [Happening.of(Event.INTERRUPTED)]}
+        return {**always, "status": Status.FAULT, "pose": pose, "events": [Happening.of(service.absence)]}
     snapshot, estimate = report.snapshot, report.snapshot.estimate
     return {
         **always,

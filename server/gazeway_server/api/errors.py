@@ -8,12 +8,15 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
+from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.planning.planner import Refusal
+from gazeway.world.readers.options import NoScaleError
 from gazeway_server.api.schemas import Problem, Spot
+from gazeway_server.setup.workshop import BusyError
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, 422: {"model": Problem}}
-_REFUSAL_STATUS = {Event.BUSY: 429, Event.INTERRUPTED: 503}
+_REFUSAL_STATUS = {Event.BUSY: 429, Event.INTERRUPTED: 503, Event.CHANGING_MAP: 503}
 
 
 class ApiError(HTTPException):
@@ -38,6 +41,15 @@ def install(app: FastAPI) -> None:
         response = ApiError(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail).response()
         response.headers.update(error.headers or {})
         return response
+
+    @app.exception_handler(GazewayError)
+    async def explain_bad_input(_: Request, error: GazewayError) -> JSONResponse:
+        reason = "no_scale" if isinstance(error, NoScaleError) else "bad_map"
+        return ApiError(422, reason, f"{error}.".encode(errors="replace").decode()).response()
+
+    @app.exception_handler(BusyError)
+    async def explain_busy(*_: object) -> JSONResponse:
+        return ApiError(429, "busy", "Too much is being worked on at once. Try again.").response()
 
     @app.exception_handler(RequestValidationError)
     async def explain_invalid(_: Request, error: RequestValidationError) -> JSONResponse:

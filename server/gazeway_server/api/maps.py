@@ -1,20 +1,23 @@
 """The map in use, and its places."""
 
-import io
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from functools import lru_cache
+from typing import Any, Self
 
 from fastapi import APIRouter, Response
-from PIL import Image
 from pydantic import BaseModel, Field
 
-from gazeway.world.floor_plan import Area, FloorPlan, Reflector, Sign
+from gazeway.chair import Chair
+from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector, Sign
 from gazeway.world.grid import FREE
 from gazeway_server.api.dependencies import Service
+from gazeway_server.database.floors import StoredMap
+from gazeway_server.setup.pictures import png_of
 
 router = APIRouter(tags=["map"])
 
-_CELL_COLOURS = bytes.fromhex("fffdf9ff 00000000 45525cff d5def0ff")  # free, unknown, occupied, keep-out
+PNG: dict[str, Any] = {"response_class": Response, "responses": {200: {"content": {"image/png": {}}}}}
 
 
 class PlaceEntry(BaseModel):
@@ -36,6 +39,28 @@ class MapEntry(BaseModel):
     signs: list[Sign]
     chair_outline: list[tuple[float, float]]
 
+    @classmethod
+    def of(cls, stored: StoredMap, chair: Chair, **more: object) -> Self:
+        plan = stored.plan
+        layers = {"areas": plan.areas, "reflectors": plan.reflectors, "signs": plan.signs}
+        known_by = {"id": stored.id, "name": plan.name, "version": stored.version}
+        return cls.model_validate(
+            known_by | layers | more | {"bounds": plan.grid.bounds, "chair_outline": chair.outline}
+        )
+
+
+class WholeMap(MapEntry):
+    places: list[Place]
+    floor_m2: float
+    access_points: int
+    warnings: list[str] = Field(description="What was doubtful when it was imported or saved, just now.")
+
+    @classmethod
+    def whole(cls, stored: StoredMap, chair: Chair, warnings: Sequence[str] = ()) -> Self:
+        plan, access_points = stored.plan, len(stored.plan.signals.addresses) if stored.plan.signals else 0
+        floor = round(plan.square_metres(FREE), 1)
+        return cls.of(stored, chair, places=plan.places, floor_m2=floor, access_points=access_points, warnings=warnings)
+
 
 @router.get("/places")
 async def places(service: Service) -> list[PlaceEntry]:
@@ -45,32 +70,21 @@ async def places(service: Service) -> list[PlaceEntry]:
 
 @router.get("/map")
 def floor_plan(service: Service) -> MapEntry:
-    plan = service.plan
-    return MapEntry(
-        id=service.stored_map.id,
-        name=plan.name,
-        version=service.stored_map.version,
-        bounds=plan.grid.bounds,
-        areas=list(plan.areas),
-        reflectors=list(plan.reflectors),
-        signs=list(plan.signs),
-        chair_outline=list(service.chair.outline),
-    )
+    return MapEntry.of(service.stored_map, service.chair)
 
 
-@router.get("/map/picture", response_class=Response, responses={200: {"content": {"image/png": {}}}})
+@router.get("/map/picture", **PNG)
 def picture(service: Service) -> Response:
     """Walls and floor. What `areas` describes is left for the page to draw."""
-    return Response(_png(service.plan), media_type="image/png")
+    return Response(picture_of(service.plan, False), media_type="image/png")
 
 
-@lru_cache(maxsize=1)
-def _png(plan: FloorPlan) -> bytes:
+@lru_cache(maxsize=2)
+def picture_of(plan: FloorPlan, is_bare: bool) -> bytes:
+    if is_bare:
+        return png_of(replace(plan, areas=()).grid.cells)
     cells = plan.grid.cells.copy()
     for area in plan.areas:
         if area.kind == "furniture":
             cells[plan.grid.covered_by(area.shape)] = FREE
-    image, file = Image.fromarray(cells[::-1]), io.BytesIO()
-    image.putpalette(_CELL_COLOURS, "RGBA")
-    image.save(file, "PNG")
-    return file.getvalue()
+    return png_of(cells)

@@ -170,4 +170,5 @@ class State(BaseModel):
     events: list[Happening]
     battery: float | None = Field(None, description="From 0 to 1.")
     cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")
+    map_id: int = Field(description="Of the map in use.")
     simulated: bool

@@ -12,12 +12,14 @@ from pydantic import BaseModel, Field
 
 from gazeway.simulation.simulator import Truth
 from gazeway_server.api.chair import state_of
-from gazeway_server.api.dependencies import RiderMenu
+from gazeway_server.api.dependencies import HomeSetup, RiderMenu
+from gazeway_server.api.mapping import MappingState
 from gazeway_server.api.schemas import Points, Spot, State, thinned
 from gazeway_server.rider.care import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
 from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
+from gazeway_server.setup.home import Home
 from gazeway_server.worker.messages import Report
 
 router = APIRouter(tags=["chair"])
@@ -44,18 +46,19 @@ class Frame(State):
     gaze: GazePoint | None = Field(description="While a feed sends valid samples.")
     settings: RiderSettings
     dashboards: int = Field(description="How many are open.")
+    mapping: MappingState | None = Field(None, description="While a mapping drive is under way.")
 
 
 @router.get("/frame")
-async def frame(menu: RiderMenu) -> Frame:
+async def frame(menu: RiderMenu, home: HomeSetup) -> Frame:
     """One message of the WebSocket at `/api/v1/stream`, which sends 10 or more a second and takes none."""
-    return _frame(menu)
+    return _frame(menu, home)
 
 
 @router.websocket("/stream")
-async def stream(socket: WebSocket, menu: RiderMenu) -> None:
+async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
     await socket.accept()
-    sending, is_dashboard = asyncio.create_task(_send_frames(socket, menu)), "dashboard" in socket.query_params
+    sending, is_dashboard = asyncio.create_task(_send_frames(socket, menu, home)), "dashboard" in socket.query_params
     menu.service.care.dashboards += is_dashboard
     try:
         while (await socket.receive())["type"] != "websocket.disconnect":
@@ -65,24 +68,30 @@ async def stream(socket: WebSocket, menu: RiderMenu) -> None:
         menu.service.care.dashboards -= is_dashboard
 
 
-async def _send_frames(socket: WebSocket, menu: Menu) -> None:
+async def _send_frames(socket: WebSocket, menu: Menu, home: Home) -> None:
     """Each frame is made when the reader is ready for it, so a slow one skips frames and nothing piles up."""
     with contextlib.suppress(WebSocketDisconnect, RuntimeError):
         while True:
-            await socket.send_text(_shared_text(menu, menu.service.report, menu.serial, int(time.monotonic() * 20)))
+            await socket.send_text(
+                _shared_text(menu, home, menu.service.report, menu.serial, int(time.monotonic() * 20))
+            )
             await menu.service.next_change()
 
 
 @lru_cache(maxsize=1)
-def _shared_text(menu: Menu, *_when: object) -> str:
-    return _frame(menu).model_dump_json()
+def _shared_text(menu: Menu, home: Home, *_when: object) -> str:
+    return _frame(menu, home).model_dump_json()
 
 
-def _frame(menu: Menu) -> Frame:
+def _frame(menu: Menu, home: Home) -> Frame:
     service, care = menu.service, menu.service.care
     rider = {"screen": menu.screen, "last_pick": menu.last_pick, "gaze": service.gaze.point, "settings": care.settings}
     return Frame(
-        **state_of(service), **rider, dashboards=care.dashboards, **(_drawing(service.report) if service.report else {})
+        **state_of(service),
+        **rider,
+        dashboards=care.dashboards,
+        mapping=home and MappingState.of(home),
+        **(_drawing(service.report) if service.report else {}),
     )
 
 

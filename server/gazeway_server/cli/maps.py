@@ -7,9 +7,13 @@ from typing import Annotated
 import typer
 
 from gazeway.errors import GazewayError
-from gazeway_server.cli.options import MAP_HELP, JsonOption
+from gazeway_server.cli import map_building, map_files
+from gazeway_server.cli.options import MAP_HELP, ChairOption, JsonOption, chair_from, map_from, numbers
 
 app = typer.Typer(help="Work with maps.")
+app.command("import")(map_files.import_)
+app.command()(map_files.export)
+app.command()(map_building.build)
 
 
 @app.command()
@@ -44,6 +48,26 @@ def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], a
         print(f"{name.replace('_', ' ').capitalize() + ':':<12} {count}")
     for warning in plan.warnings:
         print(f"Warning:     {warning}")
+
+
+@app.command()
+def check(
+    source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)],
+    chair_file: ChairOption = None,
+    start: Annotated[str | None, typer.Option("--from", metavar="X,Y,THETA", help="Where the chair stands.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Say what a chair can reach, which gaps are too narrow, and which places it cannot use."""
+    from gazeway.geometry import Pose
+    from gazeway_server.cli.progress import announce_compiling
+    from gazeway_server.setup.checking import check_plan
+
+    pose = None if start is None else Pose(*numbers("--from", start, 3))
+    announce_compiling()
+    report = check_plan(map_from(source), chair_from(chair_file), pose)
+    print(
+        report.model_dump_json() if as_json else "\n".join([report.summary, *(one.message for one in report.findings)])
+    )
 
 
 @app.command()

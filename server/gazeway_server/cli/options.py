@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from gazeway.chair import Chair
     from gazeway.world.floor_plan import FloorPlan
 
-MAP_HELP = "A ROS map (.yaml), a drawn home (.toml), a bitmap of 1 cm pixels, or a bundled name such as flat."
+MAP_HELP = "A .gazeway home, a ROS .yaml, a .dxf, .map, .txt or .toml, a bitmap of 1 cm pixels, or a name such as flat."
 MapOption = Annotated[str, typer.Option("--map", metavar="MAP", help=MAP_HELP)]
 ChairOption = Annotated[
     Path | None,

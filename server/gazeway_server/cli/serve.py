@@ -28,7 +28,6 @@ def serve(
     from gazeway_server.worker.link import WorkerLink
 
     with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
-        from gazeway.methods import require_methods
         from gazeway_server.launch import launch
         from gazeway_server.settings import read_settings
 
@@ -39,7 +38,6 @@ def serve(
             options.map_from(settings.map),
             options.chair_from(settings.chair, **settings.model_dump(include=set(methods))),
         )
-        require_methods(plan, profile)
         launch(settings, plan, profile, worker)
 
 

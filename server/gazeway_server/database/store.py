@@ -1,47 +1,33 @@
 """Reads and writes the database in the library's own types."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import func, select, update
+from sqlalchemy import update
 from sqlalchemy.orm import sessionmaker
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.world.floor_plan import FloorPlan
-from gazeway_server.database.map_rows import digest_of, plan_of, row_of
+from gazeway_server.database.floors import Floors, StoredMap
 from gazeway_server.database.migrate import open_database
-from gazeway_server.database.models import LastPoseRow, MapRow, TripRow, ValueRow
+from gazeway_server.database.models import LastPoseRow, TripRow, ValueRow
 
-
-@dataclass(frozen=True)
-class StoredMap:
-    id: int
-    version: int
-    plan: FloorPlan
-    place_ids: tuple[int, ...]
+__all__ = ["Store", "StoredMap"]
 
 
 class Store:
     def __init__(self, data_dir: Path) -> None:
         self._engine = open_database(data_dir)
         self._transaction = sessionmaker(self._engine, expire_on_commit=False).begin
+        self.floors = Floors(self._transaction)
 
     def close(self) -> None:
         self._engine.dispose()
 
     def keep_map(self, plan: FloorPlan) -> StoredMap:
         """Stores a map unless the very same one is stored already, and returns it as the database has it."""
-        digest = digest_of(plan)
-        with self._transaction() as session:
-            row = session.scalar(select(MapRow).where(MapRow.digest == digest))
-            if row is None:
-                latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
-                row = row_of(plan, version=(latest or 0) + 1)
-                session.add(row)
-                session.flush()
-            return StoredMap(row.id, row.version, plan_of(row), tuple(place.id for place in row.places))
+        return self.floors.keep(plan)
 
     def last_pose(self, map_id: int) -> Pose | None:
         with self._transaction() as session:

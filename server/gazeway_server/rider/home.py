@@ -27,12 +27,13 @@ def make_menu(service: ChairService, words: Words) -> Menu:
 def _by_state(menu: Menu) -> Screen:
     service, words = menu.service, menu.words
     if service.report is None:
-        return _standing_by(menu, "fault", words.of(Event.INTERRUPTED), words("restarting"))
+        return _standing_by(menu, "fault", words.of(service.absence), words("restarting"))
     snapshot, trip = service.report.snapshot, service.trips.current
     if trip:
         return _paused(menu, trip) if snapshot.status is Status.PAUSED else _travelling(menu, trip, snapshot)
     if service.is_moving:
         headline = words("stopping" if snapshot.status is Status.STOPPING else "starting")
+        headline = words.of(Event.HELPER_DRIVES) if Event.HELPER_DRIVES in snapshot.events else headline
         return Screen(name="stopping", headline=headline, choices=[menu.help_choice()])
     if snapshot.status is Status.FAULT:
         screen = _standing_by(menu, "fault", words.of(snapshot.events[0]), words("stays_still"))

@@ -36,6 +36,7 @@ class Menu:
         self._last_pick: tuple[LastPick, float] | None = None
         service.on_outcome = self.tell
         service.on_stop = self._forget_intent
+        service.on_map = lambda: self.open(None)
 
     @property
     def screen(self) -> Screen:

@@ -28,6 +28,7 @@ class Keeper:
         self._first_word: Any = None
         self._has_spoken = threading.Event()
         self._died_early = False
+        self.is_being_replaced = self._is_leaving = False
 
     def brief(self, link: WorkerLink) -> None:
         briefing = replace(self._briefing(), is_first=self._link is None)
@@ -56,6 +57,17 @@ class Keeper:
         if self._link and self.report:
             self._link.send(message)
 
+    def replace(self) -> None:
+        """The worker brakes and ends, and the next gets a new briefing."""
+        self.report, self.is_being_replaced, self._is_leaving = None, True, True
+        self._briefed_at = time.monotonic()
+        if self._link:
+            threading.Thread(target=self._link.close, daemon=True).start()
+
+    async def until_replaced(self) -> None:
+        while self.is_being_replaced and self._loop:
+            await asyncio.sleep(0.05)
+
     def close(self) -> None:
         self._loop = None
         if self._link:
@@ -75,15 +87,20 @@ class Keeper:
         if self._loop is None:
             return
         match message:
+            case Report() if self._is_leaving:
+                return
             case Report():
-                self.report = message
+                self.report, self.is_being_replaced = message, False
+            case None if self._is_leaving:
+                self._is_leaving = False
+                self._loop.call_soon(self._restart)
             case CannotStart(cause):
                 _log.error("The navigation process cannot start: %s", cause)
             case None:
                 _log.error(
                     "The navigation process ended. The chair has stopped, and stays still when it has restarted."
                 )
-                self.report = None
+                self.report, self.is_being_replaced = None, False
                 self._loop.call_later(_RESTART_AFTER, self._restart)
         self._receive(message)
 

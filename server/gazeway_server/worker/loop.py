@@ -11,6 +11,7 @@ from typing import Any
 
 from gazeway.chair import CYCLE
 from gazeway.geometry import Twist
+from gazeway.mapping.glance import Glancer
 from gazeway.navigator import Navigator
 from gazeway.perception.readings import Reading
 from gazeway.simulation.rehearsal import rehearse
@@ -20,7 +21,7 @@ from gazeway.trips.orders import Heartbeat, Order, Reset, Stop
 from gazeway_server.cli.progress import announce_compiling
 from gazeway_server.worker.bodies import RealBody, body_of
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.messages import Briefing, Report, Stage
+from gazeway_server.worker.messages import Briefing, Glancing, Report, Stage
 
 _REPORT_EVERY = 0.04  # seconds of wall time
 _LONGEST_CATCH_UP = 0.1
@@ -33,7 +34,9 @@ class ControlLoop:
         self._navigator = Navigator(plan, chair, executor=lambda: ThreadPoolExecutor(1), latched=briefing.latched)
         rehearse(chair)
         self._resources = ExitStack()
-        self._body = self._resources.enter_context(body_of(plan, chair, briefing.last_pose, briefing.is_first))
+        self._body = self._resources.enter_context(
+            body_of(briefing.world or plan, chair, briefing.parked or briefing.last_pose, briefing.is_first)
+        )
         self._simulator = self._body if isinstance(self._body, Simulator) else None
         if briefing.last_pose:
             self._navigator.localizer.hint(briefing.last_pose)
@@ -44,6 +47,7 @@ class ControlLoop:
         self._command, self._reported_at = Twist(), 0.0
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
+        self._chair, self._glancer = chair, Glancer(chair) if briefing.is_glancing else None
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
@@ -72,9 +76,14 @@ class ControlLoop:
         self._cycle_seconds.append(time.monotonic() - wall_time)
         for notice in snapshot.notices:
             self._channel.send(notice)
+        percept = self._navigator.percept
+        if self._glancer and (glance := self._glancer.of(percept)):
+            self._channel.send(glance)
         if snapshot.notices or wall_time - self._reported_at >= _REPORT_EVERY:
             truth = self._simulator.truth if self._simulator else None
-            self._channel.offer(Report(replace(snapshot, notices=()), truth, max(self._cycle_seconds)))
+            self._channel.offer(
+                Report(replace(snapshot, notices=()), truth, max(self._cycle_seconds), percept.odometry)
+            )
             self._reported_at = wall_time
 
     def _take_messages(self) -> None:
@@ -87,6 +96,8 @@ class ControlLoop:
                     self._simulator.clear()
                 case Stage(Scenario() as scenario) if self._simulator:
                     self._simulator.play(scenario)
+                case Glancing(is_on):
+                    self._glancer = Glancer(self._chair) if is_on else None
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
                 case Reset() as order if isinstance(self._body, RealBody):

@@ -21,6 +21,16 @@ class Briefing:
     latched: tuple[Event, ...]
     preferences: Prefer
     is_first: bool = True
+    world: FloorPlan | None = None  # where a simulated chair truly is, if not on the plan
+    parked: Pose | None = None  # and where it stands there, if not at the last pose
+    is_glancing: bool = False
+
+
+@dataclass(frozen=True)
+class Glancing:
+    """Whether to send glances for a mapping drive."""
+
+    is_on: bool
 
 
 @dataclass(frozen=True)
@@ -40,3 +50,4 @@ class Report:
     snapshot: Snapshot
     truth: Truth | None  # of a simulated chair
     cycle_seconds: float  # that the navigator took, at worst, in the last second
+    odometry: Pose = Pose()  # noqa: RUF009

@@ -46,6 +46,8 @@
  * @property {{x: number, y: number} | null} gaze
  * @property {{called_at: string, seen: boolean} | null} help
  * @property {number} dashboards
+ * @property {number} map_id
+ * @property {{serial: number, pose: Spot | null, problem: string} | null} mapping
  * @property {boolean} is_moving
  * @property {string} status
  * @property {boolean} localized
@@ -84,17 +86,19 @@ export class Refusal extends Error {
 /**
  * @param {string} method
  * @param {string} path
- * @param {object} [body]
+ * @param {object} [body] A form, or anything that JSON can hold.
+ * @param {number} [longestWaitMs]
  * @returns {Promise<any>} Rejects with a Refusal, whatever went wrong.
  */
-async function call(method, path, body) {
+export async function call(method, path, body, longestWaitMs = LONGEST_WAIT_MS) {
+  const isForm = body instanceof FormData;
   let response, answer;
   try {
     response = await fetch(`/api/v1/${path}`, {
       method,
-      headers: { "Content-Type": "application/json", "Gazeway-Client": CLIENT },
-      body: body && JSON.stringify(body),
-      signal: AbortSignal.timeout(LONGEST_WAIT_MS),
+      headers: { ...(isForm ? {} : { "Content-Type": "application/json" }), "Gazeway-Client": CLIENT },
+      body: isForm ? body : body && JSON.stringify(body),
+      signal: AbortSignal.timeout(longestWaitMs),
     });
     answer = response.status === 204 ? null : await response.json();
   } catch {

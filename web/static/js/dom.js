@@ -37,3 +37,15 @@ export function byId(id) {
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
+
+/**
+ * Rebuilds a list only when it has changed, so that nothing is replaced under a click.
+ * @param {HTMLElement} list
+ * @param {HTMLElement[]} items
+ */
+export function showList(list, items) {
+  if (list.textContent !== items.map((item) => item.textContent).join("")) list.replaceChildren(...items);
+}
+
+/** @param {string} id Of an input or a select. */
+export const field = (id) => /** @type {HTMLInputElement} */ (byId(id));

@@ -7,10 +7,27 @@ import { drawLabels } from "./labels.js";
 const LAYER_ORDER = ["room", "slow", "furniture", "keep_out"];
 
 /** @param {number[][]} points */
-const dots = (points) => points.map(([x, y]) => `M${x} ${y}h0`).join("");
+export const dots = (points) => points.map(([x, y]) => `M${x} ${y}h0`).join("");
 
 /** @param {Spot} spot */
-const placedAt = ({ x, y, theta }) => `translate(${x} ${y}) rotate(${((theta ?? 0) * 180) / Math.PI})`;
+export const placedAt = ({ x, y, theta }) => `translate(${x} ${y}) rotate(${((theta ?? 0) * 180) / Math.PI})`;
+
+/** @param {number[]} bounds @param {string} href */
+export function pictureIn([left, bottom, right, top], href) {
+  const box = { x: left, y: -top, width: right - left, height: top - bottom };
+  return svg("image", { class: "cells", href, ...box, transform: "scale(1 -1)", preserveAspectRatio: "none" });
+}
+
+/** @param {number[][]} outline */
+export function chairShapes(outline) {
+  const body = boxOf(outline);
+  const [tip, wing] = [body.x + body.width * 0.84, body.height * 0.24];
+  return [
+    svg("path", { class: "halo", d: "M0 0h0" }),
+    svg("polygon", { class: "body", points: pointList(outline) }),
+    svg("path", { class: "nose", d: `M${tip - wing} ${wing}L${tip} 0L${tip - wing} ${-wing}` }),
+  ];
+}
 
 /** The floor plan with the chair on it. Everything in `world` is drawn in the map's own metres. */
 export class PlanView {
@@ -50,24 +67,17 @@ export class PlanView {
     const [width, height] = [right - left, top - bottom];
     this.#bounds = plan.bounds;
     this.magnify(null);
-    const href = `/api/v1/map/picture?map=${plan.id}`;
     this.#fixed.replaceChildren(
-      svg("image", { href, x: left, y: -top, width, height, transform: "scale(1 -1)", preserveAspectRatio: "none" }),
+      pictureIn(plan.bounds, `/api/v1/maps/${plan.id}/picture`),
       ...LAYER_ORDER.flatMap((kind) => plan.areas.filter((area) => area.kind === kind).flatMap(drawArea)),
       svg("path", { class: "reflectors", d: dots(plan.reflectors.map(({ x, y }) => [x, y])) }),
       svg("path", { class: "signs", d: dots(plan.signs.map(({ x, y }) => [x, y])) }),
       ...drawLabels(plan.areas, places, Math.max(width, height) / 44),
     );
     const outline = pointList(plan.chair_outline);
-    const body = boxOf(plan.chair_outline);
-    const [tip, wing] = [body.x + body.width * 0.84, body.height * 0.24];
     this.#markSize = Math.max(width, height) / 40;
     for (const shape of [this.#goal, this.#trueChair]) shape.setAttribute("points", outline);
-    this.#chair.replaceChildren(
-      svg("path", { class: "halo", d: "M0 0h0" }),
-      svg("polygon", { class: "body", points: outline }),
-      svg("path", { class: "nose", d: `M${tip - wing} ${wing}L${tip} 0L${tip - wing} ${-wing}` }),
-    );
+    this.#chair.replaceChildren(...chairShapes(plan.chair_outline));
   }
 
   /** @param {number[] | null} view Left, bottom, right and top; null for the whole plan. */

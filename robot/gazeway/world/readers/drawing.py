@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 import shapely
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Coordinate, Name, Point, Settings, read_toml
@@ -22,6 +22,7 @@ from gazeway.world.floor_plan import (
     Sign,
 )
 from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from gazeway.world.layers import Places
 from gazeway.world.lines import edges_of
 
 _MAX_SHAPES = 2000
@@ -52,14 +53,6 @@ class Shape(Settings):
         return Area(kind, self.name, tuple(self.polygon.exterior.coords[:-1]), self.look)
 
 
-class _Place(Settings):
-    name: Name
-    x: Coordinate
-    y: Coordinate
-    theta: Coordinate | None = None
-    icon: str = Field("pin", max_length=20)
-
-
 class _Sign(Settings):
     letter: str = Field(pattern="^[A-Za-z]$")
     x: Coordinate
@@ -77,16 +70,9 @@ class _Drawing(Settings):
     tables: tuple[Shape, ...] = Field((), max_length=_MAX_SHAPES)
     keep_out: tuple[Shape, ...] = Field((), max_length=_MAX_SHAPES)
     slow: tuple[Shape, ...] = Field((), max_length=_MAX_SHAPES)
-    places: tuple[_Place, ...] = Field((), max_length=_MAX_SHAPES)
+    places: Places = ()
     reflectors: tuple[Point, ...] = Field((), max_length=_MAX_SHAPES)
     signs: tuple[_Sign, ...] = Field((), max_length=_MAX_SHAPES)
-
-    @field_validator("places")
-    @classmethod
-    def _names_differ(cls, places: tuple[_Place, ...]) -> tuple[_Place, ...]:
-        if len({place.name.casefold() for place in places}) < len(places):
-            raise ValueError("two places have the same name")
-        return places
 
 
 def read_drawing(path: Path) -> FloorPlan:

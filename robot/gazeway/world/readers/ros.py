@@ -16,7 +16,7 @@ from gazeway.world.floor_plan import COARSEST_CELL, FINEST_CELL, FloorPlan
 from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN
 from gazeway.world.readers.picture import grey_levels, read_pixels, transparent
 
-_UNKNOWN_GREY = 205  # what savers write for unknown, whatever thresholds they write beside it
+UNKNOWN_GREY = 205  # what savers write for unknown, whatever thresholds they write beside it
 _MAX_YAML_CHARACTERS = 20_000
 
 
@@ -48,9 +48,12 @@ class _Description(BaseModel):
         return self
 
 
-def read_ros_map(path: Path) -> FloorPlan:
+def read_ros_map(path: Path, is_confined: bool = False) -> FloorPlan:
+    """A confined map can name no picture outside its own folder."""
     description = _read_description(path)
-    picture, warnings = _find_picture(path, description.image)
+    picture, warnings = _find_picture(
+        path, PureWindowsPath(description.image).name if is_confined else description.image
+    )
     pixels = read_pixels(picture)
     cells = _cell_of_each_grey(description)[grey_levels(pixels)]
     cells[transparent(pixels)] = UNKNOWN
@@ -98,5 +101,5 @@ def _cell_of_each_grey(description: _Description) -> Array:
     if description.mode == "raw":
         cells[101:] = UNKNOWN
     else:
-        cells[255 - _UNKNOWN_GREY if description.negate else _UNKNOWN_GREY] = UNKNOWN
+        cells[255 - UNKNOWN_GREY if description.negate else UNKNOWN_GREY] = UNKNOWN
     return cells

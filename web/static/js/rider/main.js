@@ -55,7 +55,7 @@ function hasLostEyes() {
 
 /** @param {Frame | null} next */
 function receive(next) {
-  if (next && !frame) loadMap();
+  if (next && next.map_id !== frame?.map_id) loadMap();
   frame = next;
   settings = next?.settings ?? settings;
   eyes.isTracked = settings?.input === "tracker" || (settings?.input === "tracker_click" && eyes.wasStreaming);

@@ -1,7 +1,7 @@
 /** @import {Frame} from "../api.js" */
 
 import { api } from "../api.js";
-import { byId, html, setText } from "../dom.js";
+import { byId, field, html, setText, showList } from "../dom.js";
 import { PlanView } from "../plan-view.js";
 import { followChair, sendHeartbeats } from "../stream.js";
 import { offerTools } from "./tools.js";
@@ -25,9 +25,6 @@ const planView = new PlanView(byId("plan"));
 /** @type {Frame | null} */
 let latest = null;
 
-/** @param {string} id */
-const chosen = (id) => /** @type {HTMLSelectElement} */ (byId(id)).value;
-
 /**
  * @param {Promise<unknown>} action
  * @param {string} [hint] Shown unless the action is refused.
@@ -36,15 +33,6 @@ async function report(action, hint = "") {
   const refusal = await action.then(() => null, (error) => error.message);
   setText(byId("hint"), refusal ?? hint);
   byId("hint").classList.toggle("warning", Boolean(refusal));
-}
-
-/**
- * Rebuilds a list only when it has changed, so that nothing is replaced under a click.
- * @param {HTMLElement} list
- * @param {HTMLElement[]} items
- */
-function showList(list, items) {
-  if (list.textContent !== items.map((item) => item.textContent).join("")) list.replaceChildren(...items);
 }
 
 /** @param {Frame} frame */
@@ -56,7 +44,7 @@ function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
 
 /** @param {Frame | null} frame */
 function show(frame) {
-  if (frame && !latest) loadMap();
+  if (frame && frame.map_id !== latest?.map_id) loadMap();
   latest = frame;
   const dashboard = document.querySelector(".dashboard");
   dashboard?.classList.toggle("offline", !frame);
@@ -111,8 +99,8 @@ const ACTIONS = {
   pause: api.pause,
   reset: api.reset,
   resume: api.resume,
-  go: () => api.go({ place: chosen("place") }),
-  inject: () => api.play({ faults: [{ kind: chosen("fault") }] }),
+  go: () => api.go({ place: field("place").value }),
+  inject: () => api.play({ faults: [{ kind: field("fault").value }] }),
   clear: api.clearWorld,
 };
 for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => report(action());

@@ -1,0 +1,50 @@
+"""Reads a ZIP archive, within limits."""
+
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Self
+
+from gazeway.errors import GazewayError
+from gazeway.files.text import require_file
+
+_MAX_BYTES, _MAX_UNPACKED_BYTES, _MOST_MEMBERS = 250_000_000, 400_000_000, 500
+_FAILURES = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+class Archive:
+    def __init__(self, path: Path) -> None:
+        require_file(path, _MAX_BYTES)
+        self.path = path
+        try:
+            self._zip = zipfile.ZipFile(path)
+        except _FAILURES as error:
+            with path.open("rb") as file:
+                cause = (
+                    "is damaged or cut short" if file.read(2) == b"PK" else "is neither a home file nor a ZIP archive"
+                )
+            raise GazewayError(f"{path} {cause}") from error
+        self.sizes = {member.filename: member.file_size for member in self._zip.infolist() if not member.is_dir()}
+        if len(self.sizes) > _MOST_MEMBERS or sum(self.sizes.values()) > _MAX_UNPACKED_BYTES:
+            self._zip.close()
+            limits = f"{_MOST_MEMBERS} files and {_MAX_UNPACKED_BYTES // 1_000_000} MB unpacked"
+            raise GazewayError(f"{path} is too large: the limits are {limits}")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._zip.close()
+
+    def read(self, name: str, max_bytes: int = _MAX_UNPACKED_BYTES) -> bytes:
+        if name not in self.sizes:
+            raise GazewayError(f"{self.path} lacks {name}, so it is damaged or of another kind")
+        if self.sizes[name] > max_bytes:
+            raise GazewayError(f"{self.path} is damaged: its {name} is too large")
+        if self._zip.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise GazewayError(f"{self.path} is packed in an unusual way; unpack it, and give the files")
+        try:
+            with self._zip.open(name) as member:
+                return member.read(self.sizes[name] + 1)
+        except _FAILURES as error:
+            raise GazewayError(f"{self.path} is damaged, or locked with a password ({error})") from error

@@ -1,0 +1,37 @@
+"""Rows of bare numbers, with # for comments, whatever stands between them."""
+
+import re
+from pathlib import Path
+
+from gazeway.errors import GazewayError
+from gazeway.files.text import parse_number
+
+_BETWEEN = re.compile(r"\s*[;|]\s*|,?\s+")
+_NUMBER = re.compile(r"[+\-\N{MINUS SIGN}]?[.,]?\d")
+_MOST_TITLE_LINES = 20
+
+
+def number_rows(path: Path, text: str) -> list[tuple[int, list[float]]]:
+    """Each with its line's number. Lines of words may come before the first."""
+    rows, titles = list[tuple[int, list[float]]](), 0
+    for line, content in enumerate(text.split("\n"), 1):
+        if words := words_of(content.partition("#")[0]):
+            try:
+                rows.append((line, [parse_number(word) for word in words]))
+            except ValueError:
+                titles += 1
+                if rows or all(map(_NUMBER.match, words)):
+                    raise GazewayError(
+                        f"{path}, line {line}: {content.strip()[:40]!r} is not a row of numbers"
+                    ) from None
+                if titles > _MOST_TITLE_LINES:
+                    break
+    if not rows:
+        raise GazewayError(f"{path} has no rows of numbers")
+    return rows
+
+
+def words_of(line: str) -> list[str]:
+    """A comma is a decimal mark only where something else stands between the numbers."""
+    words = [word for word in _BETWEEN.split(line.replace('"', "").strip()) if word.strip(",")]
+    return [word for word in words[0].split(",") if word] if len(words) == 1 else words

@@ -1,0 +1,1 @@
+"""A map from a drive: graph SLAM with loop closure."""

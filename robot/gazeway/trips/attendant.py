@@ -1,0 +1,50 @@
+"""An attendant who drives by holding a control down. It needs no map."""
+
+import math
+
+from gazeway.chair import Chair
+from gazeway.events import Event
+from gazeway.geometry import Twist
+from gazeway.safety.guard import nearby_points, sweep_is_clear
+from gazeway.trips.orders import Attend
+from gazeway.trips.situation import Situation
+
+HOLDS_SECONDS = 0.35
+_LET_GO_SECONDS = 1.0  # of silence, after which a control counts as released though that was never said
+_FASTEST = Twist(0.3, 0.5)
+_SHARES, _LOOK_AHEAD_SECONDS, _MARGIN = (1.0, 0.6, 0.3, 0.12), 1.3, 0.03
+
+
+class Attendant:
+    def __init__(self, chair: Chair) -> None:
+        self._corners, self._radius = chair.corners, chair.swept_radius
+        self._fastest = Twist(min(_FASTEST.speed, chair.limits.speed), min(_FASTEST.turn_rate, chair.limits.turn_rate))
+        self._order, self._heard_at, self._now, self._must_let_go = Attend(), -math.inf, 0.0, False
+        self.events: list[Event] = []
+
+    @property
+    def is_holding(self) -> bool:
+        return self._order != Attend() and self._now - self._heard_at < HOLDS_SECONDS and not self._must_let_go
+
+    def advance(self, wall_time: float) -> None:
+        self._now, self.events = wall_time, []
+        self._must_let_go &= self._order != Attend() and wall_time - self._heard_at < _LET_GO_SECONDS
+
+    def hear(self, order: Attend) -> None:
+        self._order, self._heard_at = order, self._now
+        self._must_let_go &= order != Attend()
+
+    def overrule(self) -> None:
+        """A control that is still held moves nothing until it has been released."""
+        self._must_let_go = True
+
+    def steer(self, situation: Situation, objection: Event | None) -> Twist:
+        """More slowly near things, so that the guard need not brake."""
+        wish = Twist(self._order.ahead * self._fastest.speed, self._order.left * self._fastest.turn_rate)
+        points = nearby_points(situation.percept, self._radius + 1.0)
+        for share in _SHARES:
+            if sweep_is_clear(self._corners, self._radius, points, *wish.scaled(share * _LOOK_AHEAD_SECONDS), _MARGIN):
+                self.events = [Event.HELPER_DRIVES, *filter(None, [objection])]
+                return wish.scaled(share)
+        self.events = [Event.HELPER_DRIVES, Event.WAY_BLOCKED]
+        return Twist()

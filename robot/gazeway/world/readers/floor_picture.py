@@ -1,0 +1,78 @@
+"""A floor plan as an estate agent or a scanner gives it: dark walls on light paper, at a scale that someone tells."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import ndimage
+
+from gazeway.errors import GazewayError
+from gazeway.geometry import Array, Pose
+from gazeway.world.enclosure import indoors
+from gazeway.world.floor_plan import COARSEST_CELL, FloorPlan
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
+from gazeway.world.readers.options import ImportOptions, NoScaleError
+from gazeway.world.readers.pdf import read_page
+from gazeway.world.readers.picture import grey_levels, read_pixels, transparent
+from gazeway.world.readers.ros import UNKNOWN_GREY
+
+_CELL = 0.0201  # finer pixels are joined, up to this size
+_INK = 0.62  # of the paper's lightness
+_SMALLEST_SIDE = 1.0
+
+
+def pixels_of(path: Path, page: int) -> tuple[Array, float]:
+    """With how many of them make the unit in which lengths are marked."""
+    return read_page(path, page) if path.suffix.lower() == ".pdf" else (read_pixels(path), 1.0)
+
+
+def read_floor_picture(path: Path, options: ImportOptions) -> FloorPlan:
+    pixels, in_a_unit = pixels_of(path, options.page)
+    if options.scale is None:
+        raise NoScaleError(f"{path} states no scale: mark one known length on it (`gazeway map import --length`)")
+    resolution = options.scale / in_a_unit
+    height, width = (side * resolution for side in pixels.shape[:2])
+    if resolution > COARSEST_CELL or max(width, height) < _SMALLEST_SIDE:
+        raise NoScaleError(f"at that scale {path} would be {width:.3g} x {height:.3g} m; give the length in metres")
+    cells, joined = _cells_of(pixels), max(1, int(_CELL / resolution))
+    cells, resolution = _joined(cells, joined), resolution * joined
+    if not (cells == OCCUPIED).any():
+        raise GazewayError(f"{path} shows no walls: they must be dark, on a light ground")
+    rim = np.r_[cells[0], cells[-1], cells[:, 0], cells[:, -1]]
+    if (rim == UNKNOWN).mean() < 0.5:  # else the picture says for itself what is outside
+        cells[~indoors(cells != FREE, resolution) & (cells == FREE)] = UNKNOWN
+    return FloorPlan(path.stem, cells, resolution, Pose())
+
+
+def _cells_of(pixels: Array) -> Array:
+    grey, is_clear = grey_levels(pixels), transparent(pixels)
+    is_drawn_on_nothing = is_clear.any() and np.count_nonzero((grey > 160) & ~is_clear) < 0.3 * np.count_nonzero(
+        ~is_clear
+    )
+    grey = np.where(is_clear, np.uint8(255), grey)
+    sample = grey[:: len(grey) // 700 + 1, :: grey.shape[1] // 700 + 1]
+    paper = float(np.percentile(sample, 99.5))
+    cells = np.where(grey < _INK * paper, np.uint8(OCCUPIED), np.uint8(FREE))
+    if (backdrop := _backdrop(grey, sample, paper)) is not None:
+        cells[(grey > backdrop / 2) & (grey < (backdrop + paper) / 2)] = UNKNOWN
+    if pixels.shape[2] == 4:
+        cells[(pixels[..., 2].astype(np.int16) - pixels[..., :2].max(axis=2) > 120) & ~is_clear] = KEEP_OUT
+    if not is_drawn_on_nothing:
+        cells[is_clear] = UNKNOWN
+    return cells
+
+
+def _backdrop(grey: Array, sample: Array, paper: float) -> float | None:
+    """The even grey with which a robot's map shows what is unknown."""
+    rim = np.r_[grey[0], grey[-1], grey[:, 0], grey[:, -1]].astype(int)
+    level = float(np.median(rim))
+    if 90 < level < paper - 30 and paper > 245 and (np.abs(rim - level) < 4).mean() > 0.6:
+        return level
+    is_even = ndimage.minimum_filter(sample == UNKNOWN_GREY, 3).mean() > 0.005
+    return UNKNOWN_GREY if is_even and np.isin(sample, (0, UNKNOWN_GREY, 254, 255)).mean() > 0.99 else None
+
+
+def _joined(cells: Array, side: int) -> Array:
+    """A wall outweighs all else, so that no thin line is lost."""
+    cells = np.pad(cells, [(0, -length % side) for length in cells.shape], mode="edge")
+    blocks = cells.reshape(len(cells) // side, side, -1, side)
+    return np.where((blocks == OCCUPIED).any(axis=(1, 3)), np.uint8(OCCUPIED), blocks.max(axis=(1, 3)))

@@ -1,0 +1,110 @@
+"""Importing and exporting maps."""
+
+import asyncio
+import shutil
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Response, UploadFile
+from pydantic import BaseModel, Field
+
+from gazeway.errors import GazewayError
+from gazeway.files.settings import validate
+from gazeway.world.home_file import SUFFIX, home_bytes
+from gazeway.world.importing import import_floors, plain_name
+from gazeway.world.layers import Layers
+from gazeway.world.readers.marks import read_marks
+from gazeway.world.readers.options import ImportOptions
+from gazeway_server.api.dependencies import HomeSetup, Stored
+from gazeway_server.api.maps import WholeMap
+from gazeway_server.setup import jobs
+from gazeway_server.setup.pictures import Preview, preview_of
+
+router = APIRouter(tags=["set-up"])
+
+_MOST_FILES = 12
+_ARCHIVE: dict[str, Any] = {"response_class": Response, "responses": {200: {"content": {"application/zip": {}}}}}
+
+
+class Files(BaseModel):
+    files: list[UploadFile] = Field(min_length=1, max_length=_MOST_FILES)
+
+
+class PreviewForm(Files):
+    page: int = Field(1, ge=1, le=10_000, description="Of a PDF.")
+
+
+class ImportForm(PreviewForm):
+    name: str | None = None
+    length: str | None = Field(None, description="`x,y,x,y,metres`: two pixels from the top left, and how far apart.")
+    resolution: float | None = Field(None, description="Or the metres for each pixel.")
+    units: str | None = Field(None, description="Of a DXF or text file: mm, cm, m, in or ft.")
+    layers: list[str] | None = Field(None, description="The DXF layers that hold walls.")
+
+
+@router.post("/maps", status_code=201)
+async def import_maps(
+    form: Annotated[ImportForm, Form(media_type="multipart/form-data")], home: HomeSetup
+) -> list[WholeMap]:
+    """Stores a map as a new floor, or each floor of a home file. The map in use stays in use."""
+    said = {name: value or None for name, value in form if name != "files"} | {
+        "length": form.length and form.length.split(",")
+    }
+    options = validate({name: value for name, value in said.items() if value}, ImportOptions, "")
+    async with _saved(form.files) as files:
+        plans = await home.workshop.run(import_floors, files, options, is_confined=True)
+    floors = zip(await asyncio.to_thread(home.floors.add_floors, plans), plans, strict=True)
+    return [
+        await asyncio.to_thread(WholeMap.whole, stored, home.service.chair, plan.warnings) for stored, plan in floors
+    ]
+
+
+@router.post("/maps/preview")
+async def preview(form: Annotated[PreviewForm, Form(media_type="multipart/form-data")], home: HomeSetup) -> Preview:
+    """What someone must see to mark a length or to choose layers. Nothing is stored."""
+    async with _saved(form.files) as files:
+        return await home.workshop.run(preview_of, files, form.page)
+
+
+@router.post("/maps/marks")
+async def marks(form: Annotated[Files, Form(media_type="multipart/form-data")], home: HomeSetup) -> Layers:
+    """Reads files of places and reflectors, for an edit. Nothing is stored."""
+    async with _saved(form.files) as files:
+        found = [await home.workshop.run(read_marks, file) for file in files]
+    return Layers(**{name: layer for layers in found for name, layer in layers if layer is not None})
+
+
+@router.get("/maps/{map_id}/ros", **_ARCHIVE)
+async def export_ros_map(stored: Stored, home: HomeSetup) -> Response:
+    """With its keep-out mask, places and reflectors beside it."""
+    return _download(await home.workshop.run(jobs.ros_archive, stored.plan), f"{jobs.file_stem(stored.plan.name)}.zip")
+
+
+@router.get("/home", **_ARCHIVE)
+async def export_home(home: HomeSetup) -> Response:
+    """The map in use, and the newest version of each other floor."""
+    return _download(await home.workshop.run(home_bytes, await asyncio.to_thread(home.floors.home)), f"home{SUFFIX}")
+
+
+def _download(data: bytes, name: str) -> Response:
+    return Response(
+        data, media_type="application/zip", headers={"Content-Disposition": f'attachment; filename="{name}"'}
+    )
+
+
+@asynccontextmanager
+async def _saved(uploads: list[UploadFile]) -> AsyncIterator[list[Path]]:
+    with TemporaryDirectory(prefix="gazeway-") as folder:
+        files = [Path(folder, plain_name(upload.filename or "")) for upload in uploads]
+        if len(set(files)) < len(files):
+            raise GazewayError("two of the files have the same name")
+        for upload, file in zip(uploads, files, strict=True):
+            with file.open("wb") as copy:
+                await asyncio.to_thread(shutil.copyfileobj, upload.file, copy)
+        try:
+            yield files
+        except GazewayError as error:
+            raise type(error)(str(error).replace(f"{folder}/", "")) from error

@@ -1,0 +1,107 @@
+"""Driving as an attendant, and making a map on the way."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
+from pydantic import BaseModel, ConfigDict, Field
+
+from gazeway.events import Event
+from gazeway.files.settings import Settings
+from gazeway.planning.planner import Refusal
+from gazeway.trips.orders import Attend
+from gazeway.world.layers import Title
+from gazeway_server.api.dependencies import HomeSetup, Service
+from gazeway_server.api.errors import ApiError
+from gazeway_server.api.maps import WholeMap
+from gazeway_server.api.schemas import Points, Spot, thinned
+from gazeway_server.setup.home import Home
+from gazeway_server.setup.mapping import MappingDrive
+from gazeway_server.setup.pictures import data_url
+
+router = APIRouter(tags=["set-up"])
+
+
+class Control(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    ahead: float = Field(0, strict=True, ge=-1, le=1, description="A share of 0.3 m/s; negative for back.")
+    left: float = Field(0, strict=True, ge=-1, le=1, description="A share of 0.5 rad/s.")
+
+
+class MappingState(BaseModel):
+    serial: int = Field(description="Rises with each new sketch.")
+    pose: Spot | None = Field(description="On the sketch.")
+    problem: str
+
+    @classmethod
+    def of(cls, home: Home) -> "MappingState | None":
+        mapping, report = home.mapping, home.service.report
+        if mapping is None:
+            return None
+        pose = report and mapping.pose_at(report.odometry)
+        return cls(serial=mapping.serial, pose=Spot.of(pose) if pose else None, problem=mapping.problem)
+
+
+class SketchEntry(BaseModel):
+    picture: str | None = Field(None, description="A data URL.")
+    bounds: tuple[float, float, float, float] | None = None
+    floor_m2: float = 0.0
+    track: Points = []
+
+
+class NewFloor(Settings):
+    name: Title = "Home"
+
+
+async def _mapping(home: HomeSetup) -> MappingDrive:
+    if home.mapping is None:
+        raise ApiError(404, "not_mapping", "No mapping drive is under way.")
+    return home.mapping
+
+
+Mapping = Annotated[MappingDrive, Depends(_mapping)]
+
+
+@router.post("/drive", status_code=204)
+async def drive(control: Control, service: Service) -> None:
+    """An attendant holds a control down. Repeat it ten times a second: it holds for 0.35 s. Zeros release it."""
+    if service.trips.current and (control.ahead or control.left):
+        raise ApiError(409, "on_a_trip", "The chair is on a trip. Stop that first.")
+    if service.report is None:
+        raise ApiError.refused(Refusal(service.absence))
+    service.send(Attend(control.ahead, control.left))
+
+
+@router.post("/mapping", status_code=204)
+async def begin(home: HomeSetup) -> None:
+    """From now on, all that the chair sees goes into a new map, whoever drives it. One that is under way goes on."""
+    if not home.service.chair.lasers:
+        raise ApiError(409, "no_laser", "Mapping needs a laser, and this chair has none.")
+    if home.service.report is None:
+        raise ApiError.refused(Refusal(Event.INTERRUPTED))
+    if home.mapping is None:
+        home.begin_mapping()
+
+
+@router.get("/mapping")
+async def sketch(mapping: Mapping) -> SketchEntry:
+    if (drawn := mapping.sketch) is None:
+        return SketchEntry()
+    return SketchEntry(
+        picture=data_url(drawn.picture),
+        bounds=drawn.bounds,
+        floor_m2=round(drawn.floor_m2, 1),
+        track=thinned(drawn.track, 2000),
+    )
+
+
+@router.post("/mapping/finish", status_code=201)
+async def finish(floor: NewFloor, mapping: Mapping, home: HomeSetup) -> WholeMap:
+    """Stores the map as a new floor. Mark its stairs and glass before it is put in use."""
+    return await asyncio.to_thread(WholeMap.whole, await home.keep_mapping(mapping, floor.name), home.service.chair)
+
+
+@router.delete("/mapping", status_code=204)
+async def discard(home: HomeSetup) -> None:
+    home.end_mapping()

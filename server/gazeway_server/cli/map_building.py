@@ -1,0 +1,64 @@
+"""`gazeway map build`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gazeway_server.cli import options
+from gazeway_server.cli.map_files import OutOption, require_map_suffix, save_floors
+
+
+def build(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A CARMEN log (also gzipped), or a ROS 1 or ROS 2 bag.")],
+    out: OutOption,
+    poses: Annotated[Path | None, typer.Option(metavar="CSV", help="Gets scan,t,x,y,theta for each scan.")] = None,
+    plot: options.PlotOption = None,
+    resolution: Annotated[
+        float | None, typer.Option(min=0.01, max=0.5, metavar="M", help="0.025 for a home, else 0.05 or more.")
+    ] = None,
+    scan_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")] = None,
+    odom_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")] = None,
+    laser: Annotated[
+        str | None, typer.Option(metavar="X,Y,THETA", help="The laser's mounting, instead of the log's.")
+    ] = None,
+    reflector_intensity: Annotated[
+        float | None, typer.Option(min=1e-6, metavar="I", help="What a reflector sends back, to find them.")
+    ] = None,
+) -> None:
+    """Make a map from the odometry and scans of a drive."""
+    from gazeway.files.writing import replacing
+    from gazeway.geometry import Pose
+    from gazeway.logs.opening import open_log
+    from gazeway.logs.recording import Choices
+    from gazeway.mapping.glance import Glance, reflectors_in
+    from gazeway.mapping.survey import Survey
+    from gazeway.perception.view import View
+    from gazeway.world.plot import Plot
+    from gazeway_server.cli.progress import announce_compiling, progress_bar
+
+    require_map_suffix(out)
+    options.require_distinct(log, out, out.with_suffix(".pgm"), poses, plot)
+    mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
+    recording, survey, spots = open_log(log, Choices(scan_topic, odom_topic, mounting)), Survey(), []
+    announce_compiling()
+    with progress_bar() as bar:
+        task = bar.add_task("Mapping", total=1.0)
+        for scan, odometry in recording.sweeps():
+            spots.append(
+                (scan.t, survey.add(Glance(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
+            )
+            bar.update(task, completed=recording.share_read)
+        plan = survey.plan(out.stem[:80], resolution)
+    options.print_notes(recording.notes)
+    save_floors([plan], out)
+    if poses:
+        with replacing(poses) as file:
+            file.write("scan,t,x,y,theta\n")
+            for number, (t, spot) in enumerate(spots):
+                file.write("{},{:.6f},{:.4f},{:.4f},{:.5f}\n".format(number, t, *survey.pose_of(spot)))
+    if plot:
+        picture = Plot(plan.grid)
+        picture.line(survey.track, width=1)
+        picture.save(plot, f"From {len(spots)} scans. Green: the track.")
+    print("A laser sees neither stairs nor glass: mark them as keep-out zones on /setup before anyone rides.")

@@ -1,0 +1,153 @@
+"""The home's floors. A floor is a name, with the maps that are its versions."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from itertools import count
+from typing import NamedTuple
+
+from sqlalchemy import delete, func, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from gazeway.geometry import Pose
+from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.database.map_rows import digest_of, plan_of, row_of
+from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
+
+_CHOSEN, _WORLDS, _LAST = "chosen_maps", "simulated_worlds", "last"
+
+
+@dataclass(frozen=True)
+class StoredMap:
+    id: int
+    version: int
+    plan: FloorPlan
+    place_ids: tuple[int, ...]
+
+
+class Version(NamedTuple):
+    id: int
+    name: str
+    version: int
+    created_at: datetime
+
+
+class Floors:
+    def __init__(self, transaction: Callable[[], AbstractContextManager[Session]]) -> None:
+        self._transaction = transaction
+
+    def versions(self) -> list[Version]:
+        """The oldest first."""
+        with self._transaction() as session:
+            rows = session.execute(
+                select(MapRow.id, MapRow.name, MapRow.version, MapRow.created_at).order_by(MapRow.id)
+            )
+            return [
+                Version(number, name, version, t.replace(tzinfo=t.tzinfo or UTC)) for number, name, version, t in rows
+            ]
+
+    def get(self, map_id: int) -> StoredMap | None:
+        with self._transaction() as session:
+            return _stored(row) if (row := session.get(MapRow, map_id)) else None
+
+    def keep(self, plan: FloorPlan) -> StoredMap:
+        """As its floor's next version, unless the very same map is stored already."""
+        with self._transaction() as session:
+            return _same(session, plan) or _added(session, plan)
+
+    def add_floors(self, plans: list[FloorPlan]) -> list[StoredMap]:
+        """Each as a floor of its own, numbered if its name is taken, unless the very same map is stored already."""
+        with self._transaction() as session:
+            stored = []
+            for plan in plans:
+                taken = set(session.scalars(select(MapRow.name).distinct()))
+                names = (f"{plan.name[:75]} {number}" if number > 1 else plan.name for number in count(1))
+                name = next(name for name in names if name not in taken)
+                stored.append(_same(session, plan) or _added(session, replace(plan, name=name)))
+            return stored
+
+    def add_version(self, plan: FloorPlan, after: int) -> StoredMap | None:
+        """None if `after` is no longer the floor's newest map."""
+        try:
+            with self._transaction() as session:
+                versions = select(MapRow).where(MapRow.name == plan.name).order_by(MapRow.version.desc())
+                newest = session.scalar(versions.limit(1))
+                if newest is None or newest.id != after:
+                    return None
+                return (
+                    _stored(newest) if newest.digest == digest_of(plan) else _added(session, plan, newest.version + 1)
+                )
+        except IntegrityError:
+            return None
+
+    def remove(self, name: str) -> bool:
+        """With all its versions. It stays if a trip ran on it, or a simulated chair needs it as its world."""
+        with self._transaction() as session:
+            ids, worlds = list(session.scalars(select(MapRow.id).where(MapRow.name == name))), _value(session, _WORLDS)
+            if set(ids) & set(worlds.values()) or session.scalar(select(TripRow.id).where(TripRow.map_id.in_(ids))):
+                return False
+            for table in (PlaceRow, ReflectorRow, LastPoseRow):
+                session.execute(delete(table).where(table.map_id.in_(ids)))
+            session.execute(delete(MapRow).where(MapRow.name == name))
+            chosen = {
+                key: one for key, one in _value(session, _CHOSEN).items() if not {key, str(one)} & set(map(str, ids))
+            }
+            session.merge(ValueRow(name=_CHOSEN, value=chosen))
+            session.merge(ValueRow(name=_WORLDS, value={key: one for key, one in worlds.items() if key != name}))
+            return True
+
+    def last_pose(self, name: str) -> Pose | None:
+        """On the newest version that has one."""
+        with self._transaction() as session:
+            rows = select(LastPoseRow).join(MapRow).where(MapRow.name == name).order_by(MapRow.version.desc())
+            return Pose(row.x, row.y, row.theta) if (row := session.scalar(rows.limit(1))) else None
+
+    def chosen(self, instead_of: str) -> StoredMap | None:
+        return self._named_in(_CHOSEN, instead_of)
+
+    def choose(self, map_id: int, instead_of: str | None = None) -> None:
+        """`instead_of` tells which map the server was started with: the next such start gets this one."""
+        with self._transaction() as session:
+            changes = {_LAST: map_id} | ({} if instead_of is None else {instead_of: map_id})
+            session.merge(ValueRow(name=_CHOSEN, value=_value(session, _CHOSEN) | changes))
+
+    def world_of(self, name: str) -> StoredMap | None:
+        """Where a simulated chair truly was when it mapped this floor."""
+        return self._named_in(_WORLDS, name)
+
+    def keep_world(self, name: str, map_id: int) -> None:
+        with self._transaction() as session:
+            session.merge(ValueRow(name=_WORLDS, value=_value(session, _WORLDS) | {name: map_id}))
+
+    def home(self) -> list[FloorPlan]:
+        """The map that was last in use, and the newest of each other floor."""
+        last, newest = self.chosen(_LAST), {version.name: version.id for version in self.versions()}
+        others = (self.get(map_id) for name, map_id in newest.items() if not last or name != last.plan.name)
+        return [stored.plan for stored in (last, *others) if stored]
+
+    def _named_in(self, name: str, key: str) -> StoredMap | None:
+        with self._transaction() as session:
+            map_id = _value(session, name).get(key)
+        return None if map_id is None else self.get(map_id)
+
+
+def _value(session: Session, name: str) -> dict[str, int]:
+    return (row.value or {}) if (row := session.get(ValueRow, name)) else {}
+
+
+def _same(session: Session, plan: FloorPlan) -> StoredMap | None:
+    row = session.scalar(select(MapRow).where(MapRow.digest == digest_of(plan)).order_by(MapRow.id).limit(1))
+    return _stored(row) if row else None
+
+
+def _added(session: Session, plan: FloorPlan, version: int | None = None) -> StoredMap:
+    latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
+    session.add(row := row_of(plan, version or (latest or 0) + 1))
+    session.flush()
+    return _stored(row)
+
+
+def _stored(row: MapRow) -> StoredMap:
+    return StoredMap(row.id, row.version, plan_of(row), tuple(place.id for place in row.places))

@@ -1,0 +1,100 @@
+"""The stored floors, and which of them the chair is on."""
+
+import asyncio
+from functools import lru_cache
+
+from gazeway.chair import Chair
+from gazeway.errors import GazewayError
+from gazeway.geometry import Pose
+from gazeway.methods import require_methods
+from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.store import Store
+from gazeway_server.service import ChairService
+from gazeway_server.setup import jobs
+from gazeway_server.setup.mapping import MappingDrive
+from gazeway_server.setup.workshop import Workshop
+
+_IDLE_SECONDS = 300.0
+
+
+def starting_map(store: Store, plan: FloorPlan, chair: Chair, is_given: bool) -> tuple[StoredMap, str]:
+    """A choice on /setup outlasts a restart with the same --map, or with none. Also returns that choice's key."""
+    key = str(store.keep_map(plan).id) if is_given else ""
+    stored = store.floors.chosen(key) or store.keep_map(plan)
+    try:
+        require_methods(stored.plan, chair)
+    except GazewayError as error:
+        if not store.floors.chosen(key):
+            raise
+        raise GazewayError(f"{error}; it was chosen on /setup, so start as before and choose another") from error
+    store.floors.choose(stored.id)
+    return stored, key
+
+
+class Home:
+    def __init__(self, store: Store, service: ChairService, key: str) -> None:
+        self.floors, self.workshop, self.service = store.floors, Workshop(_IDLE_SECONDS), service
+        self.mapping: MappingDrive | None = None
+        self._store, self._key = store, key
+        self._get = lru_cache(maxsize=2)(store.floors.get)
+
+    def close(self) -> None:
+        self.workshop.close()
+        if self.mapping:
+            self.mapping.close()
+
+    async def map(self, map_id: int) -> StoredMap | None:
+        if map_id == self.service.stored_map.id:
+            return self.service.stored_map
+        if (stored := await asyncio.to_thread(self._get, map_id)) is None:
+            self._get.cache_clear()
+        return stored
+
+    async def pose_on(self, stored: StoredMap) -> Pose | None:
+        """Where the chair last stood on any version of this floor."""
+        if stored.plan.name == self.service.plan.name:
+            return self.service.trips.last_pose
+        return await asyncio.to_thread(self.floors.last_pose, stored.plan.name)
+
+    async def remove(self, name: str) -> bool:
+        is_removed = await asyncio.to_thread(self.floors.remove, name)
+        self._get.cache_clear()
+        return is_removed
+
+    async def use(self, stored: StoredMap) -> bool:
+        """False if the chair is not at rest."""
+        service = self.service
+        if stored.id == service.stored_map.id:
+            return True
+        if self.mapping or not service.is_at_rest:
+            return False
+        last_pose = await self.pose_on(stored)
+        world = None if service.chair.drive.is_real else await asyncio.to_thread(self.floors.world_of, stored.plan.name)
+        await self.workshop.run(jobs.require_usable, stored.plan, service.chair, last_pose)
+        if self.mapping or not service.is_at_rest:
+            return False
+        service.change_map(stored, world or stored, last_pose)
+        await asyncio.to_thread(self.floors.choose, stored.id, self._key)
+        await service.worker.until_replaced()
+        return True
+
+    def begin_mapping(self) -> None:
+        report = self.service.report
+        self.mapping = MappingDrive((report.truth.pose, report.odometry) if report and report.truth else None)
+        self.service.send_glances_to(self.mapping.add)
+
+    def end_mapping(self) -> None:
+        self.service.send_glances_to(None)
+        mapping, self.mapping = self.mapping, None
+        if mapping:
+            mapping.close()
+
+    async def keep_mapping(self, mapping: MappingDrive, name: str) -> StoredMap:
+        plan, pose = await mapping.plan(name)
+        (stored,) = await asyncio.to_thread(self.floors.add_floors, [plan])
+        await asyncio.to_thread(self._store.keep_pose, stored.id, pose)
+        if not self.service.chair.drive.is_real:
+            await asyncio.to_thread(self.floors.keep_world, stored.plan.name, self.service.world.id)
+        self.end_mapping()
+        return stored

@@ -1,0 +1,102 @@
+/** @import {Preview, StoredMap} from "./requests.js" */
+
+import { byId, field, html, setText, svg } from "../dom.js";
+import { attempt } from "./notices.js";
+import { requests } from "./requests.js";
+import { Viewport } from "./viewport.js";
+
+/** @type {Record<string, number>} */
+const METRES_IN = { m: 1, cm: 0.01, mm: 0.001, ft: 0.3048, in: 0.0254 };
+
+/** @param {(floors: StoredMap[]) => Promise<void>} onImport */
+export function offerImport(onImport) {
+  const dialog = /** @type {HTMLDialogElement} */ (byId("importer"));
+  const [drawing, ruler] = [svg("g"), svg("path", { class: "ruler" })];
+  const view = new Viewport(byId("preview"), byId("preview").appendChild(svg("g", {}, drawing, ruler)), false);
+  /** @type {Preview | null} */
+  let preview = null;
+  /** @type {number[] | null} */
+  let marked = null;
+
+  const files = () => [...(field("files").files ?? [])];
+  const chosenLayers = () => [...byId("layers").querySelectorAll("input")].filter((box) => box.checked).map((box) => box.value);
+
+  /** @param {string} text @param {unknown} [isRefusal] */
+  function say(text, isRefusal) {
+    setText(byId("import-hint"), text);
+    byId("import-hint").classList.toggle("warning", Boolean(isRefusal));
+  }
+
+  function drawLayers() {
+    const lines = (preview?.layers ?? []).filter(({ name }) => chosenLayers().includes(name)).flatMap((layer) => layer.lines);
+    const [xs, ys] = [lines.flatMap(([x1, , x2]) => [x1, x2]), lines.flatMap(([, y1, , y2]) => [-y1, -y2])];
+    drawing.replaceChildren(svg("path", { class: "lines", d: lines.map(([x1, y1, x2, y2]) => `M${x1} ${-y1}L${x2} ${-y2}`).join("") }));
+    const margin = 0.03 * (Math.max(...xs) - Math.min(...xs));
+    if (lines.length) view.fit([Math.min(...xs) - margin, Math.min(...ys) - margin, Math.max(...xs) + margin, Math.max(...ys) + margin]);
+  }
+
+  /** @param {Preview | null} next */
+  function show(next) {
+    [preview, marked] = [next, null];
+    ruler.removeAttribute("d");
+    byId("preview-card").hidden = !(next?.picture || next?.layers.length);
+    byId("length-field").hidden = !next?.picture;
+    byId("units-field").hidden = !next || !(next.picture || files().some(({ name }) => /\.(dxf|txt|csv|dat|tsv|seg|poly)$/i.test(name)));
+    byId("page-field").hidden = !files().some(({ name }) => /\.pdf$/i.test(name));
+    field("units").value = next?.picture ? "m" : (next?.units ?? "");
+    byId("layers").replaceChildren(...(next?.layers ?? []).map(({ name, is_suggested }) => {
+      const box = Object.assign(document.createElement("input"), { type: "checkbox", value: name, checked: is_suggested, onchange: drawLayers });
+      return html("label", "tick", box, name);
+    }));
+    drawLayers();
+    say(next?.picture ? "Drag along something long whose length you know, and type that length. Scroll to zoom." : next?.layers.length ? "Tick the layers that hold walls and fixed furniture." : "");
+    if (!next?.picture || !next.size) return;
+    drawing.replaceChildren(svg("image", { href: next.picture, width: next.size[0], height: next.size[1] }));
+    view.fit([0, 0, ...next.size]);
+  }
+
+  async function look() {
+    show(null);
+    if (!files().length) return;
+    say("Reading…");
+    show(await requests.preview(files(), field("page").value));
+  }
+
+  async function importFiles() {
+    const [units, typed] = [field("units").value, Number(field("length").value.replace(",", "."))];
+    if (!files().length) return say("Choose a file first.", true);
+    if (preview?.picture && !(marked && typed > 0)) return say("A picture has no scale: drag along a known length, and type it as a number.", true);
+    if (preview?.layers.length && !chosenLayers().length) return say("Tick at least one layer.", true);
+    const scale = marked ? ["length", `${marked},${typed * METRES_IN[units || "m"]}`] : ["units", units];
+    const fields = [scale, ["name", field("floor-name").value.trim()], ["page", field("page").value], ...chosenLayers().map((name) => ["layers", name])];
+    say("Importing…");
+    const floors = await requests.importMaps(files(), fields);
+    dialog.close();
+    await onImport(floors);
+  }
+
+  view.onDrag((from) => ({
+    move(to) {
+      if (!preview?.picture) return view.pan(from, to);
+      marked = [from.x, from.y, to.x, to.y];
+      ruler.setAttribute("d", `M${from.x} ${from.y}L${to.x} ${to.y}`);
+    },
+    end: () => marked && field("length").focus(),
+  }));
+  field("files").onchange = () => {
+    field("page").value = "1";
+    attempt(look, say);
+  };
+  field("page").onchange = () => attempt(look, say);
+  byId("do-import").onclick = () => attempt(importFiles, say);
+  field("length").onkeydown = (event) => {
+    if (event.key === "Enter") attempt(importFiles, say);
+  };
+  byId("cancel-import").onclick = () => dialog.close();
+
+  return () => {
+    for (const id of ["files", "length", "floor-name"]) field(id).value = "";
+    show(null);
+    dialog.showModal();
+  };
+}
