@@ -24,6 +24,7 @@ NAMES = (
     "gaze",
     "methods",
     "hardware",
+    "mapping",
 )
 
 

@@ -13,7 +13,7 @@ from gazeway.perception.percept import Perception
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 
-_ROUND = [(Twist(0.3, 0), 7), (Twist(0, 0.5), math.pi / 0.5), (Twist(0.3, 0), 7), (Twist(0, -0.5), math.pi / 0.5)]
+ROUND = [(Twist(0.3, 0), 7), (Twist(0, 0.5), math.pi / 0.5), (Twist(0.3, 0), 7), (Twist(0, -0.5), math.pi / 0.5)]
 
 
 def wrong_profile(chair: Chair, seed: int) -> Chair:
@@ -27,7 +27,7 @@ def wrong_profile(chair: Chair, seed: int) -> Chair:
 
 def recorded_drive(simulator: Simulator, rounds: int = 6) -> dict[str, list[Sweep]]:
     perception, drives = Perception(), defaultdict(list)
-    for twist, seconds in _ROUND * rounds:
+    for twist, seconds in ROUND * rounds:
         for cycle in range(round((seconds + 1) / CYCLE)):
             for scan, odometry in perception.update(simulator.read(), simulator.now).scans:
                 drives[scan.sensor].append(Sweep(scan, odometry))

@@ -65,8 +65,7 @@ def import_picture(page, folder):
     expect(page.locator("#preview image")).to_be_visible()
     click(page, "Import")
     expect(page.locator("#import-hint")).to_contain_text("no scale")
-    to_screen = "([x, y]) => { const p = new DOMPoint(x, y).matrixTransform(preview.firstChild.getScreenCTM()); return [p.x, p.y]; }"
-    drag(page, *(page.evaluate(to_screen, pixel(x, 6)) for x in (0, 9)))
+    drag(page, *(on_screen(page, *pixel(x, 6), "preview") for x in (0, 9)))
     page.get_by_label("Length of the marked line").fill("9,0")
 
 
@@ -92,10 +91,10 @@ def test_from_a_picture_to_an_arrived_trip(page, server, tmp_path):
     assert {area["kind"] for area in server.api.get("/map").json()["areas"]} == {"room", "keep_out"}
 
 
-def hold(page, server, key, until):
-    page.keyboard.down(key)
-    wait_for(lambda: until(server.api.get("/frame").json()))
-    page.keyboard.up(key)
+def hold(server, device, until, *key):
+    device.down(*key)
+    wait_for(lambda: until(server.state()))
+    device.up(*key)
     wait_for(lambda: not server.state()["is_moving"])
 
 
@@ -103,8 +102,9 @@ def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     start = server.state()["pose"]
     click(page, "Map by driving")
     expect(page.locator("#mapped")).to_contain_text("of floor so far")
-    hold(page, server, "ArrowUp", lambda frame: "way_blocked" in str(frame["events"]))
-    hold(page, server, "ArrowDown", lambda frame: math.dist(*((pose["x"], pose["y"]) for pose in (frame["pose"], start))) < 0.3)
+    hold(server, page.keyboard, lambda state: "way_blocked" in str(state["events"]), "ArrowUp")
+    button(page, "Back").hover()
+    hold(server, page.mouse, lambda state: state["pose"]["y"] > start["y"] - 0.3)
     assert_accessible(page)
     with server.heartbeats():
         assert server.outcome(server.start_trip(place="Kitchen")) == "arrived"

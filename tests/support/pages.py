@@ -13,11 +13,11 @@ def says(page, headline):
     expect(page.get_by_role("heading", level=1)).to_have_text(headline)
 
 
-def on_screen(page, x, y):
+def on_screen(page, x, y, drawing="plan"):
     return page.evaluate(
-        "([x, y]) => { const p = new DOMPoint(x, y).matrixTransform(document.querySelector('#plan g').getScreenCTM());"
+        "([x, y, g]) => { const p = new DOMPoint(x, y).matrixTransform(document.querySelector(g).getScreenCTM());"
         " return [p.x, p.y]; }",
-        [x, y],
+        [x, y, f"#{drawing} g"],
     )
 
 

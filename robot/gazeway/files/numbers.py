@@ -7,7 +7,8 @@ from gazeway.errors import GazewayError
 from gazeway.files.text import parse_number
 
 _BETWEEN = re.compile(r"\s*[;|]\s*|,?\s+")
-_NUMBER = re.compile(r"[+\-\N{MINUS SIGN}]?[.,]?\d")
+_NUMBER = re.compile(r"[+\-\N{MINUS SIGN}]?[.,]?\d[\d.,e+-]*|nan|inf|n/a|#.*", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*")  # but not a spreadsheet's #DIV/0!
 _MOST_TITLE_LINES = 20
 
 
@@ -15,12 +16,12 @@ def number_rows(path: Path, text: str) -> list[tuple[int, list[float]]]:
     """Each with its line's number. Lines of words may come before the first."""
     rows, titles = list[tuple[int, list[float]]](), 0
     for line, content in enumerate(text.split("\n"), 1):
-        if words := words_of(content.partition("#")[0]):
+        if words := words_of(_COMMENT.sub("", content)):
             try:
                 rows.append((line, [parse_number(word) for word in words]))
             except ValueError:
                 titles += 1
-                if rows or all(map(_NUMBER.match, words)):
+                if rows or 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words):
                     raise GazewayError(
                         f"{path}, line {line}: {content.strip()[:40]!r} is not a row of numbers"
                     ) from None
@@ -33,5 +34,7 @@ def number_rows(path: Path, text: str) -> list[tuple[int, list[float]]]:
 
 def words_of(line: str) -> list[str]:
     """A comma is a decimal mark only where something else stands between the numbers."""
+    if line.count(",") >= 3 and not re.search(r"\d[\s;|]+[+-]?\d", line):
+        return [word.strip(' "') for word in line.split(",") if word.strip()]
     words = [word for word in _BETWEEN.split(line.replace('"', "").strip()) if word.strip(",")]
     return [word for word in words[0].split(",") if word] if len(words) == 1 else words

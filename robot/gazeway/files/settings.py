@@ -39,5 +39,6 @@ def validate(values: Any, model: type[Model], source: str) -> Model:
         fault = error.errors()[0]
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
         plain = {"extra_forbidden": "there is no such setting", "missing": "this setting is missing"}
+        plain["string_pattern_mismatch"] = "this text has a character that it may not have, or is of the wrong form"
         cause = plain.get(fault["type"], fault["msg"].removeprefix("Value error, "))
         raise GazewayError(": ".join(filter(None, [source, key, cause[0].lower() + cause[1:]]))) from error

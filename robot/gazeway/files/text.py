@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 from pathlib import Path
 
 import charset_normalizer
@@ -60,6 +61,16 @@ def read_text(path: Path, may_guess: bool = True, max_bytes: int = MAX_TEXT_BYTE
     if "\0" in text:
         raise GazewayError(f"{path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+
+
+def require_legible(path: Path) -> None:
+    """For names that people will read. Only a Western code page can be guessed well enough."""
+    data = path.read_bytes()
+    try:
+        data.decode(unicode_encoding(data))
+    except UnicodeDecodeError:
+        if re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", data):
+            raise GazewayError(f"{path} is in a code page that cannot be told; save it as UTF-8") from None
 
 
 def parse_number(text: str) -> float:

@@ -12,7 +12,7 @@ from gazeway.errors import GazewayError
 from gazeway.files.archive import Archive
 from gazeway.world import home_file
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.loading import DESCRIPTIONS, KINDS, PICTURES, READERS, TEXTS, vetted, with_files_beside
+from gazeway.world.loading import BESIDE, DESCRIPTIONS, KINDS, PICTURES, READERS, TEXTS, vetted, with_files_beside
 from gazeway.world.readers.marks import read_marks
 from gazeway.world.readers.mask import masked
 from gazeway.world.readers.options import ImportOptions
@@ -80,9 +80,7 @@ def sorted_out(files: Sequence[Path]) -> Sorted:
     if len(maps) != 1:
         found = f"these are {len(maps)}: {', '.join(file.name for file in maps)}" if maps else "none of these is one"
         raise GazewayError(f"give one map at a time, with its picture, mask, places and reflectors; {found}")
-    beside = {
-        maps[0].with_suffix(suffix) for suffix in (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")
-    }
+    beside = {maps[0].with_suffix(suffix) for suffix in BESIDE}
     masks, marks = _without_pictures(masks), [file for file in texts if file != maps[0]]
     return Sorted(maps[0], *([file for file in some if file not in beside] for some in (masks, marks)))
 

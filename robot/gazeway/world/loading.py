@@ -25,6 +25,7 @@ from gazeway.world.readers.signals import signals_beside
 PICTURES = (".png", ".bmp", ".pgm", ".ppm", ".pbm", ".gif", ".tif", ".tiff", ".jpg", ".jpeg")
 DESCRIPTIONS = (".yaml", ".yml")
 TEXTS = (".txt", ".csv", ".tsv", ".dat", ".seg", ".poly")
+BESIDE = (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")
 KINDS = "a picture, a PDF, a ROS .yaml, a .dxf, an ARIA .map, a .txt of walls, a drawn .toml or a .gazeway home"
 
 _BUNDLED = bundled_folder(gazeway.__file__, "maps", "maps")

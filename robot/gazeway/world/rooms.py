@@ -14,7 +14,7 @@ from gazeway.world.layers import MOST_CORNERS
 from gazeway.world.lines import shape_of
 
 _WIDEST_DOOR, _NARROWEST_ROOM = 1.45, 1.1
-_LARGEST_FURNITURE = 2.3  # along its longer side
+_LARGEST_FURNITURE, _LARGEST_CLUTTER = 2.3, 0.8  # along the longer side
 _SMALLEST_ROOM_M2, _MOST_ROOMS = 2.0, 300
 _CELL = 0.05
 
@@ -47,8 +47,9 @@ def _without_furniture(grid: Grid) -> Array:
     """What stands free within a room does not divide it."""
     is_open = (grid.cells == FREE) | (grid.cells == KEEP_OUT)
     labels, _ = ndimage.label(~is_open, np.ones((3, 3)))
-    sides = [max(labels[box].shape) * grid.resolution for box in ndimage.find_objects(labels)]
-    return np.r_[True, np.array(sides) < _LARGEST_FURNITURE][labels]
+    sides = np.reshape([labels[box].shape for box in ndimage.find_objects(labels)], (-1, 2)) * grid.resolution
+    is_solid = np.bincount(labels.ravel())[1:] * grid.resolution**2 > 0.4 * sides.max(axis=1)  # unlike a piece of wall
+    return np.r_[True, sides.max(axis=1) < np.where(is_solid, _LARGEST_FURNITURE, _LARGEST_CLUTTER)][labels]
 
 
 def _outline(shape: shapely.Geometry) -> list[tuple[float, float]]:

@@ -87,6 +87,7 @@ def _open(path: Path) -> Any:
     if start.startswith(b"AC10"):
         raise GazewayError(f"{path} is a DWG file; save it as DXF")
     text = None if start == _BINARY else read_text(path, max_bytes=MAX_DRAWING_BYTES).strip() + "\n"
+    text = "\n".join(map(str.rstrip, text.split("\n"))) if text and " \n" in text else text
     if text and not re.search(r"^\s*0\s+SECTION\s", text[:10_000], re.MULTILINE):
         raise GazewayError(f"{path} is not a DXF drawing")
     if text and not text.endswith("EOF\n"):

@@ -17,7 +17,7 @@ from gazeway.world.readers.ros import UNKNOWN_GREY
 
 _CELL = 0.0201  # finer pixels are joined, up to this size
 _INK = 0.62  # of the paper's lightness
-_SMALLEST_SIDE = 1.0
+_SMALLEST_SIDE, _LARGEST_LETTER = 1.0, 0.5
 
 
 def pixels_of(path: Path, page: int) -> tuple[Array, float]:
@@ -39,8 +39,16 @@ def read_floor_picture(path: Path, options: ImportOptions) -> FloorPlan:
         raise GazewayError(f"{path} shows no walls: they must be dark, on a light ground")
     rim = np.r_[cells[0], cells[-1], cells[:, 0], cells[:, -1]]
     if (rim == UNKNOWN).mean() < 0.5:  # else the picture says for itself what is outside
-        cells[~indoors(cells != FREE, resolution) & (cells == FREE)] = UNKNOWN
+        walls = _without_letters(cells != FREE, resolution)
+        cells[~indoors(walls, resolution) & ~walls] = UNKNOWN
     return FloorPlan(path.stem, cells, resolution, Pose())
+
+
+def _without_letters(marks: Array, resolution: float) -> Array:
+    """A caption beside the house must not fence in any floor."""
+    labels, _ = ndimage.label(marks, np.ones((3, 3)))
+    sides = np.array([max(labels[box].shape) for box in ndimage.find_objects(labels)])
+    return np.r_[False, sides * resolution > _LARGEST_LETTER][labels]
 
 
 def _cells_of(pixels: Array) -> Array:

@@ -8,7 +8,7 @@ from gazeway.errors import GazewayError
 from gazeway.files.numbers import number_rows, words_of
 from gazeway.files.settings import validate
 from gazeway.files.table import numbers_of, read_cells, read_table, require_once, text_of
-from gazeway.files.text import read_text
+from gazeway.files.text import read_text, require_legible
 from gazeway.world.layers import Layers
 from gazeway.world.readers.options import ImportOptions
 from gazeway.world.readers.outlines import metres_per_unit
@@ -24,6 +24,7 @@ def read_marks(path: Path) -> Layers:
 
 def read_places(path: Path) -> Layers:
     header, rows = read_cells(path, ["name", "x", "y"])
+    require_legible(path)
     require_once(path, header, ("name", "x", "y", "icon", *_ANGLES))
     places: list[dict[str, Any]] = []
     for where, cells in rows:

@@ -8,6 +8,7 @@ import shapely
 
 from gazeway.errors import GazewayError
 from gazeway.files.numbers import number_rows
+from gazeway.files.table import read_table
 from gazeway.files.text import read_text
 from gazeway.geometry import Pose
 from gazeway.world.floor_plan import FloorPlan
@@ -17,6 +18,7 @@ from gazeway.world.readers.options import METRES_IN, ImportOptions
 from gazeway.world.readers.strokes import blank_grid, plan_of_walls, require_few
 
 _UNITS = re.compile(r"\bunits?\W{0,6}(mm|cm|m|in|ft)\b|[\[(](mm|cm|m|in|ft)[\])]", re.IGNORECASE)
+_ENDS, _HEADER = ("x1", "y1", "x2", "y2"), re.compile(r"^[^#\n]*\bx2\b", re.IGNORECASE | re.MULTILINE)
 _WALL = 0.1
 
 
@@ -29,7 +31,10 @@ def metres_per_unit(text: str, options: ImportOptions) -> float:
 def read_outlines(path: Path, options: ImportOptions) -> FloorPlan:
     text = read_text(path)
     require_few(path, text.count("\n"))
-    rows, scale = number_rows(path, text), metres_per_unit(text, options)
+    scale = metres_per_unit(text, options)
+    if _HEADER.search(text[:4000]):
+        return plan_of_walls(path, scale * np.array([[row[name] for name in _ENDS] for row in read_table(path, _ENDS)]))
+    rows = number_rows(path, text)
     first = len(rows[0][1])
     for line, numbers in rows:
         if len(numbers) % 2 or (len(numbers) != first if first <= 4 else len(numbers) < 6):

@@ -103,7 +103,7 @@ export class Floors {
     if (!map) return;
     const names = [...new Set(this.#versions.map(({ name }) => name))];
     const versions = this.#versions.filter(({ name }) => name === map.name).reverse();
-    const when = (/** @type {string} */ time) => new Date(time).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+    const when = (/** @type {string} */ time) => new Date(time).toLocaleString([], { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
     byId("floor").replaceChildren(...names.map((name) => new Option(name === this.#inUse?.name ? `${name} (in use)` : name, name, false, name === map.name)));
     byId("version").replaceChildren(...versions.map(({ id, version, created_at, in_use }) => new Option(`${version}${in_use ? " (in use)" : ""}, ${when(created_at)}`, String(id), false, id === map.id)));
     const [width, height] = [0, 1].map((axis) => (map.bounds[axis + 2] - map.bounds[axis] - 1).toFixed(1));

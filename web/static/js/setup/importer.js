@@ -81,7 +81,11 @@ export function offerImport(onImport) {
       marked = [from.x, from.y, to.x, to.y];
       ruler.setAttribute("d", `M${from.x} ${from.y}L${to.x} ${to.y}`);
     },
-    end: () => marked && field("length").focus(),
+    end() {
+      if (!marked) return;
+      say("Now type how long that is.");
+      field("length").focus();
+    },
   }));
   field("files").onchange = () => {
     field("page").value = "1";

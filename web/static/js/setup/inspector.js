@@ -55,7 +55,7 @@ export function offerInspector(draft) {
         const kind = "kind" in entry ? entry.kind : layer;
         const chip = html("button", "", layer === "places" ? entry.name : [TITLES[kind], entry.name].filter(Boolean).join(": "));
         chip.onclick = () => draft.choose({ layer, index });
-        return kind in TITLES ? [chip] : [];
+        return kind in TITLES && (entry.name || kind !== "room") ? [chip] : [];
       }),
     );
     byId("places").replaceChildren(...named);

@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from benchmarks.layouts import home
+from gazeway.chair import Chair
+from gazeway.errors import GazewayError
+from gazeway.geometry import Pose
+from gazeway.world.editing import Edit, Stroke, edited, lettering
+from gazeway.world.floor_plan import Place
+from gazeway.world.grid import FREE, OCCUPIED
+from gazeway.world.rooms import suggest_rooms
+from gazeway_server.setup.checking import check_plan
+from support.maps import two_rooms
+
+
+def painted(plan, paint, width, *points):
+    return edited(plan, Edit(strokes=[Stroke(paint=paint, width=width, points=points)]))
+
+
+@pytest.mark.parametrize("yaw", [0, 0.7])
+def test_strokes_land_where_they_are_drawn_also_beyond_the_sheet(yaw):
+    plan = replace(home((0, 0, 4, 3)), origin=Pose(-1, -1, yaw))
+    before = plan.cells.copy()
+    changed = painted(painted(plan, "floor", 1, (-6, -6), (0, 1)), "wall", 0.01, (-6, -6.2), (-6, -5.8))
+    assert [changed.grid.at(-5.7, -5.7), changed.grid.at(-6, -6)] == [FREE, OCCUPIED]
+    assert (plan.cells == before).all()
+    with pytest.raises(GazewayError, match="too far off"):
+        painted(plan, "wall", 0.1, (5000, 5000))
+
+
+def test_erased_furniture_is_no_longer_drawn_and_lettering_spares_walls(flat):
+    bed = next(area for area in flat.areas if area.look == "bed")
+    assert set(flat.areas) - set(painted(flat, "floor", 0.3, bed.shape.centroid.coords[0]).areas) == {bed}
+    room = home((0, 0, 4, 3))
+    cleaned = edited(
+        marked := painted(room, "wall", 0.05, (1, 1), (1.3, 1.3), (1.6, 1)), Edit(strokes=lettering(marked))
+    )
+    assert (cleaned.cells == room.cells).all()
+
+
+def test_each_place_of_the_flat_gets_a_room_of_its_own(flat):
+    rooms = [shapely.Polygon(room.corners) for room in suggest_rooms(flat.grid)]
+    homes = [[room.contains(shapely.Point(place.x, place.y)) for room in rooms].index(True) for place in flat.places]
+    assert sorted(homes) == list(range(6))
+
+
+@pytest.mark.parametrize("door", [0.6, 0.68, 0.8])
+def test_the_check_measures_doors_and_tries_places(door):
+    places = Place("Near", 2.0, 2.0), Place("Far", 6.0, 3.0), Place("Corner", 0.2, 0.2)
+    check = check_plan(replace(two_rooms(door, resolution=0.02), places=places), Chair(), Pose(2, 2, 0))
+    found = {finding.place: finding for finding in check.findings}
+    assert found.pop("Corner").kind == "no_room"
+    if door > 0.73:
+        assert not found and check.reachable_m2 > 0.95 * check.floor_m2
+    else:
+        assert found["Far"].kind == "too_narrow" and check.reachable_m2 == pytest.approx(15.8, abs=0.8)
+        assert (found[None].width, found[None].short_by) == pytest.approx((door, 0.73 - door), abs=0.011)
