@@ -2,18 +2,22 @@
 
 import math
 from itertools import pairwise
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gazeway.chair import Chair
 from gazeway.devices import board, cia402, ld06, rplidar, scip, whill_frames
 from gazeway.devices.clock import DeviceClock
 from gazeway.devices.odometer import Odometer
 from gazeway.devices.wifi import parse_iw, parse_nmcli
 from gazeway.drives import CanNode, DriveProfile
 from gazeway.geometry import Twist
+from gazeway.perception.readings import DriveStatus
+from gazeway.simulation.emulators.board import BoardEmulator
 
 LD06_FRAME = bytes.fromhex(
     "542C6808AB7EE000E4DC00E2D900E5D500E3D300E4D000E9CD00E4CA00E2C700E9C500E5C200E5C000E5BE823A1A50"
@@ -114,3 +118,23 @@ def test_an_odometer_counts_through_a_wrap_and_ignores_a_reset():
     for number, count in enumerate([65_450, 65_500, 14, 64, 20_000, 20_050]):
         odometry = odometer.add(0.02 * number, count, count)
     assert odometry.pose == pytest.approx((0.04, 0, 0))
+
+
+def test_a_board_that_timed_out_ignores_old_commands_until_a_zero_comes():
+    def speed_after(*speeds):
+        emulator.step(
+            [board.encode("Command", Mode=1, Timeout=0.2, LeftSpeed=one, RightSpeed=one) for one in speeds], next(clock)
+        )
+        return chassis.drive.call_args.args[0].speed
+
+    chassis = Mock(
+        joystick=(0, 0), by_joystick=Twist(), metres=(0, 0), sensed=[], profile=Chair().drive, status=DriveStatus(0)
+    )
+    emulator, clock = BoardEmulator(chassis, None), iter([0, 0.1, 1, 1.1, 1.2])
+    assert [
+        speed_after(0, 0.5),
+        speed_after(),
+        speed_after(),
+        speed_after(0.5, 0.5),
+        speed_after(0, 0.1),
+    ] == pytest.approx([0.5, 0.5, 0, 0, 0.1])

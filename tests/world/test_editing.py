@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import shapely
 
@@ -8,8 +9,8 @@ from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.world.editing import Edit, Stroke, edited, lettering
-from gazeway.world.floor_plan import Place
-from gazeway.world.grid import FREE, OCCUPIED
+from gazeway.world.floor_plan import FloorPlan, Place
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED
 from gazeway.world.rooms import suggest_rooms
 from gazeway_server.setup.checking import check_plan
 from support.maps import two_rooms
@@ -57,3 +58,23 @@ def test_the_check_measures_doors_and_tries_places(door):
     else:
         assert found["Far"].kind == "too_narrow" and check.reachable_m2 == pytest.approx(15.8, abs=0.8)
         assert (found[None].width, found[None].short_by) == pytest.approx((door, 0.73 - door), abs=0.011)
+
+
+def test_the_eraser_spares_imported_keep_out():
+    cells = np.full((40, 40), FREE, np.uint8)
+    cells[10:20, 10:20] = KEEP_OUT
+    plan = edited(
+        FloorPlan("a", cells, 0.1, Pose()), Edit(strokes=[{"paint": "floor", "width": 1, "points": [[1.5, 1.5]]}])
+    )
+    assert np.array_equal(plan.cells, cells)
+
+
+def test_a_place_is_offered_no_move_into_another_room():
+    cells = np.full((60, 120), OCCUPIED, np.uint8)
+    cells[2:-2, 2:78] = cells[2:-2, 82:-2] = FREE
+    plan = FloorPlan("a", cells, 0.05, Pose(), (Place("Shut off", 4.8, 1.5), Place("By the wall", 0.15, 1.5)))
+    findings = check_plan(plan, Chair(), Pose(2, 1.5, 0)).findings
+    assert [(finding.place, finding.nearest is None) for finding in findings] == [
+        ("Shut off", True),
+        ("By the wall", False),
+    ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import ezdxf
 import numpy as np
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageOps
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
@@ -221,3 +221,42 @@ def test_named_columns_may_come_in_any_order_and_names_must_be_legible(tmp_path)
     assert read_marks(written(tmp_path / "b.csv", PLACES.encode("cp1252"))).places[0].name == "Café"
     with pytest.raises(GazewayError, match="save it as UTF-8"):
         read_marks(written(tmp_path / "b.csv", "name,x,y\nЗал,1,2".encode("cp1251")))  # noqa: RUF001
+
+
+def _shadowed(image):
+    light = np.linspace(1, 0.45, image.width)[:, None] * np.random.default_rng(0).uniform(
+        0.96, 1, (image.height, image.width, 1)
+    )
+    return Image.fromarray((np.asarray(image) * light).astype(np.uint8))
+
+
+def _framed(image):
+    ImageDraw.Draw(image).rectangle([8, 8, image.width - 9, image.height - 9], outline="black", width=2)
+    return image
+
+
+def _with_a_pale_wall(image):
+    ImageDraw.Draw(image).rectangle([*pixel(5, 4.4), *pixel(5.09, 1.9)], "#9dbbe0")
+    return image
+
+
+@pytest.mark.parametrize("change", [_shadowed, _framed, _with_a_pale_wall])
+def test_a_shadow_a_frame_or_a_pale_wall_leaves_the_plan_as_it_is(tmp_path, change):
+    agents_picture().save(tmp_path / "clean.png")
+    change(agents_picture()).save(tmp_path / "changed.webp", lossless=True)
+    clean, changed = (
+        import_floors([tmp_path / name], ImportOptions(**SCALE))[0] for name in ("clean.png", "changed.webp")
+    )
+    assert np.count_nonzero((clean.cells == FREE) != (changed.cells == FREE)) * clean.resolution**2 < 0.1
+
+
+def test_two_floors_in_one_archive_are_not_mixed(tmp_path):
+    (tmp_path / "two.zip").write_bytes(zipped({"up/walls.txt": WALLS.encode(), "down/walls.txt": WALLS.encode()}))
+    with pytest.raises(GazewayError, match="two files named walls"):
+        import_floors([tmp_path / "two.zip"], ImportOptions())
+
+
+def test_too_many_corners_are_refused_before_the_drawing_is_parsed(tmp_path):
+    (tmp_path / "a.dxf").write_text("0\nSECTION\n100\nAcDbPolyline\n 90\n600000\nnot even DXF\n0\nEOF\n")
+    with pytest.raises(GazewayError, match="limit"):
+        import_floors([tmp_path / "a.dxf"], ImportOptions())

@@ -1,9 +1,12 @@
 """Reads a ZIP archive, within limits."""
 
+import shutil
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
+from typing import IO, Self
 
 from gazeway.errors import GazewayError
 from gazeway.files.text import require_file
@@ -36,15 +39,24 @@ class Archive:
     def __exit__(self, *_: object) -> None:
         self._zip.close()
 
-    def read(self, name: str, max_bytes: int = _MAX_UNPACKED_BYTES) -> bytes:
+    def read(self, name: str, max_bytes: int = _MAX_BYTES) -> bytes:
+        with self._member(name, max_bytes) as member:
+            return member.read(self.sizes[name] + 1)
+
+    def unpack(self, name: str, to: Path) -> None:
+        with self._member(name, _MAX_BYTES) as member, to.open("wb") as file:
+            shutil.copyfileobj(member, file)
+
+    @contextmanager
+    def _member(self, name: str, max_bytes: int) -> Iterator[IO[bytes]]:
         if name not in self.sizes:
             raise GazewayError(f"{self.path} lacks {name}, so it is damaged or of another kind")
         if self.sizes[name] > max_bytes:
-            raise GazewayError(f"{self.path} is damaged: its {name} is too large")
+            raise GazewayError(f"{self.path} is damaged or too large: its {name} holds over {max_bytes:,} bytes")
         if self._zip.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise GazewayError(f"{self.path} is packed in an unusual way; unpack it, and give the files")
         try:
             with self._zip.open(name) as member:
-                return member.read(self.sizes[name] + 1)
+                yield member
         except _FAILURES as error:
             raise GazewayError(f"{self.path} is damaged, or locked with a password ({error})") from error

@@ -12,7 +12,7 @@ from gazeway.errors import GazewayError
 from gazeway.files.settings import Point, Settings
 from gazeway.geometry import Array, Pose
 from gazeway.world.floor_plan import MAX_CELLS, FloorPlan
-from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 from gazeway.world.layers import Layers
 
 _PAINTS = {"wall": OCCUPIED, "floor": FREE, "outside": UNKNOWN}
@@ -38,7 +38,9 @@ def edited(plan: FloorPlan, edit: Edit) -> FloorPlan:
     shapes = [_shape_of(stroke, plan.resolution) for stroke in edit.strokes]
     plan = _grown(plan, plan.on_sheet(shapely.GeometryCollection(shapes)).bounds)
     for stroke, shape in zip(edit.strokes, shapes, strict=True):
-        plan.cells[plan.sheet.covered_by(plan.on_sheet(shape))] = _PAINTS[stroke.paint]
+        covered = plan.sheet.covered_by(plan.on_sheet(shape))
+        is_spared = (plan.cells[covered] == KEEP_OUT) & (stroke.paint == "floor")  # the eraser slips easily
+        plan.cells[covered] = np.where(is_spared, KEEP_OUT, _PAINTS[stroke.paint])
     if not (plan.cells == FREE).any():
         raise GazewayError("these changes leave no floor")
     # Furniture is drawn over its cells, so a picture of it must not outlast them.

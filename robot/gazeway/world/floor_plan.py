@@ -1,6 +1,6 @@
 """Everything known about one floor of a home."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Literal
 
@@ -72,6 +72,10 @@ class FloorPlan:
     signs: tuple[Sign, ...] = ()
     signals: SignalMap | None = None
     drawn_lines: tuple[tuple[float, ...], ...] = ()  # the walls that the cells were made from, if they were drawn
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which another thread may be adding to."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def grid(self) -> Grid:

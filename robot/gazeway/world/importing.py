@@ -58,9 +58,10 @@ def unpacked(files: Sequence[Path]) -> Iterator[Sequence[Path]]:
         yield files
         return
     with TemporaryDirectory() as folder, Archive(files[0]) as archive:
-        for name in archive.sizes:
-            if not PureWindowsPath(name).name.startswith("."):
-                Path(folder, plain_name(name)).write_bytes(archive.read(name))
+        for name in (name for name in archive.sizes if not PureWindowsPath(name).name.startswith(".")):
+            if (file := Path(folder, plain_name(name))).exists():
+                raise GazewayError(f"{files[0]} holds two files named {file.name}; give one map at a time")
+            archive.unpack(name, file)
         try:
             yield sorted(Path(folder).iterdir())
         except GazewayError as error:

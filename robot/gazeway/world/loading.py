@@ -22,7 +22,7 @@ from gazeway.world.readers.outlines import read_outlines
 from gazeway.world.readers.ros import read_ros_map
 from gazeway.world.readers.signals import signals_beside
 
-PICTURES = (".png", ".bmp", ".pgm", ".ppm", ".pbm", ".gif", ".tif", ".tiff", ".jpg", ".jpeg")
+PICTURES = (".png", ".bmp", ".pgm", ".ppm", ".pbm", ".gif", ".tif", ".tiff", ".jpg", ".jpeg", ".jfif", ".webp")
 DESCRIPTIONS = (".yaml", ".yml")
 TEXTS = (".txt", ".csv", ".tsv", ".dat", ".seg", ".poly")
 BESIDE = (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")

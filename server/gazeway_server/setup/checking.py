@@ -1,16 +1,21 @@
 """The check of a floor for a chair, in words for a carer."""
 
+import numpy as np
 import shapely
 from pydantic import BaseModel, Field
 
 from gazeway.chair import Chair
 from gazeway.errors import GazewayError
+from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.methods import make_planner
 from gazeway.planning.access import Gap, Verdict, check_access
 from gazeway.simulation.parking import parking_spot
 from gazeway.world.editing import Edit, edited
-from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.floor_plan import FloorPlan, Place
+from gazeway.world.grid import OCCUPIED
+
+_FARTHEST_MOVE = 2.0
 
 
 class Finding(BaseModel):
@@ -54,17 +59,25 @@ def check_plan(plan: FloorPlan, chair: Chair, pose: Pose | None) -> Check:
         floor_m2=round(access.floor_m2, 1),
         reachable_m2=round(access.reachable_m2, 1),
         reachable=[ring.round(2).tolist() for ring in access.reachable],
-        findings=[*map(_of_place, failed), *(_of_gap(gap, plan) for gap in access.gaps)],
+        findings=[*(_of_place(verdict, plan) for verdict in failed), *(_of_gap(gap, plan) for gap in access.gaps)],
     )
 
 
-def _of_place(verdict: Verdict) -> Finding:
+def _of_place(verdict: Verdict, plan: FloorPlan) -> Finding:
     place, refusal = verdict
     assert refusal
     message = f"{place.name}: {refusal.reason.for_rider}"
-    return Finding(
-        kind=refusal.reason.code, message=message, x=place.x, y=place.y, place=place.name, nearest=refusal.nearest
-    )
+    nearest = refusal.nearest if refusal.nearest and _is_in_the_same_room(place, refusal.nearest, plan) else None
+    if refusal.reason in (Event.NO_ROUTE, Event.TOO_NARROW):
+        message, nearest = f"{message} If a drawn door swing or lettering is in the way, erase it.", None
+    return Finding(kind=refusal.reason.code, message=message, x=place.x, y=place.y, place=place.name, nearest=nearest)
+
+
+def _is_in_the_same_room(place: Place, spot: Pose, plan: FloorPlan) -> bool:
+    """The place itself may lie in furniture."""
+    line = np.linspace((place.x, place.y), spot[:2], 400)
+    is_solid = np.array([plan.grid.at(x, y) == OCCUPIED for x, y in line.tolist()])
+    return spot.distance_to(Pose(place.x, place.y)) <= _FARTHEST_MOVE and not (is_solid[1:] > is_solid[:-1]).any()
 
 
 def _of_gap(gap: Gap, plan: FloorPlan) -> Finding:

@@ -21,7 +21,7 @@ class BoardEmulator:
 
     def step(self, frames: list[Frame], now: float) -> list[Frame]:
         for name, signals in (board.decode(*frame) for frame in frames):
-            if name == "Command":
+            if name == "Command" and (self._command or not any(list(signals.values())[2:])):
                 self._command, self._expires = signals, now + min(signals["Timeout"], 0.25)
         if self._command and now >= self._expires - 1e-6:
             if any(list(self._command.values())[2:]):

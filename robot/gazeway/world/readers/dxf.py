@@ -92,11 +92,18 @@ def _open(path: Path) -> Any:
         raise GazewayError(f"{path} is not a DXF drawing")
     if text and not text.endswith("EOF\n"):
         raise GazewayError(f"{path} is cut short: it does not end in EOF")
-    require_few(path, text.count("\nLINE\n") + text.count("\nVERTEX\n") if text else 0)
+    require_few(path, _foreseen_segments(text) if text else 0)
     try:
         return ezdxf.read(io.StringIO(text)) if text else ezdxf.readfile(path)
     except Exception as error:  # likewise
         raise GazewayError(f"{path} is damaged or cut short ({str(error) or type(error).__name__})") from error
+
+
+def _foreseen_segments(text: str) -> int:
+    """Counted in the text, since parsing a drawing that is too large takes many seconds."""
+    corners = re.findall(r"\nAcDbPolyline\n *90\n *(\d{1,9})\n", text)
+    straight = text.count("\nLINE\n") + text.count("\nVERTEX\n") + sum(int(count) - 1 for count in corners)
+    return straight + text.count("\nARC\n") * 4 + (text.count("\nCIRCLE\n") + text.count("\nELLIPSE\n")) * 16
 
 
 def _size_of(path: Path, entities: Iterable[Any], sizes: dict[str, int], depth: int) -> int:

@@ -12,7 +12,7 @@ from gazeway.geometry import Array
 from gazeway.world.floor_plan import MAX_CELLS
 
 MAX_PICTURE_BYTES = 250_000_000
-_FORMATS = ("PNG", "PPM", "BMP", "JPEG", "TIFF", "GIF")
+_FORMATS = ("PNG", "PPM", "BMP", "JPEG", "TIFF", "GIF", "WEBP")
 
 
 def read_pixels(path: Path) -> Array:

@@ -63,9 +63,11 @@ export function offerImport(onImport) {
   }
 
   async function importFiles() {
-    const [units, typed] = [field("units").value, Number(field("length").value.replace(",", "."))];
+    const [, number, unit] = /^\s*([\d.,]+)\s*(m|cm|mm|ft|in)?\s*$/.exec(field("length").value.toLowerCase()) ?? [];
+    const [units, typed] = [(marked && unit) || field("units").value, Number(number?.replace(",", "."))];
     if (!files().length) return say("Choose a file first.", true);
-    if (preview?.picture && !(marked && typed > 0)) return say("A picture has no scale: drag along a known length, and type it as a number.", true);
+    if (preview?.picture && !marked) return say("A picture has no scale: drag along a known length, and type it.", true);
+    if (marked && !(typed > 0)) return say("Type the length as one number, such as 4.25, and choose its units.", true);
     if (preview?.layers.length && !chosenLayers().length) return say("Tick at least one layer.", true);
     const scale = marked ? ["length", `${marked},${typed * METRES_IN[units || "m"]}`] : ["units", units];
     const fields = [scale, ["name", field("floor-name").value.trim()], ["page", field("page").value], ...chosenLayers().map((name) => ["layers", name])];
@@ -96,6 +98,8 @@ export function offerImport(onImport) {
   field("length").onkeydown = (event) => {
     if (event.key === "Enter") attempt(importFiles, say);
   };
+  byId("preview-in").onclick = () => view.zoom(1.5);
+  byId("preview-out").onclick = () => view.zoom(1 / 1.5);
   byId("cancel-import").onclick = () => dialog.close();
 
   return () => {
