@@ -11,6 +11,7 @@ run: .venv/product
 
 # Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
 test: .venv/dev chromium
+	$(BIN)/python -m compileall -q robot server
 	$(BIN)/pytest -q -n 2 --ignore tests/live
 	$(BIN)/pytest -q -n 3 --dist loadfile tests/live $(addprefix --ignore=,$(REAL_TIME))
 	$(BIN)/pytest -q -n 2 $(REAL_TIME)

@@ -9,6 +9,8 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for their live server, browser and databases
+
 from benchmarks.harness import Options
 
 NAMES = (
@@ -25,6 +27,11 @@ NAMES = (
     "methods",
     "hardware",
     "mapping",
+    "crashes",
+    "viewers",
+    "history",
+    "soak",
+    "footprint",
 )
 
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from gazeway.world.loading import load_map
+from support.databases import running_postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -14,3 +15,9 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def flat():
     return load_map("flat")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as server:
+        yield server

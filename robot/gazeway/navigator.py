@@ -38,7 +38,7 @@ class Navigator:
         self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
         self._watch = Watch(plan.grid)
-        self._monitor = Monitor(chair, latched, sensors_needed(chair))
+        self.monitor = Monitor(chair, latched, sensors_needed(chair))
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
         self._sight = Sight(chair)
         self._guard = Guard(chair, plan.grid, self._sight)
@@ -52,16 +52,16 @@ class Navigator:
             if isinstance(order, SetPose):
                 self.localizer.place(order.pose)
             elif isinstance(order, Reset):
-                self._monitor.reset()
+                self.monitor.reset()
 
         self.percept = percept = self._perception.update(readings, now, self._command)
         estimate = self.localizer.update(percept)
         surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
-        events = self._monitor.check(percept, estimate, self._command)
+        events = self.monitor.check(percept, estimate, self._command)
 
         unseen = self._sight.unseen_beside(percept)
         self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         wish = self._pilot.steer(self._guard.objection)
         self._command = self._guard.vet(wish, percept, estimate)
-        return self._command, self._pilot.snapshot(self._monitor.battery)
+        return self._command, self._pilot.snapshot(self.monitor.battery)

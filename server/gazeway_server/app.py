@@ -1,33 +1,78 @@
 """The FastAPI application."""
 
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
 
 from gazeway_server import pages
-from gazeway_server.api import chair, errors, floors, map_files, mapping, maps, rider, simulation, stream, trips
+from gazeway_server.access.admission import Admission
+from gazeway_server.access.gate import Gate
+from gazeway_server.access.keyring import Keyring
+from gazeway_server.access.visit import Site
+from gazeway_server.api import (
+    accounts,
+    chair,
+    errors,
+    floors,
+    history,
+    map_files,
+    mapping,
+    maps,
+    monitoring,
+    rider,
+    sessions,
+    simulation,
+    stream,
+    supervision,
+    trips,
+)
 from gazeway_server.api.retries import Answers
-from gazeway_server.gate import Gate
 from gazeway_server.rider.home import make_menu
 from gazeway_server.rider.words import Words
-from gazeway_server.service import ChairService
 from gazeway_server.setup.home import Home
+from gazeway_server.supervision.webhook import Webhook
+
+_ROUTES = (
+    chair,
+    stream,
+    rider,
+    maps,
+    trips,
+    supervision,
+    history,
+    sessions,
+    accounts,
+    map_files,
+    floors,
+    mapping,
+    simulation,
+)
 
 
-def create_app(service: ChairService, words: Words, home: Home | None = None) -> FastAPI:
-    """Without a `home`, there are no routes for setting one up."""
-    app = FastAPI(
-        title="Gazeway",
-        version=version("gazeway"),
-        lifespan=lambda _: service.running(),
-        docs_url=None,  # FastAPI's own pages load from another site
-        redoc_url=None,
-    )
+def create_app(home: Home, keyring: Keyring, words: Words) -> FastAPI:
+    service, settings = home.service, home.service.settings
+    webhook = Webhook(str(settings.webhook), service.alerts) if settings.webhook else None
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        posting = webhook and asyncio.create_task(webhook.run())
+        async with service.running():
+            yield
+        if posting:
+            posting.cancel()
+
+    # FastAPI's own documentation pages load from another site.
+    app = FastAPI(title="Gazeway", version=version("gazeway"), lifespan=lifespan, docs_url=None, redoc_url=None)
     app.state.service, app.state.menu, app.state.answers = service, make_menu(service, words), Answers()
-    app.state.home = home
-    for routes in (chair, stream, rider, maps, trips, simulation, *((map_files, floors, mapping) if home else ())):
+    app.state.home, app.state.keyring, app.state.admission = home, keyring, Admission(keyring)
+    app.state.site = Site(settings.allowed_hosts, settings.behind_proxy, settings.host)
+    for routes in _ROUTES:
         app.include_router(routes.router, prefix="/api/v1", responses=errors.DOCUMENTED)
+    app.include_router(monitoring.router)
     errors.install(app)
     pages.install(app, words)
-    app.add_middleware(Gate)
+    app.add_middleware(Gate, service, app.state.admission, app.state.site)
     return app

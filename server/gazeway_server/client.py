@@ -1,7 +1,10 @@
 """A small client for BCI and eye-tracker programs. It imports nothing heavy."""
 
+import os
+import ssl
 import uuid
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, Self
 
 import httpx
@@ -23,11 +26,21 @@ class Refused(GazewayError):
 class Client:
     """Each method raises `Refused` when the chair says no, and `GazewayError` when it cannot be reached."""
 
-    def __init__(self, url: str = DEFAULT_URL) -> None:
+    def __init__(self, url: str = DEFAULT_URL, token: str | None = None, certificate: str | Path | None = None) -> None:
+        """Another machine needs a `token`, and a self-signed server its `certificate`."""
         self._url, headers = url, {"Gazeway-Client": uuid.uuid4().hex}
+        if token := (token or os.environ.get("GAZEWAY_TOKEN", "")).strip():
+            if not (token.isascii() and token.isprintable()):
+                raise GazewayError("the token holds characters that no token has")
+            headers["Authorization"] = f"Bearer {token}"
+        certificate = certificate or os.environ.get("GAZEWAY_CERTIFICATE")
+        try:
+            trusted = ssl.create_default_context(cafile=certificate) if certificate else True
+        except OSError as error:
+            raise GazewayError(f"{certificate} is no readable PEM certificate") from error
         try:
             self._http = httpx.Client(
-                base_url=f"{url.rstrip('/')}/api/v1", headers=headers, timeout=30, trust_env=False
+                base_url=f"{url.rstrip('/')}/api/v1", headers=headers, timeout=30, trust_env=False, verify=trusted
             )
         except httpx.InvalidURL as error:
             raise GazewayError(f"{url!r} is not an address: {error}") from error

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 import uuid
 from collections.abc import AsyncIterator, Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from gazeway.chair import Chair
 from gazeway.events import Event
@@ -13,10 +13,18 @@ from gazeway.mapping.glance import Glance
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Go, Nudge, Order, Preview, Resume, Stop
 from gazeway.trips.snapshot import Answer, Status, TripEnded
-from gazeway_server.database.store import Store, StoredMap
+from gazeway_server.access.identity import Role, acting
+from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.models import ValueRow
+from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.journey import Journey
 from gazeway_server.rider.care import Care, GazeFeed
+from gazeway_server.settings import ServerSettings
+from gazeway_server.supervision.alerts import Alerts
+from gazeway_server.supervision.lookout import Lookout
+from gazeway_server.supervision.proposals import Proposals
+from gazeway_server.supervision.watchers import Watchers
 from gazeway_server.trip_log import TripLog
 from gazeway_server.worker.keeper import Keeper
 from gazeway_server.worker.messages import Briefing, Glancing, Report, Stage
@@ -26,25 +34,31 @@ _MOST_CANDIDATES = 20
 _MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
 
 
+class _Asked(NamedTuple):
+    journey: Journey | None  # if it is to be driven
+    by: str
+    answer: asyncio.Future[Answer]
+
+
 class ChairService:
-    def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, time_scale: float) -> None:
-        self.stored_map, self.plan, self.chair, self._time_scale = stored_map, stored_map.plan, chair, time_scale
+    def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, settings: ServerSettings) -> None:
+        self.stored_map, self.plan, self.chair, self.settings = stored_map, stored_map.plan, chair, settings
         self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
         self._parked: Pose | None = None
         self._on_glance: Callable[[Glance | None], None] | None = None
-        self._writer = Writer()
-        self.trips, self.care, self.gaze = (
-            TripLog(store, self._writer, stored_map.id),
-            Care(store, self._writer),
-            GazeFeed(),
-        )
+        self.writer = Writer(store)
+        self.alerts, self.watchers, self.proposals = Alerts(self.writer), Watchers(), Proposals()
+        self._lookout = Lookout(self.alerts, chair.drive.is_real)
+        if store.close_open_trips():
+            self._lookout.note_outcome(Event.INTERRUPTED)
+        self.trips, self.care, self.gaze = TripLog(self.writer, stored_map), Care(self.writer, self.alerts), GazeFeed()
         self.worker = Keeper(self._briefing, self._receive)
         self.on_outcome: Callable[[Event], None] = lambda _: None
         self.on_stop: Callable[[], None] = lambda: None
         self.on_map: Callable[[], None] = lambda: None
-        self._latched: tuple[Event, ...] = ()
+        self._latched = tuple(Event[name] for name in (store.value("latched") or {}).get("events", ()))
         self._changed = asyncio.Event()
-        self._asked: dict[str, tuple[Journey | None, asyncio.Future[Answer]]] = {}
+        self._asked: dict[str, _Asked] = {}
         self._last_go: tuple[Journey, str, asyncio.Future[Answer]] | None = None
 
     @property
@@ -62,7 +76,7 @@ class ChairService:
     @property
     def is_at_rest(self) -> bool:
         is_still = bool(self.report and self.report.snapshot.twist.is_still)
-        is_asked = any(journey for journey, _ in self._asked.values())
+        is_asked = any(asked.journey for asked in self._asked.values())
         return is_still and not (self.is_moving or self.trips.current or is_asked)
 
     @property
@@ -90,8 +104,8 @@ class ChairService:
 
     def close(self) -> None:
         self.worker.close()
-        self.trips.interrupt()
-        self._writer.close()
+        self._interrupt()
+        self.writer.close()
 
     def send(self, order: Order | Stage | Glancing) -> None:
         self.worker.send(order)
@@ -99,6 +113,7 @@ class ChairService:
     def stop(self, reason: Event = Event.STOPPED) -> None:
         self.send(Stop(reason))
         self._last_go = None
+        self.proposals.settle("withdrawn" if acting.get().role is Role.SUPERVISOR else "declined")
         self.on_stop()
 
     def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
@@ -106,7 +121,8 @@ class ChairService:
         truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
         self._parked, self._last_go = truth and truth.pose, None
         self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
-        self.trips.change_map(stored_map.id, last_pose)
+        self.trips.change_map(stored_map, last_pose)
+        self.proposals.settle("withdrawn")
         self.on_map()
         self.worker.replace()
 
@@ -155,29 +171,37 @@ class ChairService:
         if self.report is None:
             answer.set_result(Answer(order.id, Refusal(self.absence)))
         else:
-            self._asked[order.id] = journey, answer
+            self._asked[order.id] = _Asked(journey, acting.get().name, answer)
             self.send(order)
         return answer
 
     def _briefing(self) -> Briefing:
-        basics = self.plan, self.chair, self.trips.last_pose, self._time_scale, self._latched, self.care.settings.order
+        basics = self.plan, self.chair, self.trips.last_pose, self.settings.time_scale, self._latched
+        keeping = self.settings.shelf if self.settings.record_mb else None, self.settings.log_format
         parked, self._parked = self._parked, None
         world = None if self.world.id == self.stored_map.id else self.world.plan
-        return Briefing(*basics, world=world, parked=parked, is_glancing=self._on_glance is not None)
+        return Briefing(
+            *basics,
+            self.care.settings.order,
+            *keeping,
+            world=world,
+            parked=parked,
+            is_glancing=self._on_glance is not None,
+        )
 
     def _receive(self, message: Any) -> None:
         match message:
             case Report():
                 self._note(message)
             case Answer():
-                journey, answer = self._asked.pop(message.id)
+                journey, by, answer = self._asked.pop(message.id)
                 if journey and message.refusal is None:
-                    self.trips.begin(
-                        message.id, journey, Pose.of(message.routes[0].poses[0]) if message.routes else None
-                    )
+                    self.trips.begin(message, journey, by)
+                    self.proposals.note_trip(journey)
                 answer.set_result(message)
             case TripEnded():
                 self.trips.end(message)
+                self._lookout.note_outcome(message.outcome)
                 self.on_outcome(message.outcome)
             case Glance() if self._on_glance:
                 self._on_glance(message)
@@ -185,21 +209,27 @@ class ChairService:
                 if self._on_glance:
                     self._on_glance(None)
                 self.on_stop()
-                if self.trips.current:
-                    self.on_outcome(Event.INTERRUPTED)
-                self.trips.interrupt()
+                self._interrupt()
+                self._look_out()
                 while self._asked:
-                    order_id, (_, answer) = self._asked.popitem()
+                    order_id, (*_, answer) = self._asked.popitem()
                     answer.set_result(Answer(order_id, Refusal(Event.INTERRUPTED)))
 
+    def _interrupt(self) -> None:
+        if self.trips.current:
+            self.on_outcome(Event.INTERRUPTED)
+            self._lookout.note_outcome(Event.INTERRUPTED)
+        self.trips.interrupt()
+
+    def _look_out(self) -> None:
+        self._lookout.check(self.report, self.worker.is_being_replaced, self.writer.problem)
+
     def _note(self, report: Report) -> None:
-        snapshot, estimate, kept = report.snapshot, report.snapshot.estimate, self.trips.last_pose
-        self._latched = tuple(event for event in snapshot.events if event.latches)
-        if snapshot.trip:
-            self.trips.note_progress(snapshot.trip.stops_reached)
-        tolerance = 0.02 if snapshot.twist.is_still else 0.5
-        if estimate.localized and not (kept and kept.is_near(estimate.pose, tolerance, tolerance)):
-            self.trips.note_pose(estimate.pose)
+        if (latched := tuple(event for event in report.snapshot.events if event.latches)) != self._latched:
+            self._latched = latched
+            self.writer.keep(ValueRow(name="latched", value={"events": [event.name for event in latched]}))
+        self.trips.note(report)
+        self._look_out()
         if self.gaze.has_lost_eyes(self.is_moving, self.care.settings.eyes_lost_seconds):
             self.stop(Event.EYES_LOST)
         self._changed.set()

@@ -29,7 +29,11 @@ def blank_page(browser):
     page.on("console", lambda message: complaints.append(message.text))
     yield page
     page.close()
-    assert not [text for text in complaints if not any(sign in text for sign in ("ERR_CONNECTION", "409 (Conflict)"))]
+    assert not [
+        text
+        for text in complaints
+        if not any(sign in text for sign in ("ERR_CONNECTION", "409 (Conflict)", "401 (Unauth"))
+    ]
 
 
 @pytest.fixture

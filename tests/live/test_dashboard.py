@@ -1,8 +1,7 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from support.pages import button, on_screen
+from support.pages import assert_accessible, button, on_screen
 from support.server import wait_for
 
 
@@ -33,18 +32,18 @@ def test_the_chair_copes_with_a_box_a_person_and_being_carried_off(page, server)
     expect(page.locator("#hint")).to_have_text("The chair does not fit there.")
     use(page, "Carry the chair off", (9.8, 7), (9.8, 8))
     wait_for(lambda: (state := server.state())["localized"] and abs(state["pose"]["x"] - 9.8) < 0.1)
-    page.get_by_label("Place").select_option("Front door")
+    page.get_by_label("Place", exact=True).select_option("Front door")
     button(page, "Go").click()
-    expect(page.locator("#trip")).to_have_text("Last trip, to Front door: You have arrived.")
+    expect(page.locator("#trip")).to_have_text("Last trip, to Front door: The chair arrived.")
 
 
 def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
-    page.get_by_label("Fault").select_option("emergency_stop")
+    page.get_by_label("Fault", exact=True).select_option("emergency_stop")
     button(page, "Cause the fault").click()
     server.api.post("/help")
     expect(page.get_by_role("alert")).to_contain_text("called for help")
     expect(page.locator("#events")).to_contain_text("emergency stop")
-    assert Axe().run(page).violations_count == 0
+    assert_accessible(page)
     button(page, "I am coming").click()
     button(page, "Clear boxes, people and faults").click()
     wait_for(lambda: (frame := server.api.get("/frame").json())["help"]["seen"] and not frame["world"]["faults"])

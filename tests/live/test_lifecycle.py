@@ -40,7 +40,6 @@ def test_a_dead_or_hung_worker_is_replaced_and_the_trip_is_not_resumed(server, m
 def test_the_worker_ends_with_the_server_and_the_trip_reads_as_interrupted(server, tmp_path, ending):
     with server.heartbeats():
         trip_id, worker = speed_up(server), server.worker
-        assert server.api.get("/trips/none").status_code == 404  # waits behind the write of the trip
         server.process.send_signal(ending)
         wait_for(lambda: has_ended(worker) and server.process.poll() is not None)
     with Server(tmp_path) as restarted:

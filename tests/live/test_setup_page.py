@@ -3,10 +3,9 @@
 import math
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from support.pages import button, click, on_screen, says
+from support.pages import assert_accessible, button, click, on_screen, says
 from support.plans import agents_picture, pixel
 from support.server import Server, wait_for
 
@@ -39,11 +38,6 @@ def use_tool(page, name, *spots):
     drag(page, *(on_screen(page, *spot) for spot in spots))
 
 
-def assert_accessible(page):
-    report = Axe().run(page)
-    assert report.violations_count == 0, report.generate_report()
-
-
 def use_and_ride(page, server, place):
     click(page, "Save and use")
     expect(page.locator("#notice")).to_contain_text("neither stairs nor glass")
@@ -66,7 +60,7 @@ def import_picture(page, folder):
     click(page, "Import")
     expect(page.locator("#import-hint")).to_contain_text("no scale")
     drag(page, *(on_screen(page, *pixel(x, 6), "preview") for x in (0, 9)))
-    page.get_by_label("Length of the marked line").fill("9,0")
+    page.get_by_label("Length of the marked line").fill("9,0 m")
 
 
 def test_from_a_picture_to_an_arrived_trip(page, server, tmp_path):
@@ -89,6 +83,11 @@ def test_from_a_picture_to_an_arrived_trip(page, server, tmp_path):
     x, y = use_and_ride(page, server, "<b>Bed</b>")
     assert 6.1 < x < 9.8 and 1.2 < y < 4.6
     assert {area["kind"] for area in server.api.get("/map").json()["areas"]} == {"room", "keep_out"}
+    page.goto(f"{server.url}/setup")
+    page.get_by_label("Version").select_option("2")
+    expect(page.locator("#saved")).to_contain_text("newer version")
+    click(page, "Use this map")
+    expect(page.locator("#notice")).to_contain_text("lacks or changes a keep-out zone")
 
 
 def hold(server, device, until, *key):

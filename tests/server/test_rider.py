@@ -7,16 +7,18 @@ import pytest
 
 from gazeway.errors import GazewayError
 from gazeway_server.bridges.markers import split_marker
+from gazeway_server.database.migrate import database_url
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.rider.care import Care
 from gazeway_server.rider.words import Words
+from gazeway_server.supervision.alerts import Alerts
 from support.maps import ROOT
 
 
 def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
-    with closing(Store(tmp_path)) as store, closing(Writer()) as writer:
-        care, later = Care(store, writer), time.monotonic() + 31
+    with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
+        care, later = Care(writer, Alerts(writer)), time.monotonic() + 31
         care.try_settings(input="one_switch")
         care.keep_settings(speed=0.6)
         assert care.settings.input == "one_switch"

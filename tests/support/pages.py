@@ -1,5 +1,6 @@
 """Ways of using the rider's page."""
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from support.server import wait_for
@@ -11,6 +12,11 @@ def button(page, name):
 
 def says(page, headline):
     expect(page.get_by_role("heading", level=1)).to_have_text(headline)
+
+
+def assert_accessible(page):
+    report = Axe().run(page)
+    assert report.violations_count == 0, report.generate_report()
 
 
 def on_screen(page, x, y, drawing="plan"):

@@ -10,8 +10,11 @@ import time
 
 import httpx
 import psutil
+from websockets.sync.client import connect
 
 GAZEWAY = (sys.executable, "-m", "gazeway_server")
+FROM_AFAR = {"X-Forwarded-For": "127.0.0.9"}
+PASSWORD = "green tea at four"
 
 
 def wait_for(condition, seconds=60):
@@ -33,7 +36,7 @@ class Server:
     def __init__(self, data_dir, *arguments, **options):
         arguments = [*GAZEWAY, "serve", "--port", "0", "--data-dir", data_dir, *map(str, arguments)]
         self.process = subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **options)
-        self.url = re.search(r"http://\S+", self.process.stdout.readline())[0]
+        self.data_dir, self.url = data_dir, re.search(r"https?://\S+", self.process.stdout.readline())[0]
         self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=60, trust_env=False)
 
     def __enter__(self):
@@ -47,6 +50,22 @@ class Server:
     @property
     def worker(self):
         return psutil.Process(self.process.pid).children()[0]
+
+    def first_code(self):
+        return re.search(r"code (\w{4}-\w{4}-\w{4})", self.process.stdout.readline())[1]
+
+    def token(self, role):
+        return self.api.post("/tokens", json={"name": f"A {role}", "role": role}).json()
+
+    def afar(self, role):
+        headers = FROM_AFAR | {"Authorization": f"Bearer {self.token(role)['token']}"}
+        return httpx.Client(base_url=self.api.base_url, headers=headers, timeout=60, trust_env=False)
+
+    def stream(self, **options):
+        return connect(f"{self.url.replace('http', 'ws')}/api/v1/stream", proxy=None, **options)
+
+    def alert(self, code):
+        return next((alert for alert in self.api.get("/alerts").json() if alert["code"] == code), None)
 
     def state(self):
         return self.api.get("/state").json()

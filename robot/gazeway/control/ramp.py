@@ -17,6 +17,11 @@ class Ramp:
         self._state.max_acceleration, self._state.max_jerk = [acceleration], [jerk]
         self.reset(0.0)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Ruckig's objects cannot be pickled, and hold nothing that lasts beyond a cycle."""
+        limits = self._state.max_acceleration[0], self._state.max_jerk[0]
+        return Ramp, limits, {"speed": self.speed, "acceleration": self.acceleration}
+
     def reset(self, speed: float) -> None:
         self.speed, self.acceleration = speed, 0.0
 

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from concurrent.futures import Executor, Future
+from copy import copy
 
 import numpy as np
 
@@ -142,7 +143,7 @@ class MonteCarloLocalizer:
         self._evidence.append(glimpse)
         self._scans_since_contest = 0
         hints = [self._track.pose, *self._rivals] if self._track else []
-        job = self._jobs.submit(hold_contest, self._search, self._tracker, list(self._evidence), hints)
+        job = self._jobs.submit(hold_contest, self._search, copy(self._tracker), list(self._evidence), hints)
         self._contest = job, odometry
 
     def _heed_contest(self, view: View) -> None:

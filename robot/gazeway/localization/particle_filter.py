@@ -43,6 +43,7 @@ class ParticleFilter:
         noise: Noise = odometry_noise,
     ) -> None:
         """`floor` holds the points (n, 2) over which particles are scattered when nothing better is known."""
+        floor.setflags(write=False)  # which keeps it out of the flight recorder's checkpoints
         self._model, self._floor, self._settings, self._random = model, floor, settings, random
         self._noise = noise
         self._slow = self._fast = 0.0

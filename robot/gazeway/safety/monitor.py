@@ -39,6 +39,7 @@ class Monitor:
         self._noticed: dict[Event, float] = {}
         self._latched = set(latched)
         self._reported: set[Event] = set()
+        self.sensors: dict[str, Event | None] = {}  # each with what ails it
 
     @property
     def battery(self) -> float | None:
@@ -53,24 +54,24 @@ class Monitor:
         self._status = statuses[-1]
         self._reported = {event for status in statuses for event in self.reports(status)}
         self._latched |= {event for event in self._reported if event.latches}
-        silences = set(self._silences(percept))
+        self.sensors = dict(self._health(percept))
+        silences = {event for event in self.sensors.values() if event}
+        if percept.outages:
+            silences.add(Event.DEVICE_UNPLUGGED)
         for event in self._mishaps(percept, estimate, commanded, has_odometry=Event.ODOMETRY_SILENT not in silences):
             self._noticed[event] = percept.t
         lingering = {event for event, t in self._noticed.items() if percept.t - t < _LINGERS}
         return self._reported | self._latched | silences | lingering
 
-    def _silences(self, percept: Percept) -> Iterator[Event]:
-        if percept.outages:
-            yield Event.DEVICE_UNPLUGGED
+    def _health(self, percept: Percept) -> Iterator[tuple[str, Event | None]]:
         for name in self._lasers:
             health = percept.lasers.get(name, LaserHealth())
-            if percept.t - health.good_at >= _LONGEST_SILENCE:
-                yield _LASER_EVENTS[health.flaw]
+            is_silent = percept.t - health.good_at >= _LONGEST_SILENCE
+            yield f"laser {name}", _LASER_EVENTS[health.flaw] if is_silent else None
         for sensor, (period, event) in self._periods.items():
-            if percept.t - percept.heard_at.get(sensor, -math.inf) >= period + _LONGEST_SILENCE:
-                yield event
-        if percept.t - percept.odometry_at >= _LONGEST_SILENCE:
-            yield Event.ODOMETRY_SILENT
+            is_silent = percept.t - percept.heard_at.get(sensor, -math.inf) >= period + _LONGEST_SILENCE
+            yield sensor if isinstance(sensor, str) else f"sonar {sensor + 1}", event if is_silent else None
+        yield "odometry", Event.ODOMETRY_SILENT if percept.t - percept.odometry_at >= _LONGEST_SILENCE else None
 
     def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t

@@ -22,7 +22,7 @@ from gazeway.trips.nudging import Nudger
 from gazeway.trips.orders import Attend, Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.presence import HEARTBEAT_TIMEOUT, Presence
 from gazeway.trips.situation import Situation
-from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripProgress
+from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status
 from gazeway.trips.trip import Trip
 from gazeway.world.floor_plan import FloorPlan
 
@@ -126,7 +126,7 @@ class Pilot:
             events.append(Event.WHICH_PLACE)
         view = percept.ranging[0] if percept.ranging else percept.view
         scan = estimate.pose.then(percept.odometry.step_to(view.odometry)).carry(view.points)
-        progress = TripProgress(*self._ahead(trip), trip.stops_reached) if trip and not trip.is_nudge else None
+        progress = trip.progress(*self._ahead(trip), percept.t) if trip and not trip.is_nudge else None
         happening = tuple(gravest_first(events))
         return Snapshot(
             percept.t,

@@ -51,6 +51,8 @@ class TripProgress:
     path: Array  # the poses up to the next stop
     seconds_left: float
     stops_reached: int
+    id: str
+    seconds: float  # since it began
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ import math
 from itertools import pairwise
 
 from gazeway.events import Event
-from gazeway.geometry import Goal, Pose
+from gazeway.geometry import Array, Goal, Pose
 from gazeway.trips.orders import Go, Nudge, itinerary_of
-from gazeway.trips.snapshot import TripEnded
+from gazeway.trips.snapshot import TripEnded, TripProgress
 
 _TRACK_METRES, _TRACK_RADIANS = 0.1, 0.2
 
@@ -41,6 +41,9 @@ class Trip:
     def record(self, now: float, pose: Pose) -> None:
         if not (self._track and pose.is_near(self._track[-1][1], _TRACK_METRES, _TRACK_RADIANS)):
             self._track.append((now - self._began, pose))
+
+    def progress(self, path: Array, seconds_left: float, now: float) -> TripProgress:
+        return TripProgress(path, seconds_left, self.stops_reached, self.id, now - self._began)
 
     def ended(self, outcome: Event, now: float, pose: Pose | None) -> TripEnded:
         track = [*self._track, *([(now - self._began, pose)] if pose else [])]

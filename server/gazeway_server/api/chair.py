@@ -15,11 +15,13 @@ from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import (
     Happening,
     NewPose,
+    Sensor,
     Spot,
     State,
     TripSummary,
 )
 from gazeway_server.service import ChairService
+from gazeway_server.supervision.lookout import details_of
 
 router = APIRouter(tags=["chair"])
 
@@ -31,7 +33,7 @@ async def state(service: Service) -> State:
 
 @router.post("/stop")
 async def stop(service: Service, reason: str = "") -> State:
-    """Brakes firmly and ends the trip. Anyone may, at any time. The `reason` may be `eyes_lost`."""
+    """Brakes firmly and ends the trip. No limit of rate applies. The `reason` may be `eyes_lost`."""
     service.stop(Event.EYES_LOST if reason == Event.EYES_LOST.code else Event.STOPPED)
     return await state(service)
 
@@ -64,6 +66,7 @@ def state_of(service: ChairService) -> dict[str, Any]:
         "help": service.care.help,
         "is_moving": service.is_moving,
         "can_resume": trips.resumable is not None,
+        "watchers": service.watchers.names,
         "map_id": service.stored_map.id,
         "simulated": not service.chair.drive.is_real,
     }
@@ -80,6 +83,7 @@ def state_of(service: ChairService) -> dict[str, Any]:
         "candidates": [Spot.of(pose) for pose in service.candidates],
         "battery": snapshot.battery,
         "cycle_seconds": round(report.cycle_seconds, 5),
+        "sensors": [Sensor(name=name, fault=fault and fault.code) for name, fault in report.sensors.items()],
         "speed": round(snapshot.twist.speed, 3),
         "turn_rate": round(snapshot.twist.turn_rate, 3),
         "trip": trips.current and TripSummary.of(trips.current),
@@ -89,8 +93,4 @@ def state_of(service: ChairService) -> dict[str, Any]:
 
 
 def _happenings(event: Event, snapshot: Snapshot) -> list[Happening]:
-    """Each device that is not connected is an event of its own, by name."""
-    if event is not Event.DEVICE_UNPLUGGED:
-        return [Happening.of(event)]
-    details = (f"The {outage.device} is not connected: {outage.cause}." for outage in snapshot.outages)
-    return [Happening.of(event).model_copy(update={"detail": detail}) for detail in details]
+    return [Happening.of(event).model_copy(update={"detail": detail}) for detail in details_of(event, snapshot)]

@@ -1,15 +1,41 @@
 """What routes are handed."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
-from fastapi import Depends, Header, Path
+import anyio
+from fastapi import Depends, Header, Path, Query
 from starlette.requests import HTTPConnection
 
+from gazeway_server.access.keyring import Keyring
 from gazeway_server.api.errors import ApiError
 from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.history import History
 from gazeway_server.rider.menu import Menu
 from gazeway_server.service import ChairService
 from gazeway_server.setup.home import Home
+
+Result = TypeVar("Result")
+
+_LONGEST_READ = 10.0
+
+
+class Reader:
+    def __init__(self, history: History) -> None:
+        self._history = history
+
+    async def __call__(self, read: Callable[[History], Result]) -> Result:
+        with anyio.move_on_after(_LONGEST_READ):
+            return await anyio.to_thread.run_sync(read, self._history, abandon_on_cancel=True)
+        raise ApiError(503, "no_database", "The database does not answer.")
+
+
+async def _reader(connection: HTTPConnection) -> Reader:
+    return Reader(connection.app.state.service.writer.store.history)
+
+
+async def _keyring(connection: HTTPConnection) -> Keyring:
+    return connection.app.state.keyring
 
 
 async def _service(connection: HTTPConnection) -> ChairService:
@@ -34,6 +60,9 @@ async def _stored(map_id: Annotated[int, Path(ge=1, lt=2**31)], home: HomeSetup)
 
 
 Stored = Annotated[StoredMap, Depends(_stored)]
+Database = Annotated[Reader, Depends(_reader)]
+Keys = Annotated[Keyring, Depends(_keyring)]
+Limit = Annotated[int, Query(ge=1, le=500)]
 RiderMenu = Annotated[Menu, Depends(_menu)]
 Service = Annotated[ChairService, Depends(_service)]
 Client = Annotated[

@@ -1,11 +1,13 @@
 """Every error is JSON with a `reason` code and a `message`."""
 
+from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.exceptions import HTTPException
 
 from gazeway.errors import GazewayError
@@ -13,6 +15,7 @@ from gazeway.events import Event
 from gazeway.planning.planner import Refusal
 from gazeway.world.readers.options import NoScaleError
 from gazeway_server.api.schemas import Problem, Spot
+from gazeway_server.database.migrate import cause_of
 from gazeway_server.setup.workshop import BusyError
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, 422: {"model": Problem}}
@@ -29,8 +32,12 @@ class ApiError(HTTPException):
         reason, nearest = refusal.reason, refusal.nearest and Spot.of(refusal.nearest)
         return cls(_REFUSAL_STATUS.get(reason, 409), reason.code, reason.for_rider, nearest)
 
+    def with_headers(self, headers: Mapping[str, str] | None) -> "ApiError":
+        self.headers = headers
+        return self
+
     def response(self) -> JSONResponse:
-        return JSONResponse(self.problem.model_dump(), self.status_code)
+        return JSONResponse(self.problem.model_dump(), self.status_code, self.headers)
 
 
 def install(app: FastAPI) -> None:
@@ -38,14 +45,17 @@ def install(app: FastAPI) -> None:
     async def explain(_: Request, error: HTTPException) -> JSONResponse:
         if isinstance(error, ApiError):
             return error.response()
-        response = ApiError(error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail).response()
-        response.headers.update(error.headers or {})
-        return response
+        reason = HTTPStatus(error.status_code).name.lower()
+        return ApiError(error.status_code, reason, error.detail).with_headers(error.headers).response()
 
     @app.exception_handler(GazewayError)
     async def explain_bad_input(_: Request, error: GazewayError) -> JSONResponse:
         reason = "no_scale" if isinstance(error, NoScaleError) else "bad_map"
         return ApiError(422, reason, f"{error}.".encode(errors="replace").decode()).response()
+
+    @app.exception_handler(SQLAlchemyError)
+    async def explain_lost_database(_: Request, error: SQLAlchemyError) -> JSONResponse:
+        return ApiError(503, "no_database", f"The database cannot be used: {cause_of(error)}.").response()
 
     @app.exception_handler(BusyError)
     async def explain_busy(*_: object) -> JSONResponse:

@@ -11,6 +11,7 @@ from gazeway.files.settings import Settings
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Attend
 from gazeway.world.layers import Title
+from gazeway_server.access.identity import acting
 from gazeway_server.api.dependencies import HomeSetup, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.maps import WholeMap
@@ -66,6 +67,8 @@ Mapping = Annotated[MappingDrive, Depends(_mapping)]
 @router.post("/drive", status_code=204)
 async def drive(control: Control, service: Service) -> None:
     """An attendant holds a control down. Repeat it ten times a second: it holds for 0.35 s. Zeros release it."""
+    if service.chair.drive.is_real and not acting.get().is_local:
+        raise ApiError(403, "not_local", "A real chair takes an attendant's control only from its own screen.")
     if service.trips.current and (control.ahead or control.left):
         raise ApiError(409, "on_a_trip", "The chair is on a trip. Stop that first.")
     if service.report is None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from gazeway_server.access.identity import Role, acting
 from gazeway_server.api.dependencies import Client, RiderMenu, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.retries import OnlyOnce
@@ -118,10 +119,11 @@ async def call_for_help(service: Service) -> None:
 @router.post("/help/answer", status_code=204)
 async def answer_help(service: Service) -> None:
     """Tells the rider that someone is coming."""
-    if call := service.care.help:
-        service.care.keep_help(call.model_copy(update={"seen": True}))
+    service.care.answer_help()
 
 
 @router.delete("/help", status_code=204)
 async def end_help(service: Service) -> None:
-    service.care.keep_help(None)
+    if acting.get().role is not Role.RIDER:
+        service.care.answer_help()
+    service.care.end_help()

@@ -1,6 +1,6 @@
 """The JSON that the API takes and gives. Metres, radians and seconds, in the map's frame."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -20,6 +20,10 @@ MOST_STOPS = 20
 def thinned(rows: Array, most: int) -> Points:
     """To the millimetre, with the last row kept."""
     return rows[:: -max(1, -(-len(rows) // most))][::-1].round(3).tolist()
+
+
+class FromRow(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
 
 
 class Spot(BaseModel):
@@ -121,6 +125,7 @@ class TripSummary(BaseModel):
     and_back: bool
     outcome: str | None = Field(description="Null while under way; then `arrived`, or why not.")
     message: str | None
+    detail: str | None = Field(description="The outcome, for the carer.")
 
     @classmethod
     def of(cls, trip: TripRow, **more: object) -> Self:
@@ -134,23 +139,52 @@ class TripSummary(BaseModel):
             and_back=trip.and_back,
             outcome=trip.outcome,
             message=trip.outcome and Event[trip.outcome.upper()].for_rider,
+            detail=trip.outcome and Event[trip.outcome.upper()].for_carer,
             **more,
         )
 
 
-class Trip(TripSummary):
+class TripRecord(TripSummary):
     map_id: int
     started_at: datetime
     ended_at: datetime | None
     metres: float | None
     seconds: float | None
-    track: Points = Field(description="Seconds since the start, x, y and theta; filled in when the trip ends.")
+    least_clearance: float | None = Field(description="From the outline to any echo while moving; 1 m at most.")
+    peak_acceleration: float | None = Field(description="Ahead and sideways together, by the wheels.")
+    rms_acceleration: float | None
+    ordered_by: str | None
+    recording: str | None = Field(description="The flight recorder's file.")
+
+    @classmethod
+    def of_row(cls, trip: TripRow, **more: object) -> Self:
+        names = TripRecord.model_fields.keys() - TripSummary.model_fields.keys()
+        return cls.of(trip, **{name: getattr(trip, name) for name in names}, **more)
+
+
+class TripEvent(BaseModel):
+    t: float
+    seconds: float = Field(description="For which it lasted.")
+    code: str
+    detail: str
+    x: float | None
+    y: float | None
+
+
+class Trip(TripRecord):
+    track: Points = Field(description="Seconds since the start, x, y and theta.")
+    route: Points = Field(description="As it was first planned.")
+    events: list[TripEvent]
 
     @classmethod
     def whole(cls, trip: TripRow) -> Self:
-        started_at, ended_at = (t and t.replace(tzinfo=t.tzinfo or UTC) for t in (trip.started_at, trip.ended_at))
-        figures = {"metres": trip.metres, "seconds": trip.seconds, "track": trip.track}
-        return cls.of(trip, map_id=trip.map_id, started_at=started_at, ended_at=ended_at, **figures)
+        events = [TripEvent(**entry, detail=Event[entry["code"].upper()].for_carer) for entry in trip.events or ()]
+        return cls.of_row(trip, track=trip.track, route=trip.route or [], events=events)
+
+
+class Sensor(BaseModel):
+    name: str
+    fault: str | None = Field(description="An event's code.")
 
 
 class State(BaseModel):
@@ -170,5 +204,7 @@ class State(BaseModel):
     events: list[Happening]
     battery: float | None = Field(None, description="From 0 to 1.")
     cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")
+    sensors: list[Sensor] = []
+    watchers: list[str] = Field(description="The carers who are looking on.")
     map_id: int = Field(description="Of the map in use.")
     simulated: bool

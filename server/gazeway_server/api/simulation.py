@@ -11,7 +11,7 @@ from gazeway_server.api.errors import ApiError
 from gazeway_server.worker.messages import Stage
 
 
-def _require_simulation(service: Service) -> None:
+async def _require_simulation(service: Service) -> None:
     if service.chair.drive.is_real:
         raise ApiError(409, "not_simulated", "This chair is real.")
 

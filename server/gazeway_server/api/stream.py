@@ -11,10 +11,12 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field
 
 from gazeway.simulation.simulator import Truth
+from gazeway_server.access.identity import Role, acting
 from gazeway_server.api.chair import state_of
 from gazeway_server.api.dependencies import HomeSetup, RiderMenu
 from gazeway_server.api.mapping import MappingState
 from gazeway_server.api.schemas import Points, Spot, State, thinned
+from gazeway_server.api.supervision import Alert, ProposalEntry
 from gazeway_server.rider.care import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
 from gazeway_server.rider.screen import Screen
@@ -23,6 +25,8 @@ from gazeway_server.setup.home import Home
 from gazeway_server.worker.messages import Report
 
 router = APIRouter(tags=["chair"])
+
+_MOST_STREAMS, _MOST_STREAMS_OF_ONE, _TRY_AGAIN_LATER = 200, 100, 1013
 
 
 class SimulatedWorld(BaseModel):
@@ -46,6 +50,9 @@ class Frame(State):
     gaze: GazePoint | None = Field(description="While a feed sends valid samples.")
     settings: RiderSettings
     dashboards: int = Field(description="How many are open.")
+    alerts: list[Alert] = Field(description="The open ones.")
+    proposal: ProposalEntry | None = Field(description="The latest, for ten minutes.")
+    time: float | None = Field(None, description="At which the control cycle began, in seconds since 1970.")
     mapping: MappingState | None = Field(None, description="While a mapping drive is under way.")
 
 
@@ -57,15 +64,18 @@ async def frame(menu: RiderMenu, home: HomeSetup) -> Frame:
 
 @router.websocket("/stream")
 async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
-    await socket.accept()
-    sending, is_dashboard = asyncio.create_task(_send_frames(socket, menu, home)), "dashboard" in socket.query_params
-    menu.service.care.dashboards += is_dashboard
-    try:
-        while (await socket.receive())["type"] != "websocket.disconnect":
-            pass
-    finally:
-        sending.cancel()
-        menu.service.care.dashboards -= is_dashboard
+    who, watchers = acting.get(), menu.service.watchers
+    is_full = watchers.streams >= _MOST_STREAMS and who.role is not Role.RIDER
+    if not who.is_local and (is_full or watchers.streams_of(who) >= _MOST_STREAMS_OF_ONE):
+        return await socket.close(_TRY_AGAIN_LATER)
+    with watchers.streaming(who, is_dashboard="dashboard" in socket.query_params):
+        await socket.accept()
+        sending = asyncio.create_task(_send_frames(socket, menu, home))
+        try:
+            while (await socket.receive())["type"] != "websocket.disconnect":
+                pass
+        finally:
+            sending.cancel()
 
 
 async def _send_frames(socket: WebSocket, menu: Menu, home: Home) -> None:
@@ -89,8 +99,10 @@ def _frame(menu: Menu, home: Home) -> Frame:
     return Frame(
         **state_of(service),
         **rider,
-        dashboards=care.dashboards,
-        mapping=home and MappingState.of(home),
+        dashboards=service.watchers.dashboards,
+        alerts=[Alert.open(row, service) for row in service.alerts.open],
+        proposal=ProposalEntry.of(proposal) if (proposal := service.proposals.latest) else None,
+        mapping=MappingState.of(home),
         **(_drawing(service.report) if service.report else {}),
     )
 
@@ -98,6 +110,7 @@ def _frame(menu: Menu, home: Home) -> Frame:
 def _drawing(report: Report) -> dict[str, Any]:
     snapshot, truth = report.snapshot, report.truth
     return {
+        "time": round(report.time, 4),
         "particles": thinned(snapshot.estimate.particles, 200),
         "scan": thinned(snapshot.scan, 360),
         "path": thinned(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],

@@ -6,10 +6,11 @@ from fastapi import APIRouter, Response
 from gazeway.geometry import Goal
 from gazeway.trips.orders import Pause
 from gazeway.trips.snapshot import Answer
-from gazeway_server.api.dependencies import Client, Service
+from gazeway_server.api.dependencies import Client, Database, Reader, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.retries import OnlyOnce
 from gazeway_server.api.schemas import Destination, NudgeRequest, RoutePreview, Spot, Trip, TripRequest, thinned
+from gazeway_server.database.models import TripRow
 from gazeway_server.journey import Journey, Waypoint
 from gazeway_server.service import ChairService
 
@@ -19,7 +20,7 @@ router = APIRouter(tags=["trips"])
 @router.post("/routes")
 async def preview_route(request: TripRequest, service: Service) -> RoutePreview:
     """The route that a trip would take on the map. Nothing moves."""
-    answer = await service.preview(_journey(request, service))
+    answer = await service.preview(journey_of(request, service))
     if answer.refusal:
         raise ApiError.refused(answer.refusal)
     return RoutePreview(
@@ -32,19 +33,17 @@ async def preview_route(request: TripRequest, service: Service) -> RoutePreview:
 
 @router.post("/trips", status_code=201)
 async def start_trip(
-    request: TripRequest, service: Service, response: Response, once: OnlyOnce, client: Client = ""
+    request: TripRequest, service: Service, response: Response, read: Database, once: OnlyOnce, client: Client = ""
 ) -> Trip:
     """Replaces any trip under way, unless that is this very trip. The chair moves only while heartbeats come."""
-    started = await _trip_of(await once(lambda: service.go(_journey(request, service), client)), service)
+    started = await _trip_of(await once(lambda: service.go(journey_of(request, service), client)), service, read)
     response.headers["Location"] = f"/api/v1/trips/{started.id}"
     return started
 
 
 @router.get("/trips/{trip_id}")
-async def trip(trip_id: str, service: Service) -> Trip:
-    if row := await service.trips.find(trip_id):
-        return Trip.whole(row)
-    raise ApiError(404, "unknown_trip", "There is no such trip.")
+async def trip(trip_id: str, service: Service, read: Database) -> Trip:
+    return Trip.whole(await stored_trip(trip_id, service, read))
 
 
 @router.post("/pause", status_code=204)
@@ -54,9 +53,9 @@ async def pause(service: Service) -> None:
 
 
 @router.post("/resume")
-async def resume(service: Service, once: OnlyOnce, client: Client = "") -> Trip:
+async def resume(service: Service, read: Database, once: OnlyOnce, client: Client = "") -> Trip:
     """Goes on with a paused trip. After one that was cut short, it starts a new trip to the stops still left."""
-    return await _trip_of(await once(lambda: service.resume(client)), service)
+    return await _trip_of(await once(lambda: service.resume(client)), service, read)
 
 
 @router.post("/nudge", status_code=202, response_class=Response)
@@ -67,13 +66,19 @@ async def nudge(request: NudgeRequest, service: Service, once: OnlyOnce, client:
         raise ApiError.refused(answer.refusal)
 
 
-async def _trip_of(answer: Answer, service: ChairService) -> Trip:
+async def _trip_of(answer: Answer, service: ChairService, read: Reader) -> Trip:
     if answer.refusal:
         raise ApiError.refused(answer.refusal)
-    return await trip(answer.id, service)
+    return Trip.whole(await stored_trip(answer.id, service, read))
 
 
-def _journey(request: TripRequest, service: ChairService) -> Journey:
+async def stored_trip(trip_id: str, service: ChairService, read: Reader) -> TripRow:
+    if row := service.trips.recent.get(trip_id) or await read(lambda history: history.trip(trip_id)):
+        return row
+    raise ApiError(404, "unknown_trip", "There is no such trip.")
+
+
+def journey_of(request: TripRequest, service: ChairService) -> Journey:
     stops = tuple(_waypoint(destination, service) for destination in (*request.via, request))
     return Journey(stops, request.and_back, request.wait)
 

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from gazeway.errors import GazewayError
-from gazeway_server.cli import bridge, emulate, hardware, localize, maps, plan, serve, simulate
+from gazeway_server.cli import backup, bridge, emulate, hardware, health, localize, maps, plan, replay, serve, simulate
 
 app = typer.Typer(
     help="A powered wheelchair that drives itself to the place its rider looks at.",
@@ -19,6 +19,10 @@ app.command()(serve.serve)
 app.command()(simulate.simulate)
 app.command()(plan.plan)
 app.command()(localize.localize)
+app.command()(replay.replay)
+app.command()(health.health)
+app.command()(backup.backup)
+app.command()(backup.restore)
 app.command()(hardware.doctor)
 app.command()(hardware.calibrate)
 app.command()(emulate.emulate)

@@ -51,23 +51,24 @@ def import_(
 def export(
     out: OutOption,
     source: Annotated[str | None, typer.Argument(metavar="[MAP]", help="Without it, the stored floors.")] = None,
-    floor: Annotated[str | None, typer.Option(metavar="NAME", help="Only this stored floor.")] = None,
-    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the database is kept.")] = None,
+    floor: Annotated[str | None, typer.Option(metavar="NAME", help="Only this floor.")] = None,
+    data_dir: options.DataDirOption = None,
+    database: options.DatabaseOption = None,
 ) -> None:
     """Write the home that was set up, or any map, as one file or as a ROS map."""
-    from gazeway_server.database.migrate import FILE_NAME
+    from gazeway.world.home_file import SUFFIX, read_home
+    from gazeway_server.database.backup import require_database
     from gazeway_server.database.store import Store
     from gazeway_server.settings import read_settings
 
     require_map_suffix(out)
     if source:
         options.require_distinct(Path(source), out)
-        return save_floors([options.map_from(source)], out)
-    folder = read_settings(data_dir=data_dir).data_dir
-    if not (folder / FILE_NAME).exists():
-        raise GazewayError(f"{folder} holds no database; give --data-dir, or a MAP")
-    with closing(Store(folder)) as store:
-        floors = store.floors.home()
+        floors = read_home(Path(source)) if source.lower().endswith(SUFFIX) else [options.map_from(source)]
+    else:
+        require_database(url := read_settings(data_dir=data_dir, database=database).database_url)
+        with closing(Store(url)) as store:
+            floors = store.floors.home()
     if not (chosen := [plan for plan in floors if floor in (None, plan.name)]):
         raise GazewayError(f"there is no such floor; choose from: {', '.join(plan.name for plan in floors)}")
     return save_floors(chosen, out)
@@ -88,6 +89,10 @@ def save_floors(floors: "list[FloorPlan]", out: Path) -> None:
         replace_bytes(out, home_file.home_bytes(floors))
         written = [out]
     else:
+        if len(floors) > 1:
+            options.print_notes(
+                [f"a ROS map holds one floor, so {len(floors) - 1} more are left out; see `map export --floor`"]
+            )
         written, floors = save_ros_map(floors[0], out), floors[:1]
         if floors[0].signs or any(area.kind in ("slow", "room") for area in floors[0].areas):
             options.print_notes(["a ROS map holds no rooms, slow zones or signs; a .gazeway file does"])

@@ -18,6 +18,10 @@ ChairOption = Annotated[
     Path | None,
     typer.Option("--chair", metavar="TOML", help="A chair profile, or legobot, pioneer, explorer, glenn or genbase."),
 ]
+DataDirOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Where the database and recordings are kept.")]
+DatabaseOption = Annotated[
+    str | None, typer.Option(metavar="URL", help="postgresql://user:password@host/name, instead of SQLite.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 PlotOption = Annotated[Path | None, typer.Option(metavar="PNG", help="Also draw a picture.")]
 _LOCALIZERS = "mcl, sonar-wlan, gyro-laser-ekf, reflector-ekf, landmarks, wall-following or odometry"

@@ -18,26 +18,41 @@ def serve(
         str | None, typer.Option(metavar="H", help="The address to listen on; 127.0.0.1 by default.")
     ] = None,
     port: Annotated[int | None, typer.Option(metavar="P", help="8000 by default; 0 takes any free port.")] = None,
-    data_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the database is kept.")] = None,
+    data_dir: options.DataDirOption = None,
     time_scale: Annotated[float | None, typer.Option(metavar="X", help="Runs the simulation X times as fast.")] = None,
     localizer: options.LocalizerOption = None,
     planner: options.PlannerOption = None,
     follower: options.FollowerOption = None,
+    database: options.DatabaseOption = None,
+    webhook: Annotated[str | None, typer.Option(metavar="URL", help="Each alert is posted there as JSON.")] = None,
+    behind_proxy: Annotated[
+        bool | None, typer.Option("--behind-proxy", help="No request then counts as local.")
+    ] = None,
+    allowed_hosts: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="By which the chair is reached, besides its own.")
+    ] = None,
+    tls_cert: Annotated[Path | None, typer.Option(metavar="PEM", help="Serves HTTPS with this certificate.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(metavar="PEM", help="The certificate's key.")] = None,
+    new_code: Annotated[bool | None, typer.Option("--new-code", help="Prints a code for a forgotten password.")] = None,
+    record_mb: Annotated[
+        float | None, typer.Option(metavar="MB", help="For the flight recorder: 2000 by default; 0 turns it off.")
+    ] = None,
+    record_days: Annotated[
+        float | None, typer.Option(metavar="N", help="Recordings are kept for 30 by default.")
+    ] = None,
+    log_format: Annotated[str | None, typer.Option(metavar="text|json", help="JSON also logs each order.")] = None,
 ) -> None:
     """Start the application; by default, with a simulated chair in the bundled flat."""
+    flags = {"map" if name == "source" else name: value for name, value in locals().items()}
     from gazeway_server.worker.link import WorkerLink
 
     with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
         from gazeway_server.launch import launch
         from gazeway_server.settings import read_settings
 
-        flags = {"map": source, "chair": chair, "host": host, "port": port, "data_dir": data_dir}
-        methods = {"localizer": localizer, "planner": planner, "follower": follower}
-        settings = read_settings(**flags, **methods, time_scale=time_scale, words=words)
-        plan, profile = (
-            options.map_from(settings.map),
-            options.chair_from(settings.chair, **settings.model_dump(include=set(methods))),
-        )
+        settings = read_settings(**flags)
+        methods = settings.model_dump(include={"localizer", "planner", "follower"})
+        plan, profile = options.map_from(settings.map), options.chair_from(settings.chair, **methods)
         launch(settings, plan, profile, worker)
 
 

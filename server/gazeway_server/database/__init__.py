@@ -1,1 +1,1 @@
-"""Maps, places, reflectors and the log of trips."""
+"""Maps, history and accounts, in SQLite or PostgreSQL."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import count
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from gazeway_server.database.map_rows import digest_of, plan_of, row_of
 from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
 
 _CHOSEN, _WORLDS, _LAST = "chosen_maps", "simulated_worlds", "last"
+
+Transaction = Callable[[], AbstractContextManager[Session]]
 
 
 @dataclass(frozen=True)
@@ -35,31 +37,29 @@ class Version(NamedTuple):
 
 
 class Floors:
-    def __init__(self, transaction: Callable[[], AbstractContextManager[Session]]) -> None:
-        self._transaction = transaction
+    def __init__(self, writing: Transaction, reading: Transaction) -> None:
+        self._writing, self._reading = writing, reading
 
     def versions(self) -> list[Version]:
         """The oldest first."""
-        with self._transaction() as session:
+        with self._reading() as session:
             rows = session.execute(
                 select(MapRow.id, MapRow.name, MapRow.version, MapRow.created_at).order_by(MapRow.id)
             )
-            return [
-                Version(number, name, version, t.replace(tzinfo=t.tzinfo or UTC)) for number, name, version, t in rows
-            ]
+            return [Version(*row) for row in rows]
 
     def get(self, map_id: int) -> StoredMap | None:
-        with self._transaction() as session:
+        with self._reading() as session:
             return _stored(row) if (row := session.get(MapRow, map_id)) else None
 
     def keep(self, plan: FloorPlan) -> StoredMap:
         """As its floor's next version, unless the very same map is stored already."""
-        with self._transaction() as session:
+        with self._writing() as session:
             return _same(session, plan) or _added(session, plan)
 
     def add_floors(self, plans: list[FloorPlan]) -> list[StoredMap]:
         """Each as a floor of its own, numbered if its name is taken, unless the very same map is stored already."""
-        with self._transaction() as session:
+        with self._writing() as session:
             stored = []
             for plan in plans:
                 taken = set(session.scalars(select(MapRow.name).distinct()))
@@ -71,7 +71,7 @@ class Floors:
     def add_version(self, plan: FloorPlan, after: int) -> StoredMap | None:
         """None if `after` is no longer the floor's newest map."""
         try:
-            with self._transaction() as session:
+            with self._writing() as session:
                 versions = select(MapRow).where(MapRow.name == plan.name).order_by(MapRow.version.desc())
                 newest = session.scalar(versions.limit(1))
                 if newest is None or newest.id != after:
@@ -84,7 +84,7 @@ class Floors:
 
     def remove(self, name: str) -> bool:
         """With all its versions. It stays if a trip ran on it, or a simulated chair needs it as its world."""
-        with self._transaction() as session:
+        with self._writing() as session:
             ids, worlds = list(session.scalars(select(MapRow.id).where(MapRow.name == name))), _value(session, _WORLDS)
             if set(ids) & set(worlds.values()) or session.scalar(select(TripRow.id).where(TripRow.map_id.in_(ids))):
                 return False
@@ -100,16 +100,23 @@ class Floors:
 
     def last_pose(self, name: str) -> Pose | None:
         """On the newest version that has one."""
-        with self._transaction() as session:
+        with self._reading() as session:
             rows = select(LastPoseRow).join(MapRow).where(MapRow.name == name).order_by(MapRow.version.desc())
             return Pose(row.x, row.y, row.theta) if (row := session.scalar(rows.limit(1))) else None
 
     def chosen(self, instead_of: str) -> StoredMap | None:
         return self._named_in(_CHOSEN, instead_of)
 
+    def last_in_use(self) -> StoredMap | None:
+        return self.chosen(_LAST)
+
+    def was_chosen_on_setup(self, map_id: int) -> bool:
+        with self._reading() as session:
+            return any(one == map_id and key != _LAST for key, one in _value(session, _CHOSEN).items())
+
     def choose(self, map_id: int, instead_of: str | None = None) -> None:
         """`instead_of` tells which map the server was started with: the next such start gets this one."""
-        with self._transaction() as session:
+        with self._writing() as session:
             changes = {_LAST: map_id} | ({} if instead_of is None else {instead_of: map_id})
             session.merge(ValueRow(name=_CHOSEN, value=_value(session, _CHOSEN) | changes))
 
@@ -118,17 +125,17 @@ class Floors:
         return self._named_in(_WORLDS, name)
 
     def keep_world(self, name: str, map_id: int) -> None:
-        with self._transaction() as session:
+        with self._writing() as session:
             session.merge(ValueRow(name=_WORLDS, value=_value(session, _WORLDS) | {name: map_id}))
 
     def home(self) -> list[FloorPlan]:
         """The map that was last in use, and the newest of each other floor."""
-        last, newest = self.chosen(_LAST), {version.name: version.id for version in self.versions()}
+        last, newest = self.last_in_use(), {version.name: version.id for version in self.versions()}
         others = (self.get(map_id) for name, map_id in newest.items() if not last or name != last.plan.name)
         return [stored.plan for stored in (last, *others) if stored]
 
     def _named_in(self, name: str, key: str) -> StoredMap | None:
-        with self._transaction() as session:
+        with self._reading() as session:
             map_id = _value(session, name).get(key)
         return None if map_id is None else self.get(map_id)
 

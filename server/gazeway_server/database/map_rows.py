@@ -1,6 +1,7 @@
 """A floor plan as the database's rows, and back."""
 
 import hashlib
+import math
 import zlib
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -41,7 +42,7 @@ def row_of(plan: FloorPlan, version: int) -> MapRow:
         width=plan.cells.shape[1],
         cells=zlib.compress(plan.cells.tobytes()),
         areas=[asdict(area) for area in plan.areas],
-        signs=[asdict(sign) for sign in plan.signs],
+        signs=[asdict(sign) | ({"theta": "nan"} if math.isnan(sign.theta) else {}) for sign in plan.signs],
         drawn_lines=[list(line) for line in plan.drawn_lines],
         signals=plan.signals and _description(plan.signals),
         signal_levels=plan.signals and zlib.compress(plan.signals.dbm.astype("<f4").tobytes()),
@@ -59,7 +60,7 @@ def plan_of(row: MapRow) -> FloorPlan:
         places=tuple(Place(place.name, place.x, place.y, place.theta, place.icon) for place in row.places),
         areas=tuple(Area(**{**area, "corners": tuple(map(tuple, area["corners"]))}) for area in row.areas),
         reflectors=tuple(Reflector(reflector.x, reflector.y) for reflector in row.reflectors),
-        signs=tuple(Sign(**sign) for sign in row.signs or ()),
+        signs=tuple(Sign(**sign | {"theta": float(sign["theta"])}) for sign in row.signs or ()),
         signals=_signals_of(row.signals, row.signal_levels) if row.signals and row.signal_levels else None,
         drawn_lines=tuple(map(tuple, row.drawn_lines or ())),
     )

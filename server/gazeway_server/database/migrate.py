@@ -6,36 +6,84 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import URL, Connection, Engine, create_engine, event
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 import gazeway_server
 from gazeway.errors import GazewayError
 from gazeway.resources import bundled_folder
 
 FILE_NAME = "gazeway.db"
+_URL_FORM = "postgresql://user:password@host/name, or sqlite:///file"
+_PATIENCE = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5, "keepalives_interval": 2}
 
 
-def open_database(data_dir: Path) -> Engine:
-    path = data_dir / FILE_NAME
+def database_url(data_dir: Path, text: str | None = None) -> URL:
+    if text is None:
+        return file_url(data_dir / FILE_NAME)
     try:
-        data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        url = make_url(text)
+    except (ArgumentError, ValueError) as error:
+        raise GazewayError(f"the database must be given as {_URL_FORM}") from error
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise GazewayError(f"the database must be given as {_URL_FORM}")
+    return file_url(Path(str(url.database)))
+
+
+def file_url(path: Path) -> URL:
+    return URL.create("sqlite", database=str(path))
+
+
+def file_of(url: URL) -> Path | None:
+    return Path(str(url.database)) if url.drivername == "sqlite" else None
+
+
+def name_of(url: URL) -> str:
+    """Without its password."""
+    return str(file_of(url) or url.set(drivername="postgresql", query={}))
+
+
+def cause_of(error: Exception) -> str:
+    return next(iter(str(getattr(error, "orig", None) or error).splitlines()), type(error).__name__)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
-        raise GazewayError(f"cannot use {data_dir} as the data folder: {error.strerror}") from error
-    engine = create_engine(URL.create("sqlite", database=str(path)))
-    event.listen(engine, "connect", _configure)
-    event.listen(engine, "begin", _begin)
+        raise GazewayError(f"cannot use {folder} as the data folder: {error.strerror}") from error
+
+
+def open_database(url: URL, revision: str = "head") -> Engine:
+    engine = _engine(url)
     try:
         with engine.begin() as connection:
-            command.upgrade(alembic_config(connection), "head")
-    except DBAPIError as error:
-        raise GazewayError(f"cannot open the database {path}: {error.orig}") from error
-    except CommandError as error:
-        raise GazewayError(f"{path} was written by a newer Gazeway; upgrade, or use another --data-dir") from error
+            command.upgrade(_alembic_config(connection), revision)
+    except (DBAPIError, CommandError) as error:
+        engine.dispose()
+        if isinstance(error, CommandError):
+            raise GazewayError(f"{name_of(url)} was written by a newer Gazeway; upgrade to open it") from error
+        raise GazewayError(f"cannot open the database {name_of(url)}: {cause_of(error)}") from error
     return engine
 
 
-def alembic_config(connection: Connection) -> Config:
+def _engine(url: URL) -> Engine:
+    if file := file_of(url):
+        make_folder(file.parent)
+        engine = create_engine(url, hide_parameters=True, pool_timeout=5)
+        event.listen(engine, "connect", _configure)
+        event.listen(engine, "begin", _begin)
+        return engine
+    try:
+        patience = {name: value for name, value in _PATIENCE.items() if name not in url.query}
+        return create_engine(url, hide_parameters=True, pool_timeout=5, pool_pre_ping=True, connect_args=patience)
+    except ImportError as error:
+        raise GazewayError('PostgreSQL needs its driver: pip install ".[postgresql]"') from error
+
+
+def _alembic_config(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
     folder = bundled_folder(gazeway_server.__file__, "migrations", "alembic")
     config.set_main_option("script_location", str(folder).replace("%", "%%"))
@@ -44,10 +92,10 @@ def alembic_config(connection: Connection) -> Config:
 
 def _configure(connection: sqlite3.Connection, _: object) -> None:
     connection.isolation_level = None
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("PRAGMA foreign_keys = ON")
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        connection.execute(f"PRAGMA {pragma}")
 
 
 def _begin(connection: Connection) -> None:
     """Python's driver would leave schema changes outside the transaction, and a killed migration half done."""
-    connection.exec_driver_sql("BEGIN IMMEDIATE")
+    connection.exec_driver_sql("BEGIN" if connection.get_execution_options().get("only_reads") else "BEGIN IMMEDIATE")

@@ -3,8 +3,12 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import JSON, DateTime, ForeignKey, MetaData, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, MetaData, UniqueConstraint, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+from gazeway_server.database.columns import Moment, Words
+
+CUT_SHORT = text("outcome != 'arrived'")
 
 
 class Base(DeclarativeBase):
@@ -16,7 +20,7 @@ class Base(DeclarativeBase):
             "ix": "ix_%(table_name)s_%(column_0_name)s",
         }
     )
-    type_annotation_map = {datetime: DateTime(timezone=True)}  # noqa: RUF012
+    type_annotation_map = {datetime: Moment, str: Words}  # noqa: RUF012
 
 
 class MapRow(Base):
@@ -76,7 +80,7 @@ class LastPoseRow(Base):
 
 
 class ValueRow(Base):
-    """What there is one of: the rider's settings, and an open call for help."""
+    """What there is one of: the rider's settings, an open call for help, the latches, the map in use."""
 
     __tablename__ = "stored_values"
 
@@ -86,6 +90,7 @@ class ValueRow(Base):
 
 class TripRow(Base):
     __tablename__ = "trips"
+    __table_args__ = (Index("ix_trips_cut_short", "started_at", sqlite_where=CUT_SHORT, postgresql_where=CUT_SHORT),)
 
     id: Mapped[str] = mapped_column(primary_key=True)
     map_id: Mapped[int] = mapped_column(ForeignKey("maps.id"), index=True)
@@ -99,3 +104,75 @@ class TripRow(Base):
     metres: Mapped[float | None]
     seconds: Mapped[float | None]
     track: Mapped[list[list[float]]] = mapped_column(JSON)  # seconds, x, y, theta
+    route: Mapped[list[list[float]] | None] = mapped_column(JSON)  # x and y, as first planned
+    events: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON)  # t, code, seconds, x, y
+    least_clearance: Mapped[float | None]
+    peak_acceleration: Mapped[float | None]
+    rms_acceleration: Mapped[float | None]
+    ordered_by: Mapped[str | None]
+    recording: Mapped[str | None]
+
+
+class SnagRow(Base):
+    """Where a trip had to wait, or was cut short."""
+
+    __tablename__ = "snags"
+
+    trip_id: Mapped[str] = mapped_column(ForeignKey("trips.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    at: Mapped[datetime] = mapped_column(index=True)
+    floor: Mapped[str]
+    code: Mapped[str]
+    x: Mapped[float]
+    y: Mapped[float]
+    seconds: Mapped[float]
+
+
+class AlertRow(Base):
+    __tablename__ = "alerts"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    code: Mapped[str]
+    message: Mapped[str]
+    raised_at: Mapped[datetime] = mapped_column(index=True)  # the last time
+    times: Mapped[int]
+    delivered_at: Mapped[datetime | None]  # to the webhook
+    acknowledged_at: Mapped[datetime | None]
+    acknowledged_by: Mapped[str | None]
+
+
+class AccountRow(Base):
+    __tablename__ = "accounts"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    role: Mapped[str]
+    password_hash: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class TokenRow(Base):
+    """Of a client program, a paired tablet, or an account's session."""
+
+    __tablename__ = "tokens"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    name: Mapped[str]
+    role: Mapped[str]
+    digest: Mapped[str]
+    account_id: Mapped[str | None]
+    created_at: Mapped[datetime]
+
+
+class OrderRow(Base):
+    __tablename__ = "orders"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    at: Mapped[datetime]
+    who: Mapped[str]
+    role: Mapped[str]
+    address: Mapped[str]
+    action: Mapped[str]
+    detail: Mapped[str]
+    status: Mapped[int]

@@ -1,59 +1,55 @@
 """Reads and writes the database in the library's own types."""
 
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import update
+from sqlalchemy import URL, ColumnElement, delete, select, update
 from sqlalchemy.orm import sessionmaker
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
-from gazeway.world.floor_plan import FloorPlan
-from gazeway_server.database.floors import Floors, StoredMap
+from gazeway_server.database.floors import Floors
+from gazeway_server.database.history import History
 from gazeway_server.database.migrate import open_database
-from gazeway_server.database.models import LastPoseRow, TripRow, ValueRow
+from gazeway_server.database.models import Base, LastPoseRow, TripRow, ValueRow
 
-__all__ = ["Store", "StoredMap"]
+Row = TypeVar("Row", bound=Base)
 
 
 class Store:
-    def __init__(self, data_dir: Path) -> None:
-        self._engine = open_database(data_dir)
-        self._transaction = sessionmaker(self._engine, expire_on_commit=False).begin
-        self.floors = Floors(self._transaction)
+    def __init__(self, url: URL) -> None:
+        self._engine = open_database(url)
+        self._writing = sessionmaker(self._engine, expire_on_commit=False).begin
+        self._reading = sessionmaker(self._engine.execution_options(only_reads=True), expire_on_commit=False).begin
+        self.floors, self.history = Floors(self._writing, self._reading), History(self._reading)
 
     def close(self) -> None:
         self._engine.dispose()
 
-    def keep_map(self, plan: FloorPlan) -> StoredMap:
-        """Stores a map unless the very same one is stored already, and returns it as the database has it."""
-        return self.floors.keep(plan)
+    def ping(self) -> None:
+        self.value("")
+
+    def rows(self, table: type[Row], *conditions: ColumnElement[bool]) -> list[Row]:
+        with self._reading() as session:
+            return list(session.scalars(select(table).where(*conditions)))
+
+    def keep(self, row: Base) -> None:
+        with self._writing() as session:
+            session.merge(row)
+
+    def remove(self, table: type[Base], condition: ColumnElement[bool]) -> None:
+        with self._writing() as session:
+            session.execute(delete(table).where(condition))
 
     def last_pose(self, map_id: int) -> Pose | None:
-        with self._transaction() as session:
-            row = session.get(LastPoseRow, map_id)
-            return Pose(row.x, row.y, row.theta) if row else None
-
-    def keep_pose(self, map_id: int, pose: Pose) -> None:
-        with self._transaction() as session:
-            session.merge(LastPoseRow(map_id=map_id, **pose._asdict()))
+        return next(
+            (Pose(row.x, row.y, row.theta) for row in self.rows(LastPoseRow, LastPoseRow.map_id == map_id)), None
+        )
 
     def value(self, name: str) -> dict[str, Any] | None:
-        with self._transaction() as session:
-            return row.value if (row := session.get(ValueRow, name)) else None
+        return next((row.value for row in self.rows(ValueRow, ValueRow.name == name)), None)
 
-    def keep_value(self, name: str, value: dict[str, Any] | None) -> None:
-        with self._transaction() as session:
-            session.merge(ValueRow(name=name, value=value))
-
-    def keep_trip(self, trip: TripRow) -> None:
-        with self._transaction() as session:
-            session.merge(trip)
-
-    def trip(self, trip_id: str) -> TripRow | None:
-        with self._transaction() as session:
-            return session.get(TripRow, trip_id)
-
-    def close_open_trips(self) -> None:
-        with self._transaction() as session:
-            session.execute(update(TripRow).where(TripRow.outcome.is_(None)).values(outcome=Event.INTERRUPTED.code))
+    def close_open_trips(self) -> bool:
+        """Returns whether there were any."""
+        with self._writing() as session:
+            closing = update(TripRow).where(TripRow.outcome.is_(None)).values(outcome=Event.INTERRUPTED.code)
+            return bool(session.scalars(closing.returning(TripRow.id)).all())

@@ -1,33 +1,116 @@
-"""Writes go to a thread of their own, in order, so that a slow disk delays neither a request nor a stop."""
+"""Writes go to a thread of their own, in order, and wait there while the database is away."""
 
 import asyncio
 import logging
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from typing import Any
 
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy import exc
+
+from gazeway_server.database.migrate import cause_of
+from gazeway_server.database.models import Base
+from gazeway_server.database.store import Store
 
 _log = logging.getLogger(__name__)
 
-Result = TypeVar("Result")
+_CROWDED, _MOST_WAITING = 10_000, 50_000
+_RETRY_SECONDS, _PING_SECONDS, _STALLED_SECONDS = 0.5, 2.0, 3.0
+
+Write = Callable[[], object]
 
 
 class Writer:
-    def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1)
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._waiting: OrderedDict[Hashable, Write] = OrderedDict()
+        self._changed, self._is_closed = threading.Condition(), False
+        self._failure: str | None = None
+        self._busy_since: float | None = None
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
 
-    def write(self, write: Callable[[], None]) -> None:
-        def attempt() -> None:
-            try:
-                write()
-            except SQLAlchemyError as error:
-                _log.error("The database could not be written: %s", getattr(error, "orig", error))
+    @property
+    def problem(self) -> str | None:
+        since = self._busy_since
+        return self._failure or (
+            "it does not answer" if since and time.monotonic() - since > _STALLED_SECONDS else None
+        )
 
-        self._thread.submit(attempt)
+    @property
+    def backlog(self) -> int:
+        return len(self._waiting)
 
-    async def after_writes(self, read: Callable[[], Result]) -> Result:
-        return await asyncio.wrap_future(self._thread.submit(read))
+    def keep(self, row: Base) -> None:
+        """As the row is now. A later state of it takes the place of one that still waits."""
+        copy = type(row)(**{column.key: getattr(row, column.key) for column in row.__table__.columns})
+        self.write(lambda: self.store.keep(copy), _key_of(row))
+
+    def remove(self, row: Base) -> None:
+        (column,), (table, value) = row.__table__.primary_key, _key_of(row)
+        self.write(lambda: self.store.remove(table, column == value), _key_of(row))
+
+    def write(self, write: Write, key: Hashable = None) -> None:
+        """In a long outage, writes without a key are given up first."""
+        with self._changed:
+            if key in self._waiting or self.backlog < (_CROWDED if key is None else _MOST_WAITING):
+                self._waiting[object() if key is None else key] = write
+                self._changed.notify()
+
+    async def flushed(self, seconds: float) -> bool:
+        """Whether all that was handed over before is stored by then."""
+        if self.problem:
+            return False
+        loop, done = asyncio.get_running_loop(), asyncio.Event()
+        self.write(lambda: loop.is_closed() or loop.call_soon_threadsafe(done.set))
+        with suppress(TimeoutError):
+            await asyncio.wait_for(done.wait(), seconds)
+        return done.is_set()
 
     def close(self) -> None:
-        self._thread.shutdown()
+        with self._changed:
+            was_open, self._is_closed = not self._is_closed, True
+            self._changed.notify()
+        if was_open:
+            self._thread.join(_STALLED_SECONDS)
+            if self.backlog:
+                _log.error("%d changes could not be stored: %s", self.backlog, self.problem)
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._is_closed, _PING_SECONDS)
+                if self._is_closed and not self._waiting:
+                    return
+                key, write = self._waiting.popitem(last=False) if self._waiting else ("ping", self.store.ping)
+            if not self._attempt(write):
+                with self._changed:
+                    self._waiting.setdefault(key, write)
+                    self._waiting.move_to_end(key, last=False)
+                    if self._is_closed:
+                        return
+                time.sleep(_RETRY_SECONDS)
+
+    def _attempt(self, write: Write) -> bool:
+        """False if it should be tried again."""
+        self._busy_since = time.monotonic()
+        try:
+            write()
+        except (exc.IntegrityError, exc.DataError) as error:
+            _log.error("The database refused a change: %s", cause_of(error))
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            self._failure = cause_of(error)
+            return False
+        except Exception:
+            _log.exception("A change could not be stored")
+        finally:
+            self._busy_since = None
+        self._failure = None
+        return True
+
+
+def _key_of(row: Base) -> tuple[Any, ...]:
+    return type(row), *(getattr(row, column.name) for column in row.__table__.primary_key)

@@ -6,9 +6,11 @@ from datetime import UTC, datetime
 
 from pydantic import BaseModel, Field
 
-from gazeway_server.database.store import Store
+from gazeway_server.access.identity import acting
+from gazeway_server.database.models import ValueRow
 from gazeway_server.database.writer import Writer
 from gazeway_server.rider.settings import RiderSettings
+from gazeway_server.supervision.alerts import HELP, Alerts
 
 _TRIAL_SECONDS = 30.0
 _FRESH_SECONDS = 0.25
@@ -26,13 +28,12 @@ class GazePoint(BaseModel):
 
 
 class Care:
-    def __init__(self, store: Store, writer: Writer) -> None:
-        self._store, self._writer = store, writer
+    def __init__(self, writer: Writer, alerts: Alerts) -> None:
+        self._writer, self._alerts, store = writer, alerts, writer.store
         self._settings = RiderSettings.model_validate(store.value("rider_settings") or {})
         self._trial: dict[str, object] = {}
         self._trial_ends = -math.inf
         self.help = HelpCall.model_validate(stored) if (stored := store.value("help_call")) else None
-        self.dashboards = 0
 
     @property
     def settings(self) -> RiderSettings:
@@ -46,7 +47,7 @@ class Care:
         self._settings = settings = self._settings.changed(**changes)
         if changes.keys() & self._trial.keys():
             self.try_settings()
-        self._writer.write(lambda: self._store.keep_value("rider_settings", settings.model_dump()))
+        self._writer.keep(ValueRow(name="rider_settings", value=settings.model_dump()))
 
     def try_settings(self, **changes: object) -> None:
         """For a change that could leave the rider unable to choose: unless it is kept, it undoes itself."""
@@ -54,11 +55,21 @@ class Care:
 
     def call_help(self) -> None:
         if self.help is None or self.help.seen:
-            self.keep_help(HelpCall(called_at=datetime.now(UTC)))
+            self._keep_help(HelpCall(called_at=datetime.now(UTC)))
+            self._alerts.sound(HELP, "The rider called for help.")
 
-    def keep_help(self, call: HelpCall | None) -> None:
+    def answer_help(self) -> None:
+        self._alerts.acknowledge(HELP, acting.get().name)
+        if self.help:
+            self._keep_help(self.help.model_copy(update={"seen": True}))
+
+    def end_help(self) -> None:
+        """Its alert stays, unless a carer has acknowledged that."""
+        self._keep_help(None)
+
+    def _keep_help(self, call: HelpCall | None) -> None:
         self.help = call
-        self._writer.write(lambda: self._store.keep_value("help_call", call.model_dump(mode="json") if call else None))
+        self._writer.keep(ValueRow(name="help_call", value=call.model_dump(mode="json") if call else None))
 
 
 class GazeFeed:

@@ -12,7 +12,7 @@ from gazeway_server.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.nudges import open_nudges
 from gazeway_server.rider.preferences import SPEEDS, settings_screen
-from gazeway_server.rider.proposing import ask, place_choices, propose
+from gazeway_server.rider.proposing import ask, place_choices, proposal_screen, propose
 from gazeway_server.rider.screen import Choice, Picked, Screen
 from gazeway_server.rider.spots import plan_choice, room_at
 from gazeway_server.rider.words import Words
@@ -47,6 +47,8 @@ def _by_state(menu: Menu) -> Screen:
         return screen
     if not (snapshot.estimate.localized or service.can_look_round):
         return _standing_by(menu, "locating", words("locating"), words("stays_still"), is_warning=False)
+    if proposal := service.proposals.which("waiting"):
+        return proposal_screen(menu, proposal)
     return _choosing(menu)
 
 
@@ -81,7 +83,7 @@ def _more(menu: Menu) -> Screen:
         *_go_back(menu, menu.service.trips.last),
     ]
     if menu.service.care.help:
-        choices.append(menu.choice("cancel_help", "cancel", lambda _: menu.service.care.keep_help(None)))
+        choices.append(menu.choice("cancel_help", "cancel", lambda _: menu.service.care.end_help()))
     return Screen(name="more", headline=menu.words("what_else"), choices=[*choices, *menu.tools()])
 
 

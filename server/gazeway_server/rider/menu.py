@@ -70,6 +70,8 @@ class Menu:
         self._open, self._could_move, self._news = builder, could_move, None
         self._closes_at = time.monotonic() + seconds * (3 if is_scanning else 1)
         self.serial += 1
+        if builder is None and self.service.proposals.which("seen"):
+            self.service.proposals.settle("declined")
 
     def go_deeper(self, screen: Callable[[Builder | None], Screen], seconds: float) -> None:
         """Opens a screen whose Back leads to the one that is open now."""

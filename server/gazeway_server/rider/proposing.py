@@ -14,6 +14,7 @@ from gazeway_server.api.schemas import MOST_STOPS, Spot, thinned
 from gazeway_server.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.screen import Builder, Choice, Picked, Screen
+from gazeway_server.supervision.proposals import Proposal
 
 _OFFER_SECONDS = 30.0
 
@@ -40,6 +41,31 @@ def ask(
     """For a move that has no route to show."""
     screen = lambda: Screen(name="confirm", headline=question, choices=_go_or_cancel(menu, start, back_to))  # noqa: E731
     menu.open(screen, _OFFER_SECONDS, could_move=True)
+
+
+def proposal_screen(menu: Menu, proposal: Proposal) -> Screen:
+    """It appears unasked, under eyes that were choosing something else, so nothing on it moves the chair."""
+    words, proposals = menu.words, menu.service.proposals
+
+    async def look(_: Picked) -> None:
+        proposals.settle("seen")
+        await propose(menu, proposal.journey)
+
+    choices = [
+        menu.choice("show_way", "eye", look),
+        menu.choice("decline", "cancel", lambda _: proposals.settle("declined")),
+    ]
+    return Screen(
+        name="proposal",
+        headline=words("proposal", who=proposal.by, name=_names(menu, proposal.journey)),
+        detail=words("your_choice"),
+        choices=[*choices, menu.help_choice()],
+        goal=Spot.of(proposal.journey.stops[-1].goal),
+    )
+
+
+def _names(menu: Menu, journey: Journey) -> str:
+    return menu.words("then").join(stop.place or menu.words("this_spot") for stop in journey.stops)
 
 
 def place_choices(menu: Menu, before: tuple[Waypoint, ...] = ()) -> list[Choice]:
@@ -78,10 +104,9 @@ def _preview(menu: Menu, journey: Journey, answer: Answer, why_not_exact: Event 
     async def start(picked: Picked) -> Refusal | None:
         return (await menu.service.go(journey, picked.client)).refusal
 
-    names = words("then").join(stop.place or words("this_spot") for stop in journey.stops)
     screen = Screen(
         name="confirm",
-        headline=words("go_and_back_question" if journey.and_back else "go_question", name=names),
+        headline=words("go_and_back_question" if journey.and_back else "go_question", name=_names(menu, journey)),
         detail=words("turns_first"),
         choices=_go_or_cancel(menu, start, None),
         goal=Spot.of(journey.stops[-1].goal),

@@ -1,6 +1,7 @@
 """The stored floors, and which of them the chair is on."""
 
 import asyncio
+import logging
 from functools import lru_cache
 
 from gazeway.chair import Chair
@@ -9,27 +10,43 @@ from gazeway.geometry import Pose
 from gazeway.methods import require_methods
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.models import LastPoseRow
 from gazeway_server.database.store import Store
 from gazeway_server.service import ChairService
 from gazeway_server.setup import jobs
 from gazeway_server.setup.mapping import MappingDrive
 from gazeway_server.setup.workshop import Workshop
 
+_log = logging.getLogger(__name__)
+
 _IDLE_SECONDS = 300.0
 
 
 def starting_map(store: Store, plan: FloorPlan, chair: Chair, is_given: bool) -> tuple[StoredMap, str]:
     """A choice on /setup outlasts a restart with the same --map, or with none. Also returns that choice's key."""
-    key = str(store.keep_map(plan).id) if is_given else ""
-    stored = store.floors.chosen(key) or store.keep_map(plan)
+    key = str(store.floors.keep(plan).id) if is_given else ""
+    last = store.floors.last_in_use()
+    stored = store.floors.chosen(key) or store.floors.keep(plan)
+    if last and chair.drive.is_real and not is_given:
+        stored = last
+    elif last and store.floors.was_chosen_on_setup(last.id) and _loses_keep_out(last.plan, stored.plan):
+        _log.warning(
+            "The map as given lacks keep-out zones that were marked on /setup, so version %d stays in use.",
+            last.version,
+        )
+        stored = last
     try:
         require_methods(stored.plan, chair)
     except GazewayError as error:
-        if not store.floors.chosen(key):
+        if not store.floors.was_chosen_on_setup(stored.id):
             raise
         raise GazewayError(f"{error}; it was chosen on /setup, so start as before and choose another") from error
     store.floors.choose(stored.id)
     return stored, key
+
+
+def _loses_keep_out(old: FloorPlan, new: FloorPlan) -> bool:
+    return old.name == new.name and any(area.kind == "keep_out" and area not in new.areas for area in old.areas)
 
 
 class Home:
@@ -93,7 +110,7 @@ class Home:
     async def keep_mapping(self, mapping: MappingDrive, name: str) -> StoredMap:
         plan, pose = await mapping.plan(name)
         (stored,) = await asyncio.to_thread(self.floors.add_floors, [plan])
-        await asyncio.to_thread(self._store.keep_pose, stored.id, pose)
+        await asyncio.to_thread(self._store.keep, LastPoseRow(map_id=stored.id, **pose._asdict()))
         if not self.service.chair.drive.is_real:
             await asyncio.to_thread(self.floors.keep_world, stored.plan.name, self.service.world.id)
         self.end_mapping()

@@ -76,7 +76,7 @@ class Workshop:
 
 def _ask(process: "subprocess.Popen[bytes]", request: object) -> tuple[bool, Any]:
     assert process.stdin and process.stdout
-    pickle.dump(request, process.stdin)
+    process.stdin.write(pickle.dumps(request))
     process.stdin.flush()
     return pickle.load(process.stdout)
 

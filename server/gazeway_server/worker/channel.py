@@ -48,7 +48,7 @@ class Channel:
     def _write(self) -> None:
         with contextlib.suppress(OSError), self._outgoing:
             while (message := self._next()) is not None:
-                pickle.dump(message, self._outgoing)
+                self._outgoing.write(pickle.dumps(message))
                 self._outgoing.flush()
 
     def _next(self) -> Any:

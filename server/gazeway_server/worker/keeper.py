@@ -30,6 +30,10 @@ class Keeper:
         self._died_early = False
         self.is_being_replaced = self._is_leaving = False
 
+    @property
+    def pid(self) -> int:
+        return self._link.pid if self._link else 0
+
     def brief(self, link: WorkerLink) -> None:
         briefing = replace(self._briefing(), is_first=self._link is None)
         self._link, self._briefed_at = link, time.monotonic()

@@ -27,7 +27,7 @@ class WorkerLink:
         )
         assert self._process.stdin and self._process.stdout
         self._channel = Channel(self._process.stdout, self._process.stdin)
-        self._is_briefed = False
+        self.pid, self._is_briefed = self._process.pid, False
 
     def brief(self, briefing: "Briefing", deliver: Callable[[Any], None]) -> None:
         """`deliver` is called on another thread with each message, and with None when the worker has ended."""

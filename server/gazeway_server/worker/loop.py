@@ -1,6 +1,7 @@
 """Runs the navigator and the chair by the clock."""
 
 import gc
+import logging
 import queue
 import time
 from collections import deque
@@ -10,15 +11,19 @@ from dataclasses import replace
 from typing import Any
 
 from gazeway.chair import CYCLE
+from gazeway.compiled import when_compiling
+from gazeway.flight.recorder import RecordedNavigator
 from gazeway.geometry import Twist
 from gazeway.mapping.glance import Glancer
-from gazeway.navigator import Navigator
 from gazeway.perception.readings import Reading
 from gazeway.simulation.rehearsal import rehearse
 from gazeway.simulation.scenario import FaultKind, Scenario
 from gazeway.simulation.simulator import Simulator
+from gazeway.trips.figures import TripMeter
 from gazeway.trips.orders import Heartbeat, Order, Reset, Stop
-from gazeway_server.cli.progress import announce_compiling
+from gazeway.trips.snapshot import Snapshot
+from gazeway_server.cli.progress import COMPILING
+from gazeway_server.logs import configure_logs
 from gazeway_server.worker.bodies import RealBody, body_of
 from gazeway_server.worker.channel import Channel
 from gazeway_server.worker.messages import Briefing, Glancing, Report, Stage
@@ -30,10 +35,13 @@ _LONGEST_CATCH_UP = 0.1
 class ControlLoop:
     def __init__(self, briefing: Briefing, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
         plan, chair = briefing.plan, briefing.chair
-        announce_compiling()
-        self._navigator = Navigator(plan, chair, executor=lambda: ThreadPoolExecutor(1), latched=briefing.latched)
+        configure_logs(briefing.log_format)
+        when_compiling(lambda: logging.getLogger(__name__).warning(COMPILING))
+        self._recorded = RecordedNavigator(plan, chair, briefing.shelf, lambda: ThreadPoolExecutor(1), briefing.latched)
+        self._navigator, self._meter, self._cycles = self._recorded.navigator, TripMeter(chair), 0
         rehearse(chair)
         self._resources = ExitStack()
+        self._resources.callback(self._recorded.close)
         self._body = self._resources.enter_context(
             body_of(briefing.world or plan, chair, briefing.parked or briefing.last_pose, briefing.is_first)
         )
@@ -70,21 +78,33 @@ class ControlLoop:
 
     def _navigate(self) -> None:
         wall_time = time.monotonic()
-        self._command, snapshot = self._navigator.step(self._readings, self._orders, self._body.now, wall_time)
+        self._command, snapshot = self._recorded.step(self._readings, self._orders, self._body.now, wall_time)
         self._body.send(self._command)
         self._readings, self._orders = [], []
         self._cycle_seconds.append(time.monotonic() - wall_time)
         for notice in snapshot.notices:
             self._channel.send(notice)
-        percept = self._navigator.percept
+        percept, self._cycles = self._navigator.percept, self._cycles + 1
+        self._meter.update(snapshot, percept)
         if self._glancer and (glance := self._glancer.of(percept)):
             self._channel.send(glance)
         if snapshot.notices or wall_time - self._reported_at >= _REPORT_EVERY:
-            truth = self._simulator.truth if self._simulator else None
-            self._channel.offer(
-                Report(replace(snapshot, notices=()), truth, max(self._cycle_seconds), percept.odometry)
-            )
+            self._channel.offer(self._report(snapshot, wall_time))
             self._reported_at = wall_time
+
+    def _report(self, snapshot: Snapshot, wall_time: float) -> Report:
+        return Report(
+            snapshot=replace(snapshot, notices=()),
+            truth=self._simulator.truth if self._simulator else None,
+            cycle_seconds=max(self._cycle_seconds),
+            odometry=self._navigator.percept.odometry,
+            sensors=self._navigator.monitor.sensors,
+            figures=self._meter.figures,
+            recording=self._recorded.name,
+            recorder_problem=self._recorded.problem,
+            cycles=self._cycles,
+            time=time.time() - (time.monotonic() - wall_time),
+        )
 
     def _take_messages(self) -> None:
         for _ in range(self._inbox.qsize()):

@@ -1,15 +1,19 @@
 """What passes between the server and its worker, besides orders and notices."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gazeway.chair import Chair
 from gazeway.events import Event
+from gazeway.flight.shelf import Shelf
 from gazeway.geometry import Pose
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Truth
+from gazeway.trips.figures import TripFigures
 from gazeway.trips.orders import Prefer
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.logs import LogFormat
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class Briefing:
     time_scale: float
     latched: tuple[Event, ...]
     preferences: Prefer
+    shelf: Shelf | None  # of the flight recorder
+    log_format: LogFormat
     is_first: bool = True
     world: FloorPlan | None = None  # where a simulated chair truly is, if not on the plan
     parked: Pose | None = None  # and where it stands there, if not at the last pose
@@ -50,4 +56,10 @@ class Report:
     snapshot: Snapshot
     truth: Truth | None  # of a simulated chair
     cycle_seconds: float  # that the navigator took, at worst, in the last second
-    odometry: Pose = Pose()  # noqa: RUF009
+    odometry: Pose
+    sensors: Mapping[str, Event | None]
+    figures: TripFigures | None  # of the latest trip
+    recording: str | None  # the name of the file that is being written
+    recorder_problem: str | None
+    cycles: int  # since the worker began
+    time: float  # at which the cycle began, in seconds since 1970

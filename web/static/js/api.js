@@ -14,6 +14,8 @@
  * @property {boolean} and_back
  * @property {string | null} outcome
  * @property {string | null} message
+ * @property {string | null} detail
+ * @typedef {{id: string, code: string, message: string, raised_at: string, times: number, is_lasting: boolean, delivered_at: string | null, acknowledged_by: string | null}} Alert
  * @typedef {{code: string, message: string, detail: string, consequence: string, latches: boolean}} Happening
  * @typedef {{pose: Spot, objects: number[][][], people: number[][], faults: string[]}} SimulatedWorld
  * @typedef {{id: string, label: string, icon: string, kind: string, moves: boolean, is_chosen: boolean | null}} Choice
@@ -46,6 +48,10 @@
  * @property {{x: number, y: number} | null} gaze
  * @property {{called_at: string, seen: boolean} | null} help
  * @property {number} dashboards
+ * @property {string[]} watchers
+ * @property {Alert[]} alerts
+ * @property {{name: string, fault: string | null}[]} sensors
+ * @property {{by: string, place: string | null, goal: Spot, standing: string} | null} proposal
  * @property {number} map_id
  * @property {{serial: number, pose: Spot | null, problem: string} | null} mapping
  * @property {boolean} is_moving
@@ -71,7 +77,8 @@
  * @property {SimulatedWorld | null} world
  */
 
-export const CLIENT = crypto.randomUUID();
+// Browsers offer no randomUUID to a page that came by plain HTTP from another machine.
+export const CLIENT = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const LONGEST_WAIT_MS = 30000;
 
 export class Refusal extends Error {
@@ -104,6 +111,7 @@ export async function call(method, path, body, longestWaitMs = LONGEST_WAIT_MS) 
   } catch {
     throw new Refusal({ reason: "offline", message: "No connection to the chair." });
   }
+  if (answer?.reason === "not_signed_in") location.assign(`/login?next=${location.pathname}`);
   if (!response.ok) throw new Refusal(answer);
   return answer;
 }
@@ -120,7 +128,12 @@ export const api = {
   /** @param {object} pick */
   pick: (pick) => call("POST", "choices", pick),
   startAfresh: () => call("DELETE", "choices?unless_resting=true"),
-  answerHelp: () => call("POST", "help/answer"),
+  me: () => call("GET", "me", undefined, 2000),
+  /** @param {string} id */
+  acknowledge: (id) => call("POST", `alerts/${id}/acknowledge`),
+  /** @param {TripRequest} destination */
+  propose: (destination) => call("POST", "proposal", destination),
+  withdraw: () => call("DELETE", "proposal"),
   endHelp: () => call("DELETE", "help"),
   pause: () => call("POST", "pause"),
   resume: () => call("POST", "resume"),

@@ -49,3 +49,29 @@ export function showList(list, items) {
 
 /** @param {string} id Of an input or a select. */
 export const field = (id) => /** @type {HTMLInputElement} */ (byId(id));
+
+/** @param {string} label @param {() => unknown} action */
+export function button(label, action) {
+  const element = html("button", "", label);
+  element.setAttribute("type", "button");
+  element.onclick = () => void action();
+  return element;
+}
+
+/** The time, and the date unless that is today. @param {string | number} moment */
+export function when(moment) {
+  const [date, today] = [new Date(moment), new Date()];
+  if (date.toDateString() === today.toDateString()) return date.toLocaleTimeString([], { timeStyle: "short" });
+  return date.toLocaleString([], { year: date.getFullYear() === today.getFullYear() ? undefined : "numeric", month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
+}
+
+/**
+ * Says in the page's #hint why an action was refused.
+ * @param {Promise<unknown>} action
+ * @param {string} [hint] Shown unless it is refused.
+ */
+export async function report(action, hint = "") {
+  const refusal = await action.then(() => null, (error) => error.message);
+  setText(byId("hint"), refusal ?? hint);
+  byId("hint").classList.toggle("warning", Boolean(refusal));
+}

@@ -43,7 +43,7 @@ export class PlanView {
   #walkers = svg("path", { class: "walkers" });
   #objects = svg("path", { class: "objects" });
   #people = svg("path", { class: "people" });
-  #trueChair = svg("polygon", { class: "true-chair" });
+  #trueChair = svg("polygon", { class: "true-chair", transform: "scale(0)" });
   #candidates = svg("g", { class: "candidates" });
   #markSize = 1;
   #bounds = [0, 0, 1, 1];
@@ -88,10 +88,15 @@ export class PlanView {
     this.#root.classList.toggle("magnified", Boolean(view));
   }
 
+  /** @param {Spot | null} pose */
+  showPose(pose) {
+    this.#root.classList.toggle("unsure", !pose);
+    if (pose) this.#chair.setAttribute("transform", placedAt(pose));
+  }
+
   /** @param {Frame} frame */
   showChair(frame) {
-    this.#root.classList.toggle("unsure", !frame.localized);
-    this.#chair.setAttribute("transform", placedAt(frame.pose));
+    this.showPose(frame.localized ? frame.pose : null);
     this.#scan.setAttribute("d", dots(frame.scan));
     this.#particles.setAttribute("d", dots(frame.particles));
     this.#obstacles.setAttribute("d", dots(frame.obstacles));

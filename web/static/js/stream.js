@@ -20,6 +20,7 @@ export function followChair(onFrame, query = "") {
     socket.onmessage = socket.onclose = null;
     socket.close();
     onFrame(null);
+    api.me().catch(() => {}); // if access was revoked, this leads to the login
     setTimeout(() => followChair(onFrame, query), RETRY_MS);
   }
 

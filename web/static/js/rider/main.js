@@ -71,6 +71,7 @@ function render() {
   setText(byId("detail"), screen.detail);
   byId("message").classList.toggle("warning", screen.is_warning);
   byId("rider").dataset.screen = screen.name;
+  byId("for-carers").hidden = !["home", "fault", "locating"].includes(screen.name);
   if (!settings) return;
   showAside();
   showLooks(settings);
@@ -88,9 +89,12 @@ function render() {
 
 function showAside() {
   const [help, picked] = [frame?.help, frame?.last_pick?.client === CLIENT ? null : frame?.last_pick];
-  const ofHelp = help && say(help.seen ? "help_coming" : frame?.dashboards ? "help_called" : "help_unwatched");
+  const isSentOn = frame?.alerts.some((alert) => alert.code === "help" && alert.delivered_at);
+  const ofHelp = help && say(help.seen ? "help_coming" : frame?.dashboards || isSentOn ? "help_called" : "help_unwatched");
   setText(byId("aside"), picked ? say("picked", { name: picked.label }) : ofHelp || say("rest_eyes"));
   byId("aside").className = `aside ${picked ? "picked" : help ? "help" : ""}`;
+  byId("watchers").hidden = !frame?.watchers.length;
+  setText(byId("watchers"), say("watching", { names: frame?.watchers.join(", ") ?? "" }));
 }
 
 /** @param {Settings} settings */
@@ -113,5 +117,7 @@ async function loadMap() {
 byId("stop").prepend(icon("stop"));
 byId("stop").addEventListener("pointerdown", () => stop());
 byId("stop").addEventListener("click", () => stop());
+byId("for-carers").addEventListener("click", () => sessionStorage.setItem("from-rider", "yes"));
+sessionStorage.removeItem("from-rider");
 sendHeartbeats(() => Boolean(frame) && !hasLostEyes());
 api.startAfresh().catch(() => {}).finally(() => followChair(receive));

@@ -64,5 +64,5 @@ offerTools(sheet, draft, () => floors.isOnThisFloor);
 offerInspector(draft);
 offerHelpers(sheet, draft);
 addEventListener("keydown", obeyKey);
-addEventListener("beforeunload", (event) => draft.canUndo && event.preventDefault());
+addEventListener("beforeunload", (event) => floors.guardChanges(event));
 followChair(show);

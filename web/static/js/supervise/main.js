@@ -1,9 +1,10 @@
 /** @import {Frame} from "../api.js" */
 
 import { api } from "../api.js";
-import { byId, field, html, setText, showList } from "../dom.js";
+import { button, byId, field, html, report, setText, showList } from "../dom.js";
 import { PlanView } from "../plan-view.js";
 import { followChair, sendHeartbeats } from "../stream.js";
+import { Alerts } from "./alerts.js";
 import { offerTools } from "./tools.js";
 
 const RESETS_THE_DRIVE = ["drive_fault", "device_unplugged"];
@@ -21,23 +22,25 @@ const STATUSES = {
   fault: "Cannot drive",
 };
 
+/** @type {Record<string, string>} */
+const STANDINGS = {
+  waiting: "waiting for the rider.",
+  seen: "the rider is looking at the way.",
+  accepted: "the rider accepted.",
+  declined: "the rider declined.",
+  withdrawn: "withdrawn.",
+  lapsed: "the rider did not answer.",
+};
+
+const dashboard = /** @type {HTMLElement} */ (document.querySelector(".dashboard"));
 const planView = new PlanView(byId("plan"));
+const alerts = new Alerts(report);
 /** @type {Frame | null} */
 let latest = null;
 
-/**
- * @param {Promise<unknown>} action
- * @param {string} [hint] Shown unless the action is refused.
- */
-async function report(action, hint = "") {
-  const refusal = await action.then(() => null, (error) => error.message);
-  setText(byId("hint"), refusal ?? hint);
-  byId("hint").classList.toggle("warning", Boolean(refusal));
-}
-
 /** @param {Frame} frame */
 function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
-  if (!trip) return last ? `Last trip, to ${last.place ?? "a spot"}: ${last.message}` : "";
+  if (!trip) return last ? `Last trip, to ${last.place ?? "a spot"}: ${last.detail}` : "";
   const stop = trip.stops[trip.stops_reached];
   return `To ${stop ? (stop.place ?? "a spot") : "where it began"}${seconds ? `, ${Math.round(seconds)} s to go` : ""}`;
 }
@@ -46,39 +49,39 @@ function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
 function show(frame) {
   if (frame && frame.map_id !== latest?.map_id) loadMap();
   latest = frame;
-  const dashboard = document.querySelector(".dashboard");
-  dashboard?.classList.toggle("offline", !frame);
+  dashboard.classList.toggle("offline", !frame);
   setText(byId("status"), frame ? STATUSES[frame.status] : "No connection to the chair");
+  alerts.show(frame);
   if (!frame) return;
-  dashboard?.classList.toggle("simulated", frame.simulated);
+  dashboard.classList.toggle("simulated", frame.simulated);
   planView.showChair(frame);
-  planView.showRoute(frame.path, frame.trip?.stops[frame.trip.stops_reached] ?? null, false);
+  showHealth(frame);
+  showProposal(frame);
   setText(byId("trip"), describeTrip(frame));
-  setText(byId("speed"), `${Math.abs(frame.speed).toFixed(2)} m/s`);
-  setText(byId("battery"), frame.battery === null ? "–" : `${Math.round(100 * frame.battery)} %`);
-  setText(byId("doubt"), frame.uncertainty === null ? "not known" : `± ${(100 * frame.uncertainty).toFixed(1)} cm`);
-  setText(byId("cycle"), frame.cycle_seconds === null ? "–" : `${(1000 * frame.cycle_seconds).toFixed(1)} ms`);
+  setText(byId("watchers"), frame.watchers.length ? `The rider sees who is watching: ${frame.watchers.join(", ")}` : "");
   showList(byId("events"), frame.events.map((event) => html("li", event.consequence.startsWith("stop") ? "grave" : "", event.detail)));
-  showHelp(frame.help);
   byId("reset").hidden = !frame.events.some((event) => event.latches || RESETS_THE_DRIVE.includes(event.code));
   byId("pause").toggleAttribute("disabled", !frame.trip || frame.status === "paused");
   byId("candidates").hidden = !frame.candidates.length;
-  showList(byId("candidates"), frame.candidates.map((_, index) => candidateButton(index)));
+  showList(byId("candidates"), frame.candidates.map((_, index) => button(`It is at ${index + 1}`, () => latest?.candidates[index] && report(api.setPose(latest.candidates[index])))));
 }
 
-/** @param {Frame["help"]} call */
-function showHelp(call) {
-  byId("help").hidden = !call;
-  byId("coming").hidden = Boolean(call?.seen);
-  document.title = call && !call.seen ? "Help is needed" : "Gazeway dashboard";
-  if (call) setText(byId("called"), `The rider called for help at ${new Date(call.called_at).toLocaleTimeString()}`);
+/** @param {Frame} frame */
+function showHealth({ speed, battery, uncertainty, cycle_seconds: cycle, sensors }) {
+  setText(byId("speed"), `${Math.abs(speed).toFixed(2)} m/s`);
+  setText(byId("battery"), battery === null ? "–" : `${Math.round(100 * battery)} %`);
+  setText(byId("doubt"), uncertainty === null ? "not known" : `± ${(100 * uncertainty).toFixed(1)} cm`);
+  setText(byId("cycle"), cycle === null ? "–" : `${(1000 * cycle).toFixed(1)} ms`);
+  showList(byId("sensors"), sensors.map(({ name, fault }) => html("li", fault ? "grave" : "", fault ? `✕ ${name}: ${fault.split("_")[1]}` : `✓ ${name}`)));
 }
 
-/** @param {number} index */
-function candidateButton(index) {
-  const button = html("button", "", `It is at ${index + 1}`);
-  button.onclick = () => latest?.candidates[index] && report(api.setPose(latest.candidates[index]));
-  return button;
+/** @param {Frame} frame */
+function showProposal({ proposal, trip, path }) {
+  const isOpen = Boolean(proposal && ["waiting", "seen"].includes(proposal.standing));
+  setText(byId("proposal"), proposal ? `${proposal.place ?? "A spot"}, suggested by ${proposal.by}: ${STANDINGS[proposal.standing]}` : "The chair moves only if the rider accepts.");
+  byId("withdraw").hidden = !isOpen;
+  byId("propose").hidden = isOpen || byId("place").hidden;
+  planView.showRoute(path, trip?.stops[trip.stops_reached] ?? (proposal && isOpen ? proposal.goal : null), false);
 }
 
 async function loadMap() {
@@ -86,7 +89,7 @@ async function loadMap() {
     const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
     planView.showPlan(plan, places);
     byId("place").replaceChildren(...places.map(({ name }) => new Option(name, name)));
-    for (const id of ["place", "go"]) byId(id).hidden = !places.length;
+    byId("place").hidden = !places.length;
   } catch {
     latest = null;
   }
@@ -94,18 +97,18 @@ async function loadMap() {
 
 const ACTIONS = {
   stop: () => api.stop(),
-  coming: api.answerHelp,
-  helped: api.endHelp,
   pause: api.pause,
   reset: api.reset,
+  propose: () => api.propose({ place: field("place").value }),
+  withdraw: api.withdraw,
   resume: api.resume,
   go: () => api.go({ place: field("place").value }),
   inject: () => api.play({ faults: [{ kind: field("fault").value }] }),
   clear: api.clearWorld,
 };
-for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => report(action());
+for (const [id, action] of Object.entries(ACTIONS)) document.getElementById(id)?.addEventListener("click", () => report(action()));
 
-offerTools(planView, report);
+offerTools(planView);
 // Only a simulated chair may move on the word of someone who is not riding it.
-sendHeartbeats(() => Boolean(latest?.simulated));
+sendHeartbeats(() => Boolean(latest?.simulated) && dashboard.classList.contains("riding"));
 followChair(show, "?dashboard");

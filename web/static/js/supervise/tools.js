@@ -7,7 +7,7 @@
  */
 
 import { api, Refusal } from "../api.js";
-import { byId, svg } from "../dom.js";
+import { byId, report, svg } from "../dom.js";
 
 const HALF_BOX = 0.2;
 const SHORTEST_DRAG = 0.25;
@@ -33,6 +33,10 @@ const TOOLS = {
       return to ? carry(heading(from, to)) : carry(0).catch(() => carry(Math.PI / 2));
     },
   },
+  spot: {
+    hint: "Click where the rider might like to be; drag to choose which way they face.",
+    use: (from, to) => api.propose({ ...from, theta: to && heading(from, to) }),
+  },
   here: {
     hint: "Press between the chair’s drive wheels, and drag the way it faces.",
     async use(from, to) {
@@ -42,11 +46,8 @@ const TOOLS = {
   },
 };
 
-/**
- * @param {PlanView} planView
- * @param {(action: Promise<unknown>, hint: string) => void} report
- */
-export function offerTools(planView, report) {
+/** @param {PlanView} planView */
+export function offerTools(planView) {
   const plan = byId("plan");
   const stroke = svg("path", { class: "stroke" });
   planView.world.append(stroke);
@@ -56,8 +57,8 @@ export function offerTools(planView, report) {
   let from = null;
 
   byId("tools").addEventListener("change", (event) => {
-    tool = TOOLS[/** @type {HTMLInputElement} */ (event.target).value];
-    report(Promise.resolve(), tool.hint);
+    tool = TOOLS[/** @type {HTMLInputElement} */ (event.target).value] ?? null;
+    report(Promise.resolve(), tool?.hint);
   });
   plan.addEventListener("pointerdown", (event) => {
     from = tool && planView.spotAt(event);

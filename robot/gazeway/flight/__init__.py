@@ -1,0 +1,1 @@
+"""The flight recorder: all that the navigator was given, as MCAP, and running it through the navigator again."""

@@ -1,0 +1,129 @@
+"""A navigator's state between two cycles, from which a replay sets out.
+
+What follows from the map and the profile alone is left out: a fresh navigator has the same parts in the same order.
+Reading admits only the navigator's own classes and plain data.
+"""
+
+import hashlib
+import io
+import pickle
+from collections.abc import Iterator
+from enum import Enum
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+from scipy import spatial
+
+from gazeway.chair import Chair
+from gazeway.flight.jobs import Lane
+from gazeway.localization.beam_model import BeamModel
+from gazeway.localization.likelihood_field import LikelihoodField
+from gazeway.localization.search import MapSearch
+from gazeway.navigator import Navigator
+from gazeway.perception.view import NOTHING_SEEN
+from gazeway.world.distance import Field
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import Grid
+from gazeway.world.rays import RayMap
+from gazeway.world.signals import SignalMap
+
+_FIXED = (
+    Chair,
+    FloorPlan,
+    Grid,
+    Field,
+    RayMap,
+    SignalMap,
+    MapSearch,
+    LikelihoodField,
+    BeamModel,
+    Lane,
+    spatial.KDTree,
+    FunctionType,
+)
+_OWN = (
+    "navigator",
+    "chair",
+    "drives",
+    "sensors",
+    "events",
+    "geometry",
+    "kalman",
+    "flight.jobs",
+    "world.walls",
+    "world.distance",
+)
+_OWN_PACKAGES = ("perception", "localization", "planning", "control", "safety", "trips")
+_PLAIN = {
+    "builtins": ("complex", "slice", "list", "int", "float"),
+    "collections": ("deque", "defaultdict"),
+    "numpy": ("dtype", "ndarray"),
+    "numpy._core.multiarray": ("scalar", "_reconstruct"),
+    "numpy._core.numeric": ("_frombuffer",),
+    "numpy.random._pcg64": ("PCG64",),
+    "numpy.random._pickle": ("__generator_ctor", "__bit_generator_ctor"),
+    "numpy.random.bit_generator": ("SeedSequence", "__pyx_unpickle_SeedSequence"),
+    "shapely.io": ("from_wkb",),
+}
+
+
+@cache
+def layout() -> str:
+    """A checkpoint suits only the code that wrote it."""
+    root = Path(__file__).parents[1]
+    files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).glob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in [*sorted(root.glob("*.py")), *files])).hexdigest()
+
+
+class Checkpoints:
+    def __init__(self, fresh: Navigator) -> None:
+        self._fixed = [NOTHING_SEEN, *_fixed_parts(fresh, {})]
+        self._numbers = {id(part): number for number, part in enumerate(self._fixed)}
+
+    def save(self, navigator: Navigator) -> bytes:
+        numbers, file = self._numbers, io.BytesIO()
+
+        class Pickler(pickle.Pickler):
+            def persistent_id(self, part: object) -> int | None:
+                return numbers.get(id(part))
+
+            def reducer_override(self, part: object) -> Any:
+                return (type(part), (part.value,)) if isinstance(part, Enum) else NotImplemented
+
+        Pickler(file, 5).dump(navigator)
+        return file.getvalue()
+
+    def load(self, data: bytes) -> Navigator:
+        fixed = self._fixed
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, number: int) -> object:
+                return fixed[number]
+
+            def find_class(self, module: str, name: str) -> Any:
+                if name in _PLAIN.get(module, ()):
+                    return super().find_class(module, name)
+                package, _, inner = module.partition(".")
+                if package == "gazeway" and "." not in name and (inner in _OWN or inner.split(".")[0] in _OWN_PACKAGES):
+                    found = super().find_class(module, name)
+                    if isinstance(found, type) and found.__module__ == module:
+                        return found
+                raise pickle.UnpicklingError(f"{module}.{name} is no part of a navigator")
+
+        if not isinstance(navigator := Unpickler(io.BytesIO(data)).load(), Navigator):
+            raise pickle.UnpicklingError("it holds no navigator")
+        return navigator
+
+
+def _fixed_parts(part: object, seen: dict[int, object]) -> Iterator[object]:
+    if id(part) in seen or isinstance(part, type) or (isinstance(part, np.ndarray) and part.flags.writeable):
+        return
+    seen[id(part)] = part
+    if isinstance(part, (*_FIXED, np.ndarray)) or hasattr(part, "detour"):  # which every planner has
+        yield part
+    elif isinstance(part, list | tuple) or type(part).__module__.startswith("gazeway."):
+        for inner in part if isinstance(part, list | tuple) else list(getattr(part, "__dict__", {}).values()):
+            yield from _fixed_parts(inner, seen)

@@ -1,0 +1,100 @@
+"""One control cycle, and its exact form in a recording: JSON, with its arrays as bytes beside it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+
+from gazeway.events import Event
+from gazeway.geometry import Goal, Pose, Twist
+from gazeway.perception.readings import Picture, Reading, Scan
+from gazeway.perception.signs import find_signs
+from gazeway.trips.orders import Itinerary, Order
+
+_KINDS = {kind.__name__: kind for kind in (*get_args(Reading), *get_args(Order), Itinerary, Pose, Twist, Goal)}
+_STEPS = 4096  # to a metre; such ranges are exact in single precision, and compress well
+_NO_COLOUR, _NO_DEPTH = np.zeros((1, 1, 3), np.uint8), np.zeros((1, 1))
+
+
+class Cycle(NamedTuple):
+    now: float
+    wall_time: float
+    readings: Sequence[Reading]
+    orders: Sequence[Order]
+    jobs: Sequence[int]  # those that were handed over before it
+    command: Twist
+
+
+def recordable(readings: Sequence[Reading]) -> list[Reading]:
+    """The navigator gets what is recorded. Of a camera's picture, that is only the signs in it."""
+    last_picture = next((one for one in reversed(readings) if isinstance(one, Picture)), None)
+    kept: list[Reading] = [
+        replace(one, ranges=np.round(one.ranges * _STEPS) / _STEPS) if isinstance(one, Scan) else one
+        for one in readings
+        if not isinstance(one, Picture)
+    ]
+    if last_picture:
+        kept += [*find_signs(last_picture), replace(last_picture, colour=_NO_COLOUR, depth=_NO_DEPTH)]
+    return kept
+
+
+class Codec:
+    """It serves one file in one direction: a scan's angles are left out while they stay the same."""
+
+    def __init__(self) -> None:
+        self._angles: dict[str, np.ndarray] = {}
+
+    def encode(self, cycle: Cycle) -> tuple[str, bytes]:
+        arrays = bytearray()
+        return json.dumps({name: self._plain(value, arrays) for name, value in cycle._asdict().items()}), bytes(arrays)
+
+    def decode(self, text: str, arrays: bytes) -> Cycle:
+        return Cycle(**{name: self._whole(value, arrays) for name, value in json.loads(text).items()})
+
+    def _plain(self, value: Any, arrays: bytearray) -> Any:
+        if isinstance(value, Scan):
+            is_same, self._angles[value.sensor] = (
+                np.array_equal(self._angles.get(value.sensor, ()), value.angles),
+                value.angles,
+            )
+            value = replace(value, angles=None) if is_same and len(value.angles) else value  # type: ignore[arg-type]
+        if isinstance(value, np.ndarray):
+            is_single = value.dtype == np.float64 and np.array_equal(value.astype("<f4"), value, equal_nan=True)
+            stored, at = value.astype("<f4") if is_single else value, len(arrays)
+            arrays += stored.tobytes()
+            return {
+                "kind": "array",
+                "at": at,
+                "shape": value.shape,
+                "stored": stored.dtype.str,
+                "type": value.dtype.str,
+            }
+        if isinstance(value, Event):
+            return {"kind": "Event", "code": value.code}
+        if is_dataclass(value) or hasattr(value, "_fields"):
+            names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
+            return {"kind": type(value).__name__} | {name: self._plain(getattr(value, name), arrays) for name in names}
+        if isinstance(value, Mapping):
+            return {"kind": "table", "entries": {name: float(number) for name, number in value.items()}}
+        if isinstance(value, list | tuple):
+            return [self._plain(entry, arrays) for entry in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    def _whole(self, value: Any, arrays: bytes) -> Any:
+        if not isinstance(value, dict):
+            return tuple(self._whole(entry, arrays) for entry in value) if isinstance(value, list) else value
+        match kind := value.pop("kind"):
+            case "array":
+                stored = np.frombuffer(arrays, value["stored"], int(np.prod(value["shape"])), value["at"])
+                return stored.astype(value["type"]).reshape(value["shape"])
+            case "Event":
+                return Event[value["code"].upper()]
+            case "table":
+                return value["entries"]
+        parts = {name: self._whole(part, arrays) for name, part in value.items()}
+        if kind == "Scan":
+            sensor, angles = parts["sensor"], parts["angles"]
+            parts["angles"] = self._angles[sensor] = self._angles[sensor] if angles is None else angles
+        return _KINDS[kind](**parts)

@@ -1,0 +1,176 @@
+"""A navigator whose every cycle is recorded. A thread does the writing, so no disk can hold up a cycle."""
+
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from typing import Any
+
+from gazeway.chair import CYCLE, Chair
+from gazeway.events import Event
+from gazeway.flight import shelf as files
+from gazeway.flight.checkpoint import Checkpoints, layout
+from gazeway.flight.cycle import Cycle, recordable
+from gazeway.flight.jobs import Jobs
+from gazeway.flight.tape import Opening, Tape
+from gazeway.flight.topics import typestore
+from gazeway.geometry import Twist
+from gazeway.navigator import Navigator
+from gazeway.perception.readings import Reading
+from gazeway.trips.orders import Heartbeat, Order, Prefer
+from gazeway.trips.snapshot import Snapshot, Status
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.home_file import home_bytes
+
+_log = logging.getLogger(__name__)
+
+_FILE_SECONDS, _PAUSED_FILE_SECONDS, _AFTER_A_TRIP_SECONDS, _RETRY_SECONDS = 60.0, 900.0, 3.0, 5.0
+_FLUSH_SECONDS, _MOST_WAITING = 0.4, 600
+_ROOM_FOR_A_FILE = 20_000_000
+_AT_REST = (Status.READY, Status.LOCATING, Status.FAULT, Status.PAUSED)
+
+
+class RecordedNavigator:
+    """Each file can be replayed alone. A new one begins only at rest, so a trip lies in one."""
+
+    def __init__(
+        self,
+        plan: FloorPlan,
+        chair: Chair,
+        shelf: files.Shelf | None,
+        threads: Callable[[], Executor],
+        latched: Iterable[Event] = (),
+    ) -> None:
+        self._jobs, self._chair = Jobs(threads), chair
+        self.navigator = Navigator(plan, chair, executor=self._jobs.executor, latched=latched)
+        self._checkpoints, self._scribe = Checkpoints(self.navigator), shelf and _Scribe(shelf, plan)
+        self._snapshot: Snapshot | None = None
+        self._preferences, self._opened_at, self._on_trip_at = Prefer(), -math.inf, -math.inf
+        self.name: str | None = None  # of the file that is being written
+
+    @property
+    def problem(self) -> str | None:
+        return self._scribe.problem if self._scribe else None
+
+    def step(
+        self, readings: Sequence[Reading], orders: Sequence[Order], now: float, wall_time: float
+    ) -> tuple[Twist, Snapshot]:
+        if self._scribe and self._is_time_for_a_file(now, orders):
+            self._open(self._scribe, now)
+        readings, finished = recordable(readings), self._jobs.finished()
+        self._jobs.hand_over(finished)
+        command, self._snapshot = self.navigator.step(readings, orders, now, wall_time)
+        self._preferences = next((order for order in reversed(orders) if isinstance(order, Prefer)), self._preferences)
+        if self._snapshot.trip:
+            self._on_trip_at = now
+        if self._scribe and self.name:
+            cycle = Cycle(now, wall_time, readings, orders, finished, command)
+            if self._scribe.is_broken or not self._scribe.put((cycle, self._snapshot, self.navigator.percept.odometry)):
+                self.name, self._opened_at = None, now
+        return command, self._snapshot
+
+    def close(self) -> None:
+        if self._scribe:
+            self._scribe.close()
+
+    def _is_time_for_a_file(self, now: float, orders: Sequence[Order]) -> bool:
+        last = self._snapshot
+        seconds = _RETRY_SECONDS if self.name is None else _PAUSED_FILE_SECONDS if last and last.trip else _FILE_SECONDS
+        is_quiet = self._jobs.is_idle and all(isinstance(order, Heartbeat) for order in orders)
+        is_due = now - self._opened_at >= seconds or self._opened_at <= self._on_trip_at < now - _AFTER_A_TRIP_SECONDS
+        return last is None or (is_due and is_quiet and last.status in _AT_REST)
+
+    def _open(self, scribe: "_Scribe", now: float) -> None:
+        last, self._opened_at = self._snapshot, now
+        facts = {
+            "chair": self._chair.model_dump(exclude_unset=True),
+            "layout": layout(),
+            "jobs": self._jobs.count,
+            "pose": last.estimate.pose if last and last.estimate.localized else None,
+            "latched": [event.code for event in last.events if event.latches] if last else [],
+            "preferences": vars(self._preferences),
+        }
+        try:
+            checkpoint = self._checkpoints.save(self.navigator)
+        except Exception:  # the recorder must never stop the chair, and a replay can do without
+            _log.exception("The navigator's state cannot be recorded")
+            checkpoint = b""
+        opening, scribe.is_broken = Opening(files.new_name(), now, time.time() - now, facts, checkpoint), False
+        self.name = opening.name if scribe.put(opening) else None
+
+
+class _Scribe:
+    def __init__(self, shelf: files.Shelf, plan: FloorPlan) -> None:
+        typestore(), layout()  # both are slow the first time
+        self._shelf, self._plan, self._home = shelf, plan, home_bytes([plan])
+        self._waiting: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
+        self._tape: Tape | None = None
+        self._is_eventful, self._flushed_at = False, 0.0
+        self.problem: str | None = None
+        self.is_broken = False
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+        threading.Thread(target=self._mend, args=[shelf.files()], daemon=True).start()
+
+    def put(self, entry: object) -> bool:
+        try:
+            self._waiting.put_nowait(entry)
+        except queue.Full:
+            self.problem = "the disk does not keep up"
+            return False
+        return True
+
+    def close(self) -> None:
+        if self.put(None):
+            self._thread.join(0.5)
+
+    def _mend(self, found: list[files.Shelved]) -> None:
+        for file in found:
+            with suppress(OSError):
+                if file.is_open:
+                    self._shelf.mend(file)
+
+    def _run(self) -> None:
+        while True:
+            entry = self._waiting.get()
+            try:
+                self._take(entry)
+            except Exception as error:
+                self.problem, self.is_broken = getattr(error, "strerror", None) or repr(error), True
+                if self._tape:
+                    self._tape.abandon()
+                self._tape = None
+            if entry is None:
+                return
+
+    def _take(self, entry: Any) -> None:
+        if entry is None or isinstance(entry, Opening):
+            self._finish()
+        if isinstance(entry, Opening):
+            self._begin(entry)
+        elif self._tape:
+            cycle, snapshot, _ = entry
+            self._tape.add(*entry)
+            is_ordered = not all(isinstance(order, Heartbeat | Prefer) for order in cycle.orders)
+            self._is_eventful |= is_ordered or bool(snapshot.trip) or not snapshot.twist.is_still
+            if time.monotonic() - self._flushed_at > _FLUSH_SECONDS - CYCLE:
+                self._tape.flush()
+                self._flushed_at, self.problem = time.monotonic(), None
+
+    def _begin(self, opening: Opening) -> None:
+        self._shelf.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not self._shelf.make_room(min(_ROOM_FOR_A_FILE, self._shelf.max_bytes / 2)):
+            raise OSError(0, "the disk is almost full")
+        self._tape = Tape(self._shelf.folder / (opening.name + files.OPEN), opening, self._home, self._plan.grid)
+        self._is_eventful, self._flushed_at = False, 0.0
+
+    def _finish(self) -> None:
+        if tape := self._tape:
+            tape.finish()
+            name = tape.path.name.removesuffix(files.OPEN) + (files.SUFFIX if self._is_eventful else files.STILL)
+            tape.path.replace(tape.path.with_name(name))
+        self._tape = None

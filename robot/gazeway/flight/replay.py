@@ -1,0 +1,102 @@
+"""Runs a recording through the navigator again."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+from mcap import records
+
+from gazeway.chair import Chair
+from gazeway.errors import GazewayError
+from gazeway.events import Event
+from gazeway.files.settings import validate
+from gazeway.files.text import require_file
+from gazeway.flight.checkpoint import Checkpoints, layout
+from gazeway.flight.cycle import Codec, Cycle
+from gazeway.flight.jobs import Jobs
+from gazeway.flight.shelf import readable_records
+from gazeway.flight.tape import CHECKPOINT, FORMAT, HOME, START
+from gazeway.flight.topics import CYCLE_TOPIC, CYCLE_TYPE, typestore
+from gazeway.geometry import Pose, Twist
+from gazeway.navigator import Navigator
+from gazeway.trips.orders import Order, Prefer
+from gazeway.trips.snapshot import Snapshot, Status
+from gazeway.world.home_file import read_home
+
+_MAX_CHECKPOINT_BYTES = 200_000_000
+_WARM_UP_CYCLES = 20  # without its checkpoint, a navigator refuses orders until it has heard each sensor
+
+
+class Replayed(NamedTuple):
+    cycle: Cycle
+    command: Twist
+    snapshot: Snapshot
+
+
+class Replay:
+    def __init__(self, path: Path) -> None:
+        require_file(path)
+        self._path, self.notes = path, list[str]()
+        self._is_exact, self._waiting_orders, attachments = False, list[Order](), {}
+        for record in readable_records(path):
+            if isinstance(record, records.Message):
+                break
+            if isinstance(record, records.Attachment):
+                attachments[record.name] = record.data
+        if not {START, HOME, CHECKPOINT} <= attachments.keys():
+            raise GazewayError(f"{path} is not one of Gazeway's recordings, or its beginning is damaged")
+        try:
+            self._begin(json.loads(attachments[START]), attachments[HOME], attachments[CHECKPOINT])
+        except (ValueError, KeyError, TypeError) as error:
+            raise GazewayError(f"{path} is damaged ({error!r})") from error
+
+    def cycles(self) -> Iterator[Cycle]:
+        codec, channels = Codec(), set()
+        for record in readable_records(self._path, self.notes):
+            if isinstance(record, records.Channel) and record.topic == CYCLE_TOPIC:
+                channels.add(record.id)
+            elif isinstance(record, records.Message) and record.channel_id in channels:
+                message = typestore().deserialize_cdr(record.data, CYCLE_TYPE)
+                try:
+                    yield codec.decode(message.json, message.arrays.tobytes())
+                except (ValueError, KeyError, TypeError) as error:
+                    raise GazewayError(f"{self._path} holds a cycle that cannot be read ({error!r})") from error
+
+    def run(self) -> Iterator[Replayed]:
+        warm_up = 0 if self._is_exact else _WARM_UP_CYCLES
+        for cycle in self.cycles():
+            self._jobs.hand_over(cycle.jobs if self._is_exact else range(self._jobs.count + 1))
+            self._waiting_orders += cycle.orders
+            orders, self._waiting_orders = ([], self._waiting_orders) if warm_up > 0 else (self._waiting_orders, [])
+            command, snapshot = self._navigator.step(cycle.readings, orders, cycle.now, cycle.wall_time)
+            warm_up = warm_up - 1 if snapshot.status is Status.FAULT else 0
+            yield Replayed(cycle, command, snapshot)
+
+    def _begin(self, facts: dict[str, Any], home: bytes, checkpoint: bytes) -> None:
+        if facts["format"] > FORMAT:
+            raise GazewayError(f"{self._path} was written by a newer Gazeway; upgrade to replay it")
+        with TemporaryDirectory() as folder:
+            Path(folder, HOME).write_bytes(home)
+            self.plan = read_home(Path(folder, HOME))[0]
+        self.chair, self._jobs = validate(facts["chair"], Chair, f"{self._path}, its chair"), Jobs()
+        latched = [Event[code.upper()] for code in facts["latched"]]
+        self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
+        self._is_exact = facts["layout"] == layout() and self._resume(checkpoint)
+        if self._is_exact:
+            self._jobs.count = facts["jobs"]
+            return
+        self.notes.append("another version of Gazeway recorded this, so the replay sets out from its first pose alone")
+        self._waiting_orders = [Prefer(**facts["preferences"])]
+        if facts["pose"]:
+            self._navigator.localizer.place(Pose(*facts["pose"]))
+
+    def _resume(self, checkpoint: bytes) -> bool:
+        try:
+            state = zlib.decompressobj().decompress(checkpoint, _MAX_CHECKPOINT_BYTES)
+            self._navigator = Checkpoints(self._navigator).load(state)
+        except Exception:  # whatever a foreign state does, the replay can do without it
+            return False
+        return True

@@ -1,0 +1,31 @@
+"""Who is asking."""
+
+from contextvars import ContextVar
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Role(StrEnum):
+    RIDER = "rider"
+    SUPERVISOR = "supervisor"
+    VIEWER = "viewer"
+
+
+class Identity(NamedTuple):
+    name: str
+    role: Role | None = None
+    token_id: str | None = None
+    is_local: bool = False
+
+    @property
+    def rank(self) -> str:
+        return "local" if self.is_local else self.role or "none"
+
+    def may(self, roles: frozenset[Role]) -> bool:
+        return self.is_local or self.role in roles
+
+
+NOBODY = Identity("Nobody")
+LOCAL = Identity("The chair's computer", is_local=True)
+
+acting = ContextVar("acting", default=NOBODY)  # in the request that is being served

@@ -1,0 +1,86 @@
+"""Alerts, and proposing a destination."""
+
+from datetime import datetime
+from typing import Self
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel, Field
+
+from gazeway_server.access.identity import acting
+from gazeway_server.api.dependencies import Database, Limit, Service
+from gazeway_server.api.errors import ApiError
+from gazeway_server.api.schemas import FromRow, Spot, TripRequest
+from gazeway_server.api.trips import journey_of
+from gazeway_server.database.models import AlertRow
+from gazeway_server.service import ChairService
+from gazeway_server.supervision.alerts import HELP
+from gazeway_server.supervision.proposals import PEACE_SECONDS, Proposal, Standing
+
+router = APIRouter(tags=["supervision"])
+
+
+class Alert(FromRow):
+    id: str
+    code: str = Field(description="`help`, `database`, `recorder`, or an event's code.")
+    message: str
+    raised_at: datetime = Field(description="The last time.")
+    times: int
+    delivered_at: datetime | None = Field(description="To the webhook.")
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    is_lasting: bool = Field(False, description="It is open, and its cause still holds.")
+
+    @classmethod
+    def open(cls, row: AlertRow, service: ChairService) -> Self:
+        alert = cls.model_validate(row)
+        alert.is_lasting = bool(service.care.help) if row.code == HELP else row.code in service.alerts.lasting
+        return alert
+
+
+class ProposalEntry(BaseModel):
+    by: str
+    place: str | None
+    goal: Spot
+    standing: Standing
+
+    @classmethod
+    def of(cls, proposal: Proposal) -> Self:
+        goal, place = proposal.journey.stops[-1]
+        return cls(by=proposal.by, place=place, goal=Spot.of(goal), standing=proposal.standing)
+
+
+@router.get("/alerts")
+async def alerts(service: Service, read: Database, past: bool = False, limit: Limit = 50) -> list[Alert]:
+    """The open ones; with `past`, those that have been acknowledged."""
+    if past:
+        return [Alert.model_validate(row) for row in await read(lambda history: history.acknowledged_alerts(limit))]
+    return [Alert.open(row, service) for row in service.alerts.open]
+
+
+@router.post("/alerts/{alert_id}/acknowledge", status_code=204)
+async def acknowledge(alert_id: str, service: Service, request: Request) -> None:
+    """For a call for help, this tells the rider that someone is coming."""
+    if (alert := next((alert for alert in service.alerts.open if alert.id == alert_id), None)) is None:
+        raise ApiError(404, "unknown_alert", "That alert is not open; someone may have acknowledged it.")
+    request.state.detail = alert.code
+    if alert.code == HELP:
+        service.care.answer_help()
+    service.alerts.acknowledge(alert.code, acting.get().name)
+
+
+@router.post("/proposal", status_code=201)
+async def propose(request: TripRequest, service: Service) -> ProposalEntry:
+    """Asks the rider. Nothing moves unless they accept; the stream's `proposal` tells what they decide."""
+    journey = journey_of(request, service)
+    if refusal := (await service.preview(journey)).refusal:
+        raise ApiError.refused(refusal)
+    if service.trips.current:
+        raise ApiError(409, "on_a_trip", "The rider is on a trip.")
+    if service.proposals.is_too_soon:
+        raise ApiError(429, "too_soon", f"Wait for the rider's answer, and then for {PEACE_SECONDS:g} s more.")
+    return ProposalEntry.of(service.proposals.make(journey, acting.get().name))
+
+
+@router.delete("/proposal", status_code=204)
+async def withdraw(service: Service) -> None:
+    service.proposals.settle("withdrawn")

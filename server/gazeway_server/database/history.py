@@ -1,0 +1,53 @@
+"""What has happened, the newest first. Each page costs the same however long the history is."""
+
+from datetime import datetime
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import defer
+
+from gazeway_server.database.floors import Transaction
+from gazeway_server.database.models import CUT_SHORT, AlertRow, OrderRow, SnagRow, TripRow
+
+MOST_SNAGS = 5000
+
+
+class History:
+    def __init__(self, reading: Transaction) -> None:
+        self._reading = reading
+
+    def trip(self, trip_id: str) -> TripRow | None:
+        with self._reading() as session:
+            return session.get(TripRow, trip_id)
+
+    def trips(
+        self, limit: int, after: TripRow | None = None, until: datetime | None = None, cut_short: bool = False
+    ) -> list[TripRow]:
+        """Without their tracks, routes and events."""
+        query = select(TripRow).options(*map(defer, (TripRow.track, TripRow.route, TripRow.events)))
+        if after:
+            started = TripRow.started_at
+            query = query.where(started <= after.started_at, or_(started < after.started_at, TripRow.id < after.id))
+        if until:
+            query = query.where(TripRow.started_at <= until)
+        if cut_short:
+            query = query.where(CUT_SHORT)
+        with self._reading() as session:
+            return list(session.scalars(query.order_by(TripRow.started_at.desc(), TripRow.id.desc()).limit(limit)))
+
+    def snags(self, floor: str) -> list[tuple[float, float, str, float, str]]:
+        """x, y, the event's code, its seconds, and the trip."""
+        query = select(SnagRow.x, SnagRow.y, SnagRow.code, SnagRow.seconds, SnagRow.trip_id).where(
+            SnagRow.floor == floor
+        )
+        with self._reading() as session:
+            return list(session.execute(query.order_by(SnagRow.at.desc()).limit(MOST_SNAGS)))
+
+    def acknowledged_alerts(self, limit: int) -> list[AlertRow]:
+        query = select(AlertRow).where(AlertRow.acknowledged_at.is_not(None))
+        with self._reading() as session:
+            return list(session.scalars(query.order_by(AlertRow.raised_at.desc()).limit(limit)))
+
+    def orders(self, limit: int, after: int | None = None) -> list[OrderRow]:
+        query = select(OrderRow) if after is None else select(OrderRow).where(OrderRow.id < after)
+        with self._reading() as session:
+            return list(session.scalars(query.order_by(OrderRow.id.desc()).limit(limit)))

@@ -1,0 +1,62 @@
+"""The program's log, on standard error: problems as text, or everything as one JSON object a line."""
+
+import atexit
+import json
+import logging
+import os
+import queue
+import threading
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Literal
+
+LogFormat = Literal["text", "json"]
+
+_MOST_WAITING = 1000
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
+        line = {"time": time, "level": record.levelname.lower(), "source": record.name, "message": record.getMessage()}
+        error = {"error": self.formatException(record.exc_info)} if record.exc_info else {}
+        return json.dumps(line | getattr(record, "facts", {}) | error, default=str)
+
+
+class _Unhurried(logging.Handler):
+    """A terminal or pipe that nobody reads loses lines, and delays no stop."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
+        self._thread = threading.Thread(target=self._write, daemon=True)
+        self._thread.start()
+        atexit.register(self._finish)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(queue.Full):
+            self._lines.put_nowait(self.format(record))
+
+    def _write(self) -> None:
+        while (line := self._lines.get()) is not None:
+            with suppress(OSError):
+                os.write(2, f"{line}\n".encode(errors="replace"))
+
+    def _finish(self) -> None:
+        with suppress(queue.Full):
+            self._lines.put_nowait(None)
+            self._thread.join(0.2)
+
+
+def configure_logs(form: LogFormat) -> None:
+    handler = _Unhurried()
+    if form == "json":
+        handler.setFormatter(_JsonLines())
+        logging.getLogger("gazeway_server").setLevel(logging.INFO)
+    logging.basicConfig(level=logging.WARNING, format="%(message)s", handlers=[handler], force=True)
+
+
+def announce(lines: list[str], form: LogFormat) -> None:
+    """On standard output, where a person or a script waits for them."""
+    records = (logging.LogRecord("gazeway_server", logging.INFO, "", 0, line, None, None) for line in lines)
+    print(*(map(_JsonLines().format, records) if form == "json" else lines), sep="\n", flush=True)

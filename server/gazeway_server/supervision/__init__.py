@@ -1,0 +1,1 @@
+"""What a carer is told, and what they may ask of the rider."""

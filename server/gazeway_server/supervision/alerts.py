@@ -1,0 +1,50 @@
+"""Alerts stay until someone acknowledges them. Of each kind, one is open at most."""
+
+import logging
+import uuid
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+
+from gazeway_server.database.models import AlertRow
+from gazeway_server.database.writer import Writer
+
+_log = logging.getLogger(__name__)
+
+HELP = "help"
+_QUIET_AFTER_DELIVERY = timedelta(minutes=5)
+
+
+class Alerts:
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._open = {row.code: row for row in writer.store.rows(AlertRow, AlertRow.acknowledged_at.is_(None))}
+        self.lasting: set[str] = set()  # the codes whose cause still holds
+
+    @property
+    def open(self) -> list[AlertRow]:
+        """A call for help first, and then the newest."""
+        return sorted(self._open.values(), key=lambda alert: (alert.code == HELP, alert.raised_at), reverse=True)
+
+    def sound(self, code: str, message: str) -> None:
+        now = datetime.now(UTC)
+        alert = self._open.setdefault(code, AlertRow(id=uuid.uuid4().hex, code=code, times=0))
+        alert.message, alert.raised_at, alert.times = message, now, alert.times + 1
+        if code == HELP or (alert.delivered_at and now - alert.delivered_at > _QUIET_AFTER_DELIVERY):
+            alert.delivered_at = None
+        _log.info("An alert", extra={"facts": {"code": code, "detail": message}})
+        self._writer.keep(alert)
+
+    def hold(self, causes: Mapping[str, str]) -> None:
+        """All that is wrong now. A cause sounds once, however long it lasts."""
+        for code in causes.keys() - self.lasting:
+            self.sound(code, causes[code])
+        self.lasting = set(causes)
+
+    def acknowledge(self, code: str, by: str) -> None:
+        if alert := self._open.pop(code, None):
+            alert.acknowledged_at, alert.acknowledged_by = datetime.now(UTC), by
+            self._writer.keep(alert)
+
+    def note_delivery(self, alert: AlertRow) -> None:
+        alert.delivered_at = datetime.now(UTC)
+        self._writer.keep(alert)

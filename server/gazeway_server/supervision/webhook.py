@@ -1,0 +1,54 @@
+"""Posts each open alert to an address, until that has taken it."""
+
+import asyncio
+import logging
+
+import httpx
+
+from gazeway_server.database.models import AlertRow
+from gazeway_server.supervision.alerts import Alerts
+
+_log = logging.getLogger(__name__)
+
+_LOOK_SECONDS, _LONGEST_PAUSE, _TIMEOUT = 0.1, 30.0, 5.0
+
+
+class Webhook:
+    def __init__(self, url: str, alerts: Alerts) -> None:
+        self._url, self._alerts, self._http = url, alerts, httpx.AsyncClient(trust_env=False)
+        self.problem: str | None = None
+
+    async def run(self) -> None:
+        pause, tried = _LOOK_SECONDS, set[tuple[str, int]]()
+        async with self._http:
+            while True:
+                for alert in self._waiting():
+                    tried.add((alert.id, alert.times))
+                    await self._post(alert)
+                tried &= self._keys()
+                pause = min(max(2 * pause, 1.0), _LONGEST_PAUSE) if tried else _LOOK_SECONDS
+                for _ in range(round(pause / _LOOK_SECONDS)):
+                    await asyncio.sleep(_LOOK_SECONDS)
+                    if self._keys() - tried:
+                        break
+
+    def _waiting(self) -> list[AlertRow]:
+        return [alert for alert in self._alerts.open if alert.delivered_at is None]
+
+    def _keys(self) -> set[tuple[str, int]]:
+        return {(alert.id, alert.times) for alert in self._waiting()}
+
+    async def _post(self, alert: AlertRow) -> None:
+        """The address may hold a secret, so no message repeats it."""
+        body = {"id": alert.id, "code": alert.code, "message": alert.message, "times": alert.times}
+        body |= {"raised_at": alert.raised_at.isoformat(), "text": f"Gazeway: {alert.message}"}
+        try:
+            async with asyncio.timeout(_TIMEOUT), self._http.stream("POST", self._url, json=body) as response:
+                problem = None if response.is_success else f"it answered {response.status_code}"
+        except (httpx.HTTPError, TimeoutError):
+            problem = "it cannot be reached"
+        if problem and problem != self.problem:
+            _log.warning("The webhook has not taken an alert: %s", problem)
+        self.problem = problem
+        if not problem:
+            self._alerts.note_delivery(alert)

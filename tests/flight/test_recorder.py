@@ -1,0 +1,154 @@
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from mcap.reader import make_reader
+
+from gazeway.chair import load_chair
+from gazeway.errors import GazewayError
+from gazeway.flight.recorder import RecordedNavigator
+from gazeway.flight.replay import Replay
+from gazeway.flight.shelf import Shelf
+from gazeway.geometry import Pose
+from gazeway.logs.opening import open_log
+from gazeway.logs.recording import Choices
+from gazeway.simulation.scenario import Object, Person, Scenario
+from gazeway.simulation.simulator import Simulator
+from gazeway.trips.figures import TripMeter
+from gazeway.trips.orders import Go, Heartbeat, Prefer, SetPose, Stop
+from gazeway.world.loading import load_map
+from support.command import complaint, gazeway
+from support.server import wait_for
+
+
+class Flight:
+    """As in the worker: slow work runs on threads, so that it takes a different number of cycles each time."""
+
+    def __init__(self, folder, plan, chair):
+        self.shelf, self.plan, first = Shelf(folder, 1e9, 1e6), plan, plan.places[0]
+        self.simulator = Simulator(plan, chair, Pose(first.x, first.y, first.theta or 0.0))
+        self.recorded, self.meter = (
+            RecordedNavigator(plan, chair, self.shelf, lambda: ThreadPoolExecutor(1)),
+            TripMeter(chair),
+        )
+
+    def run(self, seconds, *orders, until=lambda _: False):
+        for cycle in range(round(20 * seconds)):
+            simulator, told = self.simulator, [*orders * (cycle == 0), Heartbeat()]
+            command, snapshot = self.recorded.step(simulator.read(), told, simulator.now, simulator.now)
+            self.meter.update(snapshot, self.recorded.navigator.percept)
+            simulator.send(command)
+            simulator.advance()
+            time.sleep(0.002)  # for the other threads
+            if until(snapshot):
+                return
+
+    def two_trips(self, seconds):
+        """The second lies in a file of its own, which begins with a checkpoint."""
+        self.run(1)
+        self.run(1, SetPose(self.simulator.pose), Prefer(0.8, 0.2))
+        for name, length in (("first", 1.5), ("second", seconds)):
+            self.run(300, Go(name, self.plan.places[1].goal), until=lambda snapshot: not snapshot.twist.is_still)
+            self.run(length)
+            recording = self.recorded.name
+            self.run(300, Stop(), until=lambda _, recording=recording: self.recorded.name != recording)
+        self.recorded.close()
+        wait_for(lambda: not any(file.is_open for file in self.shelf.files()))
+        return self.shelf.finished(recording)
+
+
+@pytest.fixture(scope="module")
+def flight(tmp_path_factory, flat):
+    flight = Flight(tmp_path_factory.mktemp("recordings"), flat, load_chair(None))
+    person = Person(path=((1, 4.6), (2, 5.2)), to_and_fro=True)
+    flight.simulator.play(Scenario(objects=(Object(box=(4.1, 1.0, 4.5, 1.4)),), people=(person,)))
+    flight.file = flight.two_trips(8)
+    return flight
+
+
+def assert_reproduced(path):
+    replay = Replay(path)
+    cycles = list(replay.run())
+    assert [cycle.command for cycle in cycles] == [cycle.cycle.command for cycle in cycles]
+    assert any(any(cycle.command) for cycle in cycles)
+    return replay.notes, len(cycles)
+
+
+def test_every_file_replays_to_the_last_bit(flight):
+    for file in flight.shelf.files()[:2]:
+        assert assert_reproduced(file.path)[0] == []
+
+
+@pytest.mark.parametrize(
+    ("where", "chair", "localizer"),
+    [
+        ("test-room", "legobot", None),
+        ("office-floor", "pioneer", None),
+        ("office-floor", "explorer", None),
+        ("office-floor", "glenn", None),
+        ("office-floor", "glenn", "landmarks"),
+        ("laboratory", "genbase", None),
+    ],
+)
+def test_every_method_replays_from_a_checkpoint(tmp_path, where, chair, localizer):
+    profile = load_chair(chair).using(**{"localizer": localizer} if localizer else {})
+    assert assert_reproduced(Flight(tmp_path, load_map(where), profile).two_trips(1))[0] == []
+
+
+def test_other_programs_find_ros_messages_and_an_index(flight):
+    with flight.file.open("rb") as file:
+        summary = make_reader(file).get_summary()
+    kinds = {channel.topic: summary.schemas[channel.schema_id].name for channel in summary.channels.values()}
+    assert kinds["/map"] == "nav_msgs/msg/OccupancyGrid" and {"/tf", "/odom", "/cmd_vel", "/plan", "/rosout"} < set(
+        kinds
+    )
+    topic = next(topic for topic, kind in kinds.items() if kind == "sensor_msgs/msg/LaserScan")
+    sweep = next(iter(open_log(flight.file, Choices(topic)).sweeps()))
+    assert np.hypot(*sweep.scan.mounting[:2]) > 0.4 and np.isfinite(sweep.scan.ranges).mean() > 0.5
+
+
+def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
+    whole, shelf = flight.file.read_bytes(), Shelf(tmp_path, 1e9, 1e6)
+    (cut := tmp_path / flight.file.name.replace(".mcap", ".open.mcap")).write_bytes(whole[: len(whole) * 3 // 4])
+    notes, cycles = assert_reproduced(cut)
+    assert "as far as it goes" in notes[0]
+    shelf.mend(shelf.files()[0])
+    assert assert_reproduced(shelf.files()[0].path) == ([], cycles)
+    for content in (b"", whole[:300], b"notes"):
+        cut.write_bytes(content)
+        with pytest.raises(GazewayError, match=r"empty|not one of"):
+            Replay(cut)
+
+
+def test_a_recording_of_another_version_replays_from_its_first_pose(flight, monkeypatch):
+    monkeypatch.setattr("gazeway.flight.replay.layout", lambda: "another")
+    replay = Replay(flight.file)
+    assert max(cycle.command.speed for cycle in replay.run()) > 0.1
+    assert "another version" in replay.notes[0]
+
+
+def test_the_command_says_whether_the_commands_came_out_the_same(flight, tmp_path):
+    assert "commands were reproduced" in gazeway("replay", flight.file, "--out", tmp_path / "a.csv").stdout
+    table = np.genfromtxt(tmp_path / "a.csv", delimiter=",", names=True)
+    assert table["speed"].max() > 0.1 and np.array_equal(table["speed"], table["recorded_speed"])
+    assert "named twice" in complaint(gazeway("replay", flight.file, "--out", flight.file))
+
+
+def test_a_trips_figures_are_those_of_the_ride(flight):
+    trip_id, clearance, peak, typical = flight.meter.figures
+    assert trip_id == "second" and 0.03 < clearance < 0.6
+    assert 0.05 < typical < 0.4 < peak < 1.6  # it ended in a firm stop
+
+
+def test_size_and_age_are_capped_and_idle_files_go_first(tmp_path):
+    ages = {"1.000Z": 5000, "2.000Z": 40, "3.000Z": 30, "4.000Z.still": 20, "5.000Z": 10}
+    for name, age in ages.items():
+        (path := tmp_path / f"20260101T00000{name}.mcap").write_bytes(bytes(100))
+        os.utime(path, (time.time() - age,) * 2)
+    (tmp_path / "kept by someone.mcap").write_bytes(bytes(999))
+    Shelf(tmp_path, 1000, 1000).make_room(0)
+    assert [file.name[14] for file in Shelf(tmp_path, 0, 0).files()] == list("2345")
+    Shelf(tmp_path, 300, 1000).make_room(100)
+    assert sorted(path.name[14] for path in tmp_path.glob("2*")) == list("35") and len(list(tmp_path.iterdir())) == 3

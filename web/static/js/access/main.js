@@ -1,0 +1,70 @@
+/**
+ * @typedef {{id: string, name: string, role: string, kind?: string, created_at: string}} Grant
+ * @typedef {{id: number, at: string, who: string, role: string, address: string, action: string, detail: string, status: number}} Order
+ */
+
+import { call } from "../api.js";
+import { button, byId, html, setText, when } from "../dom.js";
+import { attempt, onSubmit } from "./forms.js";
+
+const PAGE = 50;
+let oldestOrder = 0;
+
+/** @param {string} id @param {Grant[]} grants @param {string} route @param {string} verb */
+function listGrants(id, grants, route, verb) {
+  byId(id).replaceChildren(...grants.map(({ id: grant, name, role, created_at }) => {
+    const end = () => call("DELETE", `${route}/${grant}`).then(refresh);
+    const remove = button(verb, () => confirm(`End the access of ${name}?`) && attempt(/** @type {Element} */ (byId(id).parentElement), end));
+    remove.ariaLabel = `${verb} ${name}`;
+    return html("li", "", html("span", "", html("b", "", name), html("small", "", `${role}, since ${when(created_at)}`)), remove);
+  }));
+}
+
+/** @param {boolean} isMore */
+async function listOrders(isMore) {
+  /** @type {Order[]} */
+  const orders = await call("GET", `orders?limit=${PAGE}${isMore ? `&after=${oldestOrder}` : ""}`);
+  const rows = orders.map(({ at, who, role, address, action, detail, status }) => {
+    const cells = [when(at), ["local", "none"].includes(role) ? who : `${who} (${role})`, address, `${action} ${detail}`, status < 400 ? "done" : `refused (${status})`];
+    return html("tr", "", ...cells.map((text) => html("td", "", text)));
+  });
+  byId("orders")[isMore ? "append" : "replaceChildren"](...rows);
+  oldestOrder = orders.at(-1)?.id ?? 0;
+  byId("older").hidden = orders.length < PAGE;
+}
+
+/** @param {Error} error */
+const complain = (error) => setText(byId("trouble"), error.message);
+
+async function refresh() {
+  /** @type {[Grant[], Grant[]]} */
+  const [accounts, tokens] = await Promise.all([call("GET", "accounts"), call("GET", "tokens")]);
+  listGrants("accounts", accounts, "accounts", "Remove");
+  listGrants("tablets", tokens.filter(({ kind }) => kind === "tablet"), "tokens", "Unpair");
+  listGrants("clients", tokens.filter(({ kind }) => kind === "client"), "tokens", "Revoke");
+  listOrders(false).catch(complain);
+}
+
+onSubmit("add-account", (account) => call("POST", "accounts", account).then(refresh));
+onSubmit("add-token", async (wanted) => {
+  setText(byId("token"), (await call("POST", "tokens", wanted)).token);
+  byId("issued").hidden = false;
+  await refresh();
+});
+onSubmit("add-tablet", async (tablet) => {
+  const { code, url, qr, is_reachable } = await call("POST", "pairing", tablet);
+  setText(byId("code"), code);
+  setText(byId("pairing-address"), new URL(url).origin);
+  byId("qr").setAttribute("src", qr);
+  byId("pair-here").setAttribute("href", `/login#${code}`);
+  byId("unreachable").hidden = is_reachable;
+  byId("pairing").hidden = false;
+});
+onSubmit("change-password", (change) => call("PUT", "me/password", change).then(() => "Changed. You are signed out everywhere else."));
+document.getElementById("sign-out")?.addEventListener("click", () => attempt(byId("change-password"), () => call("DELETE", "session").then(() => location.assign("/login"))));
+
+if (document.getElementById("orders")) {
+  byId("older").onclick = () => listOrders(true).catch(complain);
+  addEventListener("focus", () => refresh().catch(complain));
+  refresh().catch(complain);
+}

@@ -1,0 +1,61 @@
+/** @import {Alert, Frame} from "../api.js" */
+
+import { api } from "../api.js";
+import { chime } from "../chime.js";
+import { byId, button, field, html, setText, showList, when } from "../dom.js";
+
+const RING_EVERY_MS = 4000;
+const OFFLINE_AFTER_MS = 5000;
+const TITLE = document.title;
+
+/** Shows what needs someone, and rings until they have answered. */
+export class Alerts {
+  #heardAt = Date.now();
+  #rangAt = -Infinity;
+  #report;
+
+  /** @param {(action: Promise<unknown>) => void} report */
+  constructor(report) {
+    this.#report = report;
+  }
+
+  /** @param {Frame | null} frame */
+  show(frame) {
+    if (frame) this.#heardAt = Date.now();
+    else if (Date.now() - this.#heardAt < OFFLINE_AFTER_MS) return;
+    const cards = frame ? frame.alerts.map((alert) => this.#card(alert)) : [this.#offline()];
+    const needsHelp = frame?.alerts.some(({ code }) => code === "help");
+    document.title = needsHelp ? "Help is needed" : cards.length ? `(${cards.length}) ${TITLE}` : TITLE;
+    if (cards.length) this.#ring();
+    if (frame?.help && !needsHelp) cards.unshift(this.#answered(frame.help.called_at));
+    showList(byId("alerts"), cards);
+  }
+
+  /** @param {Alert} alert */
+  #card({ id, code, message, raised_at, times, is_lasting, delivered_at }) {
+    const isHelp = code === "help";
+    const notes = [when(raised_at), times > 1 && `${times} times`, !is_lasting && (isHelp ? "taken back since" : "over now"), delivered_at && "sent on"];
+    const answer = button(isHelp && is_lasting ? "I am coming" : "Acknowledge", () => this.#report(api.acknowledge(id)));
+    return card(isHelp ? "alert" : "notice", message, notes.filter(Boolean).join(", "), answer);
+  }
+
+  /** @param {string} calledAt */
+  #answered(calledAt) {
+    return card("notice", "The rider was told that someone is coming.", `They called at ${when(calledAt)}`, button("Help was given", () => this.#report(api.endHelp())));
+  }
+
+  #offline() {
+    return card("alert", "No connection to the chair. A call for help would not show here.", `Last heard: ${when(this.#heardAt)}`);
+  }
+
+  #ring() {
+    if (!field("sound").checked || performance.now() - this.#rangAt < RING_EVERY_MS) return;
+    this.#rangAt = performance.now();
+    chime().then((isHeard) => setText(byId("sound-label"), `Sound for alerts${isHeard ? "" : " (touch the page once to allow it)"}`));
+  }
+}
+
+/** @param {string} look @param {string} headline @param {string} note @param {HTMLElement[]} buttons */
+function card(look, headline, note, ...buttons) {
+  return html("div", `card ${look}`, html("div", "", html("h2", "", headline), html("p", "", note)), ...buttons.map((one) => html("div", "row orders", one)));
+}
