@@ -24,7 +24,7 @@ lint: .venv/dev node_modules/.installed
 	npx --no-install eslint web
 	npx --no-install tsc
 
-benchmark: .venv/peers
+benchmark: .venv/peers chromium
 	$(BIN)/python -m benchmarks $(ARGS)
 
 chromium: .venv/dev
