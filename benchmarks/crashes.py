@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -63,7 +62,7 @@ def _crash(server: Server, chance: random.Random) -> _Crash:
 
     def give_orders() -> None:
         with suppress(httpx.TransportError):
-            for _ in count():
+            while True:
                 answer = server.api.post("/tokens", json={"name": "A client", "role": "viewer"})
                 if answer.is_success and "Gazeway-Stored" not in answer.headers:
                     tokens.append(answer.json()["id"])

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import psutil
 
-from benchmarks.harness import Figures, Options, gazeway, print_table
+from benchmarks.harness import Figures, Options, gazeway, print_table, serving
 from gazeway.world.home_file import home_bytes
 from gazeway.world.loading import load_map
 from support.server import Server
@@ -51,7 +51,7 @@ def _megabytes(server: Server) -> float:
 
 def _driving(seconds: float) -> Figures:
     """With what a rider's page asks for: the stream, and five heartbeats a second."""
-    with TemporaryDirectory() as folder, Server(Path(folder)) as server, server.stream() as frames:
+    with serving() as server, server.stream() as frames:
         server.wait_until_ready()
         processes, places, began = _processes(server), cycle(("Study", "Kitchen")), time.monotonic()
         before = [sum(process.cpu_times()[:2]) for process in processes]
@@ -63,7 +63,7 @@ def _driving(seconds: float) -> Figures:
         shares = [
             100 * (sum(one.cpu_times()[:2]) - then) / seconds for one, then in zip(processes, before, strict=True)
         ]
-        recorded = sum(file.stat().st_size for file in Path(folder).rglob("*.mcap")) / 1e6 / seconds * 60
+        recorded = sum(file.stat().st_size for file in server.data_dir.rglob("*.mcap")) / 1e6 / seconds * 60
         return {
             "server_cpu_pct": shares[0],
             "worker_cpu_pct": shares[1],

@@ -5,7 +5,6 @@ An aimed look is a target's middle, 1 deg off in a random direction, plus a stre
 
 import cmath
 import math
-import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from playwright.sync_api import Page, Request, sync_playwright
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table, serving
 from gazeway.geometry import Array
+from support.chromium import launch_chromium
 
 WIDTH, HEIGHT = 1024, 768
 DEGREE = math.tan(math.radians(1)) * 67 / 38 * WIDTH  # pixels, on the recordings' screen: 38 cm wide, at 67 cm
@@ -111,17 +111,11 @@ class Rider:
 
 @contextmanager
 def _demo() -> Iterator[tuple[Page, httpx.Client]]:
-    with (
-        serving() as (url, _),
-        httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api,
-        sync_playwright() as driver,
-    ):
-        browser = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
+    with serving() as server, sync_playwright() as driver:
+        browser = launch_chromium(driver)
         page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
-        page.goto(url)
-        yield page, api
+        page.goto(server.url)
+        yield page, server.api
 
 
 def _start_afresh(page: Page, api: httpx.Client) -> None:

@@ -52,11 +52,8 @@ def ordeal(name: str, goal: Pose = _LIVING_ROOM) -> Iterator["Ordeal"]:
     with Bench(load_map("flat"), chair, _FRONT_DOOR) as bench:
         for wire in bench.wires.values():
             wire.noise = NOISE
-        with (
-            serving("--chair", bench.save_profile()) as (url, pid),
-            httpx.Client(base_url=f"{url}/api/v1", timeout=30, trust_env=False) as api,
-        ):
-            yield Ordeal(bench, api, psutil.Process(pid), goal)
+        with serving("--chair", bench.save_profile()) as server:
+            yield Ordeal(bench, server.api, psutil.Process(server.process.pid), goal)
 
 
 class Ordeal:

@@ -3,8 +3,6 @@
 import json
 import math
 import os
-import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -23,6 +21,7 @@ from gazeway.simulation.ride import TripResult
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.loading import load_map
 from gazeway_server.cli.progress import progress_bar
+from support.server import Server
 
 Figures = dict[str, Any]
 HOMES = ("flat", "bungalow", "office", "small_house", "hospital")
@@ -114,16 +113,9 @@ def on_all_cores(work: Callable[..., Figures], cases: Sequence[tuple[Any, ...]],
 
 
 @contextmanager
-def serving(*arguments: object) -> Iterator[tuple[str, int]]:
-    """The address and the process id of a fresh server."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "gazeway_server", "serve", "--port", "0", "--data-dir", folder]
-        server = subprocess.Popen([*command, *map(str, arguments)], stdout=subprocess.PIPE, text=True)
-        try:
-            yield re.search(r"http://\S+", server.stdout.readline())[0], server.pid
-        finally:
-            server.send_signal(signal.SIGINT)
-            server.wait()
+def serving(*arguments: object) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), *arguments) as server:
+        yield server
 
 
 @contextmanager

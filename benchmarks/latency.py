@@ -8,9 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-import httpx
 import numpy as np
-from websockets.sync.client import connect
 
 from benchmarks.crowd_making import make_crowd
 from benchmarks.harness import HOMES, Figures, Options, print_table, serving
@@ -19,6 +17,7 @@ from gazeway.navigator import Navigator
 from gazeway.simulation.rehearsal import rehearse
 from gazeway.simulation.ride import Ride
 from gazeway.simulation.simulator import Simulator
+from support.server import Server
 
 
 def run(options: Options) -> None:
@@ -78,17 +77,17 @@ def _cycles(options: Options, home: str, seed: int) -> list[float]:
 
 def _stops(count: int) -> list[float]:
     """Until the stream shows a cycle that braked, which is later than the command itself."""
-    with serving() as (url, _), httpx.Client(base_url=f"{url}/api/v1", trust_env=False) as api:
-        return [_one_stop(api, f"{url.replace('http', 'ws')}/api/v1/stream") for _ in range(count)]
+    with serving() as server:
+        return [_one_stop(server) for _ in range(count)]
 
 
-def _one_stop(api: httpx.Client, stream: str) -> float:
-    while api.get("/state").json()["status"] != "ready":
-        time.sleep(0.02)
+def _one_stop(server: Server) -> float:
+    api = server.api
+    server.wait_until_ready()
     api.post("/trips", json={"place": "Study"}).raise_for_status()
     while abs((state := api.post("/heartbeat").json())["speed"]) + abs(state["turn_rate"]) < 0.04:
         time.sleep(0.02)
-    with connect(stream, proxy=None) as frames:
+    with server.stream() as frames:
         time.sleep(random.uniform(0, CYCLE))
         began = time.perf_counter()
         api.post("/stop")

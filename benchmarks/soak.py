@@ -9,15 +9,13 @@ import time
 from collections import Counter
 from contextlib import suppress
 from itertools import count
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.crowd_making import make_crowd
-from benchmarks.harness import Figures, Options, failures, on_all_cores, print_table
+from benchmarks.harness import Figures, Options, failures, on_all_cores, print_table, serving
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Pose
@@ -29,7 +27,7 @@ from gazeway.trips.orders import Reset, SetPose
 from gazeway.trips.snapshot import Status
 from gazeway.world.floor_plan import FloorPlan, Place
 from gazeway.world.loading import load_map
-from support.chromium import installed_chromium
+from support.chromium import launch_chromium
 from support.pages import click
 from support.server import Server, wait_for
 
@@ -124,10 +122,8 @@ class _Judge(threading.Thread):
 
 def _live(seconds: float) -> Figures:
     plan, outcomes, sizes, heaps, errors = load_map("flat"), [], [], [], []
-    with TemporaryDirectory() as folder, Server(Path(folder)) as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=installed_chromium(), args=["--disable-background-networking"]
-        )
+    with serving() as server, sync_playwright() as playwright:
+        browser = launch_chromium(playwright)
         page, processes = (
             browser.new_page(viewport={"width": 1024, "height": 768}),
             (psutil.Process(server.process.pid), server.worker),

@@ -8,8 +8,6 @@ import sys
 import time
 from contextlib import ExitStack
 from itertools import cycle
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import httpx
 import numpy as np
@@ -18,7 +16,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from websockets.client import ClientProtocol
 from websockets.uri import parse_uri
 
-from benchmarks.harness import Figures, Options, print_table
+from benchmarks.harness import Figures, Options, print_table, serving
 from support.server import Server
 
 
@@ -27,7 +25,7 @@ def run(options: Options) -> None:
 
 
 def _watched(viewers: int, seconds: float) -> Figures:
-    with TemporaryDirectory() as folder, Server(Path(folder)) as server, ExitStack() as held:
+    with serving() as server, ExitStack() as held:
         server.wait_until_ready()
         tokens = [server.token("viewer")["token"] for _ in range(viewers)]
         crowd = subprocess.Popen(
@@ -37,6 +35,7 @@ def _watched(viewers: int, seconds: float) -> Figures:
         processes, places = (psutil.Process(server.process.pid), server.worker), cycle(("Study", "Kitchen"))
         while _metric(server, "gazeway_streams") < viewers:
             time.sleep(0.1)
+        time.sleep(1)
         held.enter_context(server.heartbeats())
         frames, began, first_cycle = held.enter_context(server.stream()), time.time(), _metric(server, "gazeway_cycles")
         lateness, memory, slowest, fewest = [], [], 0.0, viewers

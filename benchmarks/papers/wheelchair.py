@@ -33,7 +33,8 @@ def run(options: Options) -> list[dict[str, str]]:
     for stage in _STAGES:
         errors = np.array([run[stage] for run in runs])
         good = ((errors[:, 0] <= 0.1) & (errors[:, 1] <= math.radians(2))).sum()
-        worst = f"at worst {100 * errors[:, 0].max():.1f} cm, {math.degrees(errors[:, 1].max()):.2f}°"
+        metres, radians = errors[is_sure := np.isfinite(errors[:, 0])].max(axis=0)
+        worst = f"{(~is_sure).sum()} not localized; at worst {100 * metres:.1f} cm, {math.degrees(radians):.2f}°"
         rows.append(row(f"Wheelchair, {stage}", "simulated", f"{good} of {len(runs)}; {worst}", "within 10 cm and 2°"))
     arrived = sum(run["outcome"] == "arrived" and not run["contact"] for run in runs)
     rows.append(
@@ -115,4 +116,4 @@ def _found(ride: Ride) -> list[float]:
 def _error(ride: Ride, truth: Pose) -> list[float]:
     estimate = ride.snapshot.estimate
     x, y, theta = error_of(estimate.pose, truth)
-    return [math.hypot(x, y), abs(theta)] if estimate.localized else [99.0, math.pi]
+    return [math.hypot(x, y), abs(theta)] if estimate.localized else [math.inf, math.inf]

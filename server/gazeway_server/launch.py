@@ -43,6 +43,7 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
         server = _web_server(home, keyring, words)
         service.worker.wait_until_started()
         gc.freeze()  # a full collection of all that start-up made would hold up the stream
+        gc.enable()
         announce(_greeting(listener, service, keyring), settings.log_format)
         server.run([listener])
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support.chromium import installed_chromium
+from support.chromium import launch_chromium
 from support.pages import button
 from support.server import Server
 
@@ -18,7 +18,7 @@ def server(tmp_path):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=installed_chromium(), args=["--disable-background-networking"])
+        yield launch_chromium(playwright)
 
 
 @pytest.fixture

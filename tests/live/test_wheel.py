@@ -28,5 +28,6 @@ def test_the_wheel_alone_completes_a_trip_in_the_browser(tmp_path, blank_page):
         page.get_by_role("button", name="Go", exact=True).click()
         expect(page.get_by_role("heading")).to_have_text("You have arrived.")
         assert "Compiling" in server.process.stderr.readline()
+    assert (site / "gazeway/devices/board.dbc").exists()
     assert (site / "gazeway" / "__pycache__").is_dir() or sys.dont_write_bytecode
     assert sorted((tmp_path / "cache").rglob("*.nbc")) == compiled, "a kernel was compiled under a moving chair"

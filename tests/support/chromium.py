@@ -27,6 +27,10 @@ def install():
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
 
 
+def launch_chromium(playwright):
+    return playwright.chromium.launch(executable_path=installed_chromium(), args=["--disable-background-networking"])
+
+
 if __name__ == "__main__" and not installed_chromium():
     with sync_playwright() as playwright:
         is_downloaded = Path(playwright.chromium.executable_path).exists()

@@ -1,5 +1,6 @@
 """`gazeway serve` and `gazeway words`."""
 
+import gc
 import json
 from contextlib import closing, suppress
 from pathlib import Path
@@ -47,6 +48,7 @@ def serve(
     from gazeway_server.worker.link import WorkerLink
 
     with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
+        gc.disable()  # until start-up is over, which makes little garbage
         from gazeway_server.launch import launch
         from gazeway_server.settings import read_settings
 

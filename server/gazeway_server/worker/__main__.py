@@ -1,5 +1,6 @@
 """The worker process. It ends as soon as its server's pipe does, even in the middle of compiling."""
 
+import gc
 import os
 import queue
 import sys
@@ -9,13 +10,17 @@ from typing import Any
 
 from gazeway.errors import GazewayError
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.loop import ControlLoop
-from gazeway_server.worker.messages import CannotStart
 
 _TIME_TO_BRAKE = 1.0
 
 
 def main() -> None:
+    gc.disable()  # imports make no garbage, and looking for it takes a fifth of their time
+    from gazeway_server.worker.loop import ControlLoop
+    from gazeway_server.worker.messages import CannotStart
+
+    gc.freeze()
+    gc.enable()
     channel = Channel(sys.stdin.buffer, os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # a stray print must not corrupt the pipe
     sys.setswitchinterval(0.001)  # planning threads give way to the control cycle sooner

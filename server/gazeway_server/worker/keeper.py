@@ -37,13 +37,22 @@ class Keeper:
     def brief(self, link: WorkerLink) -> None:
         briefing = replace(self._briefing(), is_first=self._link is None)
         self._link, self._briefed_at = link, time.monotonic()
-        link.brief(briefing, self._deliver)
+        link.brief(briefing, lambda message: self._deliver(message) if link is self._link else None)
 
     def wait_until_started(self) -> None:
+        """A worker that had to compile gives way to a fresh one, which is 170 MB smaller."""
+        if self._first_report().has_compiled and (first := self._link):
+            self._link = None
+            first.close()
+            self._has_spoken.clear()
+            self.brief(WorkerLink())
+        self.report = self._first_report()
+
+    def _first_report(self) -> Report:
         self._has_spoken.wait()
         if not isinstance(self._first_word, Report):
             raise GazewayError(getattr(self._first_word, "cause", "the navigation process ended while starting"))
-        self.report = self._first_word
+        return self._first_word
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:

@@ -36,7 +36,8 @@ class ControlLoop:
     def __init__(self, briefing: Briefing, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
         plan, chair = briefing.plan, briefing.chair
         configure_logs(briefing.log_format)
-        when_compiling(lambda: logging.getLogger(__name__).warning(COMPILING))
+        self._has_compiled = False
+        when_compiling(self._note_compiling)
         self._recorded = RecordedNavigator(plan, chair, briefing.shelf, lambda: ThreadPoolExecutor(1), briefing.latched)
         self._navigator, self._meter, self._cycles = self._recorded.navigator, TripMeter(chair), 0
         rehearse(chair)
@@ -73,6 +74,10 @@ class ControlLoop:
                 # A real chair cannot catch up: its ramps take each cycle for a whole one.
                 due = max(due + self._period, time.monotonic() - (_LONGEST_CATCH_UP if simulator else 0.0))
 
+    def _note_compiling(self) -> None:
+        self._has_compiled = True
+        logging.getLogger(__name__).warning(COMPILING)
+
     def _has_fault(self, kind: FaultKind) -> bool:
         return bool(self._simulator and self._simulator.faults.has(kind))
 
@@ -102,6 +107,7 @@ class ControlLoop:
             figures=self._meter.figures,
             recording=self._recorded.name,
             recorder_problem=self._recorded.problem,
+            has_compiled=self._has_compiled,
             cycles=self._cycles,
             time=time.time() - (time.monotonic() - wall_time),
         )

@@ -61,5 +61,6 @@ class Report:
     figures: TripFigures | None  # of the latest trip
     recording: str | None  # the name of the file that is being written
     recorder_problem: str | None
+    has_compiled: bool  # and so holds the compiler's memory
     cycles: int  # since the worker began
     time: float  # at which the cycle began, in seconds since 1970
