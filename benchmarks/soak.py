@@ -98,6 +98,7 @@ class _Judge(threading.Thread):
     def __init__(self, server: Server, plan: FloorPlan) -> None:
         super().__init__(daemon=True)
         self._server, self._world = server, World(plan.grid, Chair().corners, Pose())
+        self._world.gap(), self._world.gap_to_person(0j)  # their kernels load now, and not amid the stream
         self.things = self.people = 0
         self.longest_silence, self.is_wanted = 0.0, True
 

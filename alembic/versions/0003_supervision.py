@@ -48,7 +48,7 @@ def upgrade() -> None:
     op.create_table(
         "tokens",
         sa.Column("id", _TEXT, primary_key=True),
-        *_columns(_TEXT, "kind", "name", "role", "digest"),
+        *_columns(_TEXT, "kind", "name", "role", "digest", "made_by"),
         *_columns(_TEXT, "account_id", nullable=True),
         *_columns(_TIME, "created_at"),
     )

@@ -3,6 +3,7 @@
 import errno
 import gc
 import ipaddress
+import math
 import socket
 import ssl
 from contextlib import ExitStack, closing
@@ -13,7 +14,7 @@ from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.keyring import Keyring
-from gazeway_server.database.backup import holding
+from gazeway_server.database.backup import as_a_server, holding
 from gazeway_server.database.store import Store
 from gazeway_server.logs import announce, configure_logs
 from gazeway_server.rider.words import Words
@@ -32,7 +33,9 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
     with ExitStack() as held:
         listener = held.enter_context(_listen(settings.host, settings.port))
         held.enter_context(holding(settings.data_dir))
-        store = held.enter_context(closing(Store(settings.database_url)))
+        if not settings.record_mb and settings.shelf.folder.is_dir():
+            settings.shelf._replace(max_bytes=math.inf).make_room(0)  # what was recorded earlier still ages
+        store = held.enter_context(closing(Store(as_a_server(settings.database_url))))
         stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
         service = held.enter_context(closing(ChairService(store, stored, chair, settings)))
         home, keyring = (

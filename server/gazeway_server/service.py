@@ -48,7 +48,7 @@ class ChairService:
         self._on_glance: Callable[[Glance | None], None] | None = None
         self.writer = Writer(store)
         self.alerts, self.watchers, self.proposals = Alerts(self.writer), Watchers(), Proposals()
-        self._lookout = Lookout(self.alerts, chair.drive.is_real)
+        self._lookout = Lookout(self.alerts, self.watchers, chair.drive.is_real)
         if store.close_open_trips():
             self._lookout.note_outcome(Event.INTERRUPTED)
         self.trips, self.care, self.gaze = TripLog(self.writer, stored_map), Care(self.writer, self.alerts), GazeFeed()

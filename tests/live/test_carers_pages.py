@@ -64,9 +64,15 @@ def test_a_carer_far_away(blank_page, phone, tmp_path):
 
         phone.get_by_role("link", name="Access").click()
         expect(phone.locator("#orders")).to_contain_text("POST /stop")
+        expect(phone.locator("#tablets")).to_contain_text("from <i>Anna")
+        tablet.context.add_cookies(phone.context.cookies())  # as if the carer had once signed in there
+        tablet.reload()
+        click(tablet, "Call for help")
+        expect(phone.locator("#alert-banner")).to_contain_text("called for help")
         phone.get_by_role("button", name="Unpair").click()
         says(tablet, "Sign in")
         click(phone, "Sign out")
+        says(phone, "Sign in")
         phone.get_by_label("Name").fill("<i>anna")
         phone.get_by_label("Password").fill(PASSWORD)
         click(phone, "Sign in")

@@ -44,6 +44,8 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     expect(page.get_by_role("alert")).to_contain_text("called for help")
     expect(page.locator("#events")).to_contain_text("emergency stop")
     assert_accessible(page)
+    for name in ("I am coming", "Stop"):
+        expect(button(page, name)).to_be_in_viewport(ratio=1)
     button(page, "I am coming").click()
     button(page, "Clear boxes, people and faults").click()
     wait_for(lambda: (frame := server.api.get("/frame").json())["help"]["seen"] and not frame["world"]["faults"])

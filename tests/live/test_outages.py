@@ -60,6 +60,9 @@ def test_the_chair_drives_and_stops_without_its_postgresql(tmp_path, postgres):
     with Server(tmp_path, "--database", address, "--time-scale", 3) as server:
         rider = server.afar("rider")
         server.wait_until_ready()
+        assert gazeway("backup", tmp_path / "copy", "--database", address).returncode == 0
+        elsewhere = "--database", address, "--data-dir", tmp_path / "other", "--replace"
+        assert "a server is using it" in complaint(gazeway("restore", tmp_path / "copy", *elsewhere))
         hang_up = f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'"
         administer(postgres, f"ALTER DATABASE {name} ALLOW_CONNECTIONS false", hang_up)
         wait_for(lambda: server.alert("database"))

@@ -36,6 +36,8 @@ class Admission:
             secrets = [token]
         elif visit.is_local:
             return [LOCAL]
+        elif connection.headers.get("gazeway-as") == "rider" or "rider" in connection.query_params:
+            secrets = [connection.cookies.get(TABLET_COOKIE, "")]
         else:
             secrets = [connection.cookies.get(name, "") for name in (ACCOUNT_COOKIE, TABLET_COOKIE)]
         return [identity for identity in map(self._keyring.identify, secrets) if identity]

@@ -1,22 +1,28 @@
 """Accounts, tokens and one-time codes. They are held in memory too, so that a lost database never bars a stop."""
 
-import math
 import time
 import unicodedata
 import uuid
 from datetime import UTC, datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from gazeway_server.access import hashing
-from gazeway_server.access.identity import Identity, Role
+from gazeway_server.access.identity import Identity, Role, acting
 from gazeway_server.database.models import AccountRow, TokenRow
 from gazeway_server.database.writer import Writer
 
-SESSION_LIFE, PAIRING_SECONDS = timedelta(days=30), 600
+_SESSION_LIFE, PAIRING_SECONDS = timedelta(days=30), 600
 MOST_ACCOUNTS = MOST_TOKENS = 200
 _MOST_SESSIONS = 20  # of one account
 
 TokenKind = Literal["client", "tablet", "session"]
+
+
+class _Pairing(NamedTuple):
+    digest: str
+    name: str
+    made_by: str
+    until: float
 
 
 class Keyring:
@@ -25,7 +31,7 @@ class Keyring:
         self.accounts = {row.id: row for row in writer.store.rows(AccountRow)}
         self.tokens = {row.id: row for row in writer.store.rows(TokenRow)}
         self._by_digest = {row.digest: row.id for row in self.tokens.values()}
-        self._pairing = "", "", -math.inf  # the code's digest, the tablet's name, and until when
+        self._pairing: _Pairing | None = None
         self._wants_code = wants_code
         self.first_code = hashing.new_code(3) if wants_code or not self.supervisors else None
 
@@ -42,7 +48,12 @@ class Keyring:
         if identity.token_id is None:
             return True
         token = self.tokens.get(identity.token_id)
-        return token is not None and (token.kind != "session" or datetime.now(UTC) < token.created_at + SESSION_LIFE)
+        if token is None or token.kind != "session":
+            return token is not None
+        if timedelta(days=1) < (age := datetime.now(UTC) - token.created_at) < _SESSION_LIFE:
+            token.created_at += age  # a session in use is renewed, so that no open dashboard falls silent
+            self._writer.keep(token)
+        return age < _SESSION_LIFE
 
     def named(self, name: str) -> AccountRow | None:
         return next((account for account in self.accounts.values() if _folded(account.name) == _folded(name)), None)
@@ -63,6 +74,7 @@ class Keyring:
     def remove_account(self, account: AccountRow) -> None:
         self._sign_out(account, but=0)
         del self.accounts[account.id]
+        self._pairing = None
         self._writer.remove(account)
 
     def begin_session(self, account: AccountRow) -> str:
@@ -73,6 +85,7 @@ class Keyring:
         """With its secret, which is kept nowhere."""
         secret, token = hashing.new_token(), TokenRow(id=uuid.uuid4().hex, kind=kind, name=name, role=role)
         token.digest, token.account_id, token.created_at = hashing.digest(secret), account_id, datetime.now(UTC)
+        token.made_by = acting.get().name
         self.tokens[token.id], self._by_digest[token.digest] = token, token.id
         self._writer.keep(token)
         return token, secret
@@ -84,15 +97,17 @@ class Keyring:
     def offer_pairing(self, name: str) -> str:
         """It takes the place of any earlier offer."""
         code = hashing.new_code(2)
-        self._pairing = hashing.code_digest(code), name, time.monotonic() + PAIRING_SECONDS
+        self._pairing = _Pairing(hashing.code_digest(code), name, acting.get().name, time.monotonic() + PAIRING_SECONDS)
         return code
 
     def pair(self, typed: str) -> str | None:
-        digest, name, until = self._pairing
-        if hashing.code_digest(typed) != digest or time.monotonic() > until:
+        offer = self._pairing
+        if offer is None or hashing.code_digest(typed) != offer.digest or time.monotonic() > offer.until:
             return None
-        self._pairing = "", "", -math.inf
-        return self.issue("tablet", name, Role.RIDER)[1]
+        self._pairing, (token, secret) = None, self.issue("tablet", offer.name, Role.RIDER)
+        token.made_by = offer.made_by
+        self._writer.keep(token)
+        return secret
 
     def _sign_out(self, account: AccountRow, but: int) -> None:
         sessions = [token for token in self.tokens.values() if token.account_id == account.id]

@@ -48,7 +48,7 @@ _TABLE: list[tuple[frozenset[Role] | None, Trait, str]] = [
     (SUPERVISOR, Trait.NONE, "POST help/answer, POST alerts/{alert_id}/acknowledge, POST proposal, DELETE proposal"),
     (SUPERVISOR, Trait.NONE, "GET orders, GET recordings, GET recordings/{name}, POST simulation, DELETE simulation"),
     (SUPERVISOR, Trait.SECRET, "POST accounts"),
-    (SUPERVISOR, Trait.NONE, "GET accounts, DELETE accounts/{account_id}, POST pairing"),
+    (SUPERVISOR, Trait.NONE, "POST alerts/test, GET accounts, DELETE accounts/{account_id}, POST pairing"),
     (SUPERVISOR, Trait.NONE, "GET tokens, POST tokens, DELETE tokens/{token_id}"),
     (
         SUPERVISOR,

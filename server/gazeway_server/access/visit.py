@@ -18,7 +18,8 @@ class Site:
 
     def __init__(self, allowed_hosts: Iterable[str], is_behind_proxy: bool, listens_on: str) -> None:
         own_name = socket.gethostname().lower()
-        self.names = [*allowed_hosts, f"{own_name.split('.')[0]}.local", own_name, listens_on.lower(), "localhost"]
+        self.given_names = list(allowed_hosts)
+        self.names = [*self.given_names, f"{own_name.split('.')[0]}.local", own_name, listens_on.lower(), "localhost"]
         self.is_behind_proxy = is_behind_proxy
         self.is_reachable = is_behind_proxy or not _is_loopback(listens_on)  # from other machines
 
@@ -27,6 +28,7 @@ class Visit:
     def __init__(self, connection: HTTPConnection, site: Site) -> None:
         self._headers, self._site = connection.headers, site
         self._peer, self._scheme = connection.client.host if connection.client else "", connection.scope["scheme"]
+        self._port = (connection.scope.get("server") or ("", 80))[1]
         self.host = self._forwarded("host") or self._headers.get("host", "").lower()
         try:
             self._name = "" if "@" in self.host else urlsplit(f"//{self.host}").hostname or ""
@@ -44,6 +46,15 @@ class Visit:
     @property
     def names_loopback(self) -> bool:
         return _is_loopback(self._name)
+
+    @property
+    def address_for_others(self) -> str:
+        """A best guess at the server's URL."""
+        site, scheme = self._site, "https" if self.is_secure else "http"
+        if self.names_loopback and site.is_behind_proxy and site.given_names:
+            return f"https://{site.given_names[0]}"
+        is_useless = self.is_local and site.is_reachable
+        return f"{scheme}://{site.names[0]}:{self._port}" if is_useless else f"{scheme}://{self.host}"
 
     @property
     def is_local(self) -> bool:

@@ -30,6 +30,12 @@ class NewToken(Strict):
 
 class NewTablet(Strict):
     name: Name = "Rider's tablet"
+    address: str = Field(
+        "",
+        max_length=200,
+        pattern=r"^(https?://[\w.:\[\]-]+/?)?$",
+        description="By which the tablet reaches the chair.",
+    )
 
 
 class Account(FromRow):
@@ -41,6 +47,7 @@ class Account(FromRow):
 
 class Token(Account):
     kind: Literal["client", "tablet"]
+    made_by: str
 
 
 class IssuedToken(Token):
@@ -72,7 +79,7 @@ async def add_account(account: NewAccount, keyring: Keys, request: Request) -> A
 
 @router.delete("/accounts/{account_id}", status_code=204)
 async def remove_account(account_id: str, keyring: Keys, request: Request) -> None:
-    """Its open pages lose the stream at once. Tokens that it made stay."""
+    """Its open pages lose the stream at once. Tokens and tablets that it made stay, since the rider may need them."""
     if (account := keyring.accounts.get(account_id)) is None:
         raise ApiError(404, "unknown_account", "There is no such account.")
     request.state.detail = account.name
@@ -109,9 +116,7 @@ async def offer_pairing(tablet: NewTablet, keyring: Keys, request: Request) -> P
     """A code that makes one browser the rider's screen."""
     _require_room(keyring)
     visit, site, code = request.state.visit, request.app.state.site, keyring.offer_pairing(tablet.name)
-    is_useless_elsewhere = visit.names_loopback and site.is_reachable
-    host = f"{site.names[0]}:{request.scope['server'][1]}" if is_useless_elsewhere else visit.host
-    url = f"{'https' if visit.is_secure else 'http'}://{host}/login#{code}"
+    url = f"{tablet.address.rstrip('/') or visit.address_for_others}/login#{code}"
     qr = segno.make(url).png_data_uri(scale=6)
     return Pairing(code=code, url=url, qr=qr, seconds=PAIRING_SECONDS, is_reachable=site.is_reachable)
 

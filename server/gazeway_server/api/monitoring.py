@@ -58,6 +58,11 @@ class _ChairCollector(Collector):
         ended = CounterMetricFamily("gazeway_trips", "Trips ended since the server began.", labels=["outcome"])
         yield _labelled(ended, dict(service.trips.outcomes))
         yield GaugeMetricFamily("gazeway_open_alerts", "Alerts not yet acknowledged.", len(service.alerts.open))
+        yield GaugeMetricFamily(
+            "gazeway_unsent_alerts",
+            "Alerts that await the webhook.",
+            len(service.alerts.due) if service.settings.webhook else 0,
+        )
         yield GaugeMetricFamily("gazeway_streams", "Open WebSockets.", service.watchers.streams)
         yield GaugeMetricFamily("gazeway_waiting_writes", "Changes not yet stored.", service.writer.backlog)
         if report is None:

@@ -11,14 +11,14 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstra
 from gazeway_server.access import hashing
 from gazeway_server.access.admission import ACCOUNT_COOKIE, TABLET_COOKIE
 from gazeway_server.access.identity import Identity, Role, acting
-from gazeway_server.access.keyring import SESSION_LIFE, Keyring
+from gazeway_server.access.keyring import Keyring
 from gazeway_server.api.dependencies import Keys
 from gazeway_server.api.errors import ApiError
 from gazeway_server.database.models import AccountRow
 
 router = APIRouter(tags=["access"])
 
-_TABLET_COOKIE_LIFE = timedelta(days=400)  # the most that browsers allow; each visit renews it
+_COOKIE_LIFE = timedelta(days=400)  # the most that browsers allow; the server decides what still holds
 _one_hash_at_a_time = asyncio.Lock()  # so that guesses cannot take the processor from the chair
 
 
@@ -79,7 +79,7 @@ async def me() -> Me:
 
 @router.post("/session", status_code=201)
 async def sign_in(login: Login, keyring: Keys, request: Request, response: Response) -> Me:
-    """Sets a cookie that lasts 30 days."""
+    """Sets a cookie that holds until it has been unused for 30 days."""
     account = keyring.named(login.name)
     request.state.detail = account.name if account else "an unknown name"  # which may be a mistyped password
     if not (await _knows_password(keyring, account, login.password) and account):
@@ -88,8 +88,9 @@ async def sign_in(login: Login, keyring: Keys, request: Request, response: Respo
 
 
 @router.delete("/session", status_code=204)
-async def sign_out(keyring: Keys, response: Response) -> None:
-    token = keyring.tokens.get(acting.get().token_id or "")
+async def sign_out(keyring: Keys, request: Request, response: Response) -> None:
+    signed_in = keyring.identify(request.cookies.get(ACCOUNT_COOKIE, ""))
+    token = keyring.tokens.get(signed_in.token_id or "") if signed_in else None
     if token and token.kind == "session":
         keyring.revoke(token)
     response.delete_cookie(ACCOUNT_COOKIE)
@@ -128,7 +129,7 @@ def account_of(who: Identity, keyring: Keyring) -> AccountRow | None:
 
 
 def keep_paired(request: Request, response: Response, secret: str) -> None:
-    _set_cookie(request, response, TABLET_COOKIE, secret, _TABLET_COOKIE_LIFE)
+    _set_cookie(request, response, TABLET_COOKIE, secret)
 
 
 async def _knows_password(keyring: Keyring, account: AccountRow | None, password: str) -> bool:
@@ -140,10 +141,10 @@ async def _knows_password(keyring: Keyring, account: AccountRow | None, password
 
 def _signed_in(account: AccountRow, keyring: Keyring, request: Request, response: Response) -> Me:
     request.state.detail = account.name
-    _set_cookie(request, response, ACCOUNT_COOKIE, keyring.begin_session(account), SESSION_LIFE)
+    _set_cookie(request, response, ACCOUNT_COOKIE, keyring.begin_session(account))
     return Me(name=account.name, role=account.role)
 
 
-def _set_cookie(request: Request, response: Response, name: str, secret: str, life: timedelta) -> None:
-    seconds, is_secure = int(life.total_seconds()), request.state.visit.is_secure
+def _set_cookie(request: Request, response: Response, name: str, secret: str) -> None:
+    seconds, is_secure = int(_COOKIE_LIFE.total_seconds()), request.state.visit.is_secure
     response.set_cookie(name, secret, max_age=seconds, secure=is_secure, httponly=True, samesite="lax")

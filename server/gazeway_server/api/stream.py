@@ -22,10 +22,12 @@ from gazeway_server.rider.menu import LastPick, Menu
 from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.setup.home import Home
+from gazeway_server.supervision.watchers import Page
 from gazeway_server.worker.messages import Report
 
 router = APIRouter(tags=["chair"])
 
+_PAGES: tuple[Page, ...] = ("dashboard", "rider")
 _MOST_STREAMS, _MOST_STREAMS_OF_ONE, _TRY_AGAIN_LATER = 200, 100, 1013
 
 
@@ -50,6 +52,8 @@ class Frame(State):
     gaze: GazePoint | None = Field(description="While a feed sends valid samples.")
     settings: RiderSettings
     dashboards: int = Field(description="How many are open.")
+    rider_screens: int = Field(description="Likewise.")
+    webhook: str | None = Field(description="Null without one; `set`, or why it last failed.")
     alerts: list[Alert] = Field(description="The open ones.")
     proposal: ProposalEntry | None = Field(description="The latest, for ten minutes.")
     time: float | None = Field(None, description="At which the control cycle began, in seconds since 1970.")
@@ -68,7 +72,7 @@ async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
     is_full = watchers.streams >= _MOST_STREAMS and who.role is not Role.RIDER
     if not who.is_local and (is_full or watchers.streams_of(who) >= _MOST_STREAMS_OF_ONE):
         return await socket.close(_TRY_AGAIN_LATER)
-    with watchers.streaming(who, is_dashboard="dashboard" in socket.query_params):
+    with watchers.streaming(who, next((page for page in _PAGES if page in socket.query_params), None)):
         await socket.accept()
         sending = asyncio.create_task(_send_frames(socket, menu, home))
         try:
@@ -99,7 +103,9 @@ def _frame(menu: Menu, home: Home) -> Frame:
     return Frame(
         **state_of(service),
         **rider,
-        dashboards=service.watchers.dashboards,
+        dashboards=service.watchers.open_pages("dashboard"),
+        rider_screens=service.watchers.open_pages("rider"),
+        webhook=(service.alerts.webhook_problem or "set") if service.settings.webhook else None,
         alerts=[Alert.open(row, service) for row in service.alerts.open],
         proposal=ProposalEntry.of(proposal) if (proposal := service.proposals.latest) else None,
         mapping=MappingState.of(home),

@@ -21,7 +21,7 @@ router = APIRouter(tags=["supervision"])
 
 class Alert(FromRow):
     id: str
-    code: str = Field(description="`help`, `database`, `recorder`, or an event's code.")
+    code: str = Field(description="`help`, `database`, `recorder`, `screen_gone`, `test`, or an event's code.")
     message: str
     raised_at: datetime = Field(description="The last time.")
     times: int
@@ -55,6 +55,13 @@ async def alerts(service: Service, read: Database, past: bool = False, limit: Li
     if past:
         return [Alert.model_validate(row) for row in await read(lambda history: history.acknowledged_alerts(limit))]
     return [Alert.open(row, service) for row in service.alerts.open]
+
+
+@router.post("/alerts/test", status_code=204)
+async def sound_a_test(service: Service) -> None:
+    """It goes the way of any other, to dashboards and the webhook."""
+    service.alerts.acknowledge("test", acting.get().name)
+    service.alerts.sound("test", f"This is a test, by {acting.get().name}.")
 
 
 @router.post("/alerts/{alert_id}/acknowledge", status_code=204)

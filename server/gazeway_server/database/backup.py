@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import URL, Connection, Engine, Integer, Table, func, select
+from sqlalchemy import URL, Connection, Engine, Integer, Table, func, select, text
 from sqlalchemy.exc import DBAPIError
 
 from gazeway.errors import GazewayError
@@ -16,7 +16,7 @@ from gazeway.files.text import require_file
 from gazeway_server.database.migrate import cause_of, file_of, file_url, make_folder, name_of, open_database
 from gazeway_server.database.models import Base
 
-_BATCH = 200
+_BATCH, _SERVER = 200, "gazeway serve"
 
 
 @contextmanager
@@ -35,6 +35,18 @@ def holding(data_dir: Path, alone: bool = False) -> Iterator[None]:
 def require_database(url: URL) -> None:
     if (file := file_of(url)) and not file.exists():
         raise GazewayError(f"{file.parent} holds no database; give --data-dir or --database")
+
+
+def as_a_server(url: URL) -> URL:
+    return url if file_of(url) else url.update_query_dict({"application_name": _SERVER})
+
+
+def require_no_server(url: URL) -> None:
+    """One with another data folder may be using the same PostgreSQL."""
+    asking = text("SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND application_name = :name")
+    with _opened(url) as engine, engine.connect() as connection:
+        if not file_of(url) and connection.execute(asking, {"name": _SERVER}).first():
+            raise GazewayError(f"cannot restore into {name_of(url)}: a server is using it; stop that first")
 
 
 def is_empty(url: URL) -> bool:

@@ -162,6 +162,7 @@ class TokenRow(Base):
     role: Mapped[str]
     digest: Mapped[str]
     account_id: Mapped[str | None]
+    made_by: Mapped[str]
     created_at: Mapped[datetime]
 
 

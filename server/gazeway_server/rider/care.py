@@ -2,7 +2,7 @@
 
 import math
 import time
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from pydantic import BaseModel, Field
 
@@ -12,7 +12,9 @@ from gazeway_server.database.writer import Writer
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.supervision.alerts import HELP, Alerts
 
+_CALL_AGAIN_AFTER = timedelta(seconds=10)
 _TRIAL_SECONDS = 30.0
+_CALLED = "The rider called for help."
 _FRESH_SECONDS = 0.25
 _FEED_IN_USE_SECONDS = 5.0
 
@@ -34,6 +36,8 @@ class Care:
         self._trial: dict[str, object] = {}
         self._trial_ends = -math.inf
         self.help = HelpCall.model_validate(stored) if (stored := store.value("help_call")) else None
+        if self.help and not self.help.seen and not alerts.is_open(HELP):
+            alerts.sound(HELP, _CALLED)
 
     @property
     def settings(self) -> RiderSettings:
@@ -54,9 +58,10 @@ class Care:
         self._trial, self._trial_ends = changes, time.monotonic() + _TRIAL_SECONDS if changes else -math.inf
 
     def call_help(self) -> None:
-        if self.help is None or self.help.seen:
-            self._keep_help(HelpCall(called_at=datetime.now(UTC)))
-            self._alerts.sound(HELP, "The rider called for help.")
+        now, last = datetime.now(UTC), self.help
+        if last is None or last.seen or abs(now - last.called_at) > _CALL_AGAIN_AFTER:
+            self._keep_help(HelpCall(called_at=now))
+            self._alerts.sound(HELP, _CALLED)
 
     def answer_help(self) -> None:
         self._alerts.acknowledge(HELP, acting.get().name)

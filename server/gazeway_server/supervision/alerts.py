@@ -11,7 +11,7 @@ from gazeway_server.database.writer import Writer
 _log = logging.getLogger(__name__)
 
 HELP = "help"
-_QUIET_AFTER_DELIVERY = timedelta(minutes=5)
+_QUIET_AFTER_DELIVERY, _REMIND_OF_HELP = timedelta(minutes=5), timedelta(minutes=2)
 
 
 class Alerts:
@@ -19,18 +19,25 @@ class Alerts:
         self._writer = writer
         self._open = {row.code: row for row in writer.store.rows(AlertRow, AlertRow.acknowledged_at.is_(None))}
         self.lasting: set[str] = set()  # the codes whose cause still holds
+        self.webhook_problem: str | None = None
 
     @property
     def open(self) -> list[AlertRow]:
         """A call for help first, and then the newest."""
         return sorted(self._open.values(), key=lambda alert: (alert.code == HELP, alert.raised_at), reverse=True)
 
+    @property
+    def due(self) -> list[AlertRow]:
+        """For the webhook."""
+        return [alert for alert in self.open if _is_due(alert)]
+
+    def is_open(self, code: str) -> bool:
+        return code in self._open
+
     def sound(self, code: str, message: str) -> None:
         now = datetime.now(UTC)
         alert = self._open.setdefault(code, AlertRow(id=uuid.uuid4().hex, code=code, times=0))
         alert.message, alert.raised_at, alert.times = message, now, alert.times + 1
-        if code == HELP or (alert.delivered_at and now - alert.delivered_at > _QUIET_AFTER_DELIVERY):
-            alert.delivered_at = None
         _log.info("An alert", extra={"facts": {"code": code, "detail": message}})
         self._writer.keep(alert)
 
@@ -45,6 +52,17 @@ class Alerts:
             alert.acknowledged_at, alert.acknowledged_by = datetime.now(UTC), by
             self._writer.keep(alert)
 
-    def note_delivery(self, alert: AlertRow) -> None:
-        alert.delivered_at = datetime.now(UTC)
+    def note_delivery(self, alert: AlertRow, as_of: datetime) -> None:
+        alert.delivered_at = as_of
         self._writer.keep(alert)
+
+
+def _is_due(alert: AlertRow) -> bool:
+    if alert.delivered_at is None:
+        return True
+    has_recurred, since = alert.raised_at > alert.delivered_at, datetime.now(UTC) - alert.delivered_at
+    return (
+        has_recurred or since > _REMIND_OF_HELP
+        if alert.code == HELP
+        else has_recurred and since > _QUIET_AFTER_DELIVERY
+    )

@@ -5,6 +5,7 @@ import time
 from gazeway.events import Consequence, Event
 from gazeway.trips.snapshot import Snapshot
 from gazeway_server.supervision.alerts import Alerts
+from gazeway_server.supervision.watchers import Watchers
 from gazeway_server.worker.messages import Report
 
 # Someone is at the chair, or meant it.
@@ -25,8 +26,8 @@ def details_of(event: Event, snapshot: Snapshot) -> list[str]:
 
 
 class Lookout:
-    def __init__(self, alerts: Alerts, is_real: bool) -> None:
-        self._alerts, self._is_real = alerts, is_real
+    def __init__(self, alerts: Alerts, watchers: Watchers, is_real: bool) -> None:
+        self._alerts, self._watchers, self._is_real = alerts, watchers, is_real
         self._since: dict[Event, float] = {}
         self._absent_at = time.monotonic()
 
@@ -47,6 +48,10 @@ class Lookout:
             causes["recorder"] = f"The flight recorder cannot write: {report.recorder_problem}. The chair still drives."
         if database_problem:
             causes["database"] = f"The database cannot be written: {database_problem}. The chair still drives."
+        if self._watchers.seconds_without_screen > _LOST_SECONDS and (self._is_real or self._watchers.has_had_a_tablet):
+            causes["screen_gone"] = (
+                "The rider's screen has been gone for a minute. Without it they cannot move or call."
+            )
         self._alerts.hold(causes)
 
     def _faults(self, snapshot: Snapshot) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from datetime import UTC, datetime
 
 import httpx
 
@@ -16,13 +17,12 @@ _LOOK_SECONDS, _LONGEST_PAUSE, _TIMEOUT = 0.1, 30.0, 5.0
 class Webhook:
     def __init__(self, url: str, alerts: Alerts) -> None:
         self._url, self._alerts, self._http = url, alerts, httpx.AsyncClient(trust_env=False)
-        self.problem: str | None = None
 
     async def run(self) -> None:
         pause, tried = _LOOK_SECONDS, set[tuple[str, int]]()
         async with self._http:
             while True:
-                for alert in self._waiting():
+                for alert in self._alerts.due:
                     tried.add((alert.id, alert.times))
                     await self._post(alert)
                 tried &= self._keys()
@@ -32,14 +32,12 @@ class Webhook:
                     if self._keys() - tried:
                         break
 
-    def _waiting(self) -> list[AlertRow]:
-        return [alert for alert in self._alerts.open if alert.delivered_at is None]
-
     def _keys(self) -> set[tuple[str, int]]:
-        return {(alert.id, alert.times) for alert in self._waiting()}
+        return {(alert.id, alert.times) for alert in self._alerts.due}
 
     async def _post(self, alert: AlertRow) -> None:
         """The address may hold a secret, so no message repeats it."""
+        as_of = datetime.now(UTC)
         body = {"id": alert.id, "code": alert.code, "message": alert.message, "times": alert.times}
         body |= {"raised_at": alert.raised_at.isoformat(), "text": f"Gazeway: {alert.message}"}
         try:
@@ -47,8 +45,8 @@ class Webhook:
                 problem = None if response.is_success else f"it answered {response.status_code}"
         except (httpx.HTTPError, TimeoutError):
             problem = "it cannot be reached"
-        if problem and problem != self.problem:
+        if problem and problem != self._alerts.webhook_problem:
             _log.warning("The webhook has not taken an alert: %s", problem)
-        self.problem = problem
+        self._alerts.webhook_problem = problem
         if not problem:
-            self._alerts.note_delivery(alert)
+            self._alerts.note_delivery(alert, as_of)

@@ -49,6 +49,8 @@
  * @property {{called_at: string, seen: boolean} | null} help
  * @property {number} dashboards
  * @property {string[]} watchers
+ * @property {number} rider_screens
+ * @property {string | null} webhook
  * @property {Alert[]} alerts
  * @property {{name: string, fault: string | null}[]} sensors
  * @property {{by: string, place: string | null, goal: Spot, standing: string} | null} proposal
@@ -80,6 +82,9 @@
 // Browsers offer no randomUUID to a page that came by plain HTTP from another machine.
 export const CLIENT = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const LONGEST_WAIT_MS = 30000;
+const [STOP_WAIT_MS, STOP_TRIES] = [1500, 4];
+// The rider's page never borrows the login of a carer who has used the same browser.
+const AS_RIDER = location.pathname === "/" && { "Gazeway-As": "rider" };
 
 export class Refusal extends Error {
   /** @param {{reason: string, message: string, nearest?: Spot | null}} problem */
@@ -103,7 +108,7 @@ export async function call(method, path, body, longestWaitMs = LONGEST_WAIT_MS) 
   try {
     response = await fetch(`/api/v1/${path}`, {
       method,
-      headers: { ...(isForm ? {} : { "Content-Type": "application/json" }), "Gazeway-Client": CLIENT },
+      headers: { ...(isForm ? {} : { "Content-Type": "application/json" }), "Gazeway-Client": CLIENT, ...AS_RIDER },
       body: isForm ? body : body && JSON.stringify(body),
       signal: AbortSignal.timeout(longestWaitMs),
     });
@@ -124,7 +129,17 @@ export const api = {
   /** @param {TripRequest} destination @returns {Promise<Trip>} */
   go: (destination) => call("POST", "trips", destination),
   /** @param {string} [reason] */
-  stop: (reason) => call("POST", reason ? `stop?reason=${reason}` : "stop"),
+  async stop(reason) {
+    for (let tries = 1; ; tries++) {
+      try {
+        return await call("POST", reason ? `stop?reason=${reason}` : "stop", undefined, STOP_WAIT_MS);
+      } catch (error) {
+        if (tries === STOP_TRIES) throw new Refusal({ reason: "offline", message: `The stop did not get through. ${/** @type {Error} */ (error).message}` });
+      }
+    }
+  },
+  signOut: () => call("DELETE", "session"),
+  testAlerts: () => call("POST", "alerts/test"),
   /** @param {object} pick */
   pick: (pick) => call("POST", "choices", pick),
   startAfresh: () => call("DELETE", "choices?unless_resting=true"),

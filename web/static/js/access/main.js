@@ -1,5 +1,5 @@
 /**
- * @typedef {{id: string, name: string, role: string, kind?: string, created_at: string}} Grant
+ * @typedef {{id: string, name: string, role: string, kind?: string, made_by?: string, created_at: string}} Grant
  * @typedef {{id: number, at: string, who: string, role: string, address: string, action: string, detail: string, status: number}} Order
  */
 
@@ -12,11 +12,11 @@ let oldestOrder = 0;
 
 /** @param {string} id @param {Grant[]} grants @param {string} route @param {string} verb */
 function listGrants(id, grants, route, verb) {
-  byId(id).replaceChildren(...grants.map(({ id: grant, name, role, created_at }) => {
+  byId(id).replaceChildren(...grants.map(({ id: grant, name, role, made_by, created_at }) => {
     const end = () => call("DELETE", `${route}/${grant}`).then(refresh);
-    const remove = button(verb, () => confirm(`End the access of ${name}?`) && attempt(/** @type {Element} */ (byId(id).parentElement), end));
+    const remove = button(verb, () => confirm(`End the access of ${name}?${route === "accounts" ? " Screens and tokens that are listed as from them stay; end those too if you doubt them." : ""}`) && attempt(/** @type {Element} */ (byId(id).parentElement), end));
     remove.ariaLabel = `${verb} ${name}`;
-    return html("li", "", html("span", "", html("b", "", name), html("small", "", `${role}, since ${when(created_at)}`)), remove);
+    return html("li", "", html("span", "", html("b", "", name), html("small", "", `${role}, since ${when(created_at)}${made_by ? `, from ${made_by}` : ""}`)), remove);
   }));
 }
 

@@ -89,7 +89,7 @@ function render() {
 
 function showAside() {
   const [help, picked] = [frame?.help, frame?.last_pick?.client === CLIENT ? null : frame?.last_pick];
-  const isSentOn = frame?.alerts.some((alert) => alert.code === "help" && alert.delivered_at);
+  const isSentOn = frame?.alerts.some((alert) => alert.code === "help" && Date.parse(alert.delivered_at ?? "") >= Date.parse(alert.raised_at));
   const ofHelp = help && say(help.seen ? "help_coming" : frame?.dashboards || isSentOn ? "help_called" : "help_unwatched");
   setText(byId("aside"), picked ? say("picked", { name: picked.label }) : ofHelp || say("rest_eyes"));
   byId("aside").className = `aside ${picked ? "picked" : help ? "help" : ""}`;
@@ -118,6 +118,7 @@ byId("stop").prepend(icon("stop"));
 byId("stop").addEventListener("pointerdown", () => stop());
 byId("stop").addEventListener("click", () => stop());
 byId("for-carers").addEventListener("click", () => sessionStorage.setItem("from-rider", "yes"));
+if (sessionStorage.getItem("from-rider")) api.signOut().catch(() => {});
 sessionStorage.removeItem("from-rider");
 sendHeartbeats(() => Boolean(frame) && !hasLostEyes());
-api.startAfresh().catch(() => {}).finally(() => followChair(receive));
+api.startAfresh().catch(() => {}).finally(() => followChair(receive, "?rider"));

@@ -27,7 +27,7 @@ export class Alerts {
     const needsHelp = frame?.alerts.some(({ code }) => code === "help");
     document.title = needsHelp ? "Help is needed" : cards.length ? `(${cards.length}) ${TITLE}` : TITLE;
     if (cards.length) this.#ring();
-    if (frame?.help && !needsHelp) cards.unshift(this.#answered(frame.help.called_at));
+    if (frame?.help?.seen) cards.unshift(this.#answered(frame.help.called_at));
     showList(byId("alerts"), cards);
   }
 

@@ -67,12 +67,16 @@ function show(frame) {
 }
 
 /** @param {Frame} frame */
-function showHealth({ speed, battery, uncertainty, cycle_seconds: cycle, sensors }) {
+function showHealth({ speed, battery, uncertainty, cycle_seconds: cycle, sensors, rider_screens: screens, webhook }) {
   setText(byId("speed"), `${Math.abs(speed).toFixed(2)} m/s`);
   setText(byId("battery"), battery === null ? "–" : `${Math.round(100 * battery)} %`);
   setText(byId("doubt"), uncertainty === null ? "not known" : `± ${(100 * uncertainty).toFixed(1)} cm`);
   setText(byId("cycle"), cycle === null ? "–" : `${(1000 * cycle).toFixed(1)} ms`);
-  showList(byId("sensors"), sensors.map(({ name, fault }) => html("li", fault ? "grave" : "", fault ? `✕ ${name}: ${fault.split("_")[1]}` : `✓ ${name}`)));
+  const parts = sensors.map(({ name, fault }) => [name, fault?.split("_")[1]]);
+  parts.push(["rider’s screen", screens ? undefined : "not open"]);
+  if (webhook) parts.push(["webhook", webhook === "set" ? undefined : "failing"]);
+  showList(byId("sensors"), parts.map(([name, fault]) => html("li", fault ? "grave" : "", fault ? `✕ ${name}: ${fault}` : `✓ ${name}`)));
+  setText(byId("webhook"), !webhook ? "No webhook is set, so alerts show only on open pages." : webhook === "set" ? "They also go to the webhook." : `The webhook fails: ${webhook}.`);
 }
 
 /** @param {Frame} frame */
@@ -99,6 +103,7 @@ const ACTIONS = {
   stop: () => api.stop(),
   pause: api.pause,
   reset: api.reset,
+  test: api.testAlerts,
   propose: () => api.propose({ place: field("place").value }),
   withdraw: api.withdraw,
   resume: api.resume,

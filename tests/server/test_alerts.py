@@ -1,0 +1,77 @@
+import time
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from gazeway_server.access.identity import Identity, Role
+from gazeway_server.access.keyring import Keyring
+from gazeway_server.database.migrate import database_url
+from gazeway_server.database.models import ValueRow
+from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
+from gazeway_server.rider.care import Care
+from gazeway_server.supervision.alerts import Alerts
+from gazeway_server.supervision.lookout import Lookout
+from gazeway_server.supervision.watchers import Watchers
+
+
+@pytest.fixture
+def writer(tmp_path):
+    with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
+        yield writer
+
+
+def ago(**span):
+    return datetime.now(UTC) - timedelta(**span)
+
+
+def test_a_call_without_its_alert_sounds_at_the_start_and_an_unanswered_rider_can_call_again(writer):
+    writer.store.keep(ValueRow(name="help_call", value={"called_at": ago(seconds=11).isoformat()}))
+    care = Care(writer, alerts := Alerts(writer))
+    (alert,) = alerts.due
+    posting_began = datetime.now(UTC)
+    care.call_help()
+    care.call_help()
+    alerts.note_delivery(alert, posting_began)
+    assert (alert.times, alerts.due) == (2, [alert])
+    alert.raised_at = ago(minutes=9)
+    for minutes, due in ((1, []), (3, [alert])):
+        alerts.note_delivery(alert, ago(minutes=minutes))
+        assert alerts.due == due
+
+
+def test_a_fault_that_recurs_is_sent_again_after_a_quiet_time(writer):
+    alerts = Alerts(writer)
+    for causes in ({"bumper": "a"}, {"bumper": "a"}, {}, {"bumper": "a"}):
+        alerts.hold(causes)
+    (alert,) = alerts.open
+    for minutes, due in ((4, []), (6, [alert]), (0, [])):
+        alerts.note_delivery(alert, ago(minutes=minutes))
+        assert (alert.times, alerts.due) == (2, due)
+
+
+def test_a_tablet_that_stays_away_is_an_alert(writer, monkeypatch):
+    lookout = Lookout(alerts := Alerts(writer), watchers := Watchers(), is_real=False)
+    with watchers.streaming(Identity("Tablet", Role.RIDER, "id"), "rider"):
+        later = time.monotonic() + 61
+    lookout.check(None, True, None)
+    assert not alerts.open
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    lookout.check(None, True, None)
+    assert [alert.code for alert in alerts.open] == ["screen_gone"]
+
+
+def test_a_session_ends_only_when_unused_and_a_removed_supervisors_code_is_void(writer):
+    keyring = Keyring(writer)
+    secret, code = (
+        keyring.begin_session(bob := keyring.keep_account("Bob", Role.SUPERVISOR, "")),
+        keyring.offer_pairing("a"),
+    )
+    (session,) = keyring.tokens.values()
+    session.created_at = ago(days=29)
+    assert keyring.identify(secret) and session.created_at > ago(days=1)
+    session.created_at = ago(days=31)
+    assert keyring.identify(secret) is None
+    keyring.remove_account(bob)
+    assert keyring.pair(code) is None
