@@ -10,8 +10,8 @@ from typing import Any, Self
 import httpx
 
 from gazeway.errors import GazewayError
+from gazeway_server import DEFAULT_URL
 
-DEFAULT_URL = "http://127.0.0.1:8000"
 _TRIES = 3
 
 Json = dict[str, Any]

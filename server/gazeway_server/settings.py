@@ -11,6 +11,7 @@ from sqlalchemy import URL
 
 from gazeway.errors import GazewayError
 from gazeway.flight.shelf import Shelf
+from gazeway_server import DEFAULT_PORT
 from gazeway_server.database.migrate import database_url
 from gazeway_server.logs import LogFormat
 
@@ -27,7 +28,7 @@ class ServerSettings(BaseSettings):
     follower: str | None = None
     words: Path | None = None
     host: str = Field("127.0.0.1", min_length=1)
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(DEFAULT_PORT, ge=0, le=65535)
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("gazeway"))
     time_scale: float = Field(1.0, ge=0.1, le=100)
     database: str | None = None

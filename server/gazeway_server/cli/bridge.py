@@ -6,13 +6,13 @@ from typing import Annotated, TypeVar
 import typer
 
 from gazeway.errors import GazewayError
+from gazeway_server import DEFAULT_URL
 
 app = typer.Typer(help="Pass an eye tracker's gaze or a BCI's picks to a running Gazeway. Ctrl-C ends it.")
 
 UrlOption = Annotated[str, typer.Option("--url", metavar="URL", help="The address that `gazeway serve` printed.")]
 NameOption = Annotated[str | None, typer.Option("--name", metavar="NAME", help="The stream, where there are several.")]
 NetworkOption = Annotated[bool, typer.Option("--network", help="Also look for streams on other machines.")]
-_URL = "http://127.0.0.1:8000"
 
 Batch = TypeVar("Batch")
 
@@ -30,7 +30,7 @@ def _announced(batches: Iterator[Batch]) -> Iterator[Batch]:
 
 @app.command()
 def gazepoint(
-    url: UrlOption = _URL,
+    url: UrlOption = DEFAULT_URL,
     host: Annotated[str, typer.Option(metavar="H", help="Where Gazepoint Control runs.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535, metavar="P")] = 4242,
 ) -> None:
@@ -45,7 +45,7 @@ def gazepoint(
 
 @app.command()
 def lsl_gaze(
-    url: UrlOption = _URL,
+    url: UrlOption = DEFAULT_URL,
     name: NameOption = None,
     x: Annotated[str | None, typer.Option("--x", metavar="CHANNEL", help="A label, or a number from 1.")] = None,
     y: Annotated[str | None, typer.Option("--y", metavar="CHANNEL", help="A label, or a number from 1.")] = None,
@@ -68,7 +68,7 @@ def lsl_gaze(
 
 
 @app.command()
-def lsl_markers(url: UrlOption = _URL, name: NameOption = None, network: NetworkOption = False) -> None:
+def lsl_markers(url: UrlOption = DEFAULT_URL, name: NameOption = None, network: NetworkOption = False) -> None:
     """Picks from a Lab Streaming Layer stream of the type Markers, such as `Kitchen 0.93` and then `go 0.95`."""
     from gazeway_server.bridges.lsl import read_markers, set_scope
     from gazeway_server.bridges.markers import relay_markers

@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 from gazeway.errors import GazewayError
+from gazeway_server import DEFAULT_PORT
 
 
 def health(
-    port: Annotated[int, typer.Option(min=1, max=65535, metavar="P", envvar="GAZEWAY_PORT")] = 8000,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="P", envvar="GAZEWAY_PORT")] = DEFAULT_PORT,
     tls: Annotated[bool, typer.Option("--tls", help="Implied by GAZEWAY_TLS_CERT.")] = False,
 ) -> None:
     """Ask the server on this machine whether its worker, database and recorder work."""

@@ -10,7 +10,7 @@ async function look() {
   /** @type {Alert[]} */
   const [first] = await call("GET", "alerts", undefined, LOOK_EVERY_MS);
   byId("alert-banner").hidden = !first;
-  if (first) setText(byId("alert-banner"), `${first.message} Open the dashboard.`);
+  if (first) setText(byId("alert-banner"), first.message);
   if (first?.code === "help") chime();
 }
 
