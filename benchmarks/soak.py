@@ -51,12 +51,26 @@ def next_trip(plan: FloorPlan, pose: Pose, number: int) -> tuple[Place, Scenario
     place, elsewhere = (places[index] for index in random.choice(len(places), 2, replace=False))
     at = random.uniform(2, 15)
     if number % 20 == 19:
-        return place, Scenario(kidnaps=[Kidnap(time=at, to=(elsewhere.x, elsewhere.y, elsewhere.theta or 0))])
+        return place, Scenario(kidnaps=[Kidnap(time=at, to=_with_room_to_brake(plan, elsewhere))])
     crowd = Scenario()
     with suppress(AssertionError):  # the chair stands too near a wall for the crowd's maker
         crowd = make_crowd(plan, pose, place.goal, number)
     fault = Fault(kind=random.choice(faults_of(Chair())), time=at, until=at + random.uniform(1.5, 4))
     return place, crowd.model_copy(update={"faults": (fault,) if number % 3 == 2 else ()})
+
+
+def _with_room_to_brake(plan: FloorPlan, place: Place) -> Pose:
+    """A kidnapped chair keeps its speed, so half a metre ahead of it must be floor."""
+    corners = Chair().corners * 1.3
+    poses = (
+        Pose(place.x, place.y, turn).then(Pose(step))
+        for step in (0, 0.3, 0.6, 0.9)
+        for turn in np.arange(8) * np.pi / 4
+    )
+    fitting = (
+        pose for pose in poses if all(plan.grid.is_floor(pose.then(Pose(way)).carry(corners)) for way in (0, 0.5))
+    )
+    return next(fitting, Pose(6.0, 4.95, 0.0))
 
 
 def _tally(outcomes: list[str]) -> Figures:
@@ -74,6 +88,7 @@ def _own_time(seconds: float) -> Figures:
     for number in count():
         if simulator.now > seconds:
             break
+        ride.run(0.3)
         ride.step(Reset())
         if not ride.run(20, lambda snapshot: snapshot.status is Status.READY):
             counts["was_told_where_it_is"] += 1

@@ -8,12 +8,16 @@ import time
 
 from gazeway_server.client import Client
 
+if len(sys.argv) != 3:
+    sys.exit(__doc__)
 url, wanted = sys.argv[1:]
 
 with Client(url) as chair:
     screen = chair.choices()
     print(screen["headline"], [choice["label"] for choice in screen["choices"]])
-    place = next(choice for choice in screen["choices"] if choice["label"] == wanted)
+    place = next((choice for choice in screen["choices"] if choice["label"].lower() == wanted.lower()), None)
+    if place is None:
+        sys.exit(f"{wanted} is not on offer.")
 
     # A real client takes each choice and its confidence from its classifier.
     preview = chair.pick(place["id"], confidence=0.93, screen_id=screen["id"])["screen"]

@@ -14,13 +14,13 @@ from gazeway.control.turn_drive_turn import TurnDriveTurnFollower
 from gazeway.control.vector_field import VectorFieldFollower
 from gazeway.errors import GazewayError
 from gazeway.localization.gyro_laser_ekf import GyroLaserFilter
+from gazeway.localization.kalman_localizer import Tracking
 from gazeway.localization.landmarks import LandmarkLocalizer
 from gazeway.localization.localizer import Localizer
 from gazeway.localization.mcl import MonteCarloLocalizer
-from gazeway.localization.reckoning import OdometryFilter
+from gazeway.localization.odometry_ekf import OdometryFilter
 from gazeway.localization.reflector_ekf import ReflectorFilter
 from gazeway.localization.sonar_wlan import SonarWlanLocalizer
-from gazeway.localization.tracking import Tracking
 from gazeway.localization.wall_following import WallFollowingFilter
 from gazeway.planning.grid_astar import GridPlanner
 from gazeway.planning.outline import OutlinePlanner

@@ -70,7 +70,7 @@ class Laser(Mounted):
             raise ValueError(
                 f"port is missing, which a {self.kind} laser needs" if self.port is None else "kind is missing"
             )
-        if self.no_echo_is_free and self.kind in ("rplidar", "ld06"):
+        if self.no_echo_is_free and self.kind not in ("simulated", "hokuyo"):
             raise ValueError(f"no_echo_is_free: a {self.kind} laser cannot tell no echo from something too near")
         if len(self.angles) < 0.1 * self.beams:
             raise ValueError("masked leaves almost nothing; each sector runs counter-clockwise from its first angle")

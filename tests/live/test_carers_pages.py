@@ -63,7 +63,7 @@ def test_a_carer_far_away(blank_page, phone, tmp_path):
         assert phone.evaluate("document.documentElement.scrollWidth") == 390
 
         phone.get_by_role("link", name="Access").click()
-        expect(phone.locator("#orders")).to_contain_text("POST /stop")
+        expect(phone.locator("#orders")).to_contain_text("Stopped the chair")
         expect(phone.locator("#tablets")).to_contain_text("from <i>Anna")
         tablet.context.add_cookies(phone.context.cookies())  # as if the carer had once signed in there
         tablet.reload()
@@ -79,7 +79,7 @@ def test_a_carer_far_away(blank_page, phone, tmp_path):
         says(phone, "Dashboard")
 
 
-def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(page):
+def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(page, server):
     page.get_by_role("link", name="For carers").click()
     says(page, "Dashboard")
     look_at(page, (600, 600))
@@ -94,3 +94,13 @@ def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(pag
     says(page, "Where would you like to go?")
     page.goto(f"{page.url}setup")
     expect(page.locator("#saved")).to_have_text("There are unsaved changes.")
+
+    server.api.patch("/settings", json={"input": "one_switch"})
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.goto(server.url)
+    page.get_by_role("link", name="For carers").click()
+    for name in ("Access", "API"):
+        page.get_by_role("link", name=name).click()
+    page.get_by_text("/api/v1/state").first.click()
+    page.keyboard.press("Enter")
+    says(page, "Where would you like to go?")

@@ -1,6 +1,7 @@
 """Every localizer, planner and follower drives a trip from the rider's page, on its paper's map and robot."""
 
 import pytest
+from playwright.sync_api import expect
 
 from support.pages import click, says
 from support.server import Server, wait_for
@@ -24,6 +25,11 @@ def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer
         blank_page.goto(server.url)
         if answer:
             says(blank_page, "Where are we now?")
+            right = next(one["id"] for one in server.pick()["choices"] if one["label"] == answer).split(":")[2]
+            if "odometry" in flags:
+                click(blank_page, "Number 1")
+                expect(blank_page.locator("#detail")).to_contain_text("not what the chair sees")
+                answer = next(one["label"] for one in server.pick()["choices"] if one["id"].endswith(right))
             click(blank_page, answer)
         if "landmarks" not in flags:  # two signs straight ahead are too few, so it looks round when asked to go
             server.wait_until_ready()

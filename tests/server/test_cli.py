@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 
 import numpy as np
@@ -6,7 +7,9 @@ import pytest
 from PIL import Image
 
 from benchmarks.layouts import home
+from gazeway import methods
 from gazeway.world.loading import load_map
+from gazeway_server.cli import options
 from support.command import complaint, gazeway
 from support.maps import save_ros_map
 
@@ -78,3 +81,19 @@ def test_signs_are_made_for_printing(tmp_path):
     assert gazeway("map", "signs", "office-floor", "--out", tmp_path / "signs.pdf").returncode == 0
     assert (tmp_path / "signs.pdf").read_bytes().count(b"/MediaBox [ 0 0 793.7") == len(load_map("office-floor").signs)
     assert "has no signs" in complaint(gazeway("map", "signs", "flat", "--out", tmp_path / "none.pdf"))
+
+
+def test_the_examples_are_copied_out_but_over_nothing(tmp_path):
+    assert gazeway("examples", cwd=tmp_path).returncode == 0 and (tmp_path / "examples/hardware/whill-cr.toml").exists()
+    assert "exists already" in complaint(gazeway("examples", cwd=tmp_path))
+    assert gazeway("--version").stdout.startswith("gazeway 0.")
+
+
+def test_the_help_names_every_method():
+    for name in ("_LOCALIZERS", "_PLANNERS", "_FOLLOWERS"):
+        assert re.split(", | or ", getattr(options, name)) == list(getattr(methods, name))
+
+
+def test_keep_out_zones_are_not_free_floor():
+    info = json.loads(gazeway("map", "info", "flat", "--json").stdout)
+    assert (info["free_m2"], info["keep_out_m2"]) == pytest.approx((84.8, 6.1), abs=0.1)

@@ -9,7 +9,7 @@ from collections import defaultdict
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.localization.reckoning import OdometryFilter
+from gazeway.localization.odometry_ekf import OdometryFilter
 from gazeway.localization.wall_ranges import Meetings, WallRanges
 from gazeway.perception.percept import Percept
 from gazeway.perception.sonar import SONAR_NOISE, SONAR_NOISE_PER_METRE, Echo, ping_rows

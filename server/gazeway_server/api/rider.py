@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gazeway_server.access.identity import Role, acting
@@ -68,7 +68,7 @@ async def choices(menu: RiderMenu) -> Screen:
 
 
 @router.post("/choices")
-async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, client: Client = "") -> PickResult:
+async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, request: Request, client: Client = "") -> PickResult:
     """Picks a choice. A destination only brings up its preview; the chair moves when `go` is picked there."""
 
     async def work() -> PickResult:
@@ -78,6 +78,7 @@ async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, client: Client = "")
             raise ApiError(409, "not_on_offer", "That choice is not on offer now; read the choices again.")
         if pick.confidence < (_STOP_CONFIDENCE if choice.id == "stop" else menu.service.care.settings.least_confidence):
             return PickResult(result="low_confidence", screen=screen)
+        request.state.detail = choice.label
         point = None if pick.x is None or pick.y is None else (pick.x, pick.y)
         await menu.pick(choice, Picked(client, point, pick.confirmed))
         return PickResult(result="taken", screen=menu.screen)

@@ -2,11 +2,25 @@
 
 import os
 import sys
+from typing import Annotated
 
 import typer
 
 from gazeway.errors import GazewayError
-from gazeway_server.cli import backup, bridge, emulate, hardware, health, localize, maps, plan, replay, serve, simulate
+from gazeway_server.cli import (
+    backup,
+    bridge,
+    emulate,
+    examples,
+    hardware,
+    health,
+    localize,
+    maps,
+    plan,
+    replay,
+    serve,
+    simulate,
+)
 
 app = typer.Typer(
     help="A powered wheelchair that drives itself to the place its rider looks at.",
@@ -27,8 +41,24 @@ app.command()(hardware.doctor)
 app.command()(hardware.calibrate)
 app.command()(emulate.emulate)
 app.command()(serve.words)
+app.command()(examples.examples)
 app.add_typer(maps.app, name="map")
 app.add_typer(bridge.app, name="bridge")
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"gazeway {version('gazeway')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

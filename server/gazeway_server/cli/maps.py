@@ -27,6 +27,8 @@ def info(source: Annotated[str, typer.Argument(metavar="MAP", help=MAP_HELP)], a
     width, height = round(columns * plan.resolution, 3), round(rows * plan.resolution, 3)
     free, occupied, unknown = (round(plan.square_metres(kind), 2) for kind in (FREE, OCCUPIED, UNKNOWN))
     keep_out = round(float((plan.grid.cells == KEEP_OUT).sum()) * plan.grid.resolution**2, 2)
+    if any(area.kind == "keep_out" for area in plan.areas):
+        free = round(float((plan.grid.cells == FREE).sum()) * plan.grid.resolution**2, 2)
     places = [place.name for place in plan.places]
     access_points = len(plan.signals.addresses) if plan.signals else 0
     layers = {"reflectors": len(plan.reflectors), "signs": len(plan.signs), "access_points": access_points}

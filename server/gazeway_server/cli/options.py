@@ -57,7 +57,7 @@ def chair_from(path: Path | None, **methods: str | None) -> "Chair":
 def real_chair_from(path: Path) -> "Chair":
     chair = chair_from(path)
     if not chair.drive.is_real:
-        raise GazewayError(f"{path} is a simulated chair, with no devices; set drive.kind as in examples/hardware")
+        raise GazewayError(f"{path} is a simulated chair, with no devices; set drive.kind as in `gazeway examples`")
     return chair
 
 

@@ -9,7 +9,7 @@ from rich.progress import Progress
 
 from gazeway.compiled import when_compiling
 
-COMPILING = "Compiling the navigation kernels. This happens once, and takes under a minute."
+COMPILING = "Compiling kernels for this kind of work. They are kept for next time; it takes under a minute."
 
 
 def announce_compiling() -> None:

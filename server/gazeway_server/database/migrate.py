@@ -80,7 +80,7 @@ def _engine(url: URL) -> Engine:
         patience = {name: value for name, value in _PATIENCE.items() if name not in url.query}
         return create_engine(url, hide_parameters=True, pool_timeout=5, pool_pre_ping=True, connect_args=patience)
     except ImportError as error:
-        raise GazewayError('PostgreSQL needs its driver: pip install ".[postgresql]"') from error
+        raise GazewayError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from error
 
 
 def _alembic_config(connection: Connection) -> Config:

@@ -1,6 +1,7 @@
 """The screens that follow from the chair's state: choosing, travelling, paused, unsure, and unable to drive."""
 
 import math
+import time
 
 from gazeway.events import Consequence, Event
 from gazeway.geometry import Goal, Pose
@@ -42,7 +43,8 @@ def _by_state(menu: Menu) -> Screen:
         return screen
     if Event.WHICH_PLACE in snapshot.events:
         question = words.of(Event.WHICH_PLACE) if snapshot.estimate.looking_helps else words("where_are_we")
-        screen = _standing_by(menu, "which_place", question, words("which_number"))
+        was_refuted = 0.7 < time.monotonic() - menu.said_where_at < 20
+        screen = _standing_by(menu, "which_place", question, words("no_match" if was_refuted else "which_number"))
         screen.choices[:0] = [_candidate(menu, number, pose) for number, pose in enumerate(service.candidates, 1)]
         return screen
     if not (snapshot.estimate.localized or service.can_look_round):
@@ -164,7 +166,12 @@ def _candidate(menu: Menu, number: int, pose: Pose) -> Choice:
         else menu.words("candidate", number=number)
     )
     where = ",".join(str(round(value)) for value in pose)
-    return Choice(id=f"here:{number}:{where}", label=label).doing(lambda _: menu.service.send(SetPose(pose)))
+
+    def answer(_: Picked) -> None:
+        menu.said_where_at = time.monotonic()
+        menu.service.send(SetPose(pose))
+
+    return Choice(id=f"here:{number}:{where}", label=label).doing(answer)
 
 
 def _settings(menu: Menu) -> Choice:

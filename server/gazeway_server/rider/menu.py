@@ -30,6 +30,7 @@ class Menu:
     def __init__(self, service: ChairService, words: Words, by_state: Builder) -> None:
         self.service, self.words, self._by_state = service, words, by_state
         self.serial = 0  # counts the screens opened, so that a slow answer cannot land on a later one
+        self.said_where_at = -math.inf
         self._open: Builder | None = None
         self._closes_at, self._could_move = math.inf, False
         self._news: tuple[Event, float] | None = None

@@ -4,7 +4,9 @@ import { byId, setText } from "./dom.js";
 
 const DWELL_MS = 1200;
 const IDLE_SECONDS = 60;
+const SWITCH_KEYS = [" ", "Enter"];
 const bar = byId("way-back");
+const ridersInput = sessionStorage.getItem("from-rider");
 let usedAt = Date.now();
 let dwell = 0;
 
@@ -14,14 +16,35 @@ function goBack() {
   location.assign("/");
 }
 
-if (sessionStorage.getItem("from-rider")) {
+/** By its place, since an open dialog keeps events from the bar. @param {PointerEvent} event */
+function watchPointer({ clientY }) {
+  if (clientY <= bar.getBoundingClientRect().bottom) dwell ||= setTimeout(goBack, DWELL_MS);
+  else forgetPointer();
+}
+
+function forgetPointer() {
+  clearTimeout(dwell);
+  dwell = 0;
+}
+
+/** A switch is no sign of a carer, and must work none of their buttons. @param {KeyboardEvent} event */
+function watchKey(event) {
+  const isTyping = event.target instanceof Element && event.target.matches("input:not([type=radio], [type=checkbox], [type=range])");
+  if (!SWITCH_KEYS.includes(event.key)) usedAt = Date.now();
+  else if (event.target === bar || (ridersInput?.includes("switch") && !isTyping)) {
+    event.preventDefault();
+    goBack();
+  }
+}
+
+if (ridersInput) {
   bar.hidden = false;
   bar.focus();
   bar.onclick = goBack;
-  bar.onkeydown = (event) => event.key === " " && goBack();
-  bar.onpointerenter = () => (dwell = setTimeout(goBack, DWELL_MS));
-  bar.onpointerleave = () => clearTimeout(dwell);
-  for (const kind of ["pointerdown", "keydown", "wheel"]) addEventListener(kind, () => (usedAt = Date.now()));
+  addEventListener("keydown", watchKey, true);
+  addEventListener("pointermove", watchPointer);
+  document.documentElement.addEventListener("pointerleave", forgetPointer);
+  for (const kind of ["pointerdown", "wheel"]) addEventListener(kind, () => (usedAt = Date.now()));
   setInterval(() => {
     const secondsLeft = Math.max(0, Math.round(IDLE_SECONDS - (Date.now() - usedAt) / 1000));
     setText(byId("way-back-in"), `by itself in ${secondsLeft} s`);

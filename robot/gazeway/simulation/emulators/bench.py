@@ -3,6 +3,7 @@
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -30,6 +31,7 @@ from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import FloorPlan
 
 TICK = 0.02
+_SPINNERS: dict[str, Callable[[Mirror], Emulator]] = {"rplidar": RplidarEmulator, "ld06": Ld06Emulator}
 
 
 class Bench:
@@ -75,9 +77,10 @@ class Bench:
 
     def _add_drive(self) -> dict[str, Any]:
         drive, wheels, ports = self.chassis.profile, self.simulator.wheels, dict[str, Any]()
-        if drive.bus is None:
+        if drive.kind.startswith("whill"):
             ports["port"] = self._add("drive", WhillEmulator(self.chassis))
         else:
+            assert drive.bus and drive.kind in ("canopen", "can-board"), f"a {drive.kind} drive has no emulator"
             motors = wheels if isinstance(wheels, SimulatedMotors) else None
             nodes: Nodes = (
                 Cia402Emulator(self.chassis) if drive.kind == "canopen" else BoardEmulator(self.chassis, motors)
@@ -99,7 +102,7 @@ class Bench:
                 mirror, "UST-10LX" if is_tcp else "URG-04LX", is_rs232=bool(laser.baud) and not is_tcp
             )
             return self._add(name, emulator, "socket" if is_tcp else None)
-        return self._add(name, RplidarEmulator(mirror) if laser.kind == "rplidar" else Ld06Emulator(mirror))
+        return self._add(name, _SPINNERS[laser.kind](mirror))
 
     def _add(self, name: str, emulator: Emulator, scheme: str | None = None) -> str:
         link = self.folder / f"tty{len(self.wires)}"

@@ -1,14 +1,11 @@
 /**
  * @typedef {{id: string, name: string, role: string, kind?: string, made_by?: string, created_at: string}} Grant
- * @typedef {{id: number, at: string, who: string, role: string, address: string, action: string, detail: string, status: number}} Order
  */
 
 import { call } from "../api.js";
 import { button, byId, html, setText, when } from "../dom.js";
 import { attempt, onSubmit } from "./forms.js";
-
-const PAGE = 50;
-let oldestOrder = 0;
+import { listOrders } from "./orders.js";
 
 /** @param {string} id @param {Grant[]} grants @param {string} route @param {string} verb */
 function listGrants(id, grants, route, verb) {
@@ -18,19 +15,6 @@ function listGrants(id, grants, route, verb) {
     remove.ariaLabel = `${verb} ${name}`;
     return html("li", "", html("span", "", html("b", "", name), html("small", "", `${role}, since ${when(created_at)}${made_by ? `, from ${made_by}` : ""}`)), remove);
   }));
-}
-
-/** @param {boolean} isMore */
-async function listOrders(isMore) {
-  /** @type {Order[]} */
-  const orders = await call("GET", `orders?limit=${PAGE}${isMore ? `&after=${oldestOrder}` : ""}`);
-  const rows = orders.map(({ at, who, role, address, action, detail, status }) => {
-    const cells = [when(at), ["local", "none"].includes(role) ? who : `${who} (${role})`, address, `${action} ${detail}`, status < 400 ? "done" : `refused (${status})`];
-    return html("tr", "", ...cells.map((text) => html("td", "", text)));
-  });
-  byId("orders")[isMore ? "append" : "replaceChildren"](...rows);
-  oldestOrder = orders.at(-1)?.id ?? 0;
-  byId("older").hidden = orders.length < PAGE;
 }
 
 /** @param {Error} error */

@@ -71,7 +71,7 @@ function render() {
   setText(byId("detail"), screen.detail);
   byId("message").classList.toggle("warning", screen.is_warning);
   byId("rider").dataset.screen = screen.name;
-  byId("for-carers").hidden = !["home", "fault", "locating"].includes(screen.name);
+  byId("for-carers").hidden = !["home", "fault", "locating", "which_place"].includes(screen.name);
   if (!settings) return;
   showAside();
   showLooks(settings);
@@ -117,7 +117,7 @@ async function loadMap() {
 byId("stop").prepend(icon("stop"));
 byId("stop").addEventListener("pointerdown", () => stop());
 byId("stop").addEventListener("click", () => stop());
-byId("for-carers").addEventListener("click", () => sessionStorage.setItem("from-rider", "yes"));
+byId("for-carers").addEventListener("click", () => sessionStorage.setItem("from-rider", settings?.input ?? "click"));
 if (sessionStorage.getItem("from-rider")) api.signOut().catch(() => {});
 sessionStorage.removeItem("from-rider");
 sendHeartbeats(() => Boolean(frame) && !hasLostEyes());

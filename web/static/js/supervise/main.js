@@ -80,9 +80,9 @@ function showHealth({ speed, battery, uncertainty, cycle_seconds: cycle, sensors
 }
 
 /** @param {Frame} frame */
-function showProposal({ proposal, trip, path }) {
+function showProposal({ proposal, trip, path, screen }) {
   const isOpen = Boolean(proposal && ["waiting", "seen"].includes(proposal.standing));
-  setText(byId("proposal"), proposal ? `${proposal.place ?? "A spot"}, suggested by ${proposal.by}: ${STANDINGS[proposal.standing]}` : "The chair moves only if the rider accepts.");
+  setText(byId("proposal"), proposal ? `${proposal.place ?? "A spot"}, suggested by ${proposal.by}: ${isOpen && screen.name === "resting" ? "the rider is resting, and does not see it." : STANDINGS[proposal.standing]}` : "The chair moves only if the rider accepts.");
   byId("withdraw").hidden = !isOpen;
   byId("propose").hidden = isOpen || byId("place").hidden;
   planView.showRoute(path, trip?.stops[trip.stops_reached] ?? (proposal && isOpen ? proposal.goal : null), false);
