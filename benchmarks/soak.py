@@ -4,6 +4,7 @@ One navigator drives for eight hours of its own time. Meanwhile a live server is
 """
 
 import json
+import sys
 import threading
 import time
 from collections import Counter
@@ -101,6 +102,8 @@ def _own_time(seconds: float) -> Figures:
         outcomes.append((outcome or Event.INTERRUPTED).code)
         counts.update(hangs=simulator.now - began > _LONGEST_TRIP, walked_into=contacts.walked_into)
         counts.update(contacts_with_things=contacts.least_gap == 0, contacts_with_people=contacts.hit_someone)
+        if contacts.least_gap == 0 or contacts.hit_someone:
+            print(f"Contact on trip {number}, at {simulator.pose}: {scenario!r}", file=sys.stderr, flush=True)
         simulator.clear()
         ride.track, ride.notices = [], []
         sizes.append(psutil.Process().memory_info().rss)

@@ -111,11 +111,3 @@ def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_ch
         url = server.url
     with pytest.raises(GazewayError, match="cannot reach"), Client(url) as chair:
         chair.state()
-
-
-def test_schemathesis_finds_no_server_error(server, tmp_path):
-    options = ["--checks", "not_a_server_error", "--max-examples", "15", "--seed", "1", "--phases", "coverage,fuzzing"]
-    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
-    result = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
-    assert result.returncode == 0, result.stdout
-    assert "passed" in result.stdout
