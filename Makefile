@@ -3,6 +3,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Emulated devices have real timeouts, which a busy browser would trip.
 REAL_TIME := tests/live/test_drivers.py tests/live/test_hardware.py
+LONGEST := $(addprefix tests/live/test_,rider_page.py any_request.py wheel.py methods.py setup_page.py outages.py)
+LIVE := $(LONGEST) $(filter-out $(LONGEST) $(REAL_TIME),$(sort $(wildcard tests/live/test_*.py)))
 
 .PHONY: run test lint benchmark chromium
 
@@ -13,7 +15,7 @@ run: .venv/product
 test: .venv/dev chromium
 	$(BIN)/python -m compileall -q robot server
 	$(BIN)/pytest -q -n 2 --ignore tests/live
-	$(BIN)/pytest -q -n 3 --dist loadfile tests/live $(addprefix --ignore=,$(REAL_TIME))
+	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder $(LIVE)
 	$(BIN)/pytest -q -n 2 $(REAL_TIME)
 
 lint: .venv/dev node_modules/.installed
