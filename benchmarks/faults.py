@@ -1,5 +1,7 @@
 """Simulated: each fault strikes at full speed, with a box 0.9 m ahead that has only just appeared."""
 
+import numpy as np
+
 from benchmarks.harness import Figures, Options, on_all_cores, print_table
 from benchmarks.layouts import home
 from gazeway.chair import Chair
@@ -7,8 +9,10 @@ from gazeway.geometry import Goal, Pose
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Fault, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go
+from gazeway.world.loading import load_map
 
 KINDS = (*faults_of(Chair()), "kidnap")
+_WHEELS = ("wheel_slipping", "wheel_stalled", "odometry_wrong")
 _HALL = home((0, 0, 9, 1.6), (0, 1.6, 2, 4), (7.5, -3, 9, 0))
 
 
@@ -22,6 +26,26 @@ def run(options: Options) -> None:
         outcomes, contacts = ", ".join(sorted({run["outcome"] for run in runs})), sum(run["contact"] for run in runs)
         rows.append({"fault": kind, "runs": len(runs), "outcome": outcomes, **worst, "contacts": contacts})
     print_table(rows)
+    moments = np.arange(1.5, 9, 2 if options.quick else 0.4).tolist()
+    runs = on_all_cores(_strike_in_a_door, [(kind, *case) for kind in _WHEELS for case in enumerate(moments)], options)
+    touched = {kind: sum(run["contact"] for run in runs if run["kind"] == kind) for kind in _WHEELS}
+    print_table([{"in a door": kind, "runs": len(moments), "contacts": count} for kind, count in touched.items()])
+
+
+def struck_in_a_door(kind: str, seed: int, seconds: float) -> Ride:
+    """On the way out of the bundled flat's bathroom, with 5 cm on each side."""
+    ride = start_ride(load_map("flat"), Chair(), Pose(6.04, 7.0, -1.57), known_start=True, seed=seed)
+    ride.run(0.4)
+    ride.step(Go("trip", Goal(8, 4.95, 0)))
+    ride.run(seconds)
+    ride.simulator.play(Scenario(faults=[Fault(kind=kind)]))
+    ride.run(5, lambda _: ride.outcome("trip"))
+    ride.run(1)
+    return ride
+
+
+def _strike_in_a_door(_: Options, kind: str, seed: int, seconds: float) -> Figures:
+    return {"kind": kind, "contact": struck_in_a_door(kind, seed, seconds).contacts.least_gap == 0}
 
 
 def struck_at_full_speed(kind: str, seed: int = 0, **details: float) -> Ride:

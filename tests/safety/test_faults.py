@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.faults import KINDS, struck_at_full_speed
+from benchmarks.faults import KINDS, struck_at_full_speed, struck_in_a_door
 from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.events import Event
@@ -89,3 +89,9 @@ def test_a_reading_from_the_future_does_not_shut_out_the_rest():
 def test_wheels_that_never_come_to_rest_are_a_fault():
     obedience = Obedience(Chair().drive)
     assert [obedience.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]
+
+
+@pytest.mark.parametrize(("seed", "seconds"), [(13, 6.7), (14, 7.1)])
+def test_a_wheel_that_slips_within_a_door_is_noticed_before_the_chair_swings_into_a_jamb(seed, seconds):
+    ride = struck_in_a_door("wheel_slipping", seed, seconds)
+    assert ride.outcome("trip") in (Event.WHEEL_SLIPPING, Event.ODOMETRY_AT_ODDS) and ride.contacts.least_gap > 0

@@ -14,8 +14,8 @@ _SETTLING = 0.2  # seconds beyond the drive's delay
 _SPEED_TOLERANCE, _SPEED_SHARE = 0.02, 0.35
 _CYCLES_OF_PROOF = 3
 _LONGEST_CREEP = 2.0
-_COMPARED_SECONDS = (0.4, 2.0)
-_APART_METRES, _APART_RADIANS, _APART_SHARE = 0.06, 0.08, 0.12
+_APART_RADIANS = {0.4: 0.04, 2.0: 0.08}  # by the seconds compared; in a door, 0.07 swings the front into a jamb
+_APART_METRES, _APART_SHARE = 0.06, 0.12
 
 
 class Obedience:
@@ -45,19 +45,19 @@ class Grip:
     """Over the last moments, odometry and the matched scans must tell of the same motion."""
 
     def __init__(self) -> None:
-        self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_COMPARED_SECONDS) / CYCLE))
+        self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_APART_RADIANS) / CYCLE))
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> Event | None:
         if not estimate.localized or commanded == Twist():
             self._past.clear()
             return None
         self._past.append((percept.odometry, estimate))
-        for seconds in _COMPARED_SECONDS:
+        for seconds, least_askew in _APART_RADIANS.items():
             odometry, earlier = self._past[max(0, len(self._past) - round(seconds / CYCLE))]
             rolled, moved = odometry.step_to(percept.odometry), earlier.pose.step_to(estimate.pose)
             metres, radians = math.hypot(rolled.x, rolled.y), abs(rolled.theta)
             far = _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty
-            askew = max(_APART_RADIANS, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
+            askew = max(least_askew, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
             if rolled.distance_to(moved) > far or abs(wrap(rolled.theta - moved.theta)) > askew:
                 is_short = math.hypot(moved.x, moved.y) < 0.9 * metres or abs(moved.theta) < 0.5 * radians - metres
                 return Event.WHEEL_SLIPPING if is_short else Event.ODOMETRY_AT_ODDS
