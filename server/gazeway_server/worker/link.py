@@ -1,5 +1,6 @@
 """The server's handle on one worker process."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -24,6 +25,7 @@ class WorkerLink:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            env={"MALLOC_ARENA_MAX": "1", **os.environ},  # else each thread hoards freed memory of its own
         )
         assert self._process.stdin and self._process.stdout
         self._channel = Channel(self._process.stdout, self._process.stdin)
