@@ -59,6 +59,6 @@ class Grip:
             far = _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty
             askew = max(least_askew, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
             if rolled.distance_to(moved) > far or abs(wrap(rolled.theta - moved.theta)) > askew:
-                is_short = math.hypot(moved.x, moved.y) < 0.9 * metres or abs(moved.theta) < 0.5 * radians - metres
+                is_short = math.hypot(moved.x, moved.y) < 0.96 * metres or abs(moved.theta) < 0.5 * radians - metres
                 return Event.WHEEL_SLIPPING if is_short else Event.ODOMETRY_AT_ODDS
         return None
