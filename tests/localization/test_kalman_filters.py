@@ -11,7 +11,7 @@ from benchmarks.papers.reflectors import along_the_line
 from gazeway.chair import load_chair
 from gazeway.geometry import Goal, Pose
 from gazeway.kalman import Belief
-from gazeway.localization import gyro_laser_ekf, reckoning, reflector_ekf
+from gazeway.localization import gyro_laser_ekf, odometry_ekf, reflector_ekf
 from gazeway.localization.wall_following import WallFollowingFilter
 from gazeway.localization.wall_ranges import WallRanges
 from gazeway.simulation.ride import start_ride
@@ -30,7 +30,7 @@ def test_the_motion_models_jacobians_match_finite_differences(state):
     assert_slopes(lambda near: gyro_laser_ekf.moved(near, 2.0, 0.3, 0.4, 0.5), state)
     assert_slopes(lambda near: gyro_laser_ekf.increment(near, 2.0), state)
     assert_slopes(lambda near: reflector_ekf.moved(near, (0.2, 0.5), 0.1, 0.08, 0.6), state[:5])
-    assert_slopes(lambda near: reckoning.moved(near, Pose(0.4, 0.05, 0.3)), state[:6])
+    assert_slopes(lambda near: odometry_ekf.moved(near, Pose(0.4, 0.05, 0.3)), state[:6])
 
 
 @given(states)
@@ -80,7 +80,7 @@ def test_wall_following_holds_heading_and_side_where_odometry_drifts():
     corridor = home((0, 0, 14, 2), (14, 0, 15, 3))
     chair = load_chair("glenn").model_copy(update={"camera": None})
     ride = start_ride(corridor, chair, Pose(1, 1, 0), known_start=True)
-    riders = Passengers(ride, {"walls": WallFollowingFilter(corridor), "wheels": reckoning.OdometryFilter()}, 0)
+    riders = Passengers(ride, {"walls": WallFollowingFilter(corridor), "wheels": odometry_ekf.OdometryFilter()}, 0)
     assert ride.travel(Goal(13, 1, 0)).code == "arrived"
     assert (np.abs(riders.errors["walls"][-1]) < (0.05, 0.03, 0.02)).all()
     assert abs(riders.errors["wheels"][-1][1]) > 0.5

@@ -14,8 +14,9 @@ _SETTLING = 0.2  # seconds beyond the drive's delay
 _SPEED_TOLERANCE, _SPEED_SHARE = 0.02, 0.35
 _CYCLES_OF_PROOF = 3
 _LONGEST_CREEP = 2.0
-_APART_RADIANS = {0.4: 0.04, 2.0: 0.08}  # by the seconds compared; in a door, 0.07 swings the front into a jamb
-_APART_METRES, _APART_SHARE = 0.06, 0.12
+_COMPARED_SECONDS = (0.4, 2.0)
+_APART_METRES, _APART_RADIANS, _APART_SHARE = 0.06, 0.08, 0.12
+_SUDDEN_RADIANS = 0.04  # in a door, 0.07 swings the front into a jamb
 
 
 class Obedience:
@@ -44,15 +45,17 @@ class Obedience:
 class Grip:
     """Over the last moments, odometry and the matched scans must tell of the same motion."""
 
-    def __init__(self) -> None:
-        self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_APART_RADIANS) / CYCLE))
+    def __init__(self, is_exact: bool) -> None:
+        """`is_exact` where encoders and scan matching both give the heading well enough to notice a slip early."""
+        self._least_askew = _SUDDEN_RADIANS if is_exact else _APART_RADIANS, _APART_RADIANS
+        self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_COMPARED_SECONDS) / CYCLE))
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> Event | None:
         if not estimate.localized or commanded == Twist():
             self._past.clear()
             return None
         self._past.append((percept.odometry, estimate))
-        for seconds, least_askew in _APART_RADIANS.items():
+        for seconds, least_askew in zip(_COMPARED_SECONDS, self._least_askew, strict=True):
             odometry, earlier = self._past[max(0, len(self._past) - round(seconds / CYCLE))]
             rolled, moved = odometry.step_to(percept.odometry), earlier.pose.step_to(estimate.pose)
             metres, radians = math.hypot(rolled.x, rolled.y), abs(rolled.theta)
