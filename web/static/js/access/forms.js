@@ -8,6 +8,7 @@ import { setText } from "../dom.js";
 export function onSubmit(id, action) {
   const form = document.getElementById(id);
   if (!(form instanceof HTMLFormElement)) return;
+  form.querySelector("button:not([type])")?.removeAttribute("disabled"); // until now, the browser would post it itself
   form.onsubmit = async (event) => {
     event.preventDefault();
     if (await attempt(form, () => action(Object.fromEntries(new FormData(form))))) form.reset();
