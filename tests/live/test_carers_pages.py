@@ -79,14 +79,20 @@ def test_a_carer_far_away(blank_page, phone, tmp_path):
         says(phone, "Dashboard")
 
 
+def stray(page, *links):
+    """The bar moves all else down as it appears, and a click at that moment would miss."""
+    for name, path in (("For carers", "supervise"), *links):
+        page.get_by_role("link", name=name).click()
+        page.wait_for_url(f"**/{path}")
+        expect(page.locator("#way-back")).to_be_visible()
+
+
 def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(page, server):
-    page.get_by_role("link", name="For carers").click()
-    says(page, "Dashboard")
+    stray(page)
     look_at(page, (600, 600))
     page.mouse.move(*middle_of(page.locator("#way-back")))
     says(page, "Where would you like to go?")
-    page.get_by_role("link", name="For carers").click()
-    page.get_by_role("link", name="Set-up").click()
+    stray(page, ("Set-up", "setup"))
     expect(page.locator("#saved")).to_have_text("The chair uses this map.")
     page.get_by_role("radio", name="Reflector").check()
     page.locator("#plan").click()
@@ -98,9 +104,7 @@ def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(pag
     server.api.patch("/settings", json={"input": "one_switch"})
     page.on("dialog", lambda dialog: dialog.accept())
     page.goto(server.url)
-    page.get_by_role("link", name="For carers").click()
-    for name in ("Access", "API"):
-        page.get_by_role("link", name=name).click()
+    stray(page, ("Access", "access"), ("API", "docs"))
     page.get_by_text("/api/v1/state").first.click()
     page.keyboard.press("Enter")
     says(page, "Where would you like to go?")

@@ -47,6 +47,7 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     for name in ("I am coming", "Stop"):
         expect(button(page, name)).to_be_in_viewport(ratio=1)
     button(page, "I am coming").click()
+    expect(button(page, "Help was given")).to_be_visible()
     button(page, "Clear boxes, people and faults").click()
     wait_for(lambda: (frame := server.api.get("/frame").json())["help"]["seen"] and not frame["world"]["faults"])
     server.worker.kill()
