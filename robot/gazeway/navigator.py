@@ -63,5 +63,5 @@ class Navigator:
         self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         wish = self._pilot.steer(self._guard.objection)
-        self._command = self._guard.vet(wish, percept, estimate)
+        self._command = self._guard.vet(wish, percept, estimate, self.monitor.veer)
         return self._command, self._pilot.snapshot(self.monitor.battery)

@@ -10,7 +10,8 @@ from gazeway.chair import Limits
 from gazeway.geometry import Array
 from gazeway.planning.planner import TURN_METRES, Route, steps_of
 
-_SPEED_BY_CLEARANCE = ((0.02, 0.05, 0.1, 0.22, 0.35), (0.1, 0.2, 0.33, 0.5, 1.5))
+_SPEED_BY_CLEARANCE = ((0.02, 0.05, 0.1, 0.22, 0.35), (0.08, 0.16, 0.29, 0.5, 1.5))
+_SWERVE_METRES, _NARROWER_BY, _ENTERING_SHARE = 0.25, 0.005, 0.8
 _SLOWEST = 0.04
 BRAKING_SHARE = 0.65  # of the acceleration limit; the rest is for bends and corrections
 
@@ -34,7 +35,7 @@ def paced(route: Route, limits: Limits) -> PacedRoute:
     middles = progress[:-1] + strides / 2
     drive, turn = (np.interp(progress, middles, steps / strides) for steps in steps_of(route.poses))
     bend, twist = (np.gradient(gaussian_filter1d(values, 1.5, mode="nearest"), progress) for values in (drive, turn))
-    tight_speed = speed_for(route.clearance)
+    tight_speed = _speed_among_walls(progress, route.clearance)
     with np.errstate(divide="ignore"):
         limit = np.minimum.reduce([
             np.minimum(tight_speed, np.hypot(limits.speed, TURN_METRES * limits.turn_rate)),
@@ -46,6 +47,13 @@ def paced(route: Route, limits: Limits) -> PacedRoute:
         ])  # fmt: skip
     limit = np.maximum(limit, _SLOWEST)
     return PacedRoute(progress, drive, turn, limit, _seconds_left(progress, limit, limits))
+
+
+def _speed_among_walls(progress: Array, clearance: Array) -> Array:
+    """A failing wheel swings the front aside. Within a door that grazes, but just before it, it meets the jamb."""
+    soon = np.interp(progress[:, None] + np.linspace(0, _SWERVE_METRES, 11), progress, clearance).min(axis=1)
+    is_entering = soon < np.minimum(clearance - _NARROWER_BY, 0.1)
+    return speed_for(soon) * np.where(is_entering, _ENTERING_SHARE, 1.0)
 
 
 def _seconds_left(progress: Array, limit: Array, limits: Limits) -> Array:

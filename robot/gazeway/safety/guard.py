@@ -18,6 +18,7 @@ from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import signed_distance
 
 MARGIN = 0.012
+_VEER_GROWTH = 6.0  # a failing wheel has only begun to swing the chair when that first shows
 _SWEEP_STEP = 0.01
 _PATCH, _SAME_SURFACE, _MOST_NEIGHBOURS = 0.015, 0.05, 6
 
@@ -33,17 +34,20 @@ class Guard:
         self._command = Twist()
         self.objection: Event | None = None  # why it is braking
 
-    def vet(self, wish: Twist, percept: Percept, estimate: Estimate) -> Twist:
+    def vet(self, wish: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
         """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
         if self._sight:
             self._sight.update(percept)
         if self.objection is None or self._command == Twist():
-            self.objection = self._object_to(wish, percept, estimate)
+            self.objection = self._object_to(wish, percept, estimate, veer)
         self._command = braked(self._command, self._deceleration) if self.objection else wish
         return self._command
 
-    def _object_to(self, wish: Twist, percept: Percept, estimate: Estimate) -> Event | None:
-        if not self._is_safe((wish, percept.twist), percept, estimate):
+    def _object_to(self, wish: Twist, percept: Percept, estimate: Estimate, veer: float) -> Event | None:
+        twists = [wish, percept.twist]
+        if veer and not percept.twist.is_still:
+            twists.append(Twist(percept.twist.speed, percept.twist.turn_rate + _VEER_GROWTH * veer))
+        if not self._is_safe(twists, percept, estimate):
             return Event.WAY_BLOCKED
         if self._sight and not self._sight.has_seen(wish, self._seconds_of_sweep(wish), percept):
             return Event.WAY_UNSEEN
@@ -52,7 +56,7 @@ class Guard:
     def _seconds_of_sweep(self, twist: Twist) -> float:
         return self._delay + stopping_time(twist, self._deceleration) / 2
 
-    def _is_safe(self, twists: tuple[Twist, Twist], percept: Percept, estimate: Estimate) -> bool:
+    def _is_safe(self, twists: list[Twist], percept: Percept, estimate: Estimate) -> bool:
         if twists[0] == Twist() and twists[1].is_still:
             return True
         sweeps = [twist.scaled(self._seconds_of_sweep(twist)) for twist in twists]

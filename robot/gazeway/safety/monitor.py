@@ -48,6 +48,11 @@ class Monitor:
     def battery(self) -> float | None:
         return self._status.battery
 
+    @property
+    def veer(self) -> float:
+        """Radians a second that the chair turns unbidden. That shows well before a wheel's fault is proved."""
+        return self._obedience.veer + self._grip.veer
+
     def reset(self) -> None:
         """Releases each latch whose cause has gone."""
         self._latched &= self._reported

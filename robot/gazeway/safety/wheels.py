@@ -16,7 +16,9 @@ _CYCLES_OF_PROOF = 3
 _LONGEST_CREEP = 2.0
 _COMPARED_SECONDS = (0.4, 2.0)
 _APART_METRES, _APART_RADIANS, _APART_SHARE = 0.06, 0.08, 0.12
-_SUDDEN_RADIANS = 0.04  # in a door, 0.07 swings the front into a jamb
+_VEER_SECONDS, _VEER_NOISE, _VEER_FADES_OVER = 0.25, 0.003, 0.4
+_MOST_VEERED = 0.025  # in a door, 0.07 swings the front into a jamb
+_CYCLES_OF_RUN_OUT = 5
 
 
 class Obedience:
@@ -27,6 +29,7 @@ class Obedience:
         self._tolerance = max(_SPEED_TOLERANCE, min(1.5 * drive.encoder_step / CYCLE, 2 * _SPEED_TOLERANCE))
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
         self._cycles_amiss = self._cycles_unbidden = 0
+        self.veer = 0.0  # radians a second that the wheels turn the chair unbidden
 
     def check(self, commanded: Twist, measured: Twist) -> Event | None:
         self._commands.append(commanded.wheel_speeds(self._track))
@@ -35,6 +38,12 @@ class Obedience:
             nearest = min(max(speed, min(told)), max(told))
             if abs(speed - nearest) > self._tolerance + _SPEED_SHARE * abs(nearest):
                 amiss = Event.WHEEL_STALLED if abs(speed) < abs(nearest) else Event.WHEEL_RUNAWAY
+        # One wheel that stands looks obedient as soon as the guard brakes, but the turn that it makes does not.
+        turns, (left, right) = [told[1] - told[0] for told in self._commands], measured.wheel_speeds(self._track)
+        askew = right - left - min(max(right - left, min(turns)), max(turns))
+        if abs(askew) > self._tolerance + _SPEED_SHARE * max(abs(left), abs(right)):
+            amiss = amiss or Event.WHEEL_STALLED
+        self.veer = _beyond(askew, self._tolerance / 2) / self._track
         self._cycles_amiss = self._cycles_amiss + 1 if amiss else 0
         self._cycles_unbidden = self._cycles_unbidden + 1 if commanded == Twist() and not measured.is_still else 0
         if self._cycles_unbidden * CYCLE > _LONGEST_CREEP:
@@ -47,21 +56,51 @@ class Grip:
 
     def __init__(self, is_exact: bool) -> None:
         """`is_exact` where encoders and scan matching both give the heading well enough to notice a slip early."""
-        self._least_askew = _SUDDEN_RADIANS if is_exact else _APART_RADIANS, _APART_RADIANS
+        self._is_exact = is_exact
         self._past: deque[tuple[Pose, Estimate]] = deque(maxlen=round(max(_COMPARED_SECONDS) / CYCLE))
+        self._idle_cycles = _CYCLES_OF_RUN_OUT
+        self._veered = 0.0  # outlasts a stop, since the guard may brake before one swing is proof enough
+        self.veer = 0.0  # radians a second that the chair turns and the wheels know nothing of
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> Event | None:
-        if not estimate.localized or commanded == Twist():
+        self.veer, self._idle_cycles = 0.0, self._idle_cycles + 1 if commanded == Twist() else 0
+        if not estimate.localized or self._idle_cycles > _CYCLES_OF_RUN_OUT * self._is_exact:
             self._past.clear()
+            self._veered *= estimate.localized
             return None
         self._past.append((percept.odometry, estimate))
-        for seconds, least_askew in zip(_COMPARED_SECONDS, self._least_askew, strict=True):
-            odometry, earlier = self._past[max(0, len(self._past) - round(seconds / CYCLE))]
-            rolled, moved = odometry.step_to(percept.odometry), earlier.pose.step_to(estimate.pose)
+        if self._is_exact and self._has_veered(percept.twist):
+            return Event.WHEEL_SLIPPING if self._is_short(_COMPARED_SECONDS[0]) else Event.ODOMETRY_AT_ODDS
+        for seconds in _COMPARED_SECONDS:
+            rolled, moved, earlier = self._since(seconds)
             metres, radians = math.hypot(rolled.x, rolled.y), abs(rolled.theta)
             far = _APART_METRES + _APART_SHARE * metres + 3 * earlier.uncertainty
-            askew = max(least_askew, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
+            askew = max(_APART_RADIANS, 4 * earlier.heading_uncertainty) + _APART_SHARE * (radians + metres)
             if rolled.distance_to(moved) > far or abs(wrap(rolled.theta - moved.theta)) > askew:
-                is_short = math.hypot(moved.x, moved.y) < 0.96 * metres or abs(moved.theta) < 0.5 * radians - metres
-                return Event.WHEEL_SLIPPING if is_short else Event.ODOMETRY_AT_ODDS
+                return Event.WHEEL_SLIPPING if self._is_short(seconds) else Event.ODOMETRY_AT_ODDS
         return None
+
+    def _has_veered(self, twist: Twist) -> bool:
+        rolled, moved, earlier = self._since(_VEER_SECONDS)
+        noise = _VEER_NOISE + _APART_SHARE / 2 * (abs(rolled.theta) + abs(rolled.x))
+        self.veer = _beyond(wrap(moved.theta - rolled.theta), noise) / _VEER_SECONDS
+        fading = math.exp(-(abs(twist.speed) + abs(twist.turn_rate)) * CYCLE / _VEER_FADES_OVER)
+        self._veered = fading * self._veered + self.veer * CYCLE
+        if abs(self._veered) <= max(_MOST_VEERED, 4 * earlier.heading_uncertainty):
+            return False
+        self._veered = 0.0
+        return True
+
+    def _is_short(self, seconds: float) -> bool:
+        rolled, moved, _ = self._since(seconds)
+        metres = math.hypot(rolled.x, rolled.y)
+        return math.hypot(moved.x, moved.y) < 0.96 * metres or abs(moved.theta) < 0.5 * abs(rolled.theta) - metres
+
+    def _since(self, seconds: float) -> tuple[Pose, Pose, Estimate]:
+        """The step by the wheels, the step by the scans, and the estimate that they began at."""
+        (odometry, earlier), last = self._past[max(0, len(self._past) - round(seconds / CYCLE))], self._past[-1]
+        return odometry.step_to(last[0]), earlier.pose.step_to(last[1].pose), earlier
+
+
+def _beyond(value: float, noise: float) -> float:
+    return math.copysign(max(abs(value) - noise, 0.0), value)
