@@ -1,6 +1,8 @@
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,19 +20,28 @@ from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.simulation.simulator import Simulator
 from gazeway.trips.figures import TripMeter
 from gazeway.trips.orders import Go, Heartbeat, Prefer, SetPose, Stop
+from gazeway.trips.snapshot import Status
 from gazeway.world.loading import load_map
 from support.command import complaint, gazeway
 from support.server import wait_for
 
 
-class Flight:
-    """As in the worker: slow work runs on threads, so that it takes a different number of cycles each time."""
+class Tardy(Executor):
+    """Each job takes three cycles, whatever the machine's load."""
 
-    def __init__(self, folder, plan, chair):
+    def submit(self, work):
+        cycles = count()
+        return SimpleNamespace(done=lambda: next(cycles) >= 3, result=work)
+
+
+class Flight:
+    """By default slow work runs on threads, as in the worker, so that it takes other numbers of cycles each time."""
+
+    def __init__(self, folder, plan, chair, threads=lambda: ThreadPoolExecutor(1)):
         self.shelf, self.plan, first = Shelf(folder, 1e9, 1e6), plan, plan.places[0]
         self.simulator = Simulator(plan, chair, Pose(first.x, first.y, first.theta or 0.0))
         self.recorded, self.meter = (
-            RecordedNavigator(plan, chair, self.shelf, lambda: ThreadPoolExecutor(1)),
+            RecordedNavigator(plan, chair, self.shelf, threads),
             TripMeter(chair),
         )
 
@@ -61,7 +72,7 @@ class Flight:
 
 @pytest.fixture(scope="module")
 def flight(tmp_path_factory, flat):
-    flight = Flight(tmp_path_factory.mktemp("recordings"), flat, load_chair(None))
+    flight = Flight(tmp_path_factory.mktemp("recordings"), flat, load_chair(None), Tardy)
     person = Person(path=((1, 4.6), (2, 5.2)), to_and_fro=True)
     flight.simulator.play(Scenario(objects=(Object(box=(4.1, 1.0, 4.5, 1.4)),), people=(person,)))
     flight.file = flight.two_trips(8)
@@ -125,7 +136,9 @@ def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
 def test_a_recording_of_another_version_replays_from_its_first_pose(flight, monkeypatch):
     monkeypatch.setattr("gazeway.flight.replay.layout", lambda: "another")
     replay = Replay(flight.file)
-    assert max(cycle.command.speed for cycle in replay.run()) > 0.1
+    cycles = list(replay.run())
+    assert any(cycle.snapshot.status is Status.DRIVING and any(cycle.command) for cycle in cycles)
+    assert cycles[-1].snapshot.estimate.pose.is_near(flight.simulator.pose, 0.05, 0.03)
     assert "another version" in replay.notes[0]
 
 
