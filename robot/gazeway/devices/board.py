@@ -10,6 +10,7 @@ import cantools
 from gazeway.chair import Chair
 from gazeway.devices.can_device import CanDevice
 from gazeway.devices.clock import DeviceClock, host_time
+from gazeway.devices.device import DriveDevice
 from gazeway.devices.odometer import Odometer, counted
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus, Ping, TakeOver, Turning
@@ -42,7 +43,7 @@ def decode(identifier: int, data: bytes) -> tuple[str, dict[str, float]]:
         return "", {}
 
 
-class Board(CanDevice):
+class Board(CanDevice, DriveDevice):
     """It is a drive, or with a motor in its profile, the motors of one."""
 
     def __init__(self, chair: Chair) -> None:

@@ -9,7 +9,7 @@ import canopen
 
 from gazeway.devices.can_device import CanDevice
 from gazeway.devices.clock import host_time
-from gazeway.devices.device import DeviceError
+from gazeway.devices.device import DeviceError, DriveDevice
 from gazeway.devices.odometer import Odometer
 from gazeway.drives import CanNode, DriveProfile
 from gazeway.geometry import Twist
@@ -66,7 +66,7 @@ class _Wheel:
     position_at: float = -math.inf
 
 
-class Cia402Drive(CanDevice):
+class Cia402Drive(CanDevice, DriveDevice):
     def __init__(self, drive: DriveProfile, deceleration: float) -> None:
         assert drive.bus and drive.left and drive.right
         super().__init__("drive", drive.bus)

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 
 from gazeway.devices.clock import host_time
+from gazeway.geometry import Twist
 from gazeway.perception.readings import Outage, Reading
 
 _RETRY_SECONDS = 0.3
@@ -92,3 +93,19 @@ class Device(ABC):
             self._poll()
             if host_time() > self._silent_at:
                 raise DeviceError(self.SILENT)
+
+
+class DriveDevice(Device):
+    """A real chair's wheels."""
+
+    @abstractmethod
+    def send(self, command: Twist, now: float) -> None:
+        """The wheels stop by themselves when commands cease."""
+
+    @abstractmethod
+    def hand_over(self, now: float) -> None:
+        """Lets a hand on the joystick drive."""
+
+    @abstractmethod
+    def reset(self, now: float) -> None:
+        """On someone's word, clears a fault. It moves nothing."""

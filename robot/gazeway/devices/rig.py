@@ -9,7 +9,7 @@ from gazeway.chair import CYCLE, Chair
 from gazeway.devices.board import Board
 from gazeway.devices.cia402 import Cia402Drive
 from gazeway.devices.clock import host_time
-from gazeway.devices.device import Device
+from gazeway.devices.device import Device, DriveDevice
 from gazeway.devices.hokuyo import Hokuyo
 from gazeway.devices.ld06 import Ld06
 from gazeway.devices.protocols import Drive
@@ -24,7 +24,7 @@ from gazeway.safety.monitor import LONGEST_PAUSE
 from gazeway.sensors import Laser
 
 _LASERS: dict[str, Callable[[Laser], Device]] = {"hokuyo": Hokuyo, "rplidar": Rplidar, "ld06": Ld06}
-_DRIVES: dict[str, Callable[[Chair], Whill | Cia402Drive | Board]] = {
+_DRIVES: dict[str, Callable[[Chair], DriveDevice]] = {
     "whill-cr": lambda chair: Whill(chair.drive),
     "whill-cr2": lambda chair: Whill(chair.drive),
     "canopen": lambda chair: Cia402Drive(chair.drive, chair.limits.emergency_deceleration),

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from gazeway.devices import whill_frames as frames
 from gazeway.devices.clock import DeviceClock, host_time
-from gazeway.devices.device import DeviceError
+from gazeway.devices.device import DeviceError, DriveDevice
 from gazeway.devices.odometer import Odometer
 from gazeway.devices.serial_device import SerialDevice
 from gazeway.drives import DriveProfile
@@ -21,7 +21,7 @@ _OFF_SECONDS = 5.5  # the least between off and on
 _CR2_EMPTY = 19  # percent, at which it stops communicating
 
 
-class Whill(SerialDevice):
+class Whill(SerialDevice, DriveDevice):
     SILENT = "it does not answer; switch it on, and check the cable and the battery: at 19 % a CR2 falls silent"
 
     def __init__(self, drive: DriveProfile) -> None:

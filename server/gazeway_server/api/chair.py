@@ -72,7 +72,7 @@ def state_of(service: ChairService) -> dict[str, Any]:
     }
     if report is None:
         pose = Spot.of(trips.last_pose or Pose())
-        return {**always, "status": Status.FAULT, "pose": pose, "events": [Happening.of(service.absence)]}
+        return {**always, "status": Status.FAULT, "pose": pose, "events": [Happening.of(service.worker.absence)]}
     snapshot, estimate = report.snapshot, report.snapshot.estimate
     return {
         **always,

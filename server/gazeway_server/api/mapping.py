@@ -72,7 +72,7 @@ async def drive(control: Control, service: Service) -> None:
     if service.trips.current and (control.ahead or control.left):
         raise ApiError(409, "on_a_trip", "The chair is on a trip. Stop that first.")
     if service.report is None:
-        raise ApiError.refused(Refusal(service.absence))
+        raise ApiError.refused(Refusal(service.worker.absence))
     service.send(Attend(control.ahead, control.left))
 
 

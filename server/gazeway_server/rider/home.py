@@ -28,7 +28,7 @@ def make_menu(service: ChairService, words: Words) -> Menu:
 def _by_state(menu: Menu) -> Screen:
     service, words = menu.service, menu.words
     if service.report is None:
-        return _standing_by(menu, "fault", words.of(service.absence), words("restarting"))
+        return _standing_by(menu, "fault", words.of(service.worker.absence), words("restarting"))
     snapshot, trip = service.report.snapshot, service.trips.current
     if trip:
         return _paused(menu, trip) if snapshot.status is Status.PAUSED else _travelling(menu, trip, snapshot)
@@ -123,7 +123,7 @@ def _paused(menu: Menu, trip: TripRow) -> Screen:
     words, name = menu.words, _next_stop(menu, trip)
 
     async def go_on(picked: Picked) -> Refusal | None:
-        return (await menu.service.resume(picked.client)).refusal
+        return (await menu.service.requests.resume(picked.client)).refusal
 
     def elsewhere() -> Screen:
         return Screen(

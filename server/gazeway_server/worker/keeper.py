@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from gazeway.errors import GazewayError
+from gazeway.events import Event
 from gazeway_server.worker.link import WorkerLink
 from gazeway_server.worker.messages import Briefing, CannotStart, Report
 
@@ -53,6 +54,11 @@ class Keeper:
         if not isinstance(self._first_word, Report):
             raise GazewayError(getattr(self._first_word, "cause", "the navigation process ended while starting"))
         return self._first_word
+
+    @property
+    def absence(self) -> Event:
+        """Why there is no report."""
+        return Event.CHANGING_MAP if self.is_being_replaced else Event.INTERRUPTED
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:

@@ -1,0 +1,19 @@
+"""What the chair has latched, such as a bumper. It is stored, so that only a person's reset releases it."""
+
+from collections.abc import Iterable
+
+from gazeway.events import Event
+from gazeway_server.database.models import ValueRow
+from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
+
+
+class Latches:
+    def __init__(self, store: Store, writer: Writer) -> None:
+        self._writer = writer
+        self.events = tuple(Event[name] for name in (store.value("latched") or {}).get("events", ()))
+
+    def note(self, events: Iterable[Event]) -> None:
+        if (latched := tuple(event for event in events if event.latches)) != self.events:
+            self.events = latched
+            self._writer.keep(ValueRow(name="latched", value={"events": [event.name for event in latched]}))
