@@ -26,7 +26,7 @@ def run(options: Options) -> None:
         outcomes, contacts = ", ".join(sorted({run["outcome"] for run in runs})), sum(run["contact"] for run in runs)
         rows.append({"fault": kind, "runs": len(runs), "outcome": outcomes, **worst, "contacts": contacts})
     print_table(rows)
-    moments = np.arange(1.5, 9, 2 if options.quick else 0.4).tolist()
+    moments = np.arange(1.5, 12, 2 if options.quick else 0.25).tolist()
     runs = on_all_cores(_strike_in_a_door, [(kind, *case) for kind in _WHEELS for case in enumerate(moments)], options)
     touched = {kind: sum(run["contact"] for run in runs if run["kind"] == kind) for kind in _WHEELS}
     print_table([{"in a door": kind, "runs": len(moments), "contacts": count} for kind, count in touched.items()])

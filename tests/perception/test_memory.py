@@ -11,5 +11,5 @@ def test_a_leg_keeps_its_room_wherever_a_large_thing_stands():
         memory, strangers = ObstacleMemory(), np.vstack([leg, wall])
         for scan in range(15):
             memory.update(np.empty((0, 7)), strangers, np.zeros(len(strangers), bool), scan / 10)
-        obstacles, _ = memory.recall()
+        obstacles, *_ = memory.recall()
         assert obstacles[np.hypot(*obstacles[:, :2].T) < 0.3, 2].tolist() == [PERSON_ROOM] * 3

@@ -91,7 +91,8 @@ def test_wheels_that_never_come_to_rest_are_a_fault():
     assert [obedience.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]
 
 
-@pytest.mark.parametrize(("seed", "seconds"), [(13, 6.7), (14, 7.1)])
-def test_a_wheel_that_slips_within_a_door_is_noticed_before_the_chair_swings_into_a_jamb(seed, seconds):
-    ride = struck_in_a_door("wheel_slipping", seed, seconds)
-    assert ride.outcome("trip") in (Event.WHEEL_SLIPPING, Event.ODOMETRY_AT_ODDS) and ride.contacts.least_gap > 0
+@pytest.mark.parametrize("kind", ["wheel_slipping", "wheel_stalled"])
+@pytest.mark.parametrize(("seed", "seconds"), [(3, 2.7), (5, 3.5), (7, 4.3), (13, 6.7)])
+def test_a_wheel_that_fails_at_a_door_is_noticed_before_the_chair_swings_into_a_jamb(kind, seed, seconds):
+    ride = struck_in_a_door(kind, seed, seconds)
+    assert ride.outcome("trip") in (Event[kind.upper()], Event.ODOMETRY_AT_ODDS) and ride.contacts.least_gap > 0

@@ -90,6 +90,17 @@ def test_a_door_that_closes_is_remembered_out_of_sight_so_it_does_not_dither():
     assert trip.ride.simulator.now < 70
 
 
+def test_a_door_that_was_shut_on_an_earlier_trip_is_tried_again_before_it_gives_up():
+    plan = home(
+        (0, 0, 3.95, 2.9), (0, 2, 1.6, 7), (0, 5, 3.95, 7), (4.05, 0.5, 7.5, 7), (3, 1.55, 5, 2.45), (3, 5.55, 5, 6.45)
+    )
+    ride = start_ride(plan, Chair(), Pose(1.2, 6, 0), known_start=True, scenario=Scenario(doors=[FAR_DOOR]))
+    assert ride.travel(Goal(2, 2, 0)) is Event.ARRIVED
+    ride.simulator.clear()
+    ride.simulator.play(Scenario(doors=[NEAR_DOOR]))
+    assert ride.travel(Goal(6.2, 2, 0)) is Event.ARRIVED
+
+
 def test_a_door_that_opens_again_is_forgotten():
     trip = Watched(*ONE_DOOR, doors=[{**NEAR_DOOR, "opens": 10}])
     assert trip.outcome is Event.ARRIVED

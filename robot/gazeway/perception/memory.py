@@ -29,8 +29,8 @@ class ObstacleMemory:
     def __init__(self) -> None:
         self._points = np.empty((0, _FIELDS))
 
-    def recall(self) -> tuple[Array, Array]:
-        """All that stands still, as rows of x, y and the room to leave it; and the points on legs that came walking."""
+    def recall(self) -> tuple[Array, Array, Array]:
+        """What stands still, as rows of x, y and its room; when each was last seen; and legs that came walking."""
         return _standing(self._points)
 
     def clear(self) -> None:
@@ -50,18 +50,20 @@ def _may_be_a_person(points: Array, point: int) -> bool:
 
 
 @kernel
-def _standing(points: Array) -> tuple[Array, Array]:
+def _standing(points: Array) -> tuple[Array, Array, Array]:
+    seen_at = np.empty(len(points))
     obstacles, visitors, count, visiting = np.empty((len(points), 3)), np.empty((len(points), 2)), 0, 0
     for point in range(len(points)):
         is_leg = _may_be_a_person(points, point)
         if points[point, _LAST_SEEN] - points[point, _FIRST_SEEN] > (_LEG_SETTLES if is_leg else _THING_SETTLES):
             obstacles[count, 0], obstacles[count, 1] = points[point, _X], points[point, _Y]
             obstacles[count, 2] = PERSON_ROOM if is_leg else THING_ROOM
+            seen_at[count] = points[point, _LAST_SEEN]
             count += 1
             if is_leg and points[point, _CAME]:
                 visitors[visiting, 0], visitors[visiting, 1] = points[point, _X], points[point, _Y]
                 visiting += 1
-    return obstacles[:count], visitors[:visiting]
+    return obstacles[:count], seen_at[:count], visitors[:visiting]
 
 
 @kernel

@@ -1,5 +1,6 @@
 """What is round the chair that the map lacks, in the map's frame."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -25,6 +26,7 @@ class Surroundings(NamedTuple):
     walkers: tuple[Walker, ...] = ()
     stirring: Array = _NO_POINTS  # echoes from space that was empty a moment ago
     visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
+    seen_at: Array | float = math.inf  # of each obstacle
 
 
 class Watch:
@@ -57,8 +59,8 @@ class Watch:
             stirring.append(strangers[has_stirred, :2])
         if stirring:
             self._walkers.update(legs, percept.view.t)
-            obstacles, visitors = self._memory.recall()
-            self._surroundings = Surroundings(obstacles, (), np.concatenate(stirring), visitors)
+            obstacles, seen_at, visitors = self._memory.recall()
+            self._surroundings = Surroundings(obstacles, (), np.concatenate(stirring), visitors, seen_at)
         return self._surroundings._replace(walkers=self._walkers.at(percept.t))
 
     def _stirred(self, view: View, strangers: Array, odometry_frame: Pose) -> Array:

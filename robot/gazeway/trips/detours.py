@@ -18,7 +18,7 @@ _LEAD_SECONDS, _LEAD_POSES = 1.0, 9
 _SWERVE_METRES = 3.0  # a detour that adds more than this is another way
 _WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
 _MOST_OTHER_WAYS = 4
-_FAR_METRES = 2.5
+_FAR_METRES, _OUT_OF_REACH = 2.5, 1.5
 _SQUEEZE, _SQUEEZE_AFTER_METRES, _WAIT_BEFORE_SQUEEZING = 0.04, 0.3, 13.0
 
 
@@ -33,11 +33,12 @@ class Detours:
         self._planner, self._corners, self._goal, self._jobs = planner, corners, goal, jobs
         self._search: tuple[Future[Route | None], Route, int | None] | None = None
         self._due = -math.inf
-        self._other_ways = 0
+        self._other_ways, self._began_at = 0, math.inf
 
     def seek(
         self, route: Route, progress: float, outlook: Outlook, situation: Situation, waited: float
     ) -> Detour | None:
+        self._began_at = min(self._began_at, situation.now)
         if self._search is None and (outlook.blocked_by or outlook.is_cramped) and situation.now >= self._due:
             self._begin(route, progress, outlook, situation, waited)
         if self._search is None or not self._search[0].done():
@@ -73,7 +74,17 @@ class Detours:
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
         obstacles = as_near_as_now(self._corners, pose[:], situation.surroundings.obstacles)
-        if waited > _WAIT_BEFORE_SQUEEZING:  # people farther off may have gone by the time that the chair comes
-            is_far = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y) > _FAR_METRES
-            obstacles = obstacles[~(is_far & (obstacles[:, 2] > THING_ROOM))]
-        self._search = self._jobs.submit(self._planner.detour, lead_in, self._goal, obstacles), route, fork
+        distances = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y)
+        # People farther off may have gone by the time that the chair comes.
+        counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | (obstacles[:, 2] <= THING_ROOM)
+        choices = [obstacles[counts]]
+        # So may what it last saw on an earlier trip. Before it gives up for that, it goes to look.
+        is_old_news = counts & (situation.surroundings.seen_at < self._began_at) & (distances > _OUT_OF_REACH)
+        if situation.is_still and outlook.blocked_by and is_old_news.any():
+            choices.append(obstacles[counts & ~is_old_news])
+        self._search = self._jobs.submit(first_detour, self._planner, lead_in, self._goal, choices), route, fork
+
+
+def first_detour(planner: Planner, lead_in: Array, goal: Goal, choices: list[Array]) -> Route | None:
+    """Among the first set of obstacles that leaves a way."""
+    return next(filter(None, (planner.detour(lead_in, goal, choice) for choice in choices)), None)

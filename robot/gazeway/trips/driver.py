@@ -14,7 +14,7 @@ from gazeway.localization.localizer import Estimate
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.guard import nearby_points
 from gazeway.trips.blind_side import looking_first, sweeps_unseen
-from gazeway.trips.detours import Detours
+from gazeway.trips.detours import Detours, first_detour
 from gazeway.trips.outlook import Lookout, Outlook, as_near_as_now
 from gazeway.trips.patience import Patience
 from gazeway.trips.situation import Situation
@@ -187,8 +187,7 @@ class Driver:
     def _best_route(self, situation: Situation, goal: Goal, choices: list[Array]) -> Route | Refusal:
         """Failing all else, the map's own route: the chair drives up to what blocks it, to see if it is still there."""
         planner, start, obstacles = self._planner, situation.estimate.pose, situation.surroundings.obstacles
-        detours = (planner.detour(np.array([start]), goal, choice) for choice in choices)
-        best = next(filter(None, detours), None) or planner.plan(start, goal)
+        best = first_detour(planner, np.array([start]), goal, choices) or planner.plan(start, goal)
         if isinstance(best, Refusal):
             return best
         return looking_first(planner, best, goal, self._corners, situation.unseen_obstacles, obstacles)
