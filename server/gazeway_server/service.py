@@ -12,11 +12,11 @@ from gazeway.mapping.glance import Glance
 from gazeway.trips.orders import Order, Stop
 from gazeway.trips.snapshot import Answer, Status, TripEnded
 from gazeway_server.access.identity import Role, acting
-from gazeway_server.asking import Requests
 from gazeway_server.database.floors import StoredMap
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.latches import Latches
+from gazeway_server.order_desk import OrderDesk
 from gazeway_server.rider.care import Care, GazeFeed
 from gazeway_server.settings import ServerSettings
 from gazeway_server.supervision.alerts import Alerts
@@ -45,7 +45,7 @@ class ChairService:
             self._lookout.note_outcome(Event.INTERRUPTED)
         self.trips, self.care, self.gaze = TripLog(self.writer, stored_map), Care(self.writer, self.alerts), GazeFeed()
         self.worker = Keeper(self._briefing, self._receive)
-        self.requests = Requests(self.worker, self.trips, self.proposals)
+        self.desk = OrderDesk(self.worker, self.trips, self.proposals)
         self.on_outcome: Callable[[Event], None] = lambda _: None
         self.on_stop: Callable[[], None] = lambda: None
         self.on_map: Callable[[], None] = lambda: None
@@ -57,12 +57,12 @@ class ChairService:
 
     @property
     def is_moving(self) -> bool:
-        return self.requests.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
+        return self.desk.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
 
     @property
     def is_at_rest(self) -> bool:
         is_still = bool(self.report and self.report.snapshot.twist.is_still)
-        return is_still and not (self.is_moving or self.trips.current or self.requests.awaits_trip)
+        return is_still and not (self.is_moving or self.trips.current or self.desk.awaits_trip)
 
     @property
     def candidates(self) -> list[Pose]:
@@ -92,7 +92,7 @@ class ChairService:
 
     def stop(self, reason: Event = Event.STOPPED) -> None:
         self.send(Stop(reason))
-        self.requests.forget_last_trip()
+        self.desk.expect_no_repeat()
         self.proposals.settle("withdrawn" if acting.get().role is Role.SUPERVISOR else "declined")
         self.on_stop()
 
@@ -100,7 +100,7 @@ class ChairService:
         """A new worker takes over. `world` is where a simulated chair truly is."""
         truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
         self._parked = truth and truth.pose
-        self.requests.forget_last_trip()
+        self.desk.expect_no_repeat()
         self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
         self.trips.change_map(stored_map, last_pose)
         self.proposals.settle("withdrawn")
@@ -139,7 +139,7 @@ class ChairService:
             case Report():
                 self._note(message)
             case Answer():
-                self.requests.settle(message)
+                self.desk.settle(message)
             case TripEnded():
                 self.trips.end(message)
                 self._lookout.note_outcome(message.outcome)
@@ -152,7 +152,7 @@ class ChairService:
                 self.on_stop()
                 self._interrupt()
                 self._look_out()
-                self.requests.refuse_all(Event.INTERRUPTED)
+                self.desk.refuse_all(Event.INTERRUPTED)
 
     def _interrupt(self) -> None:
         if self.trips.current:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from benchmarks.faults import KINDS, struck_at_full_speed, struck_in_a_door
@@ -9,7 +10,7 @@ from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import DriveStatus, Odometry
 from gazeway.safety.monitor import Monitor
-from gazeway.safety.wheels import Obedience
+from gazeway.safety.wheels import Grip, Obedience
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.trips.orders import Go, Reset, Resume
@@ -89,6 +90,32 @@ def test_a_reading_from_the_future_does_not_shut_out_the_rest():
 def test_wheels_that_never_come_to_rest_are_a_fault():
     obedience = Obedience(Chair().drive)
     assert [obedience.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]
+
+
+@pytest.mark.parametrize(("late_cycles", "ramp"), [(2, np.arange(0.3, 0, -0.05)), (4, np.arange(0, 0.3, 0.02))])
+def test_a_wheel_that_answers_a_little_later_than_the_other_is_no_fault_and_no_veer(late_cycles, ramp):
+    obedience, speeds = Obedience(Chair().drive), np.pad(ramp, 20, mode="edge")
+    for cycle in range(10, len(speeds)):
+        measured = Twist.of_wheels(speeds[cycle - 2], speeds[cycle - 2 - late_cycles], Chair().drive.track_width)
+        assert (obedience.check(Twist(speeds[cycle], 0), measured), obedience.veer) == (None, 0)
+
+
+def test_the_ticks_of_coarse_encoders_are_no_veer():
+    drive = Chair().drive.model_copy(update={"encoder_step": 0.003})
+    obedience = Obedience(drive)
+    for ticks in [(3, 4), (4, 3)] * 20:
+        measured = Twist.of_wheels(*(0.06 * count for count in ticks), drive.track_width)
+        assert (obedience.check(Twist(0.21, 0), measured), obedience.veer) == (None, 0)
+
+
+def test_lone_corrections_of_the_pose_do_not_add_up_to_a_slip():
+    grip, perception, heading = Grip(Chair().drive, True), Perception(), 0.0
+    for cycle in range(400):
+        now, is_driving = 0.05 * cycle, cycle % 100 < 20
+        heading += 0.05 * (cycle % 100 == 10)
+        percept = perception.update([Odometry(now, Pose(), Twist())], now)
+        estimate = Estimate(Pose(0, 0, heading), True, 0.005, 0.001)
+        assert grip.check(percept, estimate, Twist(0.01 * is_driving, 0)) is None
 
 
 @pytest.mark.parametrize("kind", ["wheel_slipping", "wheel_stalled"])

@@ -98,6 +98,7 @@ def test_a_door_that_was_shut_on_an_earlier_trip_is_tried_again_before_it_gives_
     assert ride.travel(Goal(2, 2, 0)) is Event.ARRIVED
     ride.simulator.clear()
     ride.simulator.play(Scenario(doors=[NEAR_DOOR]))
+    ride.run(30)
     assert ride.travel(Goal(6.2, 2, 0)) is Event.ARRIVED
 
 

@@ -11,7 +11,7 @@ from gazeway.geometry import Array
 from gazeway.planning.planner import TURN_METRES, Route, steps_of
 
 _SPEED_BY_CLEARANCE = ((0.02, 0.05, 0.1, 0.22, 0.35), (0.08, 0.16, 0.29, 0.5, 1.5))
-_SWERVE_METRES, _NARROWER_BY, _ENTERING_SHARE = 0.25, 0.005, 0.8
+_ENTRY_METRES, _NARROWER_BY, _ENTERING_SHARE = 0.25, 0.005, 0.8
 _SLOWEST = 0.04
 BRAKING_SHARE = 0.65  # of the acceleration limit; the rest is for bends and corrections
 
@@ -51,7 +51,7 @@ def paced(route: Route, limits: Limits) -> PacedRoute:
 
 def _speed_among_walls(progress: Array, clearance: Array) -> Array:
     """A failing wheel swings the front aside. Within a door that grazes, but just before it, it meets the jamb."""
-    soon = np.interp(progress[:, None] + np.linspace(0, _SWERVE_METRES, 11), progress, clearance).min(axis=1)
+    soon = np.interp(progress[:, None] + np.linspace(0, _ENTRY_METRES, 11), progress, clearance).min(axis=1)
     is_entering = soon < np.minimum(clearance - _NARROWER_BY, 0.1)
     return speed_for(soon) * np.where(is_entering, _ENTERING_SHARE, 1.0)
 

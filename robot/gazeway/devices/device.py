@@ -96,11 +96,10 @@ class Device(ABC):
 
 
 class DriveDevice(Device):
-    """A real chair's wheels."""
+    """A real chair's wheels: a `Drive` that people can also take over and reset."""
 
     @abstractmethod
-    def send(self, command: Twist, now: float) -> None:
-        """The wheels stop by themselves when commands cease."""
+    def send(self, command: Twist, now: float) -> None: ...
 
     @abstractmethod
     def hand_over(self, now: float) -> None:

@@ -1,4 +1,4 @@
-"""What a sensor and a drive must offer. Neither may block."""
+"""What the loop asks of a sensor and a drive, real or simulated. Neither may block."""
 
 from collections.abc import Sequence
 from typing import Protocol

@@ -18,7 +18,7 @@ from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import signed_distance
 
 MARGIN = 0.012
-_VEER_GROWTH = 6.0  # a failing wheel has only begun to swing the chair when that first shows
+_VEER_GROWTH = 5.0  # a failing wheel has only begun to swing the chair when that first shows
 _SWEEP_STEP = 0.01
 _PATCH, _SAME_SURFACE, _MOST_NEIGHBOURS = 0.015, 0.05, 6
 

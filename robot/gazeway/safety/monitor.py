@@ -33,10 +33,7 @@ class Monitor:
             self._periods["camera"] = 1 / chair.camera.rate, Event.CAMERA_SILENT
         self._lasers = [laser.name for laser in chair.lasers]
         self._longest_pause = LONGEST_PAUSE if chair.drive.is_real else CYCLE + _LATE
-        self._obedience, self._grip = (
-            Obedience(chair.drive),
-            Grip(chair.methods.localizer == "mcl" and not chair.drive.motor),
-        )
+        self._obedience, self._grip = (Obedience(chair.drive), Grip(chair.drive, chair.methods.localizer == "mcl"))
         self._status = DriveStatus(0.0)
         self._last_cycle: float | None = None
         self._noticed: dict[Event, float] = {}

@@ -19,6 +19,7 @@ _SWERVE_METRES = 3.0  # a detour that adds more than this is another way
 _WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
 _MOST_OTHER_WAYS = 4
 _FAR_METRES, _OUT_OF_REACH = 2.5, 1.5
+_OLD_NEWS_SECONDS, _WAIT_BEFORE_LOOKING_AGAIN = 30.0, 5.0
 _SQUEEZE, _SQUEEZE_AFTER_METRES, _WAIT_BEFORE_SQUEEZING = 0.04, 0.3, 13.0
 
 
@@ -78,9 +79,10 @@ class Detours:
         # People farther off may have gone by the time that the chair comes.
         counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | (obstacles[:, 2] <= THING_ROOM)
         choices = [obstacles[counts]]
-        # So may what it last saw on an earlier trip. Before it gives up for that, it goes to look.
-        is_old_news = counts & (situation.surroundings.seen_at < self._began_at) & (distances > _OUT_OF_REACH)
-        if situation.is_still and outlook.blocked_by and is_old_news.any():
+        # So may what it last saw before it set out. Before it gives up for that, it goes to look.
+        lately = min(self._began_at, situation.now - _OLD_NEWS_SECONDS)
+        is_old_news = counts & (situation.surroundings.seen_at < lately) & (distances > _OUT_OF_REACH)
+        if waited > _WAIT_BEFORE_LOOKING_AGAIN and is_old_news.any():
             choices.append(obstacles[counts & ~is_old_news])
         self._search = self._jobs.submit(first_detour, self._planner, lead_in, self._goal, choices), route, fork
 

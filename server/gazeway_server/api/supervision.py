@@ -79,7 +79,7 @@ async def acknowledge(alert_id: str, service: Service, request: Request) -> None
 async def propose(request: TripRequest, service: Service) -> ProposalEntry:
     """Asks the rider. Nothing moves unless they accept; the stream's `proposal` tells what they decide."""
     journey = journey_of(request, service)
-    if refusal := (await service.requests.preview(journey)).refusal:
+    if refusal := (await service.desk.preview(journey)).refusal:
         raise ApiError.refused(refusal)
     if service.trips.current:
         raise ApiError(409, "on_a_trip", "The rider is on a trip.")

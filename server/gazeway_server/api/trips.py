@@ -20,7 +20,7 @@ router = APIRouter(tags=["trips"])
 @router.post("/routes")
 async def preview_route(request: TripRequest, service: Service) -> RoutePreview:
     """The route that a trip would take on the map. Nothing moves."""
-    answer = await service.requests.preview(journey_of(request, service))
+    answer = await service.desk.preview(journey_of(request, service))
     if answer.refusal:
         raise ApiError.refused(answer.refusal)
     return RoutePreview(
@@ -36,9 +36,7 @@ async def start_trip(
     request: TripRequest, service: Service, response: Response, read: Database, once: OnlyOnce, client: Client = ""
 ) -> Trip:
     """Replaces any trip under way, unless that is this very trip. The chair moves only while heartbeats come."""
-    started = await _trip_of(
-        await once(lambda: service.requests.go(journey_of(request, service), client)), service, read
-    )
+    started = await _trip_of(await once(lambda: service.desk.go(journey_of(request, service), client)), service, read)
     response.headers["Location"] = f"/api/v1/trips/{started.id}"
     return started
 
@@ -57,13 +55,13 @@ async def pause(service: Service) -> None:
 @router.post("/resume")
 async def resume(service: Service, read: Database, once: OnlyOnce, client: Client = "") -> Trip:
     """Goes on with a paused trip. After one that was cut short, it starts a new trip to the stops still left."""
-    return await _trip_of(await once(lambda: service.requests.resume(client)), service, read)
+    return await _trip_of(await once(lambda: service.desk.resume(client)), service, read)
 
 
 @router.post("/nudge", status_code=202, response_class=Response)
 async def nudge(request: NudgeRequest, service: Service, once: OnlyOnce, client: Client = "") -> None:
     """A small step or turn from standing, as far as there is room. It too needs heartbeats."""
-    answer = await once(lambda: service.requests.nudge(request.metres, request.radians, client))
+    answer = await once(lambda: service.desk.nudge(request.metres, request.radians, client))
     if answer.refusal:
         raise ApiError.refused(answer.refusal)
 

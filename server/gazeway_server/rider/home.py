@@ -123,7 +123,7 @@ def _paused(menu: Menu, trip: TripRow) -> Screen:
     words, name = menu.words, _next_stop(menu, trip)
 
     async def go_on(picked: Picked) -> Refusal | None:
-        return (await menu.service.requests.resume(picked.client)).refusal
+        return (await menu.service.desk.resume(picked.client)).refusal
 
     def elsewhere() -> Screen:
         return Screen(

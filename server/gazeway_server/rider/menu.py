@@ -41,7 +41,7 @@ class Menu:
 
     @property
     def screen(self) -> Screen:
-        if self._open and (time.monotonic() > self._closes_at or self.service.requests.is_travelling):
+        if self._open and (time.monotonic() > self._closes_at or self.service.desk.is_travelling):
             self.open(None)
         screen = (self._open or self._by_state)()
         report = self.service.report

@@ -36,7 +36,7 @@ def _screen(menu: Menu) -> Screen:
 
 def _nudge(menu: Menu, key: str) -> Choice:
     async def start(picked: Picked) -> Refusal | None:
-        return (await menu.service.requests.nudge(*_NUDGES[key], picked.client)).refusal
+        return (await menu.service.desk.nudge(*_NUDGES[key], picked.client)).refusal
 
     async def take(picked: Picked) -> None:
         if not picked.is_confirmed:

@@ -22,7 +22,7 @@ _OFFER_SECONDS = 30.0
 async def propose(menu: Menu, journey: Journey, why_not_exact: Event | None = None) -> None:
     words = menu.words
     menu.open(lambda: Screen(name="finding", headline=words("finding_way"), choices=menu.tools()), could_move=True)
-    serial, answer = menu.serial, await menu.service.requests.preview(journey)
+    serial, answer = menu.serial, await menu.service.desk.preview(journey)
     if menu.serial != serial:
         return
     refusal = answer.refusal
@@ -102,7 +102,7 @@ def _preview(menu: Menu, journey: Journey, answer: Answer, why_not_exact: Event 
     words, routes = menu.words, answer.routes
 
     async def start(picked: Picked) -> Refusal | None:
-        return (await menu.service.requests.go(journey, picked.client)).refusal
+        return (await menu.service.desk.go(journey, picked.client)).refusal
 
     screen = Screen(
         name="confirm",

@@ -21,7 +21,7 @@ class _Asked(NamedTuple):
     answer: asyncio.Future[Answer]
 
 
-class Requests:
+class OrderDesk:
     def __init__(self, worker: Keeper, trips: TripLog, proposals: Proposals) -> None:
         self._worker, self._trips, self._proposals = worker, trips, proposals
         self._asked: dict[str, _Asked] = {}
@@ -74,8 +74,8 @@ class Requests:
         for order_id in list(self._asked):
             self.settle(Answer(order_id, Refusal(reason)))
 
-    def forget_last_trip(self) -> None:
-        """From now on, asking for it again starts another."""
+    def expect_no_repeat(self) -> None:
+        """From now on, asking for the last trip again starts another."""
         self._last_go = None
 
     def _ask(self, order: Go | Preview | Nudge, journey: Journey | None = None) -> asyncio.Future[Answer]:
