@@ -103,7 +103,7 @@ def _own_time(seconds: float) -> Figures:
         counts.update(hangs=simulator.now - began > _LONGEST_TRIP, walked_into=contacts.walked_into)
         counts.update(contacts_with_things=contacts.least_gap == 0, contacts_with_people=contacts.hit_someone)
         if contacts.least_gap == 0 or contacts.hit_someone:
-            print(f"Contact on trip {number}, faults: {scenario.faults}", file=sys.stderr, flush=True)
+            print(f"Contact on trip {number}: {contacts.first_hit or scenario.faults}", file=sys.stderr, flush=True)
         simulator.clear()
         if simulator.world.gap() == 0:  # the planner refuses such a start, so someone wheels the chair free
             simulator.play(Scenario(kidnaps=[Kidnap(to=plan.places[0].goal)]))

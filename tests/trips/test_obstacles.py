@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from benchmarks.crowds import FOUR_LASERS, walked_at_in_a_door
 from benchmarks.layouts import home
 from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
@@ -153,6 +154,12 @@ def test_a_first_step_beside_it_is_noticed_within_a_third_of_a_second(cycles):
     assert is_anyone_too_close(
         Chair().corners, ride.snapshot.surroundings._replace(walkers=()), ride.simulator.pose, Twist()
     )
+
+
+@pytest.mark.parametrize("starts", [5.25, 6.15])
+def test_four_lasers_see_someone_who_walks_into_its_side_in_a_door(starts):
+    contacts = walked_at_in_a_door(load_chair(FOUR_LASERS), 1.1, starts)
+    assert contacts.walked_into and not contacts.hit_someone
 
 
 def test_it_does_not_move_off_from_someone_who_has_come_to_lean_on_it():
