@@ -6,14 +6,13 @@ REAL_TIME := tests/live/test_drivers.py tests/live/test_hardware.py
 LONGEST := $(addprefix tests/live/test_,rider_page.py any_request.py wheel.py methods.py setup_page.py outages.py)
 LIVE := $(LONGEST) $(filter-out $(LONGEST) $(REAL_TIME),$(sort $(wildcard tests/live/test_*.py)))
 
-.PHONY: run test lint benchmark chromium
+.PHONY: run test lint benchmark chromium kernels
 
 run: .venv/product
 	@exec $(BIN)/gazeway serve $(ARGS)
 
 # Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
-test: .venv/dev chromium
-	$(BIN)/python -m compileall -q robot server
+test: kernels chromium
 	$(BIN)/pytest -q -n 2 --ignore tests/live
 	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder $(LIVE)
 	$(BIN)/pytest -q -n 2 $(REAL_TIME)
@@ -28,6 +27,11 @@ lint: .venv/dev node_modules/.installed
 
 benchmark: .venv/peers chromium
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Otherwise each process of the tests would compile the same ones.
+kernels: .venv/dev
+	$(BIN)/python -m compileall -q robot server
+	$(BIN)/python -c 'from gazeway.chair import Chair; from gazeway.simulation.rehearsal import rehearse; rehearse(Chair())'
 
 chromium: .venv/dev
 	@$(BIN)/python tests/support/chromium.py

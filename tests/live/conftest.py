@@ -9,8 +9,8 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture
-def server(tmp_path):
-    with Server(tmp_path, "--time-scale", 3) as server:
+def server(request, tmp_path):
+    with Server(tmp_path, "--time-scale", 1 if request.node.get_closest_marker("parked") else 3) as server:
         server.wait_until_ready()
         yield server
 

@@ -1,7 +1,10 @@
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.parked
 def test_schemathesis_finds_no_server_error(server, tmp_path):
     """Three slow routes take the same body as a new version, so they are fuzzed but not covered once more."""
     for which, phases in (("--exclude-path-regex", "coverage,fuzzing"), ("--include-path-regex", "fuzzing")):

@@ -38,6 +38,7 @@ def gaze(server):
     return point and (round(point["x"], 3), round(point["y"], 3))
 
 
+@pytest.mark.parked
 def test_gazepoint_in_pieces_with_lost_eyes_and_a_tracker_that_restarts(server):
     record, asked = [b'<REC BPOGX="0.25000" BPOGY="0.75000" BPOGV="1" />\r\n'], []
 
@@ -59,6 +60,7 @@ def test_gazepoint_in_pieces_with_lost_eyes_and_a_tracker_that_restarts(server):
     assert b"ENABLE_SEND_POG_BEST" in asked[0]
 
 
+@pytest.mark.parked
 def test_lsl_gaze_goes_by_labels_and_drops_what_is_doubtful_or_old(server):
     info = pylsl.StreamInfo("pupil", "Gaze", 3, 60, pylsl.cf_float32, "")
     info.set_channel_labels(["confidence", "norm_pos_x", "norm_pos_y"])

@@ -87,6 +87,7 @@ def stray(page, *links):
         expect(page.locator("#way-back")).to_be_visible()
 
 
+@pytest.mark.parked
 def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(page, server):
     stray(page)
     look_at(page, (600, 600))

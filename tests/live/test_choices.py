@@ -23,6 +23,7 @@ def test_the_bci_example_makes_a_trip(server):
     assert result.stdout.splitlines()[-1] == "You have arrived."
 
 
+@pytest.mark.parked
 def test_the_gaze_example_picks_on_the_page(page, server):
     x, y = middle_of(button(page, "Kitchen"))
     subprocess.run(
@@ -31,6 +32,7 @@ def test_the_gaze_example_picks_on_the_page(page, server):
     says(page, "Go to Kitchen?")
 
 
+@pytest.mark.parked
 def test_a_doubtful_stale_or_unconfirmed_pick_moves_nothing(server):
     with Client(server.url) as chair:
         home = chair.choices()

@@ -58,6 +58,7 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     expect(page.locator("#status")).to_have_text("Ready")
 
 
+@pytest.mark.parked
 def test_the_api_page_needs_no_other_site(blank_page, server):
     asked = []
     blank_page.on("request", lambda request: asked.append(request.url))

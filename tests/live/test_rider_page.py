@@ -69,6 +69,7 @@ def test_everything_by_one_switch(page, server):
     assert server.api.get("/settings").json()["sound"] == "off"
 
 
+@pytest.mark.parked
 def test_neither_a_double_press_nor_a_parked_pointer_undoes_a_switch_user(page, server):
     server.api.patch("/settings", json={"input": "two_switches"})
     dwell(page, "Stop", then="Where would you like to go?")
@@ -101,6 +102,7 @@ def test_two_switches_the_keyboard_and_touch(page, server):
     says(page, "Stopped.")
 
 
+@pytest.mark.parked
 def test_what_comes_up_under_the_gaze_or_was_clicked_is_not_chosen_by_dwell(page, server):
     spot = middle_of(button(page, "Settings"))
     page.mouse.click(*spot)
@@ -137,6 +139,7 @@ def test_with_a_tracker_a_frozen_pointer_starts_nothing_and_stops_a_trip(page, s
     assert server.outcome(trip["id"]) == "eyes_lost"
 
 
+@pytest.mark.parked
 def test_resting_leaves_only_stop_help_and_waking(page, server):
     kitchen = middle_of(button(page, "Kitchen"))
     dwell(page, "Rest", then="Resting")
@@ -163,6 +166,7 @@ def test_idle_eyes_start_nothing_and_aimed_ones_do(page, server):
     says(page, "Going to Bedroom")
 
 
+@pytest.mark.parked
 def test_the_aim_test_suggests_larger_buttons_for_a_poor_aim(page, server):
     click(page, "Settings", "Aim test")
     expect(page.locator("#dot")).to_be_visible()

@@ -117,6 +117,7 @@ def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     assert server.api.get("/map").json()["name"] == "Home"
 
 
+@pytest.mark.parked
 def test_two_editors_keep_each_others_changes(page, server):
     theirs = server.api.get("/maps/1").json()["places"][1:]
     assert server.api.post("/maps/1/versions", json={"places": theirs}).status_code == 201

@@ -51,6 +51,7 @@ def server(tmp_path_factory, webhook):
         yield server
 
 
+@pytest.mark.parked
 def test_a_call_for_help_reaches_the_webhook_at_a_later_try_and_stays_until_acknowledged(server, webhook):
     server.pick("help", "more", "cancel_help")
     alert = wait_for(lambda: (alert := server.alert("help"))["delivered_at"] and alert)

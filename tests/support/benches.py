@@ -31,13 +31,17 @@ class Wired:
         self.bench, self.rig, self.heard, self._sent_at = bench, rig, [], 0.0
 
     def run(self, until, command=STILL, seconds=30):
-        """After a late cycle the rig wants a zero before it moves again. Unless a hand took over, it gets some."""
-        began, zeros = host_time(), 0
+        """After a late cycle, of ours or the emulator's, a zero must come first. Unless a hand took over, some do."""
+        began, moved_at, zeros = host_time(), host_time(), 0
         while not until():
             now = host_time()
             assert now < began + seconds, [device.problem for device in self.rig.devices]
             self.heard += self.rig.read(now)
             is_late = now - self._sent_at > 2 * CYCLE or any(device.problem for device in self.rig.devices)
+            if any(self.bench.chassis.speeds):
+                moved_at = now
+            elif now - moved_at > 2:
+                is_late, moved_at = True, now
             zeros = 3 if is_late and not self.all(TakeOver) else zeros - 1
             self.rig.send(STILL if zeros > 0 else command, now)
             self._sent_at = now

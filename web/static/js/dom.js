@@ -39,6 +39,16 @@ export function setText(element, text) {
 }
 
 /**
+ * Even the same value makes the browser paint again.
+ * @param {Element} element
+ * @param {string} name
+ * @param {string} value
+ */
+export function setAttribute(element, name, value) {
+  if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
+
+/**
  * Rebuilds a list only when it has changed, so that nothing is replaced under a click.
  * @param {HTMLElement} list
  * @param {HTMLElement[]} items

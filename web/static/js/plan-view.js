@@ -1,10 +1,28 @@
 /** @import {FloorPlan, Frame, Spot} from "./api.js" */
 
-import { svg } from "./dom.js";
+import { setAttribute, svg } from "./dom.js";
 import { boxOf, drawArea, pointList } from "./furnishings.js";
 import { drawLabels } from "./labels.js";
 
 const LAYER_ORDER = ["room", "slow", "furniture", "keep_out"];
+const CALM_MS = 500;
+
+/**
+ * Round a still chair the dots only tremble, which draws the rider's eye and drains a tablet.
+ * So they are drawn again at once only while something moves.
+ */
+export class Calm {
+  #dueAt = 0;
+  #wasLocalized = false;
+
+  /** @param {Frame} frame */
+  isDue(frame) {
+    const isLively = frame.is_moving || frame.speed !== 0 || frame.walkers.length > 0 || Boolean(frame.world?.people.length);
+    if (!isLively && frame.localized === this.#wasLocalized && performance.now() < this.#dueAt) return false;
+    [this.#dueAt, this.#wasLocalized] = [performance.now() + CALM_MS, frame.localized];
+    return true;
+  }
+}
 
 /** @param {number[][]} points */
 export const dots = (points) => points.map(([x, y]) => `M${x} ${y}h0`).join("");
@@ -45,6 +63,7 @@ export class PlanView {
   #people = svg("path", { class: "people" });
   #trueChair = svg("polygon", { class: "true-chair", transform: "scale(0)" });
   #candidates = svg("g", { class: "candidates" });
+  #calm = new Calm();
   #markSize = 1;
   #bounds = [0, 0, 1, 1];
   #root;
@@ -84,27 +103,28 @@ export class PlanView {
   magnify(view) {
     const [left, bottom, right, top] = view ?? this.#bounds;
     const box = `${left} ${-top} ${right - left} ${top - bottom}`;
-    if (this.#root.getAttribute("viewBox") !== box) this.#root.setAttribute("viewBox", box);
+    setAttribute(this.#root, "viewBox", box);
     this.#root.classList.toggle("magnified", Boolean(view));
   }
 
   /** @param {Spot | null} pose */
   showPose(pose) {
     this.#root.classList.toggle("unsure", !pose);
-    if (pose) this.#chair.setAttribute("transform", placedAt(pose));
+    if (pose) setAttribute(this.#chair, "transform", placedAt(pose));
   }
 
   /** @param {Frame} frame */
   showChair(frame) {
-    this.showPose(frame.localized ? frame.pose : null);
-    this.#scan.setAttribute("d", dots(frame.scan));
-    this.#particles.setAttribute("d", dots(frame.particles));
-    this.#obstacles.setAttribute("d", dots(frame.obstacles));
-    this.#walkers.setAttribute("d", dots(frame.walkers));
-    this.#people.setAttribute("d", dots(frame.world?.people ?? []));
-    this.#objects.setAttribute("d", (frame.world?.objects ?? []).map((corners) => `M${pointList(corners)}z`).join(""));
-    this.#trueChair.setAttribute("transform", frame.world ? placedAt(frame.world.pose) : "scale(0)");
     this.showCandidates(frame.candidates);
+    if (!this.#calm.isDue(frame)) return;
+    this.showPose(frame.localized ? frame.pose : null);
+    setAttribute(this.#scan, "d", dots(frame.scan));
+    setAttribute(this.#particles, "d", dots(frame.particles));
+    setAttribute(this.#obstacles, "d", dots(frame.obstacles));
+    setAttribute(this.#walkers, "d", dots(frame.walkers));
+    setAttribute(this.#people, "d", dots(frame.world?.people ?? []));
+    setAttribute(this.#objects, "d", (frame.world?.objects ?? []).map((corners) => `M${pointList(corners)}z`).join(""));
+    setAttribute(this.#trueChair, "transform", frame.world ? placedAt(frame.world.pose) : "scale(0)");
   }
 
   /**
@@ -113,6 +133,7 @@ export class PlanView {
    */
   showCandidates(candidates) {
     const size = this.#markSize;
+    if (!candidates.length && !this.#candidates.hasChildNodes()) return;
     this.#candidates.replaceChildren(
       ...candidates.flatMap((spot, index) => {
         const [x, y] = [spot.x + size * Math.cos(spot.theta ?? 0), spot.y + size * Math.sin(spot.theta ?? 0)];
@@ -130,11 +151,11 @@ export class PlanView {
    * @param {boolean} isPreview
    */
   showRoute(path, goal, isPreview) {
-    this.#route.setAttribute("points", pointList(path));
+    setAttribute(this.#route, "points", pointList(path));
     this.#route.classList.toggle("preview", isPreview);
-    this.#goal.setAttribute("visibility", goal?.theta == null ? "hidden" : "visible");
-    this.#pin.setAttribute("d", dots(goal && goal.theta === null ? [[goal.x, goal.y]] : []));
-    if (goal) this.#goal.setAttribute("transform", placedAt(goal));
+    setAttribute(this.#goal, "visibility", goal?.theta == null ? "hidden" : "visible");
+    setAttribute(this.#pin, "d", dots(goal && goal.theta === null ? [[goal.x, goal.y]] : []));
+    if (goal) setAttribute(this.#goal, "transform", placedAt(goal));
   }
 
   /**

@@ -1,6 +1,7 @@
 /** @import {Frame} from "../api.js" */
 
 import { byId, setText } from "../dom.js";
+import { Calm } from "../plan-view.js";
 import { followChair } from "../stream.js";
 import { Draft } from "./draft.js";
 import { Floors } from "./floors.js";
@@ -29,12 +30,14 @@ const showMapping = offerMapping(sheet, async (map) => {
   notify("The map is made. A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places.");
 });
 
+const calm = new Calm();
+
 /** @param {Frame | null} frame */
 function show(frame) {
   if (frame && frame.map_id !== mapInUse) floors.refresh().catch(() => (mapInUse = null));
   mapInUse = frame?.map_id ?? null;
   showMapping(frame);
-  if (!frame?.mapping) sheet.showChair(frame, frame?.localized && floors.isOnThisFloor ? frame.pose : null);
+  if (!frame || (!frame.mapping && calm.isDue(frame))) sheet.showChair(frame, frame?.localized && floors.isOnThisFloor ? frame.pose : null);
   const isLost = frame?.status === "locating" && !frame.mapping && floors.isOnThisFloor;
   setText(byId("whereabouts"), !frame ? "No connection to the chair" : isLost ? "The chair is not sure where it is. Show it with “Chair is here”." : "");
 }
