@@ -11,10 +11,10 @@ from benchmarks.harness import Figures, Options, failures, on_all_cores
 from benchmarks.layouts import home
 from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save, watched_trip
 from gazeway.chair import CYCLE, Chair, OdometrySettings, load_chair
-from gazeway.geometry import Array, Pose, Twist
+from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_localizer
-from gazeway.perception.odometry import corrected, fitted_corrections
+from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Odometry, Sighting
 from gazeway.perception.signs import sighting_at
@@ -140,3 +140,11 @@ def real_sightings(options: Options) -> tuple[Array, Array, Array]:
         odometry = odometry.driven(Twist(speed, turn_rate), CYCLE)
     positions, is_sure = [one.pose[:2] for one in estimates], [one.localized for one in estimates]
     return truth[: len(estimates), 1:3], np.array(positions), np.array(is_sure)
+
+
+def fitted_corrections(straight: list[tuple[Pose, Pose]], turns: list[tuple[Pose, Pose]]) -> OdometrySettings:
+    """Equations 5.1 and 5.2 of Agrenius (2012), from pairs of the odometry's and the true step since a start."""
+    ways = [complex(true.x, true.y) / complex(rolled.x, rolled.y) for rolled, true in straight]
+    rotation = float(np.mean([wrap(true.theta - rolled.theta) / rolled.theta for rolled, true in turns]))
+    way = sum(ways) / len(ways)
+    return OdometrySettings(drift=way.imag, translation=way.real - 1, rotation=rotation)

@@ -1,12 +1,11 @@
 """The recent past of the wheels, as one unbroken track."""
 
 import math
-import statistics
 from collections import deque
 from collections.abc import Sequence
 
 from gazeway.chair import OdometrySettings
-from gazeway.geometry import Pose, Twist, wrap
+from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
 
 _KEPT_READINGS = 200
@@ -56,14 +55,6 @@ def corrected(step: Pose, by: OdometrySettings) -> Pose:
     return Pose(
         length * step.x - by.drift * step.y, length * step.y + by.drift * step.x, (1 + by.rotation) * step.theta
     )
-
-
-def fitted_corrections(straight: Sequence[tuple[Pose, Pose]], turns: Sequence[tuple[Pose, Pose]]) -> OdometrySettings:
-    """Equations 5.1 and 5.2 of Agrenius (2012), from pairs of the odometry's and the true step since a start."""
-    ways = [complex(true.x, true.y) / complex(rolled.x, rolled.y) for rolled, true in straight]
-    rotation = statistics.fmean(wrap(true.theta - rolled.theta) / rolled.theta for rolled, true in turns)
-    way = sum(ways) / len(ways)
-    return OdometrySettings(drift=way.imag, translation=way.real - 1, rotation=rotation)
 
 
 def pose_at(track: Sequence[tuple[float, Pose]], t: float) -> Pose:

@@ -10,6 +10,8 @@ import { icon } from "../icons.js";
 import { chairShapes, dots, pictureIn, placedAt } from "../plan-view.js";
 import { Viewport } from "./viewport.js";
 
+const PLACE_ROOM = 0.7;
+
 /** @param {Stroke} stroke */
 export const drawStroke = ({ paint, width, points }) =>
   svg("path", { class: `paint ${paint}`, "stroke-width": width, d: `M${points.join("L")}h0` });
@@ -92,15 +94,19 @@ export class Sheet {
       if (area.kind === "furniture") return;
       const { x, y, width, height } = boxOf(area.corners);
       const isPlaceToo = edit.places.some((place) => place.name === area.name);
-      const label = this.label({ x: x + width / 2, y: y + height / 2 }, isPlaceToo ? "" : area.name);
+      const middle = { x: x + width / 2, y: y + height / 2 };
+      const isTaken = edit.places.some((place) => Math.hypot(place.x - middle.x, place.y - middle.y) < PLACE_ROOM);
+      const label = this.label(isTaken ? { ...middle, y: y + height - 12 * pixel } : middle, isPlaceToo ? "" : area.name);
       this.#add("areas", index, svg("polygon", { class: `zone ${area.kind}`, points: pointList(area.corners) }), label);
     });
     edit.places.forEach((place, index) => {
       const shape = place.theta === null ? svg("circle", { r: Math.max(0.35, 14 * pixel) }) : svg("polygon", { points: pointList(map.chair_outline) });
       shape.setAttribute("class", "mark place");
       shape.setAttribute("transform", placedAt(place));
+      const [sin, cos] = [Math.sin(place.theta ?? 0), Math.cos(place.theta ?? 0)];
+      const depth = place.theta === null ? 0.35 : -Math.min(...map.chair_outline.map(([ahead, left]) => sin * ahead + cos * left));
       const picture = svg("g", { class: "icon", transform: `translate(${place.x} ${place.y}) scale(${pixel} ${-pixel}) translate(-12 -12)` }, ...icon(place.icon).children);
-      this.#add("places", index, shape, picture, this.label(place, place.name, "place", 22));
+      this.#add("places", index, shape, picture, this.label(place, place.name, "place", Math.max(22, depth / pixel + 10)));
     });
     edit.reflectors.forEach(({ x, y }, index) => this.#add("reflectors", index, svg("circle", { class: "mark reflector", cx: x, cy: y, r: 6 * pixel })));
     edit.signs.forEach((sign, index) => {
