@@ -10,7 +10,7 @@ expect.set_options(timeout=60_000)
 
 @pytest.fixture
 def server(request, tmp_path):
-    with Server(tmp_path, "--time-scale", 1 if request.node.get_closest_marker("parked") else 3) as server:
+    with Server(tmp_path, "--time-scale", 1 if request.node.get_closest_marker("parked") else 3, forked=True) as server:
         server.wait_until_ready()
         yield server
 

@@ -51,7 +51,9 @@ def is_open_to(role, method, path):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data"), "--time-scale", 2, "--allowed-hosts", "chair.example") as server:
+    with Server(
+        tmp_path_factory.mktemp("data"), "--time-scale", 2, "--allowed-hosts", "chair.example", forked=True
+    ) as server:
         server.wait_until_ready()
         yield server
 
@@ -184,7 +186,7 @@ def test_tls_and_a_forgotten_password(tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     options = ["-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=chair", "-addext", "subjectAltName=IP:127.0.0.1"]
     subprocess.run(["openssl", "req", *options, "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    with Server(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code") as server:
+    with Server(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code", forked=True) as server:
         trusted = ssl.create_default_context(cafile=certificate)
         with httpx.Client(base_url=f"{server.url}/api/v1", verify=trusted, trust_env=False) as api:
             api.post("/accounts", json={"name": "Anna", "password": "a forgotten one", "role": "supervisor"})

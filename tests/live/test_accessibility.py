@@ -82,7 +82,7 @@ def test_every_screen_in_both_orientations(page, server):
 
 def test_a_map_without_places_or_rooms_where_two_spots_look_alike(blank_page, tmp_path):
     page, twins = blank_page, home((0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4))
-    with Server(tmp_path, "--map", save_ros_map(twins, tmp_path), "--time-scale", 8) as server:
+    with Server(tmp_path, "--map", save_ros_map(twins, tmp_path), "--time-scale", 8, forked=True) as server:
         page.goto(server.url)
         says(page, "Where would you like to go?")
         truth = server.api.get("/frame").json()["world"]["pose"]

@@ -8,7 +8,7 @@ from support.server import Server
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data"), "--time-scale", 4) as server:
+    with Server(tmp_path_factory.mktemp("data"), "--time-scale", 4, forked=True) as server:
         server.wait_until_ready()
         yield server
 

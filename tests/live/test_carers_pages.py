@@ -19,7 +19,7 @@ def phone(browser):
 
 def test_a_carer_far_away(blank_page, phone, tmp_path):
     tablet = blank_page
-    with Server(tmp_path, "--behind-proxy", "--time-scale", 3) as server:
+    with Server(tmp_path, "--behind-proxy", "--time-scale", 3, forked=True) as server:
         phone.goto(f"{server.url}/access")
         assert_accessible(phone)
         for label, text in (

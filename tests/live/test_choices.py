@@ -100,13 +100,13 @@ def test_a_gaze_feed_that_loses_the_eyes_stops_the_chair_but_a_blink_does_not(se
 
 def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_choosing_does_not(tmp_path):
     (tmp_path / "de.json").write_text(json.dumps({**json.loads(gazeway("words").stdout), "where_to": "Wohin?"}))
-    with Server(tmp_path) as server:
+    with Server(tmp_path, forked=True) as server:
         server.wait_until_ready()
         server.pick(
             "Settings", "Display", "Colours", "Dark", "Call for help", "Done", "Settings", "How I choose", "One switch"
         )
         assert server.api.get("/settings").json()["input"] == "one_switch"
-    with Server(tmp_path, "--words", tmp_path / "de.json") as server:
+    with Server(tmp_path, "--words", tmp_path / "de.json", forked=True) as server:
         assert server.wait_until_ready()["help"]["seen"] is False
         assert [server.api.get("/settings").json()[key] for key in ("colours", "input")] == ["dark", "mouse_dwell"]
         assert server.api.get("/choices").json()["headline"] == "Wohin?"

@@ -42,6 +42,6 @@ def test_the_worker_ends_with_the_server_and_the_trip_reads_as_interrupted(serve
         trip_id, worker = speed_up(server), server.worker
         server.process.send_signal(ending)
         wait_for(lambda: has_ended(worker) and server.process.poll() is not None)
-    with Server(tmp_path) as restarted:
+    with Server(tmp_path, forked=True) as restarted:
         assert restarted.outcome(trip_id) == "interrupted"
         assert restarted.wait_until_ready()["trip"] is None

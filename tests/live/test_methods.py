@@ -21,7 +21,7 @@ from support.server import Server, wait_for
     ids=["voronoi", "odometry", "sonar-wlan", "gyro-laser-ekf", "wall-following", "landmarks", "reflector-ekf"],
 )
 def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer):
-    with Server(tmp_path, "--map", where, "--chair", chair, "--time-scale", 8, *flags) as server:
+    with Server(tmp_path, "--map", where, "--chair", chair, "--time-scale", 8, *flags, forked=True) as server:
         blank_page.goto(server.url)
         if answer:
             says(blank_page, "Where are we now?")

@@ -1,4 +1,5 @@
 import math
+import signal
 
 import pytest
 from playwright.sync_api import expect
@@ -199,7 +200,7 @@ def test_a_hidden_page_sends_no_heartbeats(page, server):
 
 
 def test_a_lost_server_shows_and_another_with_many_oddly_named_places_is_picked_up(page, server, tmp_path):
-    server.process.terminate()
+    server.process.send_signal(signal.SIGTERM)
     says(page, "No connection to the chair.")
     expect(page.get_by_role("button")).to_have_text(["Stop"])
     server.process.wait()
@@ -207,6 +208,6 @@ def test_a_lost_server_shows_and_another_with_many_oddly_named_places_is_picked_
     (tmp_path / "home.toml").write_text(
         f"name = 'a'\nrooms = [{{box = [0, 0, 5, 3]}}, {{box = [0, 3, 2, 4]}}]\n{places}"
     )
-    with Server(tmp_path, "--map", tmp_path / "home.toml", "--port", server.url.rsplit(":", 1)[1]):
+    with Server(tmp_path, "--map", tmp_path / "home.toml", "--port", server.url.rsplit(":", 1)[1], forked=True):
         click(page, "Next page", "<script>7</script>")
         says(page, "Go to <script>7</script>?")

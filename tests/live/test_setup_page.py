@@ -12,7 +12,7 @@ from support.server import Server, wait_for
 
 @pytest.fixture
 def server(tmp_path):
-    with Server(tmp_path, "--time-scale", 5) as server:
+    with Server(tmp_path, "--time-scale", 5, forked=True) as server:
         server.wait_until_ready()
         yield server
 

@@ -46,7 +46,7 @@ def server(tmp_path_factory, webhook):
         "--webhook",
         f"http://127.0.0.1:{webhook.server_port}/hook",
     )
-    with Server(folder, *flags) as server:
+    with Server(folder, *flags, forked=True) as server:
         server.wait_until_ready()
         yield server
 

@@ -1,10 +1,16 @@
 import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
-from support.server import GAZEWAY
+from support.forking import Forked
 
 
 def gazeway(*arguments, cwd=None):
-    return subprocess.run([*GAZEWAY, *map(str, arguments)], capture_output=True, text=True, cwd=cwd, timeout=300)
+    with tempfile.NamedTemporaryFile("w+") as errors, ThreadPoolExecutor(1) as reader:
+        process = Forked(arguments, cwd, errors.name)
+        with process.stdout:
+            output = reader.submit(process.stdout.read)
+            return subprocess.CompletedProcess(arguments, process.wait(300), output.result(), errors.read())
 
 
 def complaint(result):

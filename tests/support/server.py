@@ -12,6 +12,8 @@ import httpx
 import psutil
 from websockets.sync.client import connect
 
+from support.forking import Forked
+
 GAZEWAY = (sys.executable, "-m", "gazeway_server")
 FROM_AFAR = {"X-Forwarded-For": "127.0.0.9"}
 PASSWORD = "green tea at four"
@@ -33,9 +35,14 @@ def has_ended(process):
 
 
 class Server:
-    def __init__(self, data_dir, *arguments, **options):
-        arguments = [*GAZEWAY, "serve", "--port", "0", "--data-dir", data_dir, *map(str, arguments)]
-        self.process = subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **options)
+    def __init__(self, data_dir, *arguments, forked=False, **options):
+        """A `forked` server starts sooner, but its memory and its start-up are not a user's."""
+        arguments = ["serve", "--port", "0", "--data-dir", data_dir, *map(str, arguments)]
+        self.process = (
+            Forked(arguments)
+            if forked
+            else subprocess.Popen([*GAZEWAY, *arguments], stdout=subprocess.PIPE, text=True, **options)
+        )
         self.data_dir, self.url = data_dir, re.search(r"https?://\S+", self.process.stdout.readline())[0]
         self.api = httpx.Client(base_url=f"{self.url}/api/v1", timeout=60, trust_env=False)
 
@@ -45,7 +52,11 @@ class Server:
     def __exit__(self, *_):
         self.api.close()
         self.process.send_signal(signal.SIGINT)
-        self.process.communicate(timeout=30)
+        if isinstance(self.process, Forked):
+            self.process.wait()
+            self.process.stdout.close()
+        else:
+            self.process.communicate(timeout=30)
 
     @property
     def worker(self):
