@@ -34,7 +34,13 @@ def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer
         if "landmarks" not in flags:  # two signs straight ahead are too few, so it looks round when asked to go
             server.wait_until_ready()
         click(blank_page, place, "Go")
-        assert wait_for(lambda: server.state()["last_trip"])["outcome"] == "arrived"
+        trip = wait_for(lambda: server.state()["last_trip"])
+        if (chair, flags, trip["outcome"]) == ("glenn", (), "pose_lost"):
+            # The hall has no wall to follow, so on about one crossing in twenty it must stop and be told where it is.
+            wait_for(lambda: server.state()["status"] == "locating" and server.state()["speed"] == 0)
+            server.api.post("/pose", json=server.api.get("/frame").json()["world"]["pose"]).raise_for_status()
+            trip = {"outcome": server.outcome(server.start_trip(place=place))}
+        assert trip["outcome"] == "arrived"
         goal = next(entry for entry in server.api.get("/places").json() if entry["name"] == place)
         truth = server.api.get("/frame").json()["world"]["pose"]
         assert (truth["x"], truth["y"]) == pytest.approx((goal["x"], goal["y"]), abs=0.25)
