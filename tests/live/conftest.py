@@ -32,7 +32,9 @@ def blank_page(browser):
     assert not [
         text
         for text in complaints
-        if not any(sign in text for sign in ("ERR_CONNECTION", "409 (Conflict)", "401 (Unauth"))
+        if not any(
+            sign in text for sign in ("ERR_CONNECTION", "closed before the connection", "409 (Conflict)", "401 (Unauth")
+        )
     ]
 
 

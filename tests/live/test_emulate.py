@@ -55,7 +55,8 @@ def test_a_public_hokuyo_client_reads_the_emulator():
     with emulated("hokuyo-tcp") as (port, _):
         laser = HokuyoLX(addr=("127.0.0.1", urlsplit(port).port), tsync=False, convert_time=False)
         _, ranges = laser.get_dist()
-        streamed = [scan for scan, *_ in laser.iter_intens(scans=2)]
+        # This client takes replies that arrive together for one, so it may miss the scan that follows its request.
+        streamed = [scan for scan, *_ in laser.iter_intens(scans=3, skips=9)][-2:]
         laser.close()
     assert (laser.model, len(ranges), len(streamed)) == ("UST-10LX", 1081, 2)
     assert np.median(ranges) > 300 and np.median(np.abs(streamed[1][:, 0] - ranges.astype(float))) < 30
