@@ -49,6 +49,7 @@ class Event(Enum):
     PEOPLE_NEAR = SLOW, "Going slowly: someone is near.", "The chair slows for a person."
     SLOW_ZONE = SLOW, "Going slowly here.", "The chair is in a slow zone."
     POSE_DOUBTFUL = SLOW, "Going slowly, to be sure of the way.", "The pose is uncertain, so the chair slows."
+    WHEELS_DOUBTFUL = SLOW, "Going slowly: the wheels may be slipping.", "The wheels and the lasers disagree a little."
     FEELING_ITS_WAY = SLOW, "Going slowly: the chair cannot see beside itself.", "The chair turns through unseen space."
 
     PERSON_IN_WAY = WAIT, "Someone is in the way. Waiting.", "The chair waits for a person to pass."
