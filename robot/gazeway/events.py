@@ -74,6 +74,7 @@ class Event(Enum):
     ATTENDANT_DRIVING = STOP_AT_ONCE, "A helper has taken over.", "A hand is on the joystick or the take-over switch."
     DEVICE_UNPLUGGED = STOP_AT_ONCE, "A part of the chair is not connected.", "A device is not connected."
     INTERRUPTED = STOP_AT_ONCE, "Stopped: the chair's program ended.", "The server or its worker ended."
+    BAD_INPUT = STOP_AT_ONCE, "The chair got a message that it cannot read.", "A line on the pipe was bad."
     LATE_CYCLE = STOP_AT_ONCE, "The chair's computer fell behind.", "A control cycle came 0.2 s or more late."
     LASER_SILENT = STOP_AT_ONCE, "The chair cannot see.", "A laser sent nothing new for 0.3 s."
     LASER_FROZEN = STOP_AT_ONCE, "The chair cannot see.", "A laser repeats the same scan."

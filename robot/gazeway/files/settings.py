@@ -36,9 +36,14 @@ def validate(values: Any, model: type[Model], source: str) -> Model:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        fault = error.errors()[0]
-        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
-        plain = {"extra_forbidden": "there is no such setting", "missing": "this setting is missing"}
-        plain["string_pattern_mismatch"] = "this text has a character that it may not have, or is of the wrong form"
-        cause = plain.get(fault["type"], fault["msg"].removeprefix("Value error, "))
-        raise GazewayError(": ".join(filter(None, [source, key, cause[0].lower() + cause[1:]]))) from error
+        raise GazewayError(": ".join(filter(None, [source, cause_of(error)]))) from error
+
+
+def cause_of(error: ValidationError, noun: str = "setting") -> str:
+    """The first fault, after the key that has it."""
+    fault = error.errors()[0]
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    plain = {"extra_forbidden": f"there is no such {noun}", "missing": f"this {noun} is missing"}
+    plain["string_pattern_mismatch"] = "this text has a character that it may not have, or is of the wrong form"
+    cause = plain.get(fault["type"], fault["msg"].removeprefix("Value error, "))
+    return ": ".join(filter(None, [key, cause[0].lower() + cause[1:]]))

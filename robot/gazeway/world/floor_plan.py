@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from gazeway.geometry import Array, Goal, Pose
-from gazeway.world.grid import KEEP_OUT, OCCUPIED, Grid, upright_grid
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, Grid, upright_grid
 from gazeway.world.lines import extracted_lines
 from gazeway.world.signals import SignalMap
 
@@ -102,3 +102,8 @@ class FloorPlan:
 
     def square_metres(self, kind: int) -> float:
         return float(np.count_nonzero(self.cells == kind) * self.resolution**2)
+
+
+def blank_plan() -> FloorPlan:
+    """A speck of floor without a wall, on which no chair ever finds itself."""
+    return FloorPlan("no map", np.full((2, 2), FREE, np.uint8), 0.05, Pose())

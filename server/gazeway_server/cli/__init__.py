@@ -16,6 +16,7 @@ from gazeway_server.cli import (
     health,
     localize,
     maps,
+    pipe,
     plan,
     replay,
     serve,
@@ -31,6 +32,7 @@ app = typer.Typer(
 )
 app.command()(serve.serve)
 app.command()(simulate.simulate)
+app.command()(pipe.pipe)
 app.command()(plan.plan)
 app.command()(localize.localize)
 app.command()(replay.replay)

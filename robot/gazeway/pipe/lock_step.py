@@ -1,0 +1,73 @@
+"""Answers each line of the pipe with a drive command."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+from gazeway.chair import Chair
+from gazeway.errors import GazewayError
+from gazeway.events import Event
+from gazeway.geometry import Pose, Twist
+from gazeway.navigator import Navigator
+from gazeway.pipe.messages import orders_of, parse, readings_of
+from gazeway.trips.orders import Stop
+from gazeway.trips.snapshot import Snapshot, Status, TripEnded
+from gazeway.world.floor_plan import FloorPlan
+
+LONGEST_LINE = 8_000_000  # bytes
+
+
+class LockStep:
+    def __init__(self, plan: FloorPlan, chair: Chair, seed: int = 0) -> None:
+        self.navigator, self._chair = Navigator(plan, chair, seed=seed), chair
+        self._now, self._lines = -math.inf, 0
+        self._has_trip = False
+        self._is_withholding = False  # from a bad line until the navigator has itself come to rest
+        self._whereabouts: dict[str, Any] = {"localized": False, "pose": Pose()._asdict()}
+
+    def answer(self, line: bytes) -> dict[str, Any]:
+        """A bad line ends any trip. Its answer has an `error`, and stands still."""
+        self._lines += 1
+        try:
+            return self._step(line)
+        except GazewayError as error:
+            outcome = Event.BAD_INPUT.code if self._has_trip else None
+            self._has_trip, self._is_withholding = False, True
+            state = {"status": Status.FAULT.value, **self._whereabouts, "events": [Event.BAD_INPUT.code]}
+            return {**Twist()._asdict(), **state, "outcome": outcome, "error": f"line {self._lines}: {error}"}
+
+    def _step(self, line: bytes) -> dict[str, Any]:
+        if len(line) > LONGEST_LINE:
+            raise GazewayError(f"it is longer than {LONGEST_LINE:,} bytes")
+        message = parse(line)
+        if message.t <= self._now:
+            raise GazewayError(f"t: {message.t} is not later than the last line's {self._now}")
+        readings, orders = readings_of(message, self._chair), orders_of(message)
+        if self._is_withholding:
+            orders.insert(0, Stop(Event.BAD_INPUT))
+        self._now = message.t
+        command, snapshot = self.navigator.step(readings, orders, message.t)
+        if self._is_withholding:
+            command, self._is_withholding = Twist(), command != Twist()
+        self._has_trip = snapshot.trip is not None
+        self._whereabouts = {"localized": bool(snapshot.estimate.localized), "pose": snapshot.estimate.pose._asdict()}
+        state = {"status": snapshot.status.value, **self._whereabouts, "events": [one.code for one in snapshot.events]}
+        return {**command._asdict(), **state, "outcome": _outcome_of(snapshot)}
+
+
+def _outcome_of(snapshot: Snapshot) -> str | None:
+    """The last of the cycle. A trip that a bad line ended was reported in the answer to that line."""
+    outcomes = [
+        notice.outcome if isinstance(notice, TripEnded) else notice.refusal and notice.refusal.reason
+        for notice in snapshot.notices
+    ]
+    return next((outcome.code for outcome in reversed(outcomes) if outcome not in (None, Event.BAD_INPUT)), None)
+
+
+def lines_of(stream: BinaryIO) -> Iterator[bytes]:
+    """Of a line that is too long, only enough is kept to tell that."""
+    while line := stream.readline(LONGEST_LINE + 1):
+        rest = line
+        while len(rest) > LONGEST_LINE and not rest.endswith(b"\n"):
+            rest = stream.readline(LONGEST_LINE + 1)
+        yield line.removeprefix(b"\xef\xbb\xbf")
