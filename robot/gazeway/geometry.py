@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Outline = tuple[tuple[float, float], ...]  # the corners of a chair, about the middle of its drive axle
 
 FARTHEST = 1e7  # metres from the origin; room for UTM coordinates
 

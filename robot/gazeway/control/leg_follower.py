@@ -12,12 +12,14 @@ from gazeway.chair import CYCLE, Chair
 from gazeway.control.follower import Leeway, Motion
 from gazeway.control.lag import Lag
 from gazeway.control.legs import Leg
-from gazeway.control.pace import BRAKING_SHARE, speed_for
 from gazeway.geometry import Pose, Twist, wrap
 from gazeway.planning.planner import TURN_METRES, Route
 
 _EASING_SECONDS = 0.55  # the last of a stop fades with this time constant, which jerk limits allow
 _CREEP = 0.003
+_BRAKING_SHARE = 0.65  # of the acceleration limit
+# Metres of clearance, and the m/s at which a follower that cuts corners keeps within them.
+_SPEED_BY_CLEARANCE = ((0.02, 0.05, 0.1, 0.22, 0.35), (0.08, 0.16, 0.29, 0.5, 1.5))
 _FINE_TURN, _FINEST_TURN, _ROUGH_TURN = math.radians(1), math.radians(0.1), math.radians(0.7)
 _TURN_GAIN, _TURN_RESET_SECONDS, _LONGEST_FINE_TURN = 2.0, 2.0, 3.0
 _SHORTEST_BEARING = 0.1  # metres; the direction of anything nearer is mostly noise
@@ -47,7 +49,7 @@ class LegFollower(ABC):
 
     def __init__(self, chair: Chair) -> None:
         self._limits, self._lag = chair.limits, Lag(chair.drive.longest_delay)
-        self._braking = BRAKING_SHARE * chair.limits.acceleration
+        self._braking = _BRAKING_SHARE * chair.limits.acceleration
         self._legs: list[Leg] = []
         self._is_leg_done = False
         self.progress = 0.0
@@ -117,12 +119,15 @@ class LegFollower(ABC):
             left = -leg.gear * Pose.of(route.poses[leg.last]).step_to(pose).x
         if left <= 0:
             return None
-        tight = float(speed_for(route.clearance[index : index + 30]).min())
+        tight = self._speed_among_walls(slice(index, index + 30))
         top_speed = min(top_speed, tight, limits.speed if leg.gear > 0 else limits.reverse_speed)
         speed = min(max(filtered_speed(left, top_speed, self._braking), _CREEP), top_speed)
         wish = self._drive(leg, pose if leg.gear > 0 else pose.then(Pose(theta=math.pi)), speed, motion)
         too_hard = abs(wish.speed * wish.turn_rate) / (0.9 * limits.side_acceleration)
         return Twist(leg.gear * wish.speed, wish.turn_rate).scaled(1 / math.sqrt(max(1.0, too_hard)))
+
+    def _speed_among_walls(self, poses: slice) -> float:
+        return float(np.interp(self._route.clearance[poses].min(), *_SPEED_BY_CLEARANCE))
 
     def _turn(self, leg: Leg, pose: Pose, top_rate: float) -> Twist | None:
         planned, is_last = self._route.poses[:, 2], len(self._legs) == 1
@@ -138,6 +143,6 @@ class LegFollower(ABC):
             return None
         if abs(error) < _FINE_TURN:
             return Twist(0.0, self._fine_turn(error))
-        tight = float(speed_for(self._route.clearance[leg.first : leg.last + 1]).min()) / TURN_METRES
+        tight = self._speed_among_walls(slice(leg.first, leg.last + 1)) / TURN_METRES
         top_rate = min(top_rate, tight, 0.92 * self._limits.turn_rate)
         return Twist(0.0, math.copysign(filtered_speed(abs(error), top_rate, 2 * self._braking), error))

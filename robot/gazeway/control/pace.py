@@ -10,10 +10,10 @@ from gazeway.chair import Limits
 from gazeway.geometry import Array
 from gazeway.planning.planner import TURN_METRES, Route, steps_of
 
-_SPEED_BY_CLEARANCE = ((0.02, 0.05, 0.1, 0.22, 0.35), (0.08, 0.16, 0.29, 0.5, 1.5))
-_ENTRY_METRES, _NARROWER_BY, _ENTERING_SHARE = 0.25, 0.005, 0.8
+# Metres of clearance, and the m/s at which a follower keeps within them.
+_SPEED_BY_CLEARANCE = ((0.02, 0.035, 0.05, 0.1, 0.35), (0.06, 0.15, 0.28, 0.5, 1.5))
 _SLOWEST = 0.04
-BRAKING_SHARE = 0.65  # of the acceleration limit; the rest is for bends and corrections
+BRAKING_SHARE = 0.75  # of the acceleration limit; the rest is for bends and corrections
 
 
 class PacedRoute(NamedTuple):
@@ -35,12 +35,12 @@ def paced(route: Route, limits: Limits) -> PacedRoute:
     middles = progress[:-1] + strides / 2
     drive, turn = (np.interp(progress, middles, steps / strides) for steps in steps_of(route.poses))
     bend, twist = (np.gradient(gaussian_filter1d(values, 1.5, mode="nearest"), progress) for values in (drive, turn))
-    tight_speed = _speed_among_walls(progress, route.clearance)
+    tight_speed = np.minimum(speed_for(route.clearance), route.safe_pace)
     with np.errstate(divide="ignore"):
         limit = np.minimum.reduce([
             np.minimum(tight_speed, np.hypot(limits.speed, TURN_METRES * limits.turn_rate)),
             0.99 * np.where(drive > 0, limits.speed, limits.reverse_speed) / np.abs(drive),
-            0.92 * limits.turn_rate / np.abs(turn),
+            0.96 * limits.turn_rate / np.abs(turn),
             np.sqrt(0.9 * limits.side_acceleration / np.abs(drive * turn)),
             np.sqrt(0.55 * limits.acceleration / np.hypot(bend, 0.5 * twist)),
             np.cbrt(0.55 * limits.jerk / np.abs(np.gradient(bend, progress))),
@@ -49,15 +49,8 @@ def paced(route: Route, limits: Limits) -> PacedRoute:
     return PacedRoute(progress, drive, turn, limit, _seconds_left(progress, limit, limits))
 
 
-def _speed_among_walls(progress: Array, clearance: Array) -> Array:
-    """A failing wheel swings the front aside. Within a door that grazes, but just before it, it meets the jamb."""
-    soon = np.interp(progress[:, None] + np.linspace(0, _ENTRY_METRES, 11), progress, clearance).min(axis=1)
-    is_entering = soon < np.minimum(clearance - _NARROWER_BY, 0.1)
-    return speed_for(soon) * np.where(is_entering, _ENTERING_SHARE, 1.0)
-
-
 def _seconds_left(progress: Array, limit: Array, limits: Limits) -> Array:
-    gain = 2 * 0.5 * limits.acceleration * progress
+    gain = 2 * 0.6 * limits.acceleration * progress
     squared = np.r_[_SLOWEST, limit[1:-1], _SLOWEST] ** 2
     squared = np.minimum.accumulate(squared - gain) + gain
     squared = np.minimum.accumulate((squared + gain)[::-1])[::-1] - gain

@@ -11,7 +11,7 @@ from gazeway.chair import CYCLE, Chair
 from gazeway.control.follower import Leeway, Motion
 from gazeway.control.lag import Lag
 from gazeway.control.pace import BRAKING_SHARE, paced
-from gazeway.control.ramp import Ramp
+from gazeway.control.ramp import Ramp, stopping_distance
 from gazeway.geometry import Pose, Twist
 from gazeway.planning.planner import TURN_METRES, Route
 
@@ -19,7 +19,11 @@ _SETTLING_METRES = 0.35  # a sideways error fades over about this distance
 _RATE = 1.5  # per second, for errors along the route and in heading
 _CATCH_UP = 0.3
 _CLOSE_ENOUGH = 0.004
-_CREEP = 0.012
+_CREEP = 0.02
+_ACCELERATION_SHARE = 0.85  # of the limit; the rest is for bends and corrections
+_JERK_SHARE = 0.8  # likewise
+_PLANNED_JERK_SHARE = 0.6  # less than it can, so that a stop that it planned late can still be met
+_OVERRULED = 0.1  # m/s by which the last command fell short of the pace: something else is braking
 
 
 class PredictiveFollower:
@@ -28,9 +32,9 @@ class PredictiveFollower:
     def __init__(self, chair: Chair) -> None:
         self._limits = limits = chair.limits
         self._lag = Lag(chair.drive.longest_delay)
-        self._pace = Ramp(0.75 * limits.acceleration, 0.65 * limits.jerk)
-        self._braking = BRAKING_SHARE * limits.acceleration
-        self._lead = 0.8 * self._braking / (0.65 * limits.jerk)  # seconds lost in easing into the brake
+        self._pace = Ramp(_ACCELERATION_SHARE * limits.acceleration, _JERK_SHARE * limits.jerk)
+        self._braking, self._easing = BRAKING_SHARE * limits.acceleration, _PLANNED_JERK_SHARE * limits.jerk
+        self._lead = 0.7 * self._braking / self._easing  # seconds lost in easing into the brake
         self.progress = 0.0
         self.is_done = True
 
@@ -50,6 +54,9 @@ class PredictiveFollower:
         error = reference.step_to(pose)
         ahead_by = drive * error.x + TURN_METRES**2 * turn * error.theta
         self.is_done = self.is_done or self.progress + ahead_by >= end - _CLOSE_ENOUGH
+        granted = max(drive * motion.commanded.speed + TURN_METRES**2 * turn * motion.commanded.turn_rate, 0.0)
+        if granted < self._pace.speed - _OVERRULED:
+            self._pace.reset(granted)
         pace = max(self._pace.towards(0.0 if self.is_done else self._wanted_pace(leeway, end)), 0.0)
 
         _, drive, turn = self._at(self.progress + pace * CYCLE / 2)
@@ -75,6 +82,7 @@ class PredictiveFollower:
         ahead = slice(max(int(marks.searchsorted(self.progress)) - 1, 0), int(marks.searchsorted(horizon)) + 1)
         room = np.maximum(marks[ahead] - self.progress - lead, 0.0)
         allowed = math.sqrt((self._paced.limit[ahead] ** 2 + 2 * self._braking * room).min())
-        left, easing = max(min(end, leeway.progress) - self.progress, 0.0), self._braking * self._lead * 1.3
-        to_stop = math.sqrt(easing**2 + 2 * self._braking * left) - easing
+        left = min(end, leeway.progress) - self.progress
+        must_stop = stopping_distance(pace, self._pace.acceleration, self._braking, self._easing) + pace * CYCLE >= left
+        to_stop = 0.0 if must_stop else max(pace, (left * left * self._easing) ** (1 / 3))
         return min(allowed, leeway.speed, max(to_stop, _CREEP if leeway.progress >= end else 0.0))

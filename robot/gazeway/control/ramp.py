@@ -56,6 +56,18 @@ class Comfort:
         return Twist(self._speed.towards(wish.speed), self._turn_rate.towards(wish.turn_rate))
 
 
+def stopping_distance(speed: float, acceleration: float, deceleration: float, jerk: float) -> float:
+    """Of a stop that eases into its deceleration, holds it, and eases out of it."""
+    speed = max(speed, 0.0)
+    peak = max(min(deceleration, math.sqrt(jerk * speed + acceleration**2 / 2)), -acceleration, 1e-6)
+    easing_in, last_speed = (acceleration + peak) / jerk, peak**2 / (2 * jerk)
+    held_speed = speed + (acceleration**2 - peak**2) / (2 * jerk)
+    if held_speed < last_speed - 1e-9:  # it already brakes harder than it could ease out of at this jerk
+        return 2 * speed**2 / (3 * peak)
+    first = speed * easing_in + acceleration * easing_in**2 / 2 - jerk * easing_in**3 / 6
+    return first + (held_speed**2 - last_speed**2) / (2 * peak) + peak**3 / (6 * jerk**2)
+
+
 def stopping_time(twist: Twist, deceleration: float) -> float:
     return math.hypot(twist.speed, twist.turn_rate * _LEVER / 2) / deceleration
 

@@ -3,14 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Generic, TypeVar
+from copy import copy
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.compiled import kernel
 from gazeway.events import Event
-from gazeway.geometry import Array, Goal, Pose, wrap
+from gazeway.geometry import Array, Goal, Outline, Pose, wrap
 from gazeway.planning.footprint import ROOMY, clearances, footprint_of
 from gazeway.planning.obstacles import among
 from gazeway.planning.outline import MARGIN, OutlinePlanner
@@ -57,6 +58,15 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         space = among(self._space, obstacles, self._reach + ROOMY)
         return self._route(self._survey(space, obstacles), space.fine, lead_in, goal)
 
+    def way_out(self, start: Pose, obstacles: Array) -> Route | None:
+        return self._outline.way_out(start, obstacles)
+
+    def with_outline(self, outline: Outline) -> Self:
+        """The disc stays as it is: its safety ring is wider than a toe."""
+        grown = copy(self)
+        grown._outline, grown._footprint = self._outline.with_outline(outline), footprint_of(outline)
+        return grown
+
     def _route(self, roadmap: Roadmap, field: Field, lead_in: Array, goal: Goal) -> Route | None:
         start, at_start = Pose.of(lead_in[-1]), float(clearances(field, self._footprint, lead_in[:1])[0])
         if at_start < -0.02:
@@ -65,10 +75,11 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         def driven(waypoints: Array, heading: float, last_heading: float | None, backs_out: bool) -> Route | None:
             poses = turning_and_driving(waypoints, heading, last_heading, backs_out)
             clearance = clearances(field, self._footprint, poses)
-            return Route(poses, clearance) if clearance.min() >= min(MARGIN, at_start - 0.005) else None
+            fits = clearance.min() >= min(MARGIN, at_start - 0.005)
+            return self._outline.route_along(field, poses) if fits else None
 
         here, there = np.array(start[:2]), np.array(goal[:2], float)
-        lead = Route(lead_in, clearances(field, self._footprint, lead_in))
+        lead = self._outline.route_along(field, lead_in)
         if math.dist(here, there) < self._radius:
             hop = driven(np.array([here, there]), start.theta, goal.theta, _is_behind(start, there))
             if hop:

@@ -1,21 +1,26 @@
 """The planner for the chair's true outline: search, smooth, then check every pose."""
 
 import math
-from functools import cached_property
+from copy import copy
+from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 from scipy import ndimage
 
 from gazeway.chair import Chair
 from gazeway.events import Event
-from gazeway.geometry import Array, Goal, Pose, wrap
-from gazeway.planning.footprint import ROOMY, clearance_at, clearances, footprint_of
+from gazeway.geometry import Array, Goal, Outline, Pose, wrap
+from gazeway.planning.caution import Caution
+from gazeway.planning.escape import CLEAR, DEEPEST_OVERLAP, escape
+from gazeway.planning.footprint import ROOMY, Footprint, clearance_at, clearances, footprint_of
 from gazeway.planning.guide import TIGHT_END, Guide, advice_at, guide_to
 from gazeway.planning.obstacles import among
 from gazeway.planning.planner import Refusal, Route
 from gazeway.planning.search import FOUND, GAVE_UP, REVERSE_COST, Problem, search
 from gazeway.planning.smoothing import CAREFULLY, QUICKLY, smooth
 from gazeway.planning.space import Space, space_of
+from gazeway.world.distance import Field
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 
@@ -24,6 +29,7 @@ MARGIN = 0.02  # the least clearance of any route
 _SEARCH_MARGINS = (0.01, MARGIN + 0.003)
 _BUDGETS = (1 << 14, 1 << 17, 1 << 20)
 _ESCAPE_SLACK = 0.01  # leaving a wall swings the tail a little towards it
+_SEARCHED_FROM = 2 * MARGIN
 _OFFERED_CLEARANCE = 0.08
 _HEADINGS = np.array(sorted(np.linspace(-math.pi, math.pi, 64, endpoint=False), key=abs))
 _NO_POSES = np.empty((0, 3))
@@ -32,27 +38,60 @@ _UNFIT_CELLS = {UNKNOWN: Event.OFF_MAP, OCCUPIED: Event.OCCUPIED, KEEP_OUT: Even
 
 class OutlinePlanner:
     def __init__(self, plan: FloorPlan, chair: Chair) -> None:
-        self._grid = plan.grid
-        self._footprint = footprint_of(chair.outline)
+        self._grid, self._outline, self._caution = plan.grid, chair.outline, Caution(chair)
         self._space = space_of(plan.grid, self._footprint.radius)
         # Without a laser behind it, the chair reverses only where nothing else will do.
         self._reverse_costs = (REVERSE_COST,) if chair.sees_behind else (math.inf, REVERSE_COST)
 
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
         start, goal, space = Pose(*map(float, start)), _tidied(goal), self._space
-        if self._grid.at(start.x, start.y) != FREE or self._clearance(space, start) < -0.02:
+        if self._grid.at(start.x, start.y) != FREE or self._clearance(space, start) < -DEEPEST_OVERLAP:
             return Refusal(Event.START_BLOCKED)
         reason = self._why_unfit(space, goal)
-        if reason is None and (route := self._route(space, start, goal)):
+        if reason is None and (route := self._from_rest(space, start, goal, _BUDGETS)):
             return route
+        if reason is None and self._clearance(space, start) < 0 and self._way_out(space, start) is None:
+            return Refusal(Event.START_BLOCKED)
         return Refusal(reason or self._why_cut_off(start, goal), self._nearest_reachable(space, start, goal))
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
         space, goal = among(self._space, obstacles, self._footprint.radius + ROOMY), _tidied(goal)
-        least = -0.02 if len(lead_in) == 1 else MARGIN
+        least = -DEEPEST_OVERLAP if len(lead_in) == 1 else MARGIN
         if clearances(space.fine, self._footprint, lead_in).min() < least or self._why_unfit(space, goal):
             return None
+        if len(lead_in) == 1:
+            return self._from_rest(space, Pose.of(lead_in[0]), goal, _BUDGETS[:2])
         return self._route(space, Pose.of(lead_in[-1]), goal, _BUDGETS[:2], lead_in[:-1])
+
+    def way_out(self, start: Pose, obstacles: Array) -> Route | None:
+        return self._way_out(among(self._space, obstacles, self._footprint.radius + ROOMY), start)
+
+    def with_outline(self, outline: Outline) -> Self:
+        grown = copy(self)
+        grown._outline = outline
+        return grown
+
+    def route_along(self, field: Field, poses: Array) -> Route:
+        clearance = clearances(field, self._footprint, poses)
+        return Route(poses, clearance, self._caution.safe_pace(field, self._footprint, poses, clearance))
+
+    @property
+    def _footprint(self) -> Footprint:
+        return footprint_of(self._outline)
+
+    def _way_out(self, space: Space, start: Pose) -> Route | None:
+        poses = escape(space.fine, self._footprint, start)
+        return None if poses is None else self.route_along(space.fine, poses)
+
+    def _from_rest(self, space: Space, start: Pose, goal: Goal, budgets: tuple[int, ...]) -> Route | None:
+        """The search spends up to a centimetre of clearance on leaving, so a chair that has little to spare escapes."""
+        clearance = self._clearance(space, start)
+        searched = cache(lambda: self._route(space, start, goal, budgets))
+        if clearance >= CLEAR or (clearance >= _SEARCHED_FROM and searched()):
+            return searched()
+        way_out = self._way_out(space, start)
+        onward = way_out and self._route(space, way_out.end, goal, budgets)
+        return way_out.then(onward) if way_out and onward else searched()
 
     def _clearance(self, space: Space, pose: Pose) -> float:
         return clearance_at(space.fine, self._footprint, pose.x, pose.y, pose.theta)
@@ -93,7 +132,7 @@ class OutlinePlanner:
                     clearance = clearances(space.fine, self._footprint, poses)
                     near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < TIGHT_END
                     if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
-                        return Route(poses, clearance)
+                        return self.route_along(space.fine, poses)
         return None
 
     def _guide(self, space: Space, start: Pose, target: Goal) -> Guide:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from gazeway.events import Event
-from gazeway.geometry import Array, Goal, Pose
+from gazeway.geometry import Array, Goal, Outline, Pose
 
 # Along a route, a radian of turning counts as this many metres: both take about as long.
 TURN_METRES = 0.8
@@ -19,6 +19,13 @@ def steps_of(poses: Array) -> tuple[Array, Array]:
     change = np.diff(poses, axis=0)
     heading = poses[:-1, 2] + change[:, 2] / 2
     return change[:, 0] * np.cos(heading) + change[:, 1] * np.sin(heading), change[:, 2]
+
+
+def directions_of(poses: Array) -> tuple[Array, Array]:
+    """At each pose, the metres driven and the radians turned for a unit of progress."""
+    driven, turned = steps_of(poses) if len(poses) > 1 else np.zeros((2, 1))
+    strides, steps = np.hypot(driven, TURN_METRES * turned) + 1e-9, np.minimum(np.arange(len(poses)), len(driven) - 1)
+    return (driven / strides)[steps], (turned / strides)[steps]
 
 
 def progress_of(poses: Array) -> Array:
@@ -34,6 +41,7 @@ class Route:
 
     poses: Array  # (n, 3), the heading unwrapped
     clearance: Array  # metres from the outline to the nearest obstacle at each pose
+    safe_pace: Array  # the most progress in a second at each pose, for what could go wrong there
 
     @cached_property
     def progress(self) -> Array:
@@ -50,20 +58,17 @@ class Route:
     def index_at(self, progress: float) -> int:
         return min(int(self.progress.searchsorted(progress)), len(self.poses) - 1)
 
-    def up_to(self, index: int) -> "Route":
-        return Route(self.poses[: index + 1], self.clearance[: index + 1])
+    def part(self, poses: slice) -> "Route":
+        return Route(self.poses[poses], self.clearance[poses], self.safe_pace[poses])
 
-    def retraced(self, progress: float, length: float, start: Pose) -> "Route":
-        """The last stretch before `progress`, backwards, shifted to begin at `start`."""
-        first, last = self.progress.searchsorted([progress - length, progress], "right")
-        poses = self.poses[first:last][::-1]
-        return Route(poses - poses[0] + start, self.clearance[first:last][::-1])
+    def up_to(self, index: int) -> "Route":
+        return self.part(slice(index + 1))
 
     def then(self, other: "Route") -> "Route":
         """The other route begins where this one ends."""
         poses = np.vstack([self.poses, other.poses[1:]])
         poses[:, 2] = np.unwrap(poses[:, 2])
-        return Route(poses, np.r_[self.clearance, other.clearance[1:]])
+        return Route(poses, np.r_[self.clearance, other.clearance[1:]], np.r_[self.safe_pace, other.safe_pace[1:]])
 
 
 @dataclass(frozen=True)
@@ -78,3 +83,9 @@ class Planner(Protocol):
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
         """A route that sets out along the poses of `lead_in`, and keeps off obstacles (x, y, the room to leave)."""
+
+    def way_out(self, start: Pose, obstacles: Array) -> Route | None:
+        """A short way from a tight spot to one with room."""
+
+    def with_outline(self, outline: Outline) -> "Planner":
+        """The same planner, for a chair from which something sticks out. It must be quick."""

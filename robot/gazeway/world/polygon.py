@@ -20,3 +20,11 @@ def signed_distance(corners: Array, x: float, y: float) -> float:
             inside = not inside
         x0, y0 = x1, y1
     return -math.sqrt(nearest) if inside else math.sqrt(nearest)
+
+
+@inner_kernel
+def distance_and_normal(corners: Array, x: float, y: float) -> tuple[float, float, float]:
+    """The signed distance, and the direction in which it grows."""
+    distance, step = signed_distance(corners, x, y), 1e-4
+    along_x, along_y = signed_distance(corners, x + step, y), signed_distance(corners, x, y + step)
+    return distance, (along_x - distance) / step, (along_y - distance) / step
