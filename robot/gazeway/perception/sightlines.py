@@ -8,17 +8,17 @@ from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
 
-_BEARINGS = 720
-_PER_RADIAN = _BEARINGS / math.tau
+BEARINGS = 720
+PER_RADIAN = BEARINGS / math.tau
 _BEYOND = 0.05
 
 
 @kernel
 def sightlines(beams: Array) -> Array:
     """By bearing, how far the shortest beam went; infinite where there was none."""
-    lines = np.full(_BEARINGS, np.inf)
+    lines = np.full(BEARINGS, np.inf)
     for beam in range(len(beams)):
-        bearing = round(math.atan2(beams[beam, DY], beams[beam, DX]) * _PER_RADIAN) % _BEARINGS
+        bearing = round(math.atan2(beams[beam, DY], beams[beam, DX]) * PER_RADIAN) % BEARINGS
         lines[bearing] = min(lines[bearing], beams[beam, RANGE], beams[beam, REACH])
     return lines
 
@@ -26,11 +26,11 @@ def sightlines(beams: Array) -> Array:
 @inner_kernel
 def is_seen_through(lines: Array, dx: float, dy: float, half_width: float, spare_bearings: int) -> bool:
     """Every beam near the spot must pass it, and some on each side: a thin leg between two beams is still there."""
-    distance, middle = math.sqrt(dx * dx + dy * dy), round(math.atan2(dy, dx) * _PER_RADIAN)
-    half = int(half_width / max(distance, 0.1) * _PER_RADIAN) + spare_bearings
+    distance, middle = math.sqrt(dx * dx + dy * dy), round(math.atan2(dy, dx) * PER_RADIAN)
+    half = int(half_width / max(distance, 0.1) * PER_RADIAN) + spare_bearings
     least, left, right = math.inf, False, False
     for offset in range(-half, half + 1):
-        reached = lines[(middle + offset) % _BEARINGS]
+        reached = lines[(middle + offset) % BEARINGS]
         least = min(least, reached)
         left, right = left or (offset > 0 and reached < math.inf), right or (offset < 0 and reached < math.inf)
     return left and right and least > distance + _BEYOND

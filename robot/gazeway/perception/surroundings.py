@@ -13,7 +13,7 @@ from gazeway.perception.sightlines import were_empty
 from gazeway.perception.sonar_memory import SonarMemory
 from gazeway.perception.strangers import strangers_in
 from gazeway.perception.view import View, carried
-from gazeway.perception.walkers import Walker, WalkerTracker, moving_legs
+from gazeway.perception.walkers import Walker, WalkerTracker
 from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
@@ -32,7 +32,7 @@ class Surroundings(NamedTuple):
 class Watch:
     def __init__(self, grid: Grid) -> None:
         self._walls = walls_of(grid).field
-        self._memory, self._walkers = ObstacleMemory(), WalkerTracker()
+        self._memory, self._walkers = ObstacleMemory(), WalkerTracker(self._walls)
         self._sonars = SonarMemory(self._walls)
         self._recent: deque[View] = deque()
         self._surroundings = Surroundings()
@@ -42,6 +42,7 @@ class Watch:
         if pose is None:
             self._memory.clear()
             self._sonars.clear()
+            self._walkers.clear()
             self._recent.clear()
             self._surroundings = Surroundings()
             return self._surroundings
@@ -50,15 +51,16 @@ class Watch:
             for echo in percept.echoes:
                 self._sonars.update(echo, odometry_frame)
             self._surroundings = Surroundings(self._sonars.obstacles)
-        legs, stirring = [], []
+        stirring = []
         for view in percept.new_views:
-            beams = carried(view.beams, odometry_frame.then(view.odometry)[:])
+            viewpoint = odometry_frame.then(view.odometry)
+            beams = carried(view.beams, viewpoint[:])
             strangers = strangers_in(self._walls, beams)
             has_stirred = self._stirred(view, strangers, odometry_frame)
-            legs += moving_legs(strangers, self._memory.update(beams, strangers, has_stirred, view.t))
+            self._memory.update(beams, strangers, has_stirred, view.t)
+            self._walkers.update(view, viewpoint, strangers)
             stirring.append(strangers[has_stirred, :2])
         if stirring:
-            self._walkers.update(legs, percept.view.t)
             obstacles, seen_at, visitors = self._memory.recall()
             self._surroundings = Surroundings(obstacles, (), np.concatenate(stirring), visitors, seen_at)
         return self._surroundings._replace(walkers=self._walkers.at(percept.t))

@@ -1,71 +1,98 @@
-"""People on the move: legs that do not stand still, paired up and followed from scan to scan."""
+"""The people tracker: a Kalman filter for each person, begun and confirmed by evidence of motion.
+
+After Leigh, Pineau, Olmedo and Zhang, "Person tracking and following with 2D laser scanners" (2015), with free space
+in place of their trained leg classifier.
+"""
 
 from collections import deque
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from gazeway.geometry import Array
-from gazeway.perception.strangers import SHAPE, STOUT, SURFACE
+from gazeway.geometry import Array, Pose
+from gazeway.perception.legs import Leg, LegScan
+from gazeway.perception.person_track import PersonTrack
+from gazeway.perception.scan_history import UNECHOED, ScanHistory
+from gazeway.perception.view import View
+from gazeway.world.distance import Field
 
 BODY_RADIUS = 0.25
-_STRIDE = 0.5  # legs this close belong together
-_GATE = 0.55
-_REMEMBERED_SECONDS, _HIDDEN_SECONDS = 0.65, 0.35
-_FASTEST = 2.0
+_OWN_SPACE = 0.5  # m round a body, in which a stray leg begins no other track
+_SAME_PERSON = 0.3  # m between two tracks
+_LOOKS_BACK = 0.28  # s: a new track begins with the scans that showed it before its motion did
 
 
 class Walker(NamedTuple):
-    position: complex
+    position: complex  # of the body's middle
     velocity: complex
-
-
-def moving_legs(strangers: Array, is_standing: Array) -> list[complex]:
-    on_legs = strangers[:, SHAPE] >= STOUT
-    if not (on_legs & ~is_standing).any():
-        return []
-    legs = strangers[on_legs, SURFACE].astype(int)
-    counts, x, y, standing = (
-        np.bincount(legs, weights) for weights in (None, *strangers[on_legs, :2].T, is_standing[on_legs])
-    )
-    is_moving = standing < 0.5 * counts
-    return ((x + 1j * y)[is_moving] / counts[is_moving]).tolist()
+    speed_uncertainty: float = 0.0  # m/s, one sigma
 
 
 class WalkerTracker:
-    def __init__(self) -> None:
-        self._trails: list[deque[tuple[float, complex]]] = []
+    def __init__(self, walls: Field) -> None:
+        self._walls = walls
+        self._histories: dict[str, ScanHistory] = {}
+        self._tracks: list[PersonTrack] = []
+        self._recent: deque[tuple[LegScan, set[Leg]]] = deque()  # each with the legs that tracks took
 
-    def update(self, legs: Sequence[complex], t: float) -> None:
-        unclaimed = [trail for trail in self._trails if t - trail[-1][0] < _HIDDEN_SECONDS]
-        self._trails = list(unclaimed)
-        for body in _bodies(legs):
-            misses = [abs(_walker(trail, t).position - body) for trail in unclaimed]
-            if misses and min(misses) < _GATE:
-                trail = unclaimed.pop(misses.index(min(misses)))
-            else:
-                self._trails.append(trail := deque())
-            trail.append((t, body))
-            while t - trail[0][0] > _REMEMBERED_SECONDS:
-                trail.popleft()
+    def clear(self) -> None:
+        self._histories.clear()
+        self._tracks.clear()
+        self._recent.clear()
+
+    def update(self, view: View, pose: Pose, strangers: Array) -> None:
+        """Takes one laser's view, the chair's pose at its moment, and its unmapped echoes in the map's frame."""
+        if len(view.beams) == 0:
+            return
+        if view.sensor not in self._histories:
+            self._histories[view.sensor] = ScanHistory()
+        scan = LegScan(view, pose, strangers, self._walls, self._histories[view.sensor])
+        while self._recent and abs(scan.t - self._recent[0][0].t) > _LOOKS_BACK:
+            self._recent.popleft()
+        self._tracks = [track for track in self._tracks if not track.is_lost(scan.t)]
+        taken = self._associate(scan) if self._tracks else set()
+        self._recent.append((scan, taken))
+        if scan.shows_motion:
+            for leg in scan.legs:
+                if leg.evidence >= UNECHOED and leg not in taken and self._is_alone(leg.position):
+                    self._begin_track(leg)
+        self._drop_doubles()
 
     def at(self, t: float) -> tuple[Walker, ...]:
-        return tuple(_walker(trail, t) for trail in self._trails if t - trail[-1][0] < _HIDDEN_SECONDS + 0.15)
+        gaits = [track.gait for track in self._tracks if track.is_confirmed and not track.is_lost(t)]
+        return tuple(
+            Walker(gait.position + gait.velocity * (t - gait.t), gait.velocity, gait.speed_uncertainty)
+            for gait in gaits
+        )
 
+    def _associate(self, scan: LegScan) -> set[Leg]:
+        """Confirmed tracks choose first, and of those the one whose legs fit best."""
+        taken: set[Leg] = set()
+        for track in self._tracks:
+            track.gait.predict(scan.t)
+        bids = [(track, *track.best_claim(scan.legs)) for track in self._tracks]
+        for track, _, claim in sorted(bids, key=lambda bid: (not bid[0].is_confirmed, bid[1])):
+            if any(leg in taken for _, leg in claim):
+                _, claim = track.best_claim([leg for leg in scan.legs if leg not in taken])
+            if claim:
+                track.take(claim, scan)
+                taken.update(leg for _, leg in claim)
+        return taken
 
-def _bodies(legs: Sequence[complex]) -> list[complex]:
-    groups: list[list[complex]] = []
-    for leg in legs:
-        group = next((group for group in groups if abs(group[0] - leg) < _STRIDE), None)
-        if group is None:
-            groups.append(group := [])
-        group.append(leg)
-    return [sum(group) / len(group) for group in groups]
+    def _is_alone(self, spot: complex) -> bool:
+        return all(abs(track.gait.position - spot) > _OWN_SPACE for track in self._tracks)
 
+    def _begin_track(self, leg: Leg) -> None:
+        track = PersonTrack(leg.position, self._recent[0][0].t)
+        for scan, taken in self._recent:
+            track.gait.predict(scan.t)
+            _, claim = track.best_claim([other for other in scan.legs if other not in taken])
+            if claim:
+                track.take(claim, scan)
+                taken.update(other for _, other in claim)
+        self._tracks.append(track)
 
-def _walker(trail: deque[tuple[float, complex]], t: float) -> Walker:
-    (first_t, first), (last_t, last) = trail[0], trail[-1]
-    velocity = (last - first) / max(last_t - first_t, 0.15)
-    velocity /= max(1.0, abs(velocity) / _FASTEST)
-    return Walker(last + velocity * (t - last_t), velocity)
+    def _drop_doubles(self) -> None:
+        kept: list[PersonTrack] = []
+        for track in sorted(self._tracks, key=lambda track: not track.is_confirmed):
+            if all(abs(track.gait.position - other.gait.position) > _SAME_PERSON for other in kept):
+                kept.append(track)
+        self._tracks = kept

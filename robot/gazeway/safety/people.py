@@ -22,7 +22,7 @@ def is_anyone_too_close(corners: Array, surroundings: Surroundings, pose: Pose, 
         or any(
             _least_gap(corners, (position - complex(pose.x, pose.y)) * to_chair, velocity * to_chair - twist.speed)
             < BODY_RADIUS + _LEAST_GAP
-            for position, velocity in surroundings.walkers
+            for position, velocity, _ in surroundings.walkers
         )
     )
 

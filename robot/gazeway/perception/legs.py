@@ -1,0 +1,93 @@
+"""Leg detection: clusters of unmapped echoes no wider than two legs, each with the evidence that it has moved."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, kernel
+from gazeway.geometry import Array, Pose
+from gazeway.perception.scan_history import UNECHOED, UNSEEN, ScanHistory
+from gazeway.perception.view import View, X, Y
+from gazeway.world.distance import Field, slope_at
+
+_WIDTH, _ECHOES = 2, 3  # the columns after the x and y of a cluster
+
+_GAP = 0.09  # m: bridges the lost beams of dark trousers
+_GAP_PER_METRE = 0.01  # about one step between beams
+_THINNEST = 0.025  # m between a leg's outermost echoes; mixed pixels come singly
+_WIDEST = 0.5  # m: two legs that touch in mid-stride, or a skirt
+_SURFACE_TO_AXIS = 0.045  # m by which the echoes from a shin of 6 cm radius lie before its axis, on average
+
+
+class Leg(NamedTuple):
+    """Or two, if they are too close to tell apart."""
+
+    position: complex
+    width: float
+    evidence: int  # of motion, as `scan_history` grades it
+
+
+class LegScan:
+    """What may be legs in one scan, in the map's frame."""
+
+    def __init__(self, view: View, pose: Pose, strangers: Array, walls: Field, history: ScanHistory) -> None:
+        self.t, self.sensor, self.pose = view.t, view.sensor, pose
+        self.laser = complex(*pose.then(Pose(view.beams[0, X], view.beams[0, Y]))[:2])
+        self._clusters = _clusters(strangers, self.laser)
+        self._evidence = history.judge(self._clusters, view, pose)
+        self.shows_motion = _discount_artefacts(self._clusters, self._evidence, self.laser, walls)
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        legs = []
+        for (x, y, width, _), evidence in zip(self._clusters.tolist(), self._evidence.tolist(), strict=True):
+            sightline = complex(x, y) - self.laser
+            legs.append(Leg(complex(x, y) + _SURFACE_TO_AXIS * sightline / (abs(sightline) or 1), width, evidence))
+        return legs
+
+
+@kernel
+def _clusters(points: Array, laser: complex) -> Array:
+    """Rows of x, y, _WIDTH across the beams and _ECHOES, from points in the order of their beams."""
+    clusters, count, first = np.empty((len(points), 4)), 0, 0
+    for end in range(1, len(points) + 1):
+        last = complex(points[end - 1, 0], points[end - 1, 1])
+        gap = _GAP + _GAP_PER_METRE * abs(last - laser)
+        if end < len(points) and abs(complex(points[end, 0], points[end, 1]) - last) < gap:
+            continue
+        chord, mean = last - complex(points[first, 0], points[first, 1]), 0j
+        for point in range(first, end):
+            mean += complex(points[point, 0], points[point, 1]) / (end - first)
+        if abs(chord) < _WIDEST:
+            clusters[count, 0], clusters[count, 1], clusters[count, _ECHOES] = mean.real, mean.imag, end - first
+            clusters[count, _WIDTH] = abs((chord * (mean - laser).conjugate()).imag) / abs(mean - laser)
+            count += 1
+        first = end
+    return clusters[:count]
+
+
+@kernel
+def _discount_artefacts(clusters: Array, evidence: Array, laser: complex, walls: Field) -> bool:
+    """Stray echoes and images in mirrors prove no motion. Returns whether anything else does."""
+    shows_motion = False
+    for cluster in range(len(clusters)):
+        if evidence[cluster] >= UNECHOED:
+            spot = complex(clusters[cluster, 0], clusters[cluster, 1])
+            if clusters[cluster, _WIDTH] < _THINNEST or _is_behind_a_wall(walls, laser, spot):
+                evidence[cluster] = UNSEEN
+            else:
+                shows_motion = True
+    return shows_motion
+
+
+@inner_kernel
+def _is_behind_a_wall(walls: Field, laser: complex, spot: complex) -> bool:
+    length, along = abs(spot - laser), 0.0
+    while along < length:
+        point = laser + (spot - laser) * along / length
+        clearance = slope_at(walls, point.real, point.imag)[0]
+        if clearance < 0.3 * walls.spacing:
+            return True
+        along += max(clearance - walls.spacing, walls.spacing / 2)
+    return False

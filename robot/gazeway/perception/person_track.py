@@ -1,0 +1,119 @@
+"""One person's track: which legs are theirs, and whether they have proved to be a person at all."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from itertools import permutations
+
+from gazeway.geometry import Pose
+from gazeway.perception.gait import BOTH, LEFT, RIGHT, GaitFilter
+from gazeway.perception.legs import Leg, LegScan
+from gazeway.perception.scan_history import ARRIVED, RECEDED, STANDING, UNECHOED
+
+Claim = tuple[tuple[int, Leg], ...]  # which of LEFT, RIGHT and BOTH each leg is taken for
+
+_REACH = 0.75  # m from the expected body to a leg
+_LONGEST_STRIDE = 0.85  # m between two legs
+_WIDEST_LEG = 0.19  # m
+_CLUTTER_COST = 3.0  # of leaving a moving leg unexplained: one such in 20 m2
+_STILL_CLUTTER_COST = 0.5  # of leaving any other
+_SAME_SPOT = 0.12  # m: a standing leg, seen from another side
+_TRAIL_SECONDS = 1.5
+_LEAST_SIGHTINGS = 3
+_LEAST_ARRIVALS = 2
+_LEAST_WAY = 0.12  # m
+_LEAST_WAY_PER_METRE = 0.02
+_LEAST_OWN_WAY = 0.06  # m, apart from what the chair's motion explains
+_DOUBTFUL_SIGHTINGS = 3
+_DOUBTFUL_WAY = 0.3  # m
+_DOUBTFUL_SPEED = 0.6  # m/s: faster than a glint on dark furniture, which keeps pace with the chair
+_FASTEST = 2.5  # m/s
+_TENTATIVE_SECONDS = 0.3  # out of sight
+_HIDDEN_SECONDS = 0.6
+_PAUSE_SECONDS = 30.0  # after which someone who stands is left to the obstacle memory
+
+
+class PersonTrack:
+    def __init__(self, near: complex, t: float) -> None:
+        self.gait = GaitFilter(near, t)
+        self.is_confirmed = False
+        self.seen_at = self._moved_at = t
+        self._footprints: list[complex] = []  # where legs last came to
+        self._trail: deque[tuple[LegScan, list[Leg]]] = deque()  # until it is confirmed
+
+    def is_lost(self, t: float) -> bool:
+        hidden_for = _HIDDEN_SECONDS if self.is_confirmed else _TENTATIVE_SECONDS
+        return abs(t - self.seen_at) > hidden_for or t - self._moved_at > _PAUSE_SECONDS
+
+    def best_claim(self, legs: Sequence[Leg]) -> tuple[float, Claim]:
+        """The likeliest reading of the legs, and its cost, which is zero for claiming none."""
+        body, expected = self.gait.position, self.gait.expected()
+        near = [leg for leg in legs if abs(leg.position - body) < _REACH and self._may_own(leg)]
+        claims: list[tuple[float, Claim]] = [(0.0, ())]
+        for leg in near:
+            for part in (BOTH,) if leg.width > _WIDEST_LEG else (LEFT, RIGHT):
+                claims.append((expected.cost(part, leg.position) - self._worth(leg), ((part, leg),)))
+        for left, right in permutations(near, 2):
+            if abs(left.position - right.position) < _LONGEST_STRIDE:
+                cost = expected.cost(LEFT, left.position)
+                cost += expected.cost_of_right_given_left(right.position, left.position)
+                claims.append((cost - self._worth(left) - self._worth(right), ((LEFT, left), (RIGHT, right))))
+        return min(claims, key=lambda claim: claim[0])
+
+    def take(self, claim: Claim, scan: LegScan) -> None:
+        self.gait.correct([(part, leg.position) for part, leg in claim])
+        legs, self.seen_at = [leg for _, leg in claim], max(self.seen_at, scan.t)
+        for leg in legs:
+            if leg.evidence >= UNECHOED:
+                self._moved_at = scan.t
+            if leg.evidence >= UNECHOED or self._is_on_a_footprint(leg):
+                others = [spot for spot in self._footprints if abs(spot - leg.position) > _SAME_SPOT]
+                self._footprints = [*others[-2:], leg.position]
+        if not self.is_confirmed:
+            self._trail.append((scan, legs))
+            while scan.t - self._trail[0][0].t > _TRAIL_SECONDS:
+                self._trail.popleft()
+            self.is_confirmed = self._has_walked()
+        if self.is_confirmed:
+            self._trail.clear()
+
+    def _may_own(self, leg: Leg) -> bool:
+        """What stood there before they came is furniture."""
+        return leg.evidence != STANDING or self._is_on_a_footprint(leg)
+
+    def _is_on_a_footprint(self, leg: Leg) -> bool:
+        return any(abs(spot - leg.position) < _SAME_SPOT for spot in self._footprints)
+
+    def _worth(self, leg: Leg) -> float:
+        return _CLUTTER_COST if leg.evidence >= UNECHOED or self._is_on_a_footprint(leg) else _STILL_CLUTTER_COST
+
+    def _has_walked(self) -> bool:
+        scan, legs = self._trail[-1]
+        sightings = [sighting for sighting in self._trail if sighting[0].sensor == scan.sensor]
+        speed = abs(self.gait.velocity)
+        if len(sightings) < _LEAST_SIGHTINGS or speed > _FASTEST:
+            return False
+        first, first_legs = sightings[0]
+        way = max((_way_of(leg, scan, first, first_legs) for leg in legs if leg.evidence >= UNECHOED), default=0.0)
+        evidence = [max(leg.evidence for leg in seen) for _, seen in self._trail]
+        if evidence.count(ARRIVED) + evidence.count(RECEDED) / 2 >= _LEAST_ARRIVALS:
+            return way > _LEAST_WAY + _LEAST_WAY_PER_METRE * abs(legs[0].position - scan.laser)
+        is_walking = way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
+        return is_walking and sum(grade >= UNECHOED for grade in evidence) >= _DOUBTFUL_SIGHTINGS
+
+
+def _way_of(leg: Leg, scan: LegScan, earlier: LegScan, earlier_legs: Sequence[Leg]) -> float:
+    """How far a leg has come since an earlier scan; zero if the chair's own motion explains it.
+
+    A toe or a blanket rides along with the chair. A glint slides over glass, staying where the beam meets it squarely.
+    """
+    sightline = leg.position - scan.laser
+    direction = sightline / abs(sightline)
+    glint = leg.position - 1j * direction * ((scan.laser - earlier.laser) / direction).imag
+    riding = complex(*earlier.pose.then(scan.pose.step_to(Pose(leg.position.real, leg.position.imag)))[:2])
+    way = math.inf
+    for other in earlier_legs:
+        if min(abs(other.position - glint), abs(other.position - riding)) < _LEAST_OWN_WAY:
+            return 0.0
+        way = min(way, abs(other.position - leg.position))
+    return way
