@@ -60,6 +60,7 @@ class Report:
             "contact": result.contact,
             "walked_into": result.walked_into,
             "full_brakings": result.full_brakings,
+            "jolts": result.jolts,
             "least_clearance_m": round(result.least_clearance, 4),
             "position_error_m": round(result.position_error, 4),
             "heading_error_rad": round(result.heading_error, 4),
@@ -75,7 +76,8 @@ class Report:
     def finish(self) -> str:
         arrived = sum(trip["outcome"] == Event.ARRIVED.code for trip in self._trips)
         contacts = sum(trip["contact"] for trip in self._trips)
-        summary = {"simulated": True, "arrived": arrived, "contacts": contacts, "trips": self._trips}
+        jolts = sum(trip["jolts"] for trip in self._trips)
+        summary = {"simulated": True, "arrived": arrived, "contacts": contacts, "jolts": jolts, "trips": self._trips}
         (self._folder / "summary.json").write_text(json.dumps(summary, indent=1) + "\n")
         line = f"{arrived} of {len(self._trips)} simulated trips arrived, {contacts} with contact."
         self._plot.save(self._folder / "trips.png", line)

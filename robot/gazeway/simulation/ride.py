@@ -82,8 +82,9 @@ class TripResult:
     position_error: float
     heading_error: float
     contact: bool
-    walked_into: int  # times that someone walked into a chair that was still or already braking in full
+    walked_into: int  # touches that began while the chair itself was not closing the gap
     full_brakings: int
+    jolts: int
 
 
 def start_ride(
@@ -125,4 +126,5 @@ def simulate_trip(
         contacts.least_gap == 0 or contacts.hit_someone,
         contacts.walked_into,
         contacts.full_brakings,
+        contacts.jolts,
     )

@@ -1,5 +1,6 @@
 """What is truly there: the map's occupied cells, the objects and people that it lacks, and the chair among them."""
 
+import cmath
 import math
 from collections.abc import Iterable
 
@@ -16,6 +17,7 @@ from gazeway.world.polygon import signed_distance
 from gazeway.world.rays import RayMap, cast_fan, ray_map
 
 _WIDEST_GAP = 0.3
+_INSTANT = 1e-4  # seconds
 _ROOM_TO_APPEAR = 0.35  # no door closes on a moving chair, and no box lands on it
 
 
@@ -31,6 +33,7 @@ class World:
         self._grid, self._rays, self._corners = grid, ray_map(grid), corners
         self._radius = float(np.hypot(*corners.T).max())
         self.chair_pose = self._last_pose = chair_pose
+        self.twist = Twist()  # the chair's true motion
         self.turned = 0.0  # by driving; being carried off leaves no trace
         self.clear()
 
@@ -53,6 +56,7 @@ class World:
 
     def move_chair(self, twist: Twist, seconds: float) -> None:
         self.chair_pose, self.turned = self.chair_pose.driven(twist, seconds), self.turned + twist.turn_rate * seconds
+        self.twist = twist
 
     def advance(self, now: float, seconds: float) -> None:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
@@ -72,15 +76,24 @@ class World:
             shorten(ranges, sensor.x, sensor.y, headings, self._edges, legs.reshape(-1, 3), max_range)
         return ranges
 
-    def gap(self) -> float:
-        """Between the chair and the nearest wall or object, up to 30 cm; zero is contact."""
-        gap, here = _gap_to_cells(self._rays, self.chair_pose.carry(self._corners)), complex(*self.chair_pose[:2])
+    def gap(self, widest: float = _WIDEST_GAP) -> float:
+        """Between the chair and the nearest wall or object, up to `widest` and 30 cm; zero is contact."""
+        gap = _gap_to_cells(self._rays, self.chair_pose.carry(self._corners), min(widest, _WIDEST_GAP))
+        here = complex(*self.chair_pose[:2])
         near = (thing for thing in self._things if abs(thing.centre - here) < thing.radius + self._radius + gap)
         return min([gap, *map(self._gap_to, near)])
 
     def gap_to_person(self, position: complex) -> float:
-        x, y, _ = self.chair_pose.step_to(Pose(position.real, position.imag))
-        return signed_distance(self._corners, x, y) - BODY_RADIUS
+        return self._distance(self.chair_pose, position) - BODY_RADIUS
+
+    def closing_speed(self, position: complex) -> float:
+        """How fast the nearest point of the chair's outline truly moves towards a spot."""
+        soon = self.chair_pose.driven(self.twist, _INSTANT)
+        return (self._distance(self.chair_pose, position) - self._distance(soon, position)) / _INSTANT
+
+    def _distance(self, chair: Pose, position: complex) -> float:
+        spot = (position - complex(chair.x, chair.y)) * cmath.rect(1, -chair.theta)
+        return signed_distance(self._corners, spot.real, spot.imag)
 
     def _gap_to(self, thing: _Thing) -> float:
         return float(shapely.distance(thing.shape, shapely.polygons(self.chair_pose.carry(self._corners))))
@@ -91,8 +104,8 @@ class World:
 
 
 @kernel
-def _gap_to_cells(rays: RayMap, outline: Array) -> float:
-    size, gap = rays.resolution, _WIDEST_GAP
+def _gap_to_cells(rays: RayMap, outline: Array, widest: float) -> float:
+    size, gap = rays.resolution, widest
     left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
     for corner in range(len(outline)):
         left, right = min(left, outline[corner, 0] - rays.x - gap), max(right, outline[corner, 0] - rays.x + gap)
