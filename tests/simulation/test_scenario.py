@@ -44,7 +44,9 @@ def test_a_bad_scenario_names_the_cause(tmp_path, text, cause):
     [
         (0.3, {"objects": [{"at": (3, 2), "radius": 0.01}]}, (True, False, 0)),
         (0.3, {"people": [{"path": [(3, 2)]}]}, (False, True, 0)),
-        (0.1, {"people": [{"path": [(1.5, 3.5), (1.5, 0.5)], "gives_way": False}]}, (False, True, 0)),
+        (0.1, {"people": [{"path": [(1.5, 3.5), (1.5, 0.5)], "gives_way": False}]}, (False, False, 1)),
+        (0.1, {"people": [{"path": [(3.5, 2), (1.5, 2)], "gives_way": False}]}, (False, True, 0)),
+        (0.04, {"people": [{"path": [(2.35, 2)]}]}, (False, False, 1)),
         (0.0, {"people": [{"path": [(1.5, 3.5), (1.5, 0.5)], "gives_way": False}]}, (False, False, 1)),
         (0.0, {"people": [{"path": [(1.5, 3.5), (1.5, 0.5)]}]}, (False, False, 0)),
     ],

@@ -1,12 +1,16 @@
-"""A laser scanner with noise and lost beams, whose scans arrive a cycle late."""
+"""A laser scanner with noise and lost beams, whose sweep takes time and arrives a cycle late."""
+
+import math
 
 import numpy as np
 
 from gazeway.chair import CYCLE
+from gazeway.compiled import kernel
 from gazeway.geometry import Array
 from gazeway.perception.readings import Reading, Scan
 from gazeway.sensors import Laser
 from gazeway.simulation.faults import Faults
+from gazeway.simulation.optics import fan_of
 from gazeway.simulation.reflectors import SimulatedReflectors
 from gazeway.simulation.world import World
 
@@ -14,10 +18,17 @@ _LOST_SHARE = 0.02
 
 
 def noisy(ranges: Array, laser: Laser, random: np.random.Generator) -> Array:
-    noise = laser.noise + laser.noise_per_metre * np.minimum(ranges, laser.max_range)
-    ranges = ranges + noise * random.standard_normal(len(ranges))
-    ranges[random.random(len(ranges)) < _LOST_SHARE] = np.nan
-    return ranges
+    errors, luck = random.standard_normal(len(ranges)), random.random(len(ranges))
+    return _with_noise(ranges, laser.noise, laser.noise_per_metre, errors, luck)
+
+
+@kernel
+def _with_noise(ranges: Array, noise: float, noise_per_metre: float, errors: Array, luck: Array) -> Array:
+    measured = np.empty(len(ranges))
+    for beam in range(len(ranges)):
+        error = (noise + noise_per_metre * ranges[beam]) * errors[beam] if ranges[beam] < math.inf else 0.0
+        measured[beam] = math.nan if luck[beam] < _LOST_SHARE else ranges[beam] + error
+    return measured
 
 
 class SimulatedLaser:
@@ -27,6 +38,8 @@ class SimulatedLaser:
         self._laser, self._angles, self._world, self._random = laser, laser.angles, world, random
         self._reflectors, self._faults = reflectors, faults
         self._bias = laser.systematic_error and laser.systematic_error * random.uniform(-1, 1)
+        turned = np.abs(self._angles - self._angles[-1])
+        self._ages, self._fan = turned / math.tau / laser.rate, fan_of(self._angles, turned / turned[0])
         self._due = 0.0
         self._last_ranges: Array | None = None
         self._in_transit: list[Reading] = []
@@ -40,14 +53,16 @@ class SimulatedLaser:
 
     def _scan(self, now: float) -> Scan:
         laser, angles, random = self._laser, self._angles, self._random
-        pose, intensities = self._world.chair_pose.then(laser.mounting), None
-        ranges = self._world.ranges(pose, angles, laser.max_range)
+        world, mounting, intensities = self._world, laser.mounting, None
+        first, last = world.chair_pose_before(float(self._ages[0])).then(mounting), world.chair_pose.then(mounting)
+        ranges = world.echoes(first, last, self._fan, laser.max_range, random)
         if laser.reflector_intensity:
-            shares = self._reflectors.shine(pose, angles, ranges, laser.max_range, random)
+            shares = self._reflectors.shine(last, angles, ranges, laser.max_range, random, first)
             intensities = laser.reflector_intensity * shares
-        ranges = noisy(ranges, laser, random) + self._bias
-        self._last_ranges = self._spoilt(ranges)
-        return Scan(now, laser.name, laser.mounting, angles, self._last_ranges, laser.max_range, intensities)
+        self._last_ranges = ranges = self._spoilt(noisy(ranges, laser, random) + self._bias)
+        if not laser.no_echo_is_free:
+            ranges[ranges == np.inf] = np.nan
+        return Scan(now, laser.name, mounting, angles, ranges, laser.max_range, intensities, self._ages)
 
     def _spoilt(self, ranges: Array) -> Array:
         has, name = self._faults.has, self._laser.name

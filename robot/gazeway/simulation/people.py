@@ -2,9 +2,9 @@
 
 import cmath
 import math
+from bisect import bisect_right
 from collections.abc import Callable
-
-import numpy as np
+from itertools import accumulate, pairwise
 
 from gazeway.simulation.scenario import Person
 
@@ -17,9 +17,9 @@ _YIELD_AFTER = 1.5
 
 class SimulatedPerson:
     def __init__(self, person: Person, now: float) -> None:
-        self._person = person
-        self._path = np.array([complex(*point) for point in person.path])
-        self._marks = np.r_[0, np.abs(np.diff(self._path)).cumsum()]
+        self._person, self.trousers = person, person.trousers
+        self._path = [complex(*point) for point in person.path]
+        self._marks = [0.0, *accumulate(abs(end - start) for start, end in pairwise(self._path))]
         self._along, self._direction, self._walked = 0.0, 1.0, 0.0
         self._rests_until, self._held_for = now + person.starts, 0.0
         self._turned_back_at = -math.inf  # by the metres walked
@@ -61,7 +61,10 @@ class SimulatedPerson:
         self.speed, self._direction, self._held_for, self._rests_until = 0.0, -self._direction, 0.0, when
 
     def _at(self, along: float) -> complex:
-        return complex(np.interp(along, self._marks, self._path))
+        marks, path, end = self._marks, self._path, bisect_right(self._marks, along)
+        if end in (0, len(path)):
+            return path[-1 if end else 0]
+        return path[end - 1] + (path[end] - path[end - 1]) * (along - marks[end - 1]) / (marks[end] - marks[end - 1])
 
     def _heading(self) -> complex:
         chord = self._at(self._along + 0.2) - self._at(self._along - 0.2)

@@ -19,10 +19,18 @@ class SimulatedReflectors:
         mapped = np.array([(reflector.x, reflector.y) for reflector in reflectors], float).reshape(-1, 2)
         self._points = mapped + _SURVEY_ERROR * random.standard_normal(mapped.shape)
 
-    def shine(self, laser: Pose, angles: Array, ranges: Array, max_range: float, random: np.random.Generator) -> Array:
-        """Each beam's share of a reflector's intensity. A beam that meets one gets its range."""
+    def shine(
+        self, laser: Pose, angles: Array, ranges: Array, max_range: float, random: np.random.Generator, first: Pose
+    ) -> Array:
+        """Each beam's share of a reflector's intensity. A beam that meets one gets its range.
+
+        The laser was at `first` for the first beam.
+        """
         shares = _WALL_SHARE + _NOISE_SHARE * random.standard_normal(len(angles))
         points = laser.inverse().carry(self._points)
+        if first != laser:
+            lateness = np.clip((np.arctan2(points[:, 1], points[:, 0]) - angles[-1]) / (angles[0] - angles[-1]), 0, 1)
+            points += lateness[:, None] * (first.inverse().carry(self._points) - points)
         distances, bearings = np.hypot(*points.T), np.arctan2(points[:, 1], points[:, 0])
         for distance, bearing in zip(distances[distances < max_range], bearings[distances < max_range], strict=True):
             spot = _SPOT + _SPOT_PER_METRE * distance

@@ -17,6 +17,8 @@ MOST_OF_A_KIND = 200
 
 Seconds = Annotated[float, Field(ge=0, le=1e6)]
 Box = tuple[Coordinate, Coordinate, Coordinate, Coordinate]
+Trousers = Literal["matt", "dark", "black"]
+Surface = Literal["matt", "dark", "black", "glass"]
 FaultKind = Literal[
     "laser_silent",
     "laser_frozen",
@@ -58,6 +60,7 @@ class Object(Settings):
     corners: tuple[Point, ...] | None = Field(None, min_length=3, max_length=64)
     at: Point | None = None
     radius: float = Field(0.2, ge=0.005, le=5)
+    surface: Surface = "matt"
     appears: Seconds = 0
     vanishes: Seconds | None = None
 
@@ -80,6 +83,7 @@ class Object(Settings):
 
 class Door(Settings):
     box: Box
+    surface: Surface = "matt"
     closes: Seconds = 0
     opens: Seconds | None = None
 
@@ -100,6 +104,7 @@ class Person(Settings):
     starts: Seconds = 0
     to_and_fro: bool = False
     rests: Seconds = 3  # at each end, before walking the path again
+    trousers: Trousers = "matt"
 
 
 class Kidnap(Settings):

@@ -14,6 +14,7 @@ from gazeway.simulation.camera import SimulatedCamera
 from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.faults import Faults
 from gazeway.simulation.gyro import SimulatedGyro
+from gazeway.simulation.homes import materials_of
 from gazeway.simulation.laser import SimulatedLaser
 from gazeway.simulation.motors import SimulatedMotors
 from gazeway.simulation.reflectors import SimulatedReflectors
@@ -44,7 +45,7 @@ class Simulator:
         def random() -> np.random.Generator:
             return randoms.spawn(1)[0]
 
-        self.world = World(plan.grid, chair.corners, Pose(*map(float, start)))
+        self.world = World(plan.grid, chair.corners, Pose(*map(float, start)), materials_of(plan))
         self.faults = Faults(chair.lasers[0].name if chair.lasers else "")
         self.wheels: SimulatedDrive | SimulatedMotors
         self.drive: Drive
@@ -76,7 +77,10 @@ class Simulator:
 
     def play(self, scenario: Scenario) -> None:
         """Adds to whatever is playing; its times count from now."""
-        doors = [Object(box=door.box, appears=door.closes, vanishes=door.opens) for door in scenario.doors]
+        doors = [
+            Object(box=door.box, surface=door.surface, appears=door.closes, vanishes=door.opens)
+            for door in scenario.doors
+        ]
         self.world.add([*scenario.objects, *doors], scenario.people, self.now)
         for fault in scenario.faults:
             self.faults.add(fault, self.now)

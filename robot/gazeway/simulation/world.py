@@ -2,21 +2,26 @@
 
 import cmath
 import math
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
 from gazeway.compiled import kernel
-from gazeway.geometry import Array, Pose, Twist
+from gazeway.geometry import Array, Pose, Twist, wrap
+from gazeway.simulation.homes import Materials
+from gazeway.simulation.optics import SURFACES, sweep
 from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, SimulatedPerson
 from gazeway.simulation.scenario import Object, Person
-from gazeway.simulation.shapes import shorten
+from gazeway.simulation.shapes import edges_of, shorten
 from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.polygon import signed_distance
 from gazeway.world.rays import RayMap, cast_fan, ray_map
 
 _WIDEST_GAP = 0.3
+_KEPT_MOVES = 20  # the slowest sweep, 0.2 s, in the emulators' steps of 10 ms
+_NO_LEGS = np.empty((0, 4))
 _INSTANT = 1e-4  # seconds
 _ROOM_TO_APPEAR = 0.35  # no door closes on a moving chair, and no box lands on it
 
@@ -26,13 +31,16 @@ class _Thing:
         self.outline, self.appears, self.vanishes = one.outline, now + one.appears, now + (one.vanishes or math.inf)
         self.shape, self.centre = shapely.Polygon(self.outline), complex(*self.outline.mean(axis=0))
         self.radius = max(abs(complex(*corner) - self.centre) for corner in self.outline)
+        self.edges = edges_of(self.outline, SURFACES[one.surface])
 
 
 class World:
-    def __init__(self, grid: Grid, corners: Array, chair_pose: Pose) -> None:
+    def __init__(self, grid: Grid, corners: Array, chair_pose: Pose, materials: Materials | None = None) -> None:
         self._grid, self._rays, self._corners = grid, ray_map(grid), corners
         self._radius = float(np.hypot(*corners.T).max())
         self.chair_pose = self._last_pose = chair_pose
+        self._laser_rays, self._finishes = _finished(grid, self._rays, materials or Materials())
+        self._moves: deque[tuple[Twist, float]] = deque(maxlen=_KEPT_MOVES)
         self.twist = Twist()  # the chair's true motion
         self.turned = 0.0  # by driving; being carried off leaves no trace
         self.clear()
@@ -57,6 +65,16 @@ class World:
     def move_chair(self, twist: Twist, seconds: float) -> None:
         self.chair_pose, self.turned = self.chair_pose.driven(twist, seconds), self.turned + twist.turn_rate * seconds
         self.twist = twist
+        self._moves.appendleft((twist, seconds))
+
+    def chair_pose_before(self, seconds: float) -> Pose:
+        """By driving alone, so that being carried off smears no scan."""
+        pose = self.chair_pose
+        for twist, lasted in self._moves:
+            if seconds < 1e-9:
+                break
+            pose, seconds = pose.driven(twist, -min(lasted, seconds)), seconds - lasted
+        return pose
 
     def advance(self, now: float, seconds: float) -> None:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
@@ -69,12 +87,18 @@ class World:
             person.walk(now, seconds, self.gap_to_person, lambda spot: self._grid.at(spot.real, spot.imag) == OCCUPIED)
 
     def ranges(self, sensor: Pose, angles: Array, max_range: float) -> Array:
+        """To whatever is solid, as sound finds it."""
         headings = angles + sensor.theta
         ranges = cast_fan(self._rays, sensor.x, sensor.y, headings, max_range)
-        legs = np.array([(leg.real, leg.imag, LEG_RADIUS) for person in self.people for leg in person.legs])
         if self._things or self.people:
-            shorten(ranges, sensor.x, sensor.y, headings, self._edges, legs.reshape(-1, 3), max_range)
+            shorten(ranges, sensor.x, sensor.y, headings, self._edges, self._legs(), max_range)
         return ranges
+
+    def echoes(self, first: Pose, last: Pose, fan: Array, max_range: float, random: np.random.Generator) -> Array:
+        """The ranges of a laser that moves from `first` to `last` as it sweeps its fan of beams."""
+        poses = np.array([*last, first.x - last.x, first.y - last.y, wrap(first.theta - last.theta)])
+        luck = random.random((2, fan.shape[1]))
+        return sweep(self._laser_rays, self._edges, self._legs(), poses, fan, max_range, luck)
 
     def gap(self, widest: float = _WIDEST_GAP) -> float:
         """Between the chair and the nearest wall or object, up to `widest` and 30 cm; zero is contact."""
@@ -95,12 +119,25 @@ class World:
         spot = (position - complex(chair.x, chair.y)) * cmath.rect(1, -chair.theta)
         return signed_distance(self._corners, spot.real, spot.imag)
 
+    def _legs(self) -> Array:
+        legs = [(leg.real, leg.imag, LEG_RADIUS, SURFACES[one.trousers]) for one in self.people for leg in one.legs]
+        return np.array(legs) if legs else _NO_LEGS
+
     def _gap_to(self, thing: _Thing) -> float:
         return float(shapely.distance(thing.shape, shapely.polygons(self.chair_pose.carry(self._corners))))
 
     def _place(self, things: list[_Thing]) -> None:
         self._things = things
-        self._edges = np.vstack([np.empty((0, 4)), *(np.c_[ring, np.roll(ring, 1, axis=0)] for ring in self.outlines)])
+        self._edges = np.vstack([np.empty((0, 5)), *self._finishes, *(thing.edges for thing in things)])
+
+
+def _finished(grid: Grid, rays: RayMap, materials: Materials) -> tuple[RayMap, list[Array]]:
+    """For a laser, cells with a finish give way to an outline that has it."""
+    room, edges = rays.room.copy() if materials.finishes else rays.room, []
+    for finish in materials.finishes:
+        room[grid.covered_by(shapely.box(*finish.box))] = 1
+        edges.append(edges_of(Object(box=finish.box).outline, SURFACES[finish.surface]))
+    return rays._replace(room=room), edges
 
 
 @kernel
@@ -111,9 +148,12 @@ def _gap_to_cells(rays: RayMap, outline: Array, widest: float) -> float:
         left, right = min(left, outline[corner, 0] - rays.x - gap), max(right, outline[corner, 0] - rays.x + gap)
         bottom, top = min(bottom, outline[corner, 1] - rays.y - gap), max(top, outline[corner, 1] - rays.y + gap)
     for row in range(max(int(bottom / size), 0), min(int(top / size) + 1, rays.room.shape[0])):
-        for column in range(max(int(left / size), 0), min(int(right / size) + 1, rays.room.shape[1])):
-            x, y = rays.x + (column + 0.5) * size, rays.y + (row + 0.5) * size
-            if rays.room[row, column] > 0 or signed_distance(outline, x, y) > gap + size:
+        column, end = max(int(left / size), 0), min(int(right / size) + 1, rays.room.shape[1])
+        while column < end:
+            x, y, room = rays.x + (column + 0.5) * size, rays.y + (row + 0.5) * size, int(rays.room[row, column])
+            spare = room or int((signed_distance(outline, x, y) - gap) / size)  # cells, in which nothing is nearer
+            column += max(spare, 1)
+            if spare > 0:
                 continue
             # Two polygons are nearest at a corner of one of them.
             for dx in (-size / 2, size / 2):

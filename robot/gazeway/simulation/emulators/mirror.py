@@ -10,6 +10,7 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.odometry import pose_at
 from gazeway.sensors import Laser
 from gazeway.simulation.laser import noisy
+from gazeway.simulation.optics import fan_of
 from gazeway.simulation.shapes import shorten
 from gazeway.simulation.simulator import Simulator
 
@@ -36,9 +37,9 @@ class Mirror:
         ranges, shares = np.empty(len(angles)), np.empty(len(angles))
         for part in np.array_split(np.arange(len(angles)), min(int(np.ptp(times) / _SAME_MOMENT) + 1, len(angles))):
             pose = pose_at(self._track, float(times[part].mean())).then(laser.mounting)
-            some = simulator.world.ranges(pose, angles[part], reach)
+            some = simulator.world.echoes(pose, pose, fan_of(angles[part], np.zeros(len(part))), reach, self._random)
             shares[part] = (
-                simulator.reflectors.shine(pose, angles[part], some, reach, self._random)
+                simulator.reflectors.shine(pose, angles[part], some, reach, self._random, pose)
                 if laser.reflector_intensity
                 else 0.1
             )

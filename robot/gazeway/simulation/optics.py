@@ -1,0 +1,105 @@
+"""What comes back of each beam of a moving laser, from matt, dark, black and glass surfaces and from the floor."""
+
+import math
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, kernel
+from gazeway.geometry import Array
+from gazeway.simulation.scenario import Surface
+from gazeway.simulation.shapes import meet_disc, meet_edge
+from gazeway.world.rays import RayMap, cast_ray
+
+MATT, DARK, BLACK, GLASS = range(4)
+SURFACES: dict[Surface, int] = {"matt": MATT, "dark": DARK, "black": BLACK, "glass": GLASS}
+
+_DARK_REACH = 1.5  # metres at which half the beams echo: 10 m on white paper (90 %), scaled to cloth of 2 %
+_SQUARE_ON = math.cos(math.radians(2))  # a pane is a weak mirror: its glint must fall back into the lens
+_MIXED_SHARE = 0.3  # of edges: the beam's width, as a share of the distance between two beams
+_LEAST_MIXED_STEP = 0.1  # metres; a smaller step is taken for one surface
+_MOST_MIXED_STEP = 1.0  # metres; about half a pulse's length, beyond which two echoes come apart
+
+
+@kernel
+def sweep(rays: RayMap, edges: Array, discs: Array, poses: Array, fan: Array, reach: float, luck: Array) -> Array:
+    """Each beam's range without noise, or infinity for no echo.
+
+    The last column of `edges` and `discs` is the surface. `poses` holds the laser's at the last beam, and how far from
+    there it was at the first. `luck` is two rows of uniform numbers.
+    """
+    beams = _beams(poses, fan)
+    ranges, chances = np.empty(fan.shape[1]), np.ones(fan.shape[1])
+    for beam in range(len(ranges)):
+        ranges[beam] = cast_ray(rays, beams[0, beam], beams[1, beam], beams[2, beam], beams[3, beam], reach)
+    _meet_edges(ranges, chances, beams, edges)
+    _meet_discs(ranges, chances, beams, discs)
+    for beam in range(len(ranges)):
+        ranges[beam] = ranges[beam] if ranges[beam] < reach and luck[0, beam] < chances[beam] else math.inf
+    _mix_pixels(ranges, luck[1])
+    return ranges
+
+
+def fan_of(angles: Array, lateness: Array) -> Array:
+    """Rows of each beam's cosine, its sine, and its lateness: 1 for the first beam of a sweep and 0 for the last."""
+    return np.array([np.cos(angles), np.sin(angles), lateness])
+
+
+@kernel
+def _beams(poses: Array, fan: Array) -> Array:
+    """Rows of x, y and a unit direction. The turn within a sweep is small, so a series gives its cosine and sine."""
+    x, y, theta, moved_x, moved_y, turned = poses
+    beams, heading = np.empty((4, fan.shape[1])), complex(math.cos(theta), math.sin(theta))
+    for beam in range(fan.shape[1]):
+        lateness = fan[2, beam]
+        turn = lateness * turned
+        direction = heading * complex(fan[0, beam], fan[1, beam]) * complex(1 - turn**2 / 2, turn - turn**3 / 6)
+        beams[0, beam], beams[1, beam] = x + lateness * moved_x, y + lateness * moved_y
+        beams[2, beam], beams[3, beam] = direction.real, direction.imag
+    return beams
+
+
+@inner_kernel
+def _meet_edges(ranges: Array, chances: Array, beams: Array, edges: Array) -> None:
+    for edge in range(len(edges)):
+        x, y, surface = edges[edge, 0], edges[edge, 1], edges[edge, 4]
+        along_x, along_y = edges[edge, 2] - x, edges[edge, 3] - y
+        length = math.hypot(along_x, along_y)
+        for beam in range(len(ranges)):
+            dx, dy = beams[2, beam], beams[3, beam]
+            distance = meet_edge(x - beams[0, beam], y - beams[1, beam], along_x, along_y, dx, dy)
+            cosine = abs(dx * along_y - dy * along_x) / length
+            stops = (distance < ranges[beam]) & ((surface != GLASS) | (cosine > _SQUARE_ON))
+            chances[beam] = _echo_chance(surface, distance, cosine) if stops else chances[beam]
+            ranges[beam] = distance if stops else ranges[beam]
+
+
+@inner_kernel
+def _meet_discs(ranges: Array, chances: Array, beams: Array, discs: Array) -> None:
+    for disc in range(len(discs)):
+        x, y, radius, surface = discs[disc, 0], discs[disc, 1], discs[disc, 2], discs[disc, 3]
+        for beam in range(len(ranges)):
+            u, v, dx, dy = x - beams[0, beam], y - beams[1, beam], beams[2, beam], beams[3, beam]
+            distance = meet_disc(u, v, radius, dx, dy)
+            cosine = (u * dx + v * dy - distance) / radius
+            chances[beam] = _echo_chance(surface, distance, cosine) if distance < ranges[beam] else chances[beam]
+            ranges[beam] = min(distance, ranges[beam])
+
+
+@inner_kernel
+def _echo_chance(surface: float, distance: float, cosine: float) -> float:
+    """Light from a dull surface falls with the cosine of incidence, and with the square of the distance."""
+    if surface == DARK:
+        strength = cosine * _DARK_REACH**2
+        return strength / (strength + distance**2)
+    return 0.0 if surface == BLACK else 1.0
+
+
+@inner_kernel
+def _mix_pixels(ranges: Array, luck: Array) -> None:
+    """A beam that grazes an edge may give a range between the edge's and that of what lies behind it."""
+    before = math.inf
+    for beam in range(len(ranges)):
+        own = ranges[beam]
+        if _LEAST_MIXED_STEP < abs(own - before) < _MOST_MIXED_STEP and luck[beam] < _MIXED_SHARE:
+            ranges[beam if own > before else beam - 1] = own + (before - own) * luck[beam] / _MIXED_SHARE
+        before = own
