@@ -42,7 +42,8 @@ class Report:
             raise GazewayError(f"cannot make the folder {folder}: {error.strerror}") from error
         self._folder, self._corners, self._plot = folder, chair.corners, Plot(plan.grid)
         self._trips: list[dict[str, Any]] = []
-        for one in (*scenario.objects, *(Object(box=door.box) for door in scenario.doors)):
+        boxes = [door.box for door in scenario.doors] + [raised.box for raised in (*scenario.sills, *scenario.rugs)]
+        for one in (*scenario.objects, *(Object(box=box) for box in boxes)):
             self._plot.line(np.vstack([one.outline, one.outline[:1]]), AMBER, 3)
         for person in scenario.people:
             self._plot.line(np.array(person.path), AMBER, 1)

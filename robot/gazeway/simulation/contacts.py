@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gazeway.chair import CYCLE, Chair
 from gazeway.control.ramp import braked
 from gazeway.geometry import Pose, Twist
-from gazeway.simulation.people import SimulatedPerson
+from gazeway.simulation.people import Body
 from gazeway.simulation.world import World
 
 _CLOSING_SPEED = 0.05  # m/s; a chair that closes a gap more slowly only leans on someone
@@ -26,8 +26,8 @@ class Contacts:
     def __init__(self, chair: Chair, world: World) -> None:
         self._world, self._deceleration = world, chair.limits.emergency_deceleration
         self._command, self._is_braking, self._is_jolting = Twist(), True, False
-        self._touching: set[SimulatedPerson] = set()
-        self._walking: set[SimulatedPerson] = set()  # a cycle ago: a bump stops them before it is observed
+        self._touching: set[Body] = set()
+        self._walking: set[Body] = set()  # a cycle ago: a bump stops them before it is observed
         self.least_gap = math.inf  # to walls and objects
         self.first_hit: Hit | None = None
         self.walked_into = 0  # touches that began while the chair itself was not closing the gap

@@ -9,6 +9,7 @@ from gazeway.drives import DriveProfile
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
 from gazeway.simulation.faults import Faults
+from gazeway.simulation.undercarriage import Loads
 
 DELAY = 0.1
 COMMAND_TIMEOUT = 0.25
@@ -18,7 +19,14 @@ _WRONG_TRACK = 0.02
 _SLIP, _SLIP_SECONDS, _SLIP_FROM_ACCELERATION = 0.01, 0.5, 0.02
 _SLIPPING_LOSS = 0.7
 _MISCOUNT = 0.72  # a failing encoder drops counts
+_DROOP = 1.5  # speed lost for each chair's weight of load: 10 % for 100 N on 150 kg, which the encoder counts
+_SLIP_FROM_LOAD = 0.5  # likewise, and uncounted: a soft tyre slips by 1 % when it pulls 6 % of what it carries
+_MOST_LOAD = 0.3  # of the weight, on one wheel: about all that it carries, beyond which it cannot grip
 _BATTERY, _LOW_BATTERY = 0.85, 0.06
+
+
+def _pushed(speed: float, load: float, give: float) -> float:
+    return speed + abs(speed) * give * min(max(load, -_MOST_LOAD), _MOST_LOAD)
 
 
 class _Tyre:
@@ -26,14 +34,14 @@ class _Tyre:
         self.size, self._random = size, random
         self._speed = self._slip = self._lost_grip = 0.0
 
-    def carry(self, speed: float, seconds: float, is_slipping: bool) -> float:
+    def carry(self, speed: float, load: float, seconds: float, is_slipping: bool) -> float:
         """The true speed over the ground."""
         fading = math.exp(-seconds / _SLIP_SECONDS)
         self._slip = fading * self._slip + _SLIP * math.sqrt(1 - fading**2) * self._random.standard_normal()
         self._lost_grip += (_SLIPPING_LOSS * is_slipping - self._lost_grip) * 0.1
         creep = _SLIP_FROM_ACCELERATION * (speed - self._speed) / seconds * math.copysign(1, speed)
         self._speed = speed
-        return speed * self.size * (1 + self._slip - creep - self._lost_grip)
+        return _pushed(speed, load, _SLIP_FROM_LOAD) * self.size * (1 + self._slip - creep - self._lost_grip)
 
 
 class Tyres:
@@ -50,10 +58,10 @@ class Tyres:
         """The left and right wheel's scales, and the track."""
         return self._left.size, self._right.size, self._true_track
 
-    def carry(self, left: float, right: float, seconds: float) -> Twist:
-        left = self._left.carry(left, seconds, False)
+    def carry(self, left: float, right: float, loads: Loads, seconds: float) -> Twist:
+        left = self._left.carry(left, loads.left, seconds, False)
         return Twist.of_wheels(
-            left, self._right.carry(right, seconds, self._faults.has("wheel_slipping")), self._true_track
+            left, self._right.carry(right, loads.right, seconds, self._faults.has("wheel_slipping")), self._true_track
         )
 
 
@@ -93,14 +101,15 @@ class SimulatedDrive:
         self._commands.clear()
         self._command = Twist()
 
-    def roll(self, now: float, seconds: float) -> Twist:
+    def roll(self, now: float, seconds: float, loads: Loads) -> Twist:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         while self._commands and self._commands[0][0] <= now + 1e-9:
             self._command = self._commands.popleft()[1]
         command = self._command if now - self._commanded_at < COMMAND_TIMEOUT else Twist()
         left, right = command.wheel_speeds(self._track)
-        left = self._left.turn(0.0 if self._faults.has("wheel_stalled") else left, seconds)
-        return self.tyres.carry(left, self._right.turn(right, seconds), seconds)
+        left = self._left.turn(0.0 if self._faults.has("wheel_stalled") else _pushed(left, loads.left, _DROOP), seconds)
+        right = self._right.turn(_pushed(right, loads.right, _DROOP), seconds)
+        return self.tyres.carry(left, right, loads, seconds)
 
     def read(self, now: float) -> list[Reading]:
         has, last, status = self._faults.has, self._odometry, drive_status(now, self._faults)

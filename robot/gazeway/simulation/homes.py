@@ -7,7 +7,7 @@ import shapely
 import gazeway
 from gazeway.files.settings import Name, Settings, read_toml
 from gazeway.resources import bundled_folder
-from gazeway.simulation.scenario import Box, Surface
+from gazeway.simulation.scenario import Box, Rug, Sill, Surface
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import OCCUPIED
 from gazeway.world.readers.drawing import read_drawing
@@ -25,6 +25,8 @@ class Finish(Settings):
 class Materials(Settings):
     name: Name = "plain"
     finishes: tuple[Finish, ...] = ()
+    sills: tuple[Sill, ...] = ()
+    rugs: tuple[Rug, ...] = ()
 
 
 def materials_of(plan: FloorPlan) -> Materials:

@@ -36,7 +36,7 @@ class SimulatedLaser:
         self, laser: Laser, reflectors: SimulatedReflectors, world: World, random: np.random.Generator, faults: Faults
     ) -> None:
         self._laser, self._angles, self._world, self._random = laser, laser.angles, world, random
-        self._reflectors, self._faults = reflectors, faults
+        self._mounting, self._reflectors, self._faults = laser.mounting, reflectors, faults
         self._bias = laser.systematic_error and laser.systematic_error * random.uniform(-1, 1)
         turned = np.abs(self._angles - self._angles[-1])
         self._ages, self._fan = turned / math.tau / laser.rate, fan_of(self._angles, turned / turned[0])
@@ -53,9 +53,9 @@ class SimulatedLaser:
 
     def _scan(self, now: float) -> Scan:
         laser, angles, random = self._laser, self._angles, self._random
-        world, mounting, intensities = self._world, laser.mounting, None
+        world, mounting, intensities = self._world, self._mounting, None
         first, last = world.chair_pose_before(float(self._ages[0])).then(mounting), world.chair_pose.then(mounting)
-        ranges = world.echoes(first, last, self._fan, laser.max_range, random)
+        ranges = world.echoes(mounting, first, last, self._fan, laser.max_range, random)
         if laser.reflector_intensity:
             shares = self._reflectors.shine(last, angles, ranges, laser.max_range, random, first)
             intensities = laser.reflector_intensity * shares

@@ -10,6 +10,7 @@ from gazeway.perception.readings import Reading
 from gazeway.perception.wheel_filter import Pulses
 from gazeway.simulation.drive import COMMAND_TIMEOUT, Tyres, drive_status
 from gazeway.simulation.faults import Faults
+from gazeway.simulation.undercarriage import Loads
 
 _OFF_BY = 0.08  # the most by which each of a motor's figures is wrong
 _DRY_FRICTION_SHARE = 0.015  # of the highest voltage
@@ -50,11 +51,11 @@ class SimulatedMotors:
     def power(self, left: float, right: float, now: float) -> None:
         self._volts, self._powered_at = (left, right), now
 
-    def roll(self, now: float, seconds: float) -> Twist:
+    def roll(self, now: float, seconds: float, loads: Loads) -> Twist:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         left, right = self._volts if now - self._powered_at < COMMAND_TIMEOUT else (0.0, 0.0)
         left = self._left.turn(left, now, seconds, self._faults.has("wheel_stalled"))
-        return self._tyres.carry(left, self._right.turn(right, now, seconds, False), seconds)
+        return self._tyres.carry(left, self._right.turn(right, now, seconds, False), loads, seconds)
 
     def pulses(self, now: float) -> tuple[Pulses, Pulses] | None:
         left, right = (Pulses(motor.count, now - motor.pulse_at) for motor in (self._left, self._right))

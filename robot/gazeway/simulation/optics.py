@@ -18,21 +18,42 @@ _SQUARE_ON = math.cos(math.radians(2))  # a pane is a weak mirror: its glint mus
 _MIXED_SHARE = 0.3  # of edges: the beam's width, as a share of the distance between two beams
 _LEAST_MIXED_STEP = 0.1  # metres; a smaller step is taken for one surface
 _MOST_MIXED_STEP = 1.0  # metres; about half a pulse's length, beyond which two echoes come apart
+_FLOOR_ECHO_SHARE = 0.5  # a floor is met at a few degrees, so it answers about as often as dark cloth
+
+Triple = tuple[float, float, float]
 
 
 @kernel
-def sweep(rays: RayMap, edges: Array, discs: Array, poses: Array, fan: Array, reach: float, luck: Array) -> Array:
+def sweep(
+    rays: RayMap,
+    edges: Array,
+    discs: Array,
+    carried: Array,
+    mounting: Triple,
+    last: Triple,
+    moved: Triple,
+    plane: Triple,
+    fan: Array,
+    reach: float,
+    luck: Array,
+) -> Array:
     """Each beam's range without noise, or infinity for no echo.
 
-    The last column of `edges` and `discs` is the surface. `poses` holds the laser's at the last beam, and how far from
-    there it was at the first. `luck` is two rows of uniform numbers.
+    The last column of `edges`, `discs` and `carried` is the surface; `carried` are edges in the chair's frame.
+    The laser's pose is `last` at the last beam, and differs by `moved` at the first. `plane` is its height above the
+    floor, and the rise of its beams along the world's x and y. `luck` is two rows of uniform numbers.
     """
-    beams = _beams(poses, fan)
+    beams = _beams(last, moved, fan)
     ranges, chances = np.empty(fan.shape[1]), np.ones(fan.shape[1])
     for beam in range(len(ranges)):
         ranges[beam] = cast_ray(rays, beams[0, beam], beams[1, beam], beams[2, beam], beams[3, beam], reach)
+        fall = -plane[1] * beams[2, beam] - plane[2] * beams[3, beam]
+        if fall > 0 and plane[0] < fall * ranges[beam]:
+            ranges[beam], chances[beam] = plane[0] / fall, _FLOOR_ECHO_SHARE
     _meet_edges(ranges, chances, beams, edges)
     _meet_discs(ranges, chances, beams, discs)
+    if len(carried):
+        _meet_edges(ranges, chances, _beams(mounting, (0.0, 0.0, 0.0), fan), carried)
     for beam in range(len(ranges)):
         ranges[beam] = ranges[beam] if ranges[beam] < reach and luck[0, beam] < chances[beam] else math.inf
     _mix_pixels(ranges, luck[1])
@@ -45,9 +66,9 @@ def fan_of(angles: Array, lateness: Array) -> Array:
 
 
 @kernel
-def _beams(poses: Array, fan: Array) -> Array:
+def _beams(last: Triple, moved: Triple, fan: Array) -> Array:
     """Rows of x, y and a unit direction. The turn within a sweep is small, so a series gives its cosine and sine."""
-    x, y, theta, moved_x, moved_y, turned = poses
+    (x, y, theta), (moved_x, moved_y, turned) = last, moved
     beams, heading = np.empty((4, fan.shape[1])), complex(math.cos(theta), math.sin(theta))
     for beam in range(fan.shape[1]):
         lateness = fan[2, beam]

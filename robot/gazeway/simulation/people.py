@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from itertools import accumulate, pairwise
 
-from gazeway.simulation.scenario import Person
+from gazeway.simulation.scenario import Person, Trousers
 
 BODY_RADIUS, LEG_RADIUS = 0.22, 0.06
 _HIPS, _SWING, _STRIDE = 0.1, 0.14, 1.2
@@ -15,23 +15,29 @@ _POLITE_GAP, _SQUEEZING_GAP = 0.35, 0.08
 _YIELD_AFTER = 1.5
 
 
-class SimulatedPerson:
-    def __init__(self, person: Person, now: float) -> None:
-        self._person, self.trousers = person, person.trousers
-        self._path = [complex(*point) for point in person.path]
-        self._marks = [0.0, *accumulate(abs(end - start) for start, end in pairwise(self._path))]
-        self._along, self._direction, self._walked = 0.0, 1.0, 0.0
-        self._rests_until, self._held_for = now + person.starts, 0.0
-        self._turned_back_at = -math.inf  # by the metres walked
-        self._is_cornered = False
-        self.speed = 0.0
-        self.position = self._at(0.0)
-        self._facing = self._heading() or cmath.exp(1j * (7 * self.position.real + 3 * self.position.imag))
+class Body:
+    def __init__(self, trousers: Trousers) -> None:
+        self.trousers, self.position, self.speed = trousers, 0j, 0.0
+        self._facing, self._walked = 1 + 0j, 0.0
 
     @property
     def legs(self) -> list[complex]:
         swing = _SWING * min(1.0, self.speed / 0.6) * math.sin(math.tau * self._walked / _STRIDE)
         return [self.position + side * self._facing * complex(swing, _HIPS) for side in (1, -1)]
+
+
+class SimulatedPerson(Body):
+    def __init__(self, person: Person, now: float) -> None:
+        super().__init__(person.trousers)
+        self._person = person
+        self._path = [complex(*point) for point in person.path]
+        self._marks = [0.0, *accumulate(abs(end - start) for start, end in pairwise(self._path))]
+        self._along, self._direction = 0.0, 1.0
+        self._rests_until, self._held_for = now + person.starts, 0.0
+        self._turned_back_at = -math.inf  # by the metres walked
+        self._is_cornered = False
+        self.position = self._at(0.0)
+        self._facing = self._heading() or cmath.exp(1j * (7 * self.position.real + 3 * self.position.imag))
 
     def walk(
         self, now: float, seconds: float, gap_to_chair: Callable[[complex], float], is_wall: Callable[[complex], bool]

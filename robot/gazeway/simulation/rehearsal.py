@@ -6,7 +6,7 @@ from gazeway.chair import Chair
 from gazeway.geometry import Goal, Pose
 from gazeway.methods import make_planner
 from gazeway.simulation.ride import start_ride
-from gazeway.simulation.scenario import Object, Person, Scenario
+from gazeway.simulation.scenario import Companion, Object, Person, Scenario
 from gazeway.trips.orders import Go
 from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
@@ -30,6 +30,7 @@ def rehearse(chair: Chair) -> None:
     planner = make_planner(plan, chair)
     planner.detour(np.array([ride.simulator.pose]), Goal(middle, middle), ride.snapshot.surroundings.obstacles)
     planner.plan(ride.simulator.pose, Goal(0.0, 0.0))
+    ride.simulator.play(Scenario(companions=(Companion(gap=1.5),)))  # too far for the room, so they seek a way
 
 
 def _room(side: float) -> FloorPlan:

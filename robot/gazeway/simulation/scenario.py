@@ -14,9 +14,11 @@ from gazeway.files.settings import Coordinate, Point, Settings, read_toml
 from gazeway.geometry import Array
 
 MOST_OF_A_KIND = 200
+_FARTHEST_OVERHANG = 0.5  # metres beyond the outline: an outstretched leg
 
 Seconds = Annotated[float, Field(ge=0, le=1e6)]
 Box = tuple[Coordinate, Coordinate, Coordinate, Coordinate]
+Side = Literal["behind", "left", "right"]
 Trousers = Literal["matt", "dark", "black"]
 Surface = Literal["matt", "dark", "black", "glass"]
 FaultKind = Literal[
@@ -81,6 +83,27 @@ class Object(Settings):
         return np.array(self.corners) if self.corners else self.radius * np.c_[np.cos(angles), np.sin(angles)] + self.at
 
 
+class Overhang(Object):
+    """A toe or a blanket, in the chair's frame. It travels with the chair."""
+
+    radius: float = Field(0.04, ge=0.005, le=0.5)
+
+
+class Sill(Settings):
+    box: Box
+    height: float = Field(0.015, gt=0, le=0.05)
+
+    @model_validator(mode="after")
+    def _has_an_area(self) -> Self:
+        if shapely.box(*self.box).area == 0:
+            raise ValueError("the box has no area")
+        return self
+
+
+class Rug(Sill):
+    height: float = Field(0.008, gt=0, le=0.05)
+
+
 class Door(Settings):
     box: Box
     surface: Surface = "matt"
@@ -107,6 +130,21 @@ class Person(Settings):
     trousers: Trousers = "matt"
 
 
+class Companion(Settings):
+    """Walks along with the chair."""
+
+    side: Side = "behind"
+    gap: float = Field(0.3, ge=0.1, le=1.5)  # from the chair's outline to their body
+    trousers: Trousers = "matt"
+
+
+class Kick(Settings):
+    """A caster that jams and turns the chair, unseen by the wheels."""
+
+    time: Seconds = 0
+    degrees: float = Field(ge=-45, le=45)  # to the left
+
+
 class Kidnap(Settings):
     time: Seconds = 0
     to: tuple[Coordinate, Coordinate, Coordinate]
@@ -130,8 +168,22 @@ class Scenario(Settings):
     people: tuple[Person, ...] = Field((), max_length=MOST_OF_A_KIND)
     kidnaps: tuple[Kidnap, ...] = Field((), max_length=MOST_OF_A_KIND)
     faults: tuple[Fault, ...] = Field((), max_length=MOST_OF_A_KIND)
+    sills: tuple[Sill, ...] = Field((), max_length=MOST_OF_A_KIND)
+    rugs: tuple[Rug, ...] = Field((), max_length=MOST_OF_A_KIND)
+    kicks: tuple[Kick, ...] = Field((), max_length=MOST_OF_A_KIND)
+    overhangs: tuple[Overhang, ...] = Field((), max_length=MOST_OF_A_KIND)
+    companions: tuple[Companion, ...] = Field((), max_length=len(get_args(Side)))
+
+    @model_validator(mode="after")
+    def _has_one_companion_a_side(self) -> Self:
+        if len({companion.side for companion in self.companions}) < len(self.companions):
+            raise ValueError("companions: two walk on the same side")
+        return self
 
     def require_fit(self, chair: Chair) -> None:
+        for overhang in self.overhangs:
+            if not shapely.Polygon(chair.outline).buffer(_FARTHEST_OVERHANG).covers(shapely.Polygon(overhang.outline)):
+                raise GazewayError(f"an overhang is given in the chair's frame, within {_FARTHEST_OVERHANG} m of it")
         names = [laser.name for laser in chair.lasers]
         for fault in self.faults:
             if fault.kind not in faults_of(chair):

@@ -15,11 +15,13 @@ from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.faults import Faults
 from gazeway.simulation.gyro import SimulatedGyro
 from gazeway.simulation.homes import materials_of
+from gazeway.simulation.kicks import Kicks
 from gazeway.simulation.laser import SimulatedLaser
 from gazeway.simulation.motors import SimulatedMotors
 from gazeway.simulation.reflectors import SimulatedReflectors
 from gazeway.simulation.scenario import Object, Scenario
 from gazeway.simulation.sonar import SimulatedSonar
+from gazeway.simulation.undercarriage import Undercarriage
 from gazeway.simulation.wifi import SimulatedWifi
 from gazeway.simulation.world import World
 from gazeway.world.floor_plan import FloorPlan
@@ -56,6 +58,7 @@ class Simulator:
             self.wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
         self.reflectors = SimulatedReflectors(plan.reflectors, randoms)
         self._sensors: list[Sensor] = list(self._sensors_of(chair, plan, random))
+        self._undercarriage, self._kicks = Undercarriage(chair), Kicks()
         self._kidnaps: list[tuple[float, Pose]] = []
         self._cycles, self._tick = 0, tick
 
@@ -70,7 +73,7 @@ class Simulator:
     @property
     def truth(self) -> Truth:
         world = self.world
-        additions = world.additions + len(self.faults) + len(self._kidnaps)
+        additions = world.additions + len(self.faults) + len(self._kidnaps) + len(self._kicks)
         return Truth(
             self.pose, world.outlines, [person.position for person in world.people], [*self.faults.kinds], additions
         )
@@ -82,6 +85,10 @@ class Simulator:
             for door in scenario.doors
         ]
         self.world.add([*scenario.objects, *doors], scenario.people, self.now)
+        self.world.lay(scenario.sills, scenario.rugs)
+        self.world.attach(scenario.overhangs, scenario.companions, self.now)
+        for kick in scenario.kicks:
+            self._kicks.add(kick, self.now)
         for fault in scenario.faults:
             self.faults.add(fault, self.now)
         self._kidnaps += [
@@ -94,6 +101,7 @@ class Simulator:
         self.world.clear()
         self.faults.clear()
         self._kidnaps.clear()
+        self._kicks.clear()
 
     def send(self, command: Twist) -> None:
         self.drive.send(command, self.now)
@@ -106,9 +114,12 @@ class Simulator:
         return [reading for sensor in self._sensors for reading in sensor.read(self.now)]
 
     def advance(self) -> None:
-        seconds = self._tick / _PHYSICS_STEPS
+        world, seconds = self.world, self._tick / _PHYSICS_STEPS
+        loads, world.tilt = self._undercarriage.roll(world.floor, world.chair_pose, world.twist, self._tick)
+        kick = self._kicks.turn_rate(self.now, self._tick) if self._kicks else 0.0
         for step in range(_PHYSICS_STEPS):
-            self.world.move_chair(self.wheels.roll(self.now + step * seconds, seconds), seconds)
+            twist = self.wheels.roll(self.now + step * seconds, seconds, loads)
+            world.move_chair(Twist(twist.speed, twist.turn_rate + kick) if kick else twist, seconds)
         self._cycles += 1
         self._stage(self._tick)
 

@@ -21,7 +21,7 @@ router = APIRouter(tags=["simulation"], dependencies=[Depends(_require_simulatio
 
 @router.post("/simulation", status_code=204)
 async def play(scenario: Scenario, service: Service) -> None:
-    """Adds objects, people, doors, kidnaps and faults to the simulated world. Their times count from now."""
+    """Adds a scenario's objects, people, companions and faults to the simulated world. Their times count from now."""
     try:
         scenario.require_fit(service.chair)
     except GazewayError as error:

@@ -37,7 +37,8 @@ class Mirror:
         ranges, shares = np.empty(len(angles)), np.empty(len(angles))
         for part in np.array_split(np.arange(len(angles)), min(int(np.ptp(times) / _SAME_MOMENT) + 1, len(angles))):
             pose = pose_at(self._track, float(times[part].mean())).then(laser.mounting)
-            some = simulator.world.echoes(pose, pose, fan_of(angles[part], np.zeros(len(part))), reach, self._random)
+            fan = fan_of(angles[part], np.zeros(len(part)))
+            some = simulator.world.echoes(laser.mounting, pose, pose, fan, reach, self._random)
             shares[part] = (
                 simulator.reflectors.shine(pose, angles[part], some, reach, self._random, pose)
                 if laser.reflector_intensity

@@ -1,0 +1,108 @@
+"""A carer who walks along with the chair: at their place where there is room, and else as near to it as they can."""
+
+import cmath
+import math
+
+import numpy as np
+
+from gazeway.geometry import Array, Pose, Twist
+from gazeway.simulation.footing import Obstacles, Sweep, find_way, gap_to_solids, least_gaps
+from gazeway.simulation.people import BODY_RADIUS, Body
+from gazeway.simulation.scenario import Companion
+
+_SPARE_SPEED = 0.8  # m/s over the chair's: at its 0.5 m/s, a brisk walk
+_ACCELERATION = 2.5  # m/s2: someone who is paying attention
+_CATCH_UP_SECONDS = 0.5  # in which they mean to make up what they lag
+_FORESIGHT_SECONDS = (0.0, 0.6, 1.2)  # at which they picture the chair
+_LOOK_AHEAD = 1.6  # metres of free floor that they want before them, to stay beside the chair
+_REJOIN_SECONDS = 1.5  # for which there must be room beside the chair before they step up again
+_RETHINK_SECONDS = 0.2  # a reaction time
+_NEAR_ENOUGH = 0.12  # metres from their place, when the chair stands
+_LEAST_GAP = 0.05  # metres to the chair that no step of theirs goes below
+_GAP_KEPT = 0.7  # of their gap, on a straight way to their place
+_CARRIED_OFF = 0.5  # metres that no chair drives in one cycle
+_EFFORT = 0.15  # metres farther from their place that they stand, to spare themselves a metre's walk
+_NEWCOMERS_EFFORT = 0.01  # likewise: only enough to choose the chair's side of a wall
+_TURNING_RATE = 12.0  # radians that their hips come round in a metre, for each radian that they are off
+_SIDESTEPS = [math.cos(angle) * cmath.rect(1, angle) for angle in (0.0, 0.5, -0.5, 1.0, -1.0, 1.3, -1.3)]
+
+
+class SimulatedCompanion(Body):
+    def __init__(self, companion: Companion) -> None:
+        super().__init__(companion.trousers)
+        self._side, self._gap = companion.side, companion.gap
+        self._velocity, self._chair_at = 0j, complex(math.inf)
+        self._room_beside_for = math.inf
+        self._way, self._way_age = (0j, 0j), math.inf
+
+    def walk(self, seconds: float, outline: Array, chair: Pose, twist: Twist, obstacles: Obstacles) -> None:
+        poses = (chair.driven(twist, ahead) for ahead in _FORESIGHT_SECONDS)
+        sweep = Sweep(outline, np.array([(x, y, math.cos(theta), math.sin(theta)) for x, y, theta in poses]))
+        here, heading = complex(chair.x, chair.y), cmath.rect(1, chair.theta)
+        offset = self._offset(seconds, here, heading, twist, obstacles, sweep)
+        place, is_new = here + heading * offset, abs(here - self._chair_at) > _CARRIED_OFF
+        self._chair_at, self._way_age = here, self._way_age + seconds
+        if is_new or gap_to_solids(obstacles, self.position) < -BODY_RADIUS / 2:  # or something has landed on them
+            self._arrive(here, place, obstacles, sweep)
+            self._facing = heading
+        wanted = self._wanted(place, heading * (twist.speed + 1j * twist.turn_rate * offset), twist, obstacles, sweep)
+        wanted = _limited(wanted, abs(twist.speed) + _SPARE_SPEED)
+        self._velocity += _limited(wanted - self._velocity, _ACCELERATION * seconds)
+        self._step(seconds, obstacles, sweep)
+
+    def _offset(
+        self, seconds: float, here: complex, heading: complex, twist: Twist, obstacles: Obstacles, sweep: Sweep
+    ) -> complex:
+        """Their place in the chair's frame. They fall in behind where the way narrows."""
+        (rear, right), (_, left) = sweep.outline.min(axis=0).tolist(), sweep.outline.max(axis=0).tolist()
+        reach = self._gap + BODY_RADIUS
+        if self._side == "behind":
+            return complex(rear - reach)
+        beside = 1j * (left + reach if self._side == "left" else right - reach)
+        spot, ahead = here + heading * beside, heading * _LOOK_AHEAD * (twist.speed > 0.01)
+        through, _ = least_gaps(obstacles, sweep, here, spot)
+        if min(through, least_gaps(obstacles, sweep, spot, spot + ahead)[0]) < 0:
+            self._room_beside_for = 0.0
+        elif not twist.is_still:
+            self._room_beside_for += seconds
+        return beside if self._room_beside_for >= _REJOIN_SECONDS else complex(rear - reach)
+
+    def _arrive(self, chair_at: complex, place: complex, obstacles: Obstacles, sweep: Sweep) -> None:
+        self.position, self._velocity, self._way_age = place, 0j, math.inf
+        if least_gaps(obstacles, sweep, chair_at, place)[0] < 0:
+            self.position = find_way(obstacles, sweep, chair_at, place, self._gap, _NEWCOMERS_EFFORT)[1]
+
+    def _wanted(
+        self, place: complex, its_velocity: complex, twist: Twist, obstacles: Obstacles, sweep: Sweep
+    ) -> complex:
+        room, gap = least_gaps(obstacles, sweep, self.position, place)
+        if room >= 0 and gap >= _GAP_KEPT * self._gap:
+            lag = place - self.position
+            return 0j if twist.is_still and abs(lag) < _NEAR_ENOUGH else its_velocity + lag / _CATCH_UP_SECONDS
+        if self._way_age >= _RETHINK_SECONDS:
+            self._way, self._way_age = find_way(obstacles, sweep, self.position, place, self._gap, _EFFORT), 0.0
+        next_leg, lag = (spot - self.position for spot in self._way)
+        if not next_leg or (twist.is_still and abs(lag) < _NEAR_ENOUGH):
+            return 0j
+        return next_leg / abs(next_leg) * abs(lag) / _CATCH_UP_SECONDS
+
+    def _step(self, seconds: float, obstacles: Obstacles, sweep: Sweep) -> None:
+        """They slide along whatever is in the way."""
+        start, step = self.position, 0j
+        if self._velocity and seconds:
+            room, gap = least_gaps(obstacles, sweep, start, start)
+            for sidestep in _SIDESTEPS:
+                new_room, new_gap = least_gaps(obstacles, sweep, start, start + self._velocity * sidestep * seconds)
+                if new_room >= min(room, 0.0) and new_gap >= min(gap, _LEAST_GAP):
+                    step = self._velocity * sidestep * seconds
+                    break
+            self._velocity = step / seconds
+        self.position, self.speed, self._walked = start + step, abs(self._velocity), self._walked + abs(step)
+        if step:
+            # Their legs swing alike forwards and backwards, so they need never turn by more than a right angle.
+            off = cmath.phase((step / self._facing) ** 2) / 2
+            self._facing *= cmath.rect(1, off * min(_TURNING_RATE * abs(step), 1.0))
+
+
+def _limited(vector: complex, most: float) -> complex:
+    return vector if abs(vector) <= most else vector * most / abs(vector)
