@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ import gazeway
 from gazeway.drives import DriveProfile
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Settings, read_toml
-from gazeway.geometry import Array, wrap
+from gazeway.geometry import Array, Outline, wrap
 from gazeway.resources import bundled_folder
 from gazeway.sensors import Camera, Gyro, Laser, Offset, Sonar, Wifi
 
@@ -24,6 +24,18 @@ _BUNDLED = bundled_folder(gazeway.__file__, "chairs", "chairs")
 _EARSHOT = math.radians(50)  # of a sonar's axis: as the chair moves, its cone sweeps about this much
 
 _WHILL_BRAKES = 1.7
+
+
+class Body(NamedTuple):
+    """An outline in the forms that are needed."""
+
+    outline: Outline
+    corners: Array
+    radius: float  # that it sweeps in a turn on the spot
+
+    @classmethod
+    def of(cls, outline: Outline) -> "Body":
+        return cls(outline, np.array(outline, dtype=np.float64), max(math.hypot(x, y) for x, y in outline))
 
 
 class Limits(Settings):
@@ -172,12 +184,16 @@ class Chair(Settings):
         return bool((self.in_view(behind) | self.in_earshot(behind)).all())
 
     @property
+    def body(self) -> Body:
+        return Body.of(self.outline)
+
+    @property
     def corners(self) -> Array:
-        return np.array(self.outline, dtype=np.float64)
+        return self.body.corners
 
     @property
     def swept_radius(self) -> float:
-        return max(math.hypot(x, y) for x, y in self.outline)
+        return self.body.radius
 
 
 def _any_of(masks: list[Array], points: Array) -> Array:

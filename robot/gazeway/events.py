@@ -44,12 +44,23 @@ class Event(Enum):
     BATTERY_FADING = NONE, "The battery needs charging soon.", "The battery is at 25 % or less."
     HELPER_DRIVES = NONE, "A helper is driving.", "An attendant is holding a control down."
     LOOKING_ROUND = NONE, "Turning slowly, to see where we are.", "Several places fit, so the chair turns to look."
+    BACKING_OUT = NONE, "Moving clear, to try again.", "The chair moves out of a tight spot."
+    OVERHANG = (
+        NONE,
+        "Something sticks out from the chair. Leaving room for it.",
+        "Something sticks out past the chair's outline, such as a foot, a blanket or a bag. Please tuck it in.",
+    )
     NEW_ROUTE = NONE, "The way is blocked. Going another way.", "The way was blocked, and the chair found another."
 
     PEOPLE_NEAR = SLOW, "Going slowly: someone is near.", "The chair slows for a person."
     SLOW_ZONE = SLOW, "Going slowly here.", "The chair is in a slow zone."
     POSE_DOUBTFUL = SLOW, "Going slowly, to be sure of the way.", "The pose is uncertain, so the chair slows."
     WHEELS_DOUBTFUL = SLOW, "Going slowly: the wheels may be slipping.", "The wheels and the lasers disagree a little."
+    NO_ECHO = (
+        SLOW,
+        "Going slowly: the way is hard to see.",
+        "No echo comes from ahead, as with glass.",
+    )
     FEELING_ITS_WAY = SLOW, "Going slowly: the chair cannot see beside itself.", "The chair turns through unseen space."
 
     PERSON_IN_WAY = WAIT, "Someone is in the way. Waiting.", "The chair waits for a person to pass."
@@ -57,6 +68,7 @@ class Event(Enum):
     WAY_UNSEEN = WAIT, "The chair cannot see that the way is free.", "No laser has seen the space to be entered."
 
     BLOCKED = STOP_GENTLY, "Something blocks the way, and there is no other.", "An obstacle blocks every route."
+    TOO_TIGHT = STOP_GENTLY, "The way is too tight for the chair.", "The lasers find less room than the map shows."
     BLOCKED_BY_PERSON = STOP_GENTLY, "Someone stays in the way, so the chair has stopped.", "A person blocks the way."
     CANNOT_SEE_WAY = STOP_GENTLY, "The chair would have to move where it cannot see.", "The route needs unseen space."
     OFF_ROUTE = STOP_GENTLY, "The chair could not keep to its route.", "The chair kept straying from its route."

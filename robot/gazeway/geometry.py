@@ -87,6 +87,10 @@ class Pose(NamedTuple):
         as_complex = np.ascontiguousarray(points, np.float64).view(np.complex128)  # far quicker than a matrix
         return (as_complex * cmath.rect(1, self.theta) + complex(self.x, self.y)).view(np.float64)
 
+    def carry_rows(self, rows: Array) -> Array:
+        """The same for rows that begin with x and y."""
+        return np.column_stack([self.carry(rows[:, :2]), rows[:, 2:]]) if len(rows) else rows
+
 
 class Goal(NamedTuple):
     """Where to go. Without a heading, any will do."""

@@ -8,6 +8,7 @@ from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_follower, make_localizer, make_planner, sensors_needed
+from gazeway.perception.overhang import Overhangs
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
 from gazeway.perception.surroundings import Watch
@@ -40,7 +41,7 @@ class Navigator:
         self._watch = Watch(plan.grid)
         self.monitor = Monitor(chair, latched, sensors_needed(chair))
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
-        self._sight = Sight(chair)
+        self._sight, self._overhangs = Sight(chair, plan.grid), Overhangs(chair.body)
         self._guard = Guard(chair, plan.grid, self._sight)
         self._command = Twist()
 
@@ -51,16 +52,19 @@ class Navigator:
         for order in orders:
             if isinstance(order, SetPose):
                 self.localizer.place(order.pose)
+                self._watch.forget()
             elif isinstance(order, Reset):
                 self.monitor.reset()
 
-        self.percept = percept = self._perception.update(readings, now, self._command)
+        self.percept = percept = self._perception.update(self._overhangs.masked(readings), now, self._command)
         estimate = self.localizer.update(percept)
-        surroundings = self._watch.update(percept, estimate.pose if estimate.localized else None)
-        events = self.monitor.check(percept, estimate, self._command)
+        pose = estimate.pose if estimate.localized else None
+        surroundings, unseen = self._watch.update(percept, pose), self._sight.update(percept, pose)
+        self._overhangs.update(percept, pose)
+        self._guard.body = body = self._overhangs.body
+        events = self.monitor.check(percept, estimate, self._command) | self._overhangs.events
 
-        unseen = self._sight.unseen_beside(percept)
-        self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen), events)
+        self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen, body), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         wish = self._pilot.steer(self._guard.objection)
         self._command = self._guard.vet(wish, percept, estimate, self.monitor.veer)

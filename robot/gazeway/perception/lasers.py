@@ -12,7 +12,10 @@ from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import Scan
 from gazeway.perception.view import NOTHING_SEEN, RANGE, View
 
-_LEAST_READ_SHARE = 0.2
+_NO_ECHOES_SHARE = 0.01  # of the beams
+_FEW_ECHOES_SHARE = 0.2
+_SUDDEN_LOSS_SHARE = 0.1  # more than a surface at the edge of the range, or of the view, takes with it in one scan
+_SURELY_IN_RANGE = 0.8  # of the laser's reach
 _LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
 
 
@@ -40,7 +43,7 @@ class Lasers:
     def is_usable(self, scan: Scan, now: float) -> bool:
         last, health = self._scans.get(scan.sensor), self.health.get(scan.sensor, LaserHealth())
         self._scans[scan.sensor] = scan
-        if np.count_nonzero(scan.has_reading) <= _LEAST_READ_SHARE * len(scan.ranges) or self._lost_its_echoes(scan):
+        if self._is_blind(scan):
             health = LaserHealth(health.good_at, "blind")
         elif last and _repeats(scan, last):
             health = LaserHealth(health.good_at, "frozen")
@@ -49,13 +52,14 @@ class Lasers:
         self.health[scan.sensor] = health
         return health.flaw is None
 
-    def _lost_its_echoes(self, scan: Scan) -> bool:
-        """A hall may be too large to echo, but its walls recede bit by bit."""
-        beams = len(scan.ranges)
-        if np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)) > 0.01 * beams:
-            return False
-        last = self._views.get(scan.sensor)
-        return last is None or int(np.count_nonzero(last.beams[:, RANGE] < 0.8 * scan.max_range)) > 0.1 * beams
+    def _is_blind(self, scan: Scan) -> bool:
+        """A hall, or a wall of glass, may leave few echoes, but they go bit by bit. A cover takes them all at once."""
+        beams, last = len(scan.ranges), self._views.get(scan.sensor)
+        echoes = int(np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)))
+        if last is None:
+            return echoes <= _NO_ECHOES_SHARE * beams
+        near_before = int(np.count_nonzero(last.beams[:, RANGE] < _SURELY_IN_RANGE * scan.max_range))
+        return echoes <= _FEW_ECHOES_SHARE * beams and near_before - echoes > _SUDDEN_LOSS_SHARE * beams
 
 
 def at_one_moment(scan: Scan, track: OdometryTrack) -> Scan:

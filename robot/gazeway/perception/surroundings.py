@@ -37,14 +37,17 @@ class Watch:
         self._recent: deque[View] = deque()
         self._surroundings = Surroundings()
 
+    def forget(self) -> None:
+        """For when the pose was wrong: the last scans were laid on the wrong part of the map."""
+        self._memory.clear()
+        self._sonars.clear()
+        self._walkers.clear()
+        self._recent.clear()
+        self._surroundings = Surroundings()
+
     def update(self, percept: Percept, pose: Pose | None) -> Surroundings:
-        """Without a pose all is forgotten: the last scans before a loss were laid on the wrong part of the map."""
         if pose is None:
-            self._memory.clear()
-            self._sonars.clear()
-            self._walkers.clear()
-            self._recent.clear()
-            self._surroundings = Surroundings()
+            self.forget()
             return self._surroundings
         odometry_frame = pose.then(percept.odometry.inverse())
         if percept.echoes and not percept.lasers:

@@ -12,7 +12,7 @@ from gazeway.planning.footprint import ROOMY, Footprint
 from gazeway.planning.planner import directions_of, progress_of
 from gazeway.world.distance import Field, slope_at
 
-SWERVE_SECONDS = 0.28  # for which one wheel drives on after the other has failed; from the benchmark `faults`
+_SWERVE_SECONDS = 0.28  # for which one wheel drives on after the other has failed; from the benchmark `faults`
 _SWERVE_METRES = 0.1  # that the chair rolls on meanwhile, at the speed of a door
 HARMLESS_SPEED = 0.05  # m/s; a touch is the chair's own if it closes the gap faster than this
 _STEERING_SHARE = 0.3  # of the harmless speed, kept for the follower's corrections
@@ -40,12 +40,17 @@ class Caution:
         """At each pose. `field` holds the distance to all that the route keeps off."""
         drive, turn = directions_of(poses)
         angles = _least_ahead(_swerve_angles(field, footprint.discs, poses, clearance), progress_of(poses))
-        wheel = np.abs(drive) + np.abs(turn) * self._track / 2
         closing = _hidden_closing(field, self._halo, self._lasers, self._faces, poses, clearance, drive, turn)
         return np.minimum(
-            angles * self._track / SWERVE_SECONDS / (wheel + 1e-9),
+            swerve_pace(angles, drive, turn, self._track),
             (1 - _STEERING_SHARE) * HARMLESS_SPEED / (closing + 1e-9),
         )
+
+
+def swerve_pace(angles: Array, drive: Array, turn: Array, track_width: float) -> Array:
+    """The pace at which one wheel, if the other fails, turns the chair by no more than so many radians."""
+    faster_wheel = np.abs(drive) + np.abs(turn) * track_width / 2
+    return np.maximum(angles * track_width / _SWERVE_SECONDS / (faster_wheel + 1e-9), HARMLESS_SPEED)
 
 
 @kernel

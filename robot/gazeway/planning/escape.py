@@ -26,37 +26,60 @@ _CURVATURES = (3.0, 2.0, 1.3, 0.8, 0.5, 0.3, 0.2, 0.12, 0.07, 0.04, 0.02, 0.0)
 
 def escape(field: Field, footprint: Footprint, start: Pose) -> Array | None:
     """Poses from the start to a spot with room."""
-    ways = [_way_out(field, footprint, start[:], gear, side) for gear in (1.0, -1.0) for side in (0.0, 1.0, -1.0)]
+    ways = [
+        _way_out(field, footprint, tuple(map(float, start)), gear, side)
+        for gear in (1.0, -1.0)
+        for side in (0.0, 1.0, -1.0)
+    ]
     return min((way for way in ways if len(way)), key=len, default=None)
 
 
 @kernel
-def _way_out(field: Field, footprint: Footprint, start: tuple[float, float, float], gear: float, side: float) -> Array:
-    poses, (x, y, theta) = np.empty((_LONGEST_STRIDES + _RUN_STRIDES + 1, 3)), start
+def _way_out(field: Field, footprint: Footprint, start: tuple[float, ...], gear: float, side: float) -> Array:
+    poses = np.empty((_LONGEST_STRIDES + _RUN_STRIDES + 1, 3))
+    x, y, theta = start
     at_start = clearance_at(field, footprint, x, y, theta)
     floor = min(at_start - _SLACK, _ENOUGH)
     lowest = floor if at_start > 0 else floor - _ROUGHNESS
     for count in range(_LONGEST_STRIDES):
         poses[count, 0], poses[count, 1], poses[count, 2] = x, y, theta
-        if run := _clear_run(field, footprint, x, y, theta, gear, lowest):
+        run = _clear_run(field, footprint, x, y, theta, gear, lowest)
+        if run:
             for step in range(1, run + 1):
-                poses[count + step, 0], poses[count + step, 1], poses[count + step, 2] = _driven(
-                    x, y, theta, gear * step * _STRIDE, 0.0
-                )
+                x, y, theta = _driven(x, y, theta, gear * _STRIDE, 0.0)
+                poses[count + step, 0], poses[count + step, 1], poses[count + step, 2] = x, y, theta
             return poses[: count + run + 1]
-        for curvature in _CURVATURES:
-            to_x, to_y, to_theta = _driven(x, y, theta, gear * _STRIDE, side * curvature * _STRIDE)
-            if clearance_at(field, footprint, to_x, to_y, to_theta) >= (floor if side * curvature else lowest):
-                x, y, theta = to_x, to_y, to_theta
-                break
-        else:
+        turn = _sharpest_turn(field, footprint, x, y, theta, gear, side, floor, lowest)
+        if math.isnan(turn):
             gear, side = -gear, -side
+        else:
+            x, y, theta = _driven(x, y, theta, gear * _STRIDE, turn)
     return poses[:0]
 
 
 @inner_kernel
 def _driven(x: float, y: float, theta: float, metres: float, turn: float) -> tuple[float, float, float]:
     return x + metres * math.cos(theta + turn / 2), y + metres * math.sin(theta + turn / 2), theta + turn
+
+
+@inner_kernel
+def _sharpest_turn(
+    field: Field,
+    footprint: Footprint,
+    x: float,
+    y: float,
+    theta: float,
+    gear: float,
+    side: float,
+    floor: float,
+    lowest: float,
+) -> float:
+    """In one stride; NaN if even a straight one is blocked."""
+    for curvature in _CURVATURES:
+        to_x, to_y, to_theta = _driven(x, y, theta, gear * _STRIDE, side * curvature * _STRIDE)
+        if clearance_at(field, footprint, to_x, to_y, to_theta) >= (floor if side * curvature != 0 else lowest):
+            return side * curvature * _STRIDE
+    return math.nan
 
 
 @inner_kernel

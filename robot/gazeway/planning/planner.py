@@ -47,6 +47,10 @@ class Route:
     def progress(self) -> Array:
         return progress_of(self.poses)
 
+    @cached_property
+    def directions(self) -> tuple[Array, Array]:
+        return directions_of(self.poses)
+
     @property
     def metres(self) -> float:
         return float(np.abs(steps_of(self.poses)[0]).sum())

@@ -15,29 +15,34 @@ from gazeway.perception.percept import Percept
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.safety.sight import Sight
 from gazeway.world.grid import KEEP_OUT, Grid
-from gazeway.world.polygon import signed_distance
+from gazeway.world.polygon import least_gap, signed_distance
 
-MARGIN = 0.012
+MARGIN = 0.012  # metres
 _VEER_GROWTH = 5.0  # a failing wheel has only begun to swing the chair when that first shows
-_SWEEP_STEP = 0.01
-_PATCH, _SAME_SURFACE, _MOST_NEIGHBOURS = 0.015, 0.05, 6
+_SWEEP_STEP = 0.01  # metres
+_PATCH = 0.015  # metres, over which echoes are averaged
+_SAME_SURFACE = 0.05  # metres of range
+_MOST_NEIGHBOURS = 6
+_CREEPING = 0.08  # m/s of any part of the outline
+_CREEPING_SWEEP = 0.05  # metres at least, so that only a glancing approach keeps within a smaller margin
+_GRAZE = 0.008  # metres: the noise of averaged echoes, and the swing of the tail as the chair leaves a wall
+_CLEAR = 0.04  # metres
 
 
 class Guard:
     def __init__(self, chair: Chair, grid: Grid | None = None, sight: Sight | None = None) -> None:
-        self._corners, self._radius = chair.corners, chair.swept_radius
+        self.body = chair.body
         self._delay, self._deceleration = chair.drive.longest_delay, chair.limits.emergency_deceleration
         if not chair.lasers:
             self._delay += max(sonar.period for sonar in chair.sonars)
         self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
         self._sight = sight
         self._command = Twist()
+        self._creeping_margin = MARGIN  # less for a chair that has come to stand within the margin
         self.objection: Event | None = None  # why it is braking
 
     def vet(self, wish: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
         """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
-        if self._sight:
-            self._sight.update(percept)
         if self.objection is None or self._command == Twist():
             self.objection = self._object_to(wish, percept, estimate, veer)
         self._command = braked(self._command, self._deceleration) if self.objection else wish
@@ -60,17 +65,36 @@ class Guard:
         if twists[0] == Twist() and twists[1].is_still:
             return True
         sweeps = [twist.scaled(self._seconds_of_sweep(twist)) for twist in twists]
-        reach = self._radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
+        reach = self.body.radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
         if not math.isfinite(sum(map(sum, sweeps))):
             return False
-        hazards = [(nearby_points(percept, reach + 0.3), MARGIN)]
-        if self._zones and estimate.localized:
-            hazards.append(self._zones.near(estimate, reach))
-        return all(
-            sweep_is_clear(self._corners, self._radius, points, sweep.speed, sweep.turn_rate, margin)
-            for points, margin in hazards
-            for sweep in sweeps
-        )
+        points = nearby_points(percept, reach + 0.3)
+        if self._zones and estimate.localized and not self._are_clear(sweeps, *self._zones.near(estimate, reach)):
+            self.why = "zone"
+            return False
+        self._note_gap(points, is_at_rest=self._command == Twist() and percept.twist.is_still)
+        self.why = "".join(n for n, s in zip("wmv", sweeps) if not self._are_clear([s], points, MARGIN))
+        return self._are_clear(sweeps, points, MARGIN) or self._slides_clear(twists, points)
+
+    def _are_clear(self, sweeps: list[Twist], points: Array, margin: float) -> bool:
+        return all(sweep_is_clear(self.body.corners, self.body.radius, points, *sweep, margin) for sweep in sweeps)
+
+    def _note_gap(self, points: Array, is_at_rest: bool) -> None:
+        """The smaller margin is granted once for each tight spot, or stopping and starting would wear it away."""
+        if is_at_rest or self._creeping_margin < MARGIN:
+            gap = least_gap(self.body.corners, points, _CLEAR)
+            if gap >= _CLEAR:
+                self._creeping_margin = MARGIN
+            elif is_at_rest and (self._creeping_margin == MARGIN or gap < self._creeping_margin - _GRAZE):
+                self._creeping_margin = min(MARGIN, gap - _GRAZE)
+
+    def _slides_clear(self, twists: list[Twist], points: Array) -> bool:
+        """Along a wall that it all but touches, every motion brings some point nearer. It may creep along that wall."""
+        speeds = [abs(twist.speed) + self.body.radius * abs(twist.turn_rate) for twist in twists]
+        if self._creeping_margin == MARGIN or max(speeds) > _CREEPING:
+            return False
+        wish = twists[0].scaled(_CREEPING_SWEEP / max(speeds[0], 1e-9))
+        return self._are_clear([wish, *(one.scaled(self._delay) for one in twists[1:])], points, self._creeping_margin)
 
 
 def nearby_points(percept: Percept, reach: float) -> Array:

@@ -1,45 +1,77 @@
-"""Whether someone is about to touch the chair. The guard cannot tell: to it, everything stands still."""
+"""How hard the chair must brake for people. The guard cannot tell: to it, everything stands still."""
 
 import cmath
+import math
 
+import numpy as np
+
+from gazeway.chair import Chair
 from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose, Twist
+from gazeway.perception.memory import PERSON_ROOM
 from gazeway.perception.surroundings import Surroundings
 from gazeway.perception.walkers import BODY_RADIUS
-from gazeway.world.polygon import signed_distance
+from gazeway.planning.caution import HARMLESS_SPEED
+from gazeway.world.polygon import distance_and_normal
 
-_SECONDS_AHEAD = 0.5
-_LEAST_GAP = 0.15
-_FIRST_STEP = 0.33  # from this near, a first step lands on the chair before there is a walker to track
-_LEANING = 0.19  # shins this near may belong to someone who leans on the chair, or has a foot by a wheel
+_UNHURRIED = 0.55  # m/s2; while this would still do, the route's own speed limits are left to slow the chair
+_GENTLE = 0.8  # m/s2, which a rider with a weak neck bears
+_SPARE = 0.05  # metres round a body, for the tracker's error
+_STEP_SECONDS = 0.05
+_LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
+_LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
+_OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
 
 
-def is_anyone_too_close(corners: Array, surroundings: Surroundings, pose: Pose, twist: Twist) -> bool:
-    to_chair = cmath.exp(-1j * pose.theta)
-    return (
-        _count_within(corners, pose[:], surroundings.stirring, _FIRST_STEP) >= 3
-        or _count_within(corners, pose[:], surroundings.visitors, _LEANING) >= 1
-        or any(
-            _least_gap(corners, (position - complex(pose.x, pose.y)) * to_chair, velocity * to_chair - twist.speed)
-            < BODY_RADIUS + _LEAST_GAP
-            for position, velocity, _ in surroundings.walkers
-        )
-    )
+class PeopleCheck:
+    def __init__(self, chair: Chair) -> None:
+        self._delay, full = chair.drive.longest_delay, chair.limits.emergency_deceleration
+        self._decelerations = [min(one, full) for one in (_UNHURRIED, _GENTLE, (_GENTLE + full) / 2, full)]
+
+    def deceleration(self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist) -> float:
+        """The gentlest that stops the chair before a gap has closed; zero if there is no need yet."""
+        to_chair, here = cmath.exp(-1j * pose.theta), complex(pose.x, pose.y)
+        people = [((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS) for one in around.walkers]
+        people += [(complex(x, y), 0j, room - _SPARE) for x, y, room in dark_things.tolist() if room == PERSON_ROOM]
+        if not people or twist == Twist():
+            return 0.0
+        rows = np.array(people, np.complex128)
+        for level, deceleration in enumerate(self._decelerations):
+            if not _is_met(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration):
+                return deceleration if level else 0.0
+        return deceleration
+
+
+def is_anyone_leaning(corners: Array, around: Surroundings, pose: Pose) -> bool:
+    return len(around.visitors) > 0 and _has_shins_near(corners, pose.inverse().carry(around.visitors))
 
 
 @kernel
-def _count_within(corners: Array, pose: tuple[float, float, float], points: Array, gap: float) -> int:
-    count, to_chair = 0, cmath.exp(-1j * pose[2])
+def _has_shins_near(corners: Array, points: Array) -> bool:
     for point in range(len(points)):
-        position = complex(points[point, 0] - pose[0], points[point, 1] - pose[1]) * to_chair
-        count += signed_distance(corners, position.real, position.imag) < gap
-    return count
+        if _OWN_TOES < distance_and_normal(corners, points[point, 0], points[point, 1])[0] < _LEANING:
+            return True
+    return False
 
 
 @kernel
-def _least_gap(corners: Array, position: complex, velocity: complex) -> float:
-    least = signed_distance(corners, position.real, position.imag)
-    for step in range(1, 6):
-        later = position + velocity * _SECONDS_AHEAD * step / 5
-        least = min(least, signed_distance(corners, later.real, later.imag))
-    return least
+def _is_met(corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float) -> bool:
+    """Whether a gap closes while the chair still moves. Rows are position, velocity and radius, in its frame."""
+    stopping = math.hypot(speed, 0.2 * turn_rate) / deceleration
+    at, heading = 0j, 0.0
+    for step in range(int((delay + stopping) / _STEP_SECONDS) + 1):
+        t = step * _STEP_SECONDS
+        share, to_chair = min(1.0, 1 - (t - delay) / stopping), cmath.exp(-1j * heading)
+        for person in range(len(people)):
+            spot = (people[person, 0] + t * people[person, 1] - at) * to_chair
+            gap, along_x, along_y = distance_and_normal(corners, spot.real, spot.imag)
+            if gap < people[person, 2].real + _SPARE:
+                normal = complex(along_x, along_y)
+                moving = share * (speed + 1j * turn_rate * (spot - gap * normal))
+                own, theirs = (moving / normal).real, -(people[person, 1] * to_chair / normal).real
+                is_closing = own > HARMLESS_SPEED / 2 or own + theirs > 4 * HARMLESS_SPEED
+                if is_closing and abs(moving) > HARMLESS_SPEED / 2 and own > _LEAVING * abs(moving):
+                    return True
+        at += share * speed * _STEP_SECONDS * cmath.exp(1j * heading)
+        heading += share * turn_rate * _STEP_SECONDS
+    return False

@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.safety.guard import nearby_points, sweep_is_clear
+from gazeway.safety.sight import DOUBTFUL_SPEED
 from gazeway.trips.orders import Attend
 from gazeway.trips.situation import Situation
 
@@ -17,7 +20,6 @@ _SHARES, _LOOK_AHEAD_SECONDS, _MARGIN = (1.0, 0.6, 0.3, 0.12), 1.3, 0.03
 
 class Attendant:
     def __init__(self, chair: Chair) -> None:
-        self._corners, self._radius = chair.corners, chair.swept_radius
         self._fastest = Twist(min(_FASTEST.speed, chair.limits.speed), min(_FASTEST.turn_rate, chair.limits.turn_rate))
         self._order, self._heard_at, self._now, self._must_let_go = Attend(), -math.inf, 0.0, False
         self.events: list[Event] = []
@@ -41,9 +43,13 @@ class Attendant:
     def steer(self, situation: Situation, objection: Event | None) -> Twist:
         """More slowly near things, so that the guard need not brake."""
         wish = Twist(self._order.ahead * self._fastest.speed, self._order.left * self._fastest.turn_rate)
-        points = nearby_points(situation.percept, self._radius + 1.0)
+        _, corners, radius = situation.body
+        ahead = wish.scaled(_LOOK_AHEAD_SECONDS)
+        if not sweep_is_clear(corners, radius, situation.unseen.doubtful[:, :2].copy(), *ahead, 0.0):
+            wish = wish.scaled(min(1.0, DOUBTFUL_SPEED / max(abs(wish.speed), 1e-9)))
+        points = np.vstack([nearby_points(situation.percept, radius + 1.0), situation.unseen.dark_things[:, :2]])
         for share in _SHARES:
-            if sweep_is_clear(self._corners, self._radius, points, *wish.scaled(share * _LOOK_AHEAD_SECONDS), _MARGIN):
+            if sweep_is_clear(corners, radius, points, *wish.scaled(share * _LOOK_AHEAD_SECONDS), _MARGIN):
                 self.events = [Event.HELPER_DRIVES, *filter(None, [objection])]
                 return wish.scaled(share)
         self.events = [Event.HELPER_DRIVES, Event.WAY_BLOCKED]

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, Future
 from gazeway.chair import Limits
 from gazeway.control.pace import paced
 from gazeway.events import Event
-from gazeway.geometry import Goal, Pose
+from gazeway.geometry import Goal, Outline, Pose
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.trips.orders import Go, Preview, itinerary_of
 from gazeway.trips.snapshot import Answer
@@ -28,8 +28,8 @@ class Desk:
     def has_trip(self) -> bool:
         return any(isinstance(order, Go) for order, _ in self._waiting)
 
-    def request(self, order: Go | Preview, start: Pose) -> None:
-        self._waiting.append((order, self._jobs.submit(self._answer, order, start)))
+    def request(self, order: Go | Preview, start: Pose, outline: Outline) -> None:
+        self._waiting.append((order, self._jobs.submit(self._answer, order, start, outline)))
 
     def answers(self) -> Iterator[tuple[Go | Preview, Answer]]:
         while self._waiting and self._waiting[0][1].done():
@@ -43,10 +43,10 @@ class Desk:
             self._waiting.remove((order, job))
             yield Answer(order.id, Refusal(reason))
 
-    def _answer(self, order: Go | Preview, start: Pose) -> Answer:
+    def _answer(self, order: Go | Preview, start: Pose, outline: Outline) -> Answer:
         itinerary, routes = itinerary_of(order), list[Route]()
         for goal in (*itinerary.stops, *[Goal(*start)] * itinerary.and_back):
-            result = self._planner.plan(routes[-1].end if routes else start, goal)
+            result = self._planner.with_outline(outline).plan(routes[-1].end if routes else start, goal)
             if isinstance(result, Refusal):
                 return Answer(order.id, result)
             routes.append(result)

@@ -10,7 +10,8 @@ from gazeway.events import Event
 from gazeway.geometry import Array, Goal
 from gazeway.perception.memory import THING_ROOM
 from gazeway.planning.planner import Planner, Route
-from gazeway.trips.outlook import Outlook, as_near_as_now
+from gazeway.trips.gaps import as_near_as_now
+from gazeway.trips.outlook import Outlook
 from gazeway.trips.situation import Situation
 
 _EVERY_SECONDS, _EVERY_SECONDS_IN_VAIN = 0.5, 2.0
@@ -30,8 +31,8 @@ class Detour(NamedTuple):
 
 
 class Detours:
-    def __init__(self, planner: Planner, corners: Array, goal: Goal, jobs: Executor) -> None:
-        self._planner, self._corners, self._goal, self._jobs = planner, corners, goal, jobs
+    def __init__(self, planner: Planner, goal: Goal, jobs: Executor) -> None:
+        self._planner, self._goal, self._jobs = planner, goal, jobs
         self._search: tuple[Future[Route | None], Route, int | None] | None = None
         self._due = -math.inf
         self._other_ways, self._began_at = 0, math.inf
@@ -74,17 +75,20 @@ class Detours:
             if fork + _LEAD_POSES >= len(route.poses) or (outlook.blocked_by and fork_at > outlook.leeway.progress):
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
-        obstacles = as_near_as_now(self._corners, pose[:], situation.surroundings.obstacles)
+        obstacles = as_near_as_now(situation.body.corners, pose[:], situation.obstacles)
         distances = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y)
         # People farther off may have gone by the time that the chair comes.
         counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | (obstacles[:, 2] <= THING_ROOM)
         choices = [obstacles[counts]]
         # So may what it last saw before it set out. Before it gives up for that, it goes to look.
         lately = min(self._began_at, situation.now - _OLD_NEWS_SECONDS)
-        is_old_news = counts & (situation.surroundings.seen_at < lately) & (distances > _OUT_OF_REACH)
+        seen_at = np.full(len(obstacles), math.inf)
+        seen_at[: len(situation.surroundings.obstacles)] = situation.surroundings.seen_at
+        is_old_news = counts & (seen_at < lately) & (distances > _OUT_OF_REACH)
         if waited > _WAIT_BEFORE_LOOKING_AGAIN and is_old_news.any():
             choices.append(obstacles[counts & ~is_old_news])
-        self._search = self._jobs.submit(first_detour, self._planner, lead_in, self._goal, choices), route, fork
+        planner = self._planner.with_outline(situation.body.outline)
+        self._search = self._jobs.submit(first_detour, planner, lead_in, self._goal, choices), route, fork
 
 
 def first_detour(planner: Planner, lead_in: Array, goal: Goal, choices: list[Array]) -> Route | None:

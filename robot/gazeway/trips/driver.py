@@ -1,6 +1,7 @@
 """Brings the chair to one goal: follows the route, gives way, goes round, and says when it cannot go on."""
 
 import math
+from collections.abc import Collection
 from concurrent.futures import Executor, Future
 
 import numpy as np
@@ -11,40 +12,51 @@ from gazeway.control.pace import paced
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
+from gazeway.planning.escape import CLEAR
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.guard import nearby_points
 from gazeway.trips.blind_side import looking_first, sweeps_unseen
 from gazeway.trips.detours import Detours, first_detour
-from gazeway.trips.outlook import Lookout, Outlook, as_near_as_now
+from gazeway.trips.gaps import as_near_as_now
+from gazeway.trips.outlook import Lookout, Outlook
 from gazeway.trips.patience import Patience
 from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Status
+from gazeway.trips.trail import Trail
 from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.polygon import least_gap
 
-_ARRIVED_METRES, _ARRIVED_RADIANS = 0.035, math.radians(1.5)
+_ARRIVED_METRES = 0.035
+_ARRIVED_RADIANS = math.radians(1.5)
 _MOST_CORRECTIONS = 3
+_MOST_RETREATS = 4  # in one trip
 _CALM_SECONDS = 0.6  # after full braking
-_BACK_OFF = 0.25
 _NEWS_SECONDS = 5.0
+_SAME_SPOT = 0.3  # metres
+_HEMMED_IN_SECONDS = 1.5  # of waiting for something that all but touches the chair, after which it moves clear
 
 
 class Driver:
     def __init__(self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, jobs: Executor) -> None:
-        self._chair, self._corners = chair, chair.corners
-        self._planner, self._follower, self._jobs = planner, follower, jobs
+        self._chair, self._planner, self._follower, self._jobs = chair, planner, follower, jobs
         self.limits = chair.limits  # as the rider has lowered them
-        self._lookout = Lookout(plan, chair)
+        self._lookout, self._trail = Lookout(plan, chair), Trail()
+        self._route: Route | None = None
+        self._is_retreating, self._outlook = False, Outlook()
         self.begin(Goal(0, 0), None)
 
     def begin(self, goal: Goal, route: Route | None) -> None:
         """From rest."""
-        self._goal, self._route = goal, route
+        self._leave_route()
+        self._goal = goal
         self._planning: Future[Route | Refusal] | None = None
-        self._detours, self._patience = Detours(self._planner, self._corners, goal, self._jobs), Patience()
-        self._corrections, self._is_backing_off, self._is_fresh = 0, False, True
+        self._detours, self._patience = Detours(self._planner, goal, self._jobs), Patience()
+        self._corrections, self._retreats, self._is_fresh = 0, 0, True
         self._braked: tuple[float, Event] | None = None
         self._guarded_at: list[Pose] = []
-        self._rerouted_at = -math.inf
+        self._verdict: Event | None = None  # with which the trip ends, once the chair has backed out
+        self._rerouted_at, self._held_since = -math.inf, math.inf
+        self._outline = self._chair.outline
         self.status = Status.PLANNING
         self.events: tuple[Event, ...] = ()
         self.outcome: Event | None = None
@@ -54,7 +66,7 @@ class Driver:
     def can_take(self, route: Route, situation: Situation) -> bool:
         """Whether a route that was planned on the map alone, a moment ago, will do for setting out."""
         is_current = situation.estimate.pose.is_near(Pose.of(route.poses[0]), 0.02, 0.02)
-        return is_current and not sweeps_unseen(route, self._corners, situation.unseen_obstacles)
+        return is_current and not sweeps_unseen(route, situation.body, situation.unseen_obstacles)
 
     def ahead(self) -> tuple[Array, float]:
         """The poses and the seconds still to go."""
@@ -68,29 +80,33 @@ class Driver:
         is_following = self._route and not self._braked
         return self._follower.steer(situation.motion, Leeway(speed=0.0)) if is_following else Twist()
 
-    def drive(self, situation: Situation, objection: Event | None) -> Twist:
-        """`objection` is why the chair is being braked in full, if it is."""
+    def drive(self, situation: Situation, objection: Event | None, events: Collection[Event]) -> Twist:
+        """`objection` is why the chair is being braked in full, if it is. `events` may slow it."""
         if self._is_fresh and self._is_at(situation.estimate.pose, Pose(*self._goal[:2], self._goal.theta or 0.0)):
             self.outcome = Event.ARRIVED
             return Twist()
+        if self._is_fresh or situation.body.outline != self._outline:
+            self._outline, self._is_outgrown = situation.body.outline, not self._is_fresh
         self._is_fresh, waits_for = False, self._recover(situation, objection)
         wish = Twist()
         if waits_for is None and self._route is None:
             self._plan(situation)
         elif waits_for is None and self._route:
-            wish, waits_for = self._follow(self._route, situation)
+            wish, waits_for = self._follow(self._route, situation, events)
         to_go = None  # at the profile's own pace, so that a rider who slows down does not seem to be held up
-        if self._route and not self._is_backing_off:
+        if self._route and not self._is_retreating:
             to_go = float(self._seconds_left[self._route.index_at(self._follower.progress)])
         waits_for = self._patience.spend(situation, waits_for, to_go)
-        self.outcome = self.outcome or self._patience.verdict
+        if self._patience.verdict and not self._verdict:
+            self._give_up(self._patience.verdict, situation)
         self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
         news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
+        news += [Event.BACKING_OUT] * self._is_retreating
         self.events = (waits_for,) if waits_for else (*news, *(self._outlook.slowed_by if self._route else ()))
         return wish
 
     def _recover(self, situation: Situation, objection: Event | None) -> Event | None:
-        """After full braking the route is taken up again. Where the guard stops it twice, it backs off to plan anew."""
+        """After full braking the route is taken up again. Where the guard stops it twice, it backs out to plan anew."""
         if objection:
             self._braked = situation.now, objection
         if self._braked is None:
@@ -100,45 +116,60 @@ class Driver:
             return cause
         self._braked, pose = None, situation.estimate.pose
         if cause is not Event.PERSON_IN_WAY:
-            self._guarded_at = [*(spot for spot in self._guarded_at[-4:] if spot.distance_to(pose) < 0.3), pose]
+            self._guarded_at = [*(spot for spot in self._guarded_at[-4:] if spot.distance_to(pose) < _SAME_SPOT), pose]
         if self._route and (cause is Event.PERSON_IN_WAY or len(self._guarded_at) == 1):
-            self._take(self._route, self._follower.progress)
-        elif self._route and self._follower.progress > _BACK_OFF / 2 and not self._is_backing_off:
-            self._take(self._route.retraced(self._follower.progress, _BACK_OFF, pose))
-            self._is_backing_off = True
-        else:
-            self._route = None
+            self._follower.follow(self._route, self._follower.progress)
+        elif self._is_retreating or not self._retreat(situation):
+            self._leave_route()
         return cause
 
-    def _follow(self, route: Route, situation: Situation) -> tuple[Twist, Event | None]:
+    def _follow(self, route: Route, situation: Situation, events: Collection[Event]) -> tuple[Twist, Event | None]:
         follower, pose = self._follower, situation.estimate.pose
-        if self._is_backing_off:
-            self._route = None if follower.is_done else route
-            return follower.steer(situation.motion, Leeway()), Event.WAY_BLOCKED
-        if follower.is_done and situation.is_still:
-            self._arrive(situation.estimate, route.end)
+        has_strayed = not pose.is_near(Pose.of(self.ahead()[0][0]), *follower.tolerance)
+        if has_strayed or (follower.is_done and situation.is_still):
+            if self._is_retreating:
+                self._leave_route()
+            elif has_strayed:
+                self._correct()
+            else:
+                self._arrive(situation.estimate, route.end)
             return Twist(), None
-        if not pose.is_near(Pose.of(self.ahead()[0][0]), *follower.tolerance):
-            self._correct()
-            return Twist(), None
+        if self._is_outgrown and not self._is_retreating:
+            if situation.is_still:
+                self._leave_route()
+            return follower.steer(situation.motion, Leeway(speed=0.0)), None
         if not self._is_surveyed or situation.now - self._surveyed_at > 1.5 * CYCLE:
-            self._survey(route, situation)
-        detour = self._detours.seek(route, follower.progress, self._outlook, situation, self._patience.waited)
-        if detour:
-            self._take(detour.route, 0.0 if detour.is_from_rest else None)
-            self._survey(detour.route, situation)
-            if detour.is_another_way:
-                self._rerouted_at, self._patience = situation.now, Patience()
+            self._survey(route, situation, events)
+        if not self._is_retreating:
+            self._seek_detour(route, situation, events)
         leeway = self._outlook.leeway
         if self.limits != self._chair.limits:
             leeway = leeway._replace(speed=min(leeway.speed, self.limits.speed))
+        if self._is_retreating and self._outlook.waits_for is Event.WAY_BLOCKED:
+            leeway = leeway._replace(progress=math.inf)  # it came this way, so the guard's word will do
         is_held = leeway.progress < follower.progress + 0.15
-        if is_held and situation.is_still:
-            return follower.steer(situation.motion, Leeway(speed=0.0)), self._outlook.waits_for
-        return follower.steer(situation.motion, leeway), self._outlook.waits_for if is_held else None
+        if not (is_held and situation.is_still):
+            self._held_since = math.inf
+            return follower.steer(situation.motion, leeway), self._outlook.waits_for if is_held else None
+        self._held_since, waits_for = min(self._held_since, situation.now), self._outlook.waits_for
+        if situation.now - self._held_since > _HEMMED_IN_SECONDS and self._is_hemmed_in(situation):
+            self._held_since = math.inf
+            if not self._is_retreating and self._retreat(situation):
+                return Twist(), waits_for
+        return follower.steer(situation.motion, Leeway(speed=0.0)), waits_for
 
-    def _survey(self, route: Route, situation: Situation) -> None:
-        self._outlook = self._lookout.survey(route, self._follower.progress, situation)
+    def _seek_detour(self, route: Route, situation: Situation, events: Collection[Event]) -> None:
+        detour = self._detours.seek(route, self._follower.progress, self._outlook, situation, self._patience.waited)
+        if detour:
+            if detour.is_from_rest:
+                self._leave_route()
+            self._take(detour.route, 0.0 if detour.is_from_rest else None)
+            self._survey(detour.route, situation, events)
+            if detour.is_another_way:
+                self._rerouted_at, self._patience = situation.now, Patience()
+
+    def _survey(self, route: Route, situation: Situation, events: Collection[Event]) -> None:
+        self._outlook = self._lookout.survey(route, self._follower.progress, situation, events)
         self._is_surveyed, self._surveyed_at = True, situation.now
 
     def _take(self, route: Route, progress: float | None = 0.0) -> None:
@@ -147,25 +178,52 @@ class Driver:
         self._outlook, self._is_surveyed = Outlook(), False
         self._follower.follow(route, progress)
 
+    def _leave_route(self) -> None:
+        if self._route and not self._is_retreating:
+            self._trail.extend(self._route.up_to(self._route.index_at(self._follower.progress)))
+        self._route, self._is_retreating, self._is_outgrown = None, False, False
+
+    def _is_hemmed_in(self, situation: Situation) -> bool:
+        body = situation.body
+        return least_gap(body.corners, nearby_points(situation.percept, body.radius + CLEAR), CLEAR) < CLEAR
+
+    def _retreat(self, situation: Situation, is_last: bool = False) -> bool:
+        """Back the way that it came or, if it was set down here, by any way out. Returns whether it tries."""
+        if self._retreats >= _MOST_RETREATS and not is_last:
+            return False
+        self._leave_route()
+        self._retreats, self._is_retreating, pose = self._retreats + 1, True, situation.estimate.pose
+        if way_back := self._trail.take_way_back(pose):
+            self._take(way_back)
+        else:
+            self._planning = self._jobs.submit(self._way_out, situation)
+        return True
+
+    def _give_up(self, verdict: Event, situation: Situation) -> None:
+        """The rider is not left wedged. Where only what the map holds has stopped the guard, no obstacle is blamed."""
+        if verdict is Event.BLOCKED and self._guarded_at and self._outlook.blocked_by is None:
+            verdict = Event.TOO_TIGHT
+        self._verdict, is_wedged = verdict, situation.is_still and self._is_hemmed_in(situation)
+        if self._is_retreating and self._braked is None and self._held_since == math.inf:
+            return
+        if verdict not in (Event.BLOCKED, Event.TOO_TIGHT) or not is_wedged or not self._retreat(situation, True):
+            self.outcome = verdict
+
     def _plan(self, situation: Situation) -> None:
-        if self._planning is None and situation.is_still:
-            pose, obstacles = situation.estimate.pose, situation.surroundings.obstacles
-            self._is_backing_off = False
-            choices = [obstacles] if len(obstacles) else []
-            if len(self._guarded_at) > 1:
-                # What stops the guard may stand too near a wall to count as an obstacle: a jamb, mapped a little off.
-                points = pose.carry(nearby_points(situation.percept, 1.5))
-                choices.insert(0, np.vstack([obstacles, np.c_[points, np.zeros(len(points))]]))
-            choices = [as_near_as_now(self._corners, pose[:], choice) for choice in choices]
-            self._planning = self._jobs.submit(self._best_route, situation, self._goal, choices)
+        if self._planning is None and self._verdict:
+            self.outcome = self._verdict
+        elif self._planning is None and situation.is_still:
+            self._planning = self._jobs.submit(self._best_route, situation, self._goal, len(self._guarded_at) > 1)
         if self._planning and self._planning.done():
             result, self._planning = self._planning.result(), None
-            if isinstance(result, Refusal):
-                self.outcome = Event.BLOCKED if self._guarded_at else result.reason
-            else:
+            if isinstance(result, Route):
                 self._take(result)
-                if self._patience.begins_anew(float(self._seconds_left[0])):
+                if not self._is_retreating and self._patience.begins_anew(float(self._seconds_left[0])):
                     self._rerouted_at = situation.now
+            elif self._is_retreating:
+                self._leave_route()
+            else:
+                self._give_up(Event.BLOCKED if self._guarded_at else result.reason, situation)
 
     def _is_at(self, pose: Pose, end: Pose, metres: float = 0.0, radians: float = 0.0) -> bool:
         radians = math.pi if self._goal.theta is None else max(_ARRIVED_RADIANS, radians)
@@ -179,15 +237,27 @@ class Driver:
             self._correct()
 
     def _correct(self) -> None:
-        self._route = None
+        self._leave_route()
         self._corrections += 1
         if self._corrections > _MOST_CORRECTIONS:
             self.outcome = Event.OFF_ROUTE
 
-    def _best_route(self, situation: Situation, goal: Goal, choices: list[Array]) -> Route | Refusal:
+    def _way_out(self, situation: Situation) -> Route | Refusal:
+        planner, pose = self._planner.with_outline(situation.body.outline), situation.estimate.pose
+        obstacles = situation.obstacles.copy()
+        obstacles[:, 2] = 0.0
+        return planner.way_out(pose, obstacles) or Refusal(Event.START_BLOCKED)
+
+    def _best_route(self, situation: Situation, goal: Goal, was_guarded: bool) -> Route | Refusal:
         """Failing all else, the map's own route: the chair drives up to what blocks it, to see if it is still there."""
-        planner, start, obstacles = self._planner, situation.estimate.pose, situation.surroundings.obstacles
+        body, start, obstacles = situation.body, situation.estimate.pose, situation.obstacles
+        planner, choices = self._planner.with_outline(body.outline), [obstacles] if len(obstacles) else []
+        if was_guarded:
+            # What stops the guard may stand too near a wall to count as an obstacle: a jamb, mapped a little off.
+            points = start.carry(nearby_points(situation.percept, body.radius + 1.5))
+            choices.insert(0, np.vstack([obstacles, np.c_[points, np.zeros(len(points))]]))
+        choices = [as_near_as_now(body.corners, start[:], choice) for choice in choices]
         best = first_detour(planner, np.array([start]), goal, choices) or planner.plan(start, goal)
         if isinstance(best, Refusal):
             return best
-        return looking_first(planner, best, goal, self._corners, situation.unseen_obstacles, obstacles)
+        return looking_first(planner, best, goal, body, situation.unseen_obstacles, obstacles)

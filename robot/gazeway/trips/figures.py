@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.chair import Chair
-from gazeway.compiled import kernel
-from gazeway.geometry import Array, Twist
+from gazeway.geometry import Twist
 from gazeway.perception.percept import Percept
 from gazeway.safety.guard import nearby_points
 from gazeway.trips.snapshot import Snapshot
-from gazeway.world.polygon import signed_distance
+from gazeway.world.polygon import least_gap
 
 FAR_ENOUGH = 1.0
 _SMOOTHING_SECONDS = 0.25  # over less, the encoders' steps would count as jolts
@@ -53,13 +52,6 @@ class TripMeter:
         self._squares, self._count = self._squares + felt**2, self._count + 1
         gap = FAR_ENOUGH if figures.least_clearance is None else figures.least_clearance
         if percept.new_views or percept.echoes:
-            gap = least_gap(self._corners, nearby_points(percept, self._reach - FAR_ENOUGH + gap), gap)
+            gap = max(least_gap(self._corners, nearby_points(percept, self._reach - FAR_ENOUGH + gap), gap), 0.0)
         peak = max(felt, figures.peak_acceleration or 0.0)
         return TripFigures(figures.trip_id, gap, peak, math.sqrt(self._squares / self._count))
-
-
-@kernel
-def least_gap(corners: Array, points: Array, most: float) -> float:
-    for point in range(len(points)):
-        most = min(most, signed_distance(corners, points[point, 0], points[point, 1]))
-    return max(most, 0.0)

@@ -10,7 +10,7 @@ from gazeway.geometry import Pose, Twist
 from gazeway.planning.footprint import clearances, footprint_of
 from gazeway.planning.outline import MARGIN
 from gazeway.planning.space import space_of
-from gazeway.trips.outlook import gaps_along
+from gazeway.trips.gaps import gaps_along
 from gazeway.trips.situation import Situation
 from gazeway.world.grid import Grid
 
@@ -22,9 +22,7 @@ _STEPS = 40
 
 class Nudger:
     def __init__(self, chair: Chair, grid: Grid) -> None:
-        self._corners, self._radius = chair.corners, chair.swept_radius
-        self._footprint = footprint_of(chair.outline)
-        self._field = space_of(grid, self._footprint.radius).fine
+        self._field = space_of(grid, footprint_of(chair.outline).radius).fine
         self._twist, self._seconds, self._from = Twist(), 0.0, Pose()
 
     def begin(self, step: Pose, situation: Situation) -> bool:
@@ -33,10 +31,10 @@ class Nudger:
         seconds = max(abs(step.x) / _SPEED, abs(step.theta) / _TURN_RATE, 1e-6)
         self._twist, self._from = Twist(step.x / seconds, step.theta / seconds), situation.percept.odometry
         poses = np.array([pose.driven(self._twist, t) for t in np.linspace(0, seconds, _STEPS + 1)])
-        to_things, _ = gaps_along(self._corners, self._radius, poses, situation.surroundings.obstacles)
+        to_things = gaps_along(situation.body, poses, situation.obstacles).metres
         has_room = [
             gaps >= min(MARGIN + 0.01, gaps[0] - 0.003)
-            for gaps in (clearances(self._field, self._footprint, poses), to_things)
+            for gaps in (clearances(self._field, footprint_of(situation.body.outline), poses), to_things)
         ]
         self._seconds = seconds * (np.logical_and(*has_room).cumprod().sum() - 1) / _STEPS
         return bool(self._seconds > _RUN_OUT_SECONDS / 2)

@@ -13,7 +13,7 @@ from gazeway.control.ramp import Comfort, braked
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
-from gazeway.safety.people import is_anyone_too_close
+from gazeway.safety.people import PeopleCheck, is_anyone_leaning
 from gazeway.trips.attendant import Attendant
 from gazeway.trips.desk import Desk
 from gazeway.trips.driver import Driver
@@ -31,7 +31,7 @@ class Pilot:
     def __init__(
         self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]
     ) -> None:
-        self._limits, self._corners = chair.limits, chair.corners
+        self._limits, self._people = chair.limits, PeopleCheck(chair)
         self._desk = Desk(planner, chair.limits, executor())
         self._driver = Driver(plan, chair, planner, follower, executor())
         self._look_round = LookRound(chair, plan.grid)
@@ -95,11 +95,18 @@ class Pilot:
 
     def steer(self, objection: Event | None) -> Twist:
         """`objection` is the guard's, to the last wish."""
-        situation, trip = self._situation, self._trip
-        if is_anyone_too_close(self._corners, situation.surroundings, situation.estimate.pose, situation.commanded):
+        situation = self._situation
+        corners, around, pose = situation.body.corners, situation.surroundings, situation.estimate.pose
+        yielding = self._people.deceleration(corners, around, situation.unseen.dark_things, pose, situation.commanded)
+        if yielding == self._limits.emergency_deceleration or is_anyone_leaning(corners, around, pose):
             objection = Event.PERSON_IN_WAY
         if objection and situation.commanded != Twist():
             self._stopping = Consequence.STOP_AT_ONCE
+        wish = self._wish(objection)
+        return braked(situation.commanded, yielding) if yielding and self._stopping < Consequence.STOP_FIRMLY else wish
+
+    def _wish(self, objection: Event | None) -> Twist:
+        situation, trip = self._situation, self._trip
         if self._attendant.is_holding and not trip:
             self._is_on_route, steered = False, self._attendant.steer(situation, objection)
             if not self._stopping:
@@ -175,7 +182,7 @@ class Pilot:
         ):
             self._notices.append(Answer(order.id, Refusal(reason)))
         elif estimate.localized:
-            self._desk.request(order, estimate.pose)
+            self._desk.request(order, estimate.pose, self._situation.body.outline)
         elif isinstance(order, Go) and self._look_round.could_help(estimate):
             self._answer(order, Answer(order.id))
         else:
@@ -230,7 +237,8 @@ class Pilot:
             trip.record(situation.now, situation.estimate.pose)
             self._driver.begin(trip.goal, route if route and self._driver.can_take(route, situation) else None)
         trip.record(situation.now, situation.estimate.pose)
-        wish, outcome, self._is_on_route = self._driver.drive(situation, objection), self._driver.outcome, True
+        wish = self._driver.drive(situation, objection, self._events)
+        outcome, self._is_on_route = self._driver.outcome, True
         if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):
             self._is_driving = False
         elif outcome:

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gazeway.chair import Body
 from gazeway.control.follower import Motion
 from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
 from gazeway.perception.surroundings import Surroundings
+from gazeway.safety.sight import Unseen
 
 
 class Situation(NamedTuple):
@@ -16,7 +18,8 @@ class Situation(NamedTuple):
     estimate: Estimate
     surroundings: Surroundings
     commanded: Twist  # in the last cycle, after the guard
-    unseen: Array  # points beside the chair, in its frame, of which nothing is known
+    unseen: Unseen
+    body: Body  # with whatever sticks out
 
     @property
     def now(self) -> float:
@@ -33,4 +36,10 @@ class Situation(NamedTuple):
     @property
     def unseen_obstacles(self) -> Array:
         """Rows of x, y and no room to spare, in the map's frame."""
-        return np.c_[self.estimate.pose.carry(self.unseen), np.zeros(len(self.unseen))]
+        return self.estimate.pose.carry_rows(self.unseen.beside)
+
+    @property
+    def obstacles(self) -> Array:
+        """What the map lacks, in its frame: remembered echoes first, and then what gives none."""
+        remembered, dark = self.surroundings.obstacles, self.unseen.dark_things
+        return np.vstack([remembered, self.estimate.pose.carry_rows(dark)]) if len(dark) else remembered

@@ -2,7 +2,7 @@
 
 import math
 
-from gazeway.compiled import inner_kernel
+from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array
 
 
@@ -28,3 +28,10 @@ def distance_and_normal(corners: Array, x: float, y: float) -> tuple[float, floa
     distance, step = signed_distance(corners, x, y), 1e-4
     along_x, along_y = signed_distance(corners, x + step, y), signed_distance(corners, x, y + step)
     return distance, (along_x - distance) / step, (along_y - distance) / step
+
+
+@kernel
+def least_gap(corners: Array, points: Array, most: float) -> float:
+    for point in range(len(points)):
+        most = min(most, signed_distance(corners, points[point, 0], points[point, 1]))
+    return most

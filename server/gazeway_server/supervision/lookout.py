@@ -60,6 +60,7 @@ class Lookout:
         faults = faults - set(_BATTERY) if Event.CHARGING in events else faults | (events & set(_BATTERY))
         if not snapshot.estimate.localized and not faults:
             faults.add(Event.NOT_LOCALIZED)
+        faults |= events & {Event.OVERHANG}
         self._since = {event: self._since.get(event, now) for event in faults}
         is_connecting = self._is_real and now - self._absent_at < _CONNECTING_SECONDS
         return {

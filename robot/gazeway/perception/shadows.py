@@ -1,0 +1,151 @@
+"""What a run of beams without an echo means.
+
+Glass, a black television and a wall out of range give no echo, and neither may someone in black trousers. Where the map
+predicts a surface that has never echoed, or none at all, the space on the way is only in doubt. Where it predicts one
+that has echoed, something dark stands before it: at the spot along the beam that has gone unseen the longest.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, kernel
+from gazeway.geometry import Array, Pose
+from gazeway.perception.free_space import CELL, REACH, STEP, Stamps, stamp, stamped_at
+from gazeway.perception.memory import PERSON_ROOM, THING_ROOM
+from gazeway.perception.readings import Scan
+from gazeway.world.distance import slope_at
+from gazeway.world.rays import cast_ray
+from gazeway.world.walls import Walls
+
+_FEWEST_BEAMS = 3  # fewer are lost by chance
+_LEG = 0.1  # metres across; a narrower shadow hides nobody
+_WIDEST_PERSON = 0.45  # metres across both legs
+_FRESH_SECONDS = 0.45  # some scans, since a dark surface echoes only now and then
+_ALIKE_SECONDS = 0.25  # spots last seen this close in time were hidden together
+_DOUBTED_WITHIN = 1.5  # metres, in which the chair can slow gently
+_BY_A_WALL = 0.15  # metres, within which a shadow is that wall's own
+_SURFACE_CELL = 0.1  # metres
+_INSIDE_METRES = 0.15  # from a surface's ends, so that no cell is shared with a black neighbour
+_INSIDE_RADIANS = 0.1  # likewise; glass echoes within about 0.08 of square on
+_SAME_SURFACE = 0.3  # metres between two echoes
+_BEAM_SPACING = 0.025  # radians between the silent beams that are traced
+
+
+class Shadows(NamedTuple):
+    """Rows of x, y and the room to leave, in the odometry's frame."""
+
+    doubtful: Array = np.empty((0, 3))  # space that only silent beams have crossed of late
+    dark_things: Array = np.empty((0, 3))
+
+
+class ShadowFinder:
+    def __init__(self, walls: Walls) -> None:
+        self._walls, self._echoed = walls, Stamps.blank()
+        self._by_laser: dict[str, Shadows] = {}
+        self.shadows = Shadows()
+
+    def update(self, scan: Scan, odometry: Pose, on_map: Pose | None, free_space: Stamps) -> None:
+        """`odometry` and `on_map` are both the chair's pose at the scan."""
+        angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
+        laser, mapped = odometry.then(scan.mounting), (on_map or Pose(math.nan)).then(scan.mounting)
+        if on_map:
+            _note_echoes(self._echoed, angles, ranges, float(scan.max_range), mapped[:], float(scan.t))
+        frames, reach = (laser[:], mapped[:]), float(scan.max_range)
+        found = _trace(self._walls, self._echoed, free_space, angles, ranges, frames, reach, float(scan.t))
+        self._by_laser[scan.sensor] = Shadows(*found)
+        self.shadows = Shadows(*map(np.concatenate, zip(*self._by_laser.values(), strict=True)))
+
+
+@kernel
+def _note_echoes(
+    echoed: Stamps, angles: Array, ranges: Array, reach: float, laser: tuple[float, float, float], t: float
+) -> None:
+    """Stamps the inner part of each surface that echoes without a break."""
+    first = last = 0
+    for beam in range(len(ranges) + 1):
+        if beam < len(ranges) and not 0 < ranges[beam] < reach:
+            continue
+        if beam == len(ranges) or beam - last > _FEWEST_BEAMS or not abs(ranges[beam] - ranges[last]) < _SAME_SURFACE:
+            for inner in range(first, last):
+                inside = min(abs(angles[inner] - angles[first]), abs(angles[last] - angles[inner]))
+                if 0 < ranges[inner] < reach and inside > max(_INSIDE_RADIANS, _INSIDE_METRES / ranges[inner]):
+                    heading, scale = laser[2] + angles[inner], CELL / _SURFACE_CELL
+                    x, y = laser[0] + ranges[inner] * math.cos(heading), laser[1] + ranges[inner] * math.sin(heading)
+                    stamp(echoed, scale * x, scale * y, t)
+            first = beam
+        last = beam
+
+
+@kernel
+def _trace(
+    walls: Walls,
+    echoed: Stamps,
+    free_space: Stamps,
+    angles: Array,
+    ranges: Array,
+    frames: tuple[tuple[float, float, float], tuple[float, float, float]],
+    reach: float,
+    t: float,
+) -> tuple[Array, Array]:
+    """`frames` are the laser's pose by odometry and on the map; the latter is NaN while that is unknown."""
+    (x, y, theta), mapped = frames
+    doubtful, dark = np.empty((len(ranges) * int(_DOUBTED_WITHIN / _LEG + 1), 3)), np.empty((len(ranges), 3))
+    doubts = darks = first = 0
+    for end in range(len(ranges) + 1):
+        if end < len(ranges) and not ranges[end] > 0:
+            continue
+        count, beam, first = end - first, first, end + 1
+        if count < _FEWEST_BEAMS:
+            continue
+        width = abs(angles[end - 1] - angles[beam]) * (count + 1) / (count - 1) + 1e-9
+        stride = max(1, min(count // 3, int(_BEAM_SPACING * count / width)))
+        for silent in range(beam + stride // 2, end, stride):
+            dx, dy = math.cos(theta + angles[silent]), math.sin(theta + angles[silent])
+            along = _LEG / width
+            while along < _DOUBTED_WITHIN:
+                doubtful[doubts, 0], doubtful[doubts, 1], doubtful[doubts, 2] = x + along * dx, y + along * dy, 0.0
+                doubts += t - stamped_at(free_space, x + along * dx, y + along * dy) > _FRESH_SECONDS
+                along += _LEG
+            wall = _echo_expected_at(walls, echoed, mapped, angles[silent], reach)
+            along, seen_at = _longest_unseen(free_space, x, y, dx, dy, _LEG / width, min(wall, REACH))
+            if t - seen_at > _FRESH_SECONDS and _is_off_walls(walls, mapped, angles[silent], along):
+                room = PERSON_ROOM if along * width < _WIDEST_PERSON else THING_ROOM
+                dark[darks, 0], dark[darks, 1], dark[darks, 2] = x + along * dx, y + along * dy, room
+                darks += 1
+    return doubtful[:doubts].copy(), dark[:darks].copy()
+
+
+@inner_kernel
+def _echo_expected_at(
+    walls: Walls, echoed: Stamps, laser: tuple[float, float, float], angle: float, reach: float
+) -> float:
+    """The range of a mapped surface that has echoed before, or else zero."""
+    if math.isnan(laser[0]):
+        return 0.0
+    dx, dy, scale = math.cos(laser[2] + angle), math.sin(laser[2] + angle), CELL / _SURFACE_CELL
+    wall = cast_ray(walls.rays, laser[0], laser[1], dx, dy, reach)
+    if wall == math.inf or stamped_at(echoed, scale * (laser[0] + wall * dx), scale * (laser[1] + wall * dy)) < -1e300:
+        return 0.0
+    return wall
+
+
+@inner_kernel
+def _longest_unseen(
+    free_space: Stamps, x: float, y: float, dx: float, dy: float, nearest: float, farthest: float
+) -> tuple[float, float]:
+    """How far along a beam the spot lies, and when it was last seen. Of spots that are alike, it is the nearest."""
+    along, best, oldest = nearest, math.inf, math.inf
+    while along < farthest:
+        seen_at = stamped_at(free_space, x + along * dx, y + along * dy)
+        if seen_at < oldest - _ALIKE_SECONDS:
+            best, oldest = along, seen_at
+        along += STEP
+    return best, oldest
+
+
+@inner_kernel
+def _is_off_walls(walls: Walls, laser: tuple[float, float, float], angle: float, along: float) -> bool:
+    x, y = laser[0] + along * math.cos(laser[2] + angle), laser[1] + along * math.sin(laser[2] + angle)
+    return slope_at(walls.field, x, y)[0] > _BY_A_WALL
