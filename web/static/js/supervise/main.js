@@ -8,6 +8,10 @@ import { Alerts } from "./alerts.js";
 import { offerTools } from "./tools.js";
 
 const RESETS_THE_DRIVE = ["drive_fault", "device_unplugged"];
+const TOE_RADIUS = 0.04; // metres: the tip of a shoe
+const TOE_REACH = 0.03; // metres beyond the outline
+const TOE_ASIDE = 0.1; // metres from the chair's middle, as a foot rests
+const KICK_DEGREES = 5;
 
 /** @type {Record<string, string>} */
 const STATUSES = {
@@ -37,6 +41,8 @@ const planView = new PlanView(byId("plan"));
 const alerts = new Alerts(report);
 /** @type {Frame | null} */
 let latest = null;
+/** How far the chair reaches ahead of its axle. */
+let front = 0;
 
 /** @param {Frame} frame */
 function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
@@ -92,6 +98,7 @@ async function loadMap() {
   try {
     const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
     planView.showPlan(plan, places);
+    front = Math.max(...plan.chair_outline.map(([x]) => x));
     byId("place").replaceChildren(...places.map(({ name }) => new Option(name, name)));
     byId("place").hidden = !places.length;
   } catch {
@@ -109,6 +116,9 @@ const ACTIONS = {
   resume: api.resume,
   go: () => api.go({ place: field("place").value }),
   inject: () => api.play({ faults: [{ kind: field("fault").value }] }),
+  carer: () => api.play({ companions: [{ side: field("side").value }] }),
+  toe: () => api.play({ overhangs: [{ at: [front + TOE_REACH - TOE_RADIUS, -TOE_ASIDE], radius: TOE_RADIUS }] }),
+  kick: () => api.play({ kicks: [{ degrees: KICK_DEGREES }] }),
   clear: api.clearWorld,
 };
 for (const [id, action] of Object.entries(ACTIONS)) document.getElementById(id)?.addEventListener("click", () => report(action()));

@@ -15,11 +15,18 @@ const SHORTEST_DRAG = 0.25;
 /** @type {(from: Point, to: Point) => number} */
 const heading = (from, to) => Math.atan2(to.y - from.y, to.x - from.x);
 
+/** @type {(middle: Point, surface: string) => Promise<unknown>} */
+const dropBox = ({ x, y }, surface) => api.play({ objects: [{ box: [x - HALF_BOX, y - HALF_BOX, x + HALF_BOX, y + HALF_BOX], surface }] });
+
 /** @type {Record<string, Tool>} */
 const TOOLS = {
   box: {
     hint: "Click where the box should land.",
-    use: ({ x, y }) => api.play({ objects: [{ box: [x - HALF_BOX, y - HALF_BOX, x + HALF_BOX, y + HALF_BOX] }] }),
+    use: (from) => dropBox(from, "matt"),
+  },
+  black: {
+    hint: "Click where the box should land. The lasers get no echo from it.",
+    use: (from) => dropBox(from, "black"),
   },
   person: {
     hint: "Click for someone who stands; drag for someone who walks to and fro.",
