@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from gazeway.geometry import Pose
 from support.pages import assert_accessible, button, on_screen
 from support.server import wait_for
 
@@ -35,6 +36,18 @@ def test_the_chair_copes_with_a_box_a_person_and_being_carried_off(page, server)
     page.get_by_label("Place", exact=True).select_option("Front door")
     button(page, "Go").click()
     expect(page.locator("#trip")).to_have_text("Last trip, to Front door: The chair arrived.")
+
+
+def test_a_carer_and_a_toe_can_be_added_and_cleared(page, server):
+    page.get_by_label("Where the carer walks").select_option("left")
+    for name in ("Add a carer", "Stick a toe out"):
+        button(page, name).click()
+    world = wait_for(lambda: (world := server.api.get("/frame").json()["world"])["objects"] and world)
+    chair = Pose(**world["pose"])
+    assert chair.inverse().carry(world["people"])[0] == pytest.approx([0, 0.845], abs=0.01)
+    assert chair.inverse().carry(world["objects"][0])[:, 0].max() == pytest.approx(0.68, abs=0.01)
+    button(page, "Clear boxes, people and faults").click()
+    wait_for(lambda: not server.api.get("/frame").json()["world"]["people"])
 
 
 def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):

@@ -18,6 +18,7 @@ def test_the_example_runs_from_the_command_line(tmp_path):
     gazeway("simulate", "--map", "flat", *files, "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["arrived"], summary["contacts"]) == (2, 0)
+    assert summary["jolts"] == sum(trip["jolts"] for trip in summary["trips"])
     assert summary["trips"][0]["seconds"] > 45
 
 
@@ -30,6 +31,10 @@ def test_the_example_runs_from_the_command_line(tmp_path):
         ("faults = [{kind = 'gremlin'}]", "laser_silent"),
         ("faults = [{kind = 'charger', time = 3, until = 2}]", "wrong order"),
         ("faults = [{kind = 'laser_nan', laser = 'top'}]", "choose from: front, rear"),
+        ("objects = [{at = [1, 1], surface = 'shiny'}]", "'matt', 'dark', 'black' or 'glass'"),
+        ("sills = [{box = [1, 1, 1, 2]}]", "no area"),
+        ("overhangs = [{at = [4, 2]}]", "in the chair's frame"),
+        ("companions = [{}, {side = 'behind'}]", "the same side"),
         ("dors = []", "dors: there is no such setting"),
     ],
 )
@@ -61,3 +66,42 @@ def test_contacts_are_seen_and_laid_at_the_right_door(speed, scenario, verdict):
         simulator.drive.send(Twist(speed, 0), simulator.now)
         simulator.advance()
     assert (contacts.least_gap == 0, contacts.hit_someone, contacts.walked_into) == verdict
+
+
+@pytest.mark.parametrize(
+    ("twist", "person", "is_the_chairs"),
+    [
+        (Twist(0.4, 0), (0.86, 0), True),
+        (Twist(0.4, 0), (-0.66, 0), False),
+        (Twist(0.4, 0), (0.3, 0.54), False),
+        (Twist(0, 0.2), (0.5, 0.54), True),
+        (Twist(0, 0.2), (0.2, 0.54), False),
+        (Twist(0, 0.2), (-0.4, -0.54), True),
+        (Twist(0, -0.2), (0.5, 0.54), False),
+    ],
+)
+def test_a_touch_goes_by_the_true_motion_of_the_touching_point_even_under_full_braking(twist, person, is_the_chairs):
+    simulator = Simulator(home((-3, -3, 3, 3)), Chair(), Pose())
+    simulator.play(Scenario(people=[{"path": [person]}]))
+    simulator.world.twist, contacts = twist, Contacts(Chair(), simulator.world)
+    contacts.note(Twist())
+    contacts.observe()
+    assert (contacts.hit_someone, contacts.walked_into) == (is_the_chairs, not is_the_chairs)
+
+
+@pytest.mark.parametrize(
+    ("speeds", "jolts"),
+    [
+        ([0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0], 1),
+        ([-0.2, -0.125, -0.05, 0], 1),
+        ([0.3, 0.26, 0.22, 0.18], 0),
+        ([0.09, 0], 0),
+        ([0.2, 0.3, 0.4], 0),
+        ([0.4, 0.3, 0.31, 0.2], 2),
+    ],
+)
+def test_each_hard_braking_is_one_jolt(speeds, jolts):
+    contacts = Contacts(Chair(), Simulator(home((-3, -3, 3, 3)), Chair(), Pose()).world)
+    for speed in speeds:
+        contacts.note(Twist(speed, 0))
+    assert contacts.jolts == jolts
