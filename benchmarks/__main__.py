@@ -15,6 +15,7 @@ from benchmarks.harness import Options
 
 NAMES = (
     "recordings",
+    "shadow",
     "filter_speed",
     "homes",
     "doors",

@@ -35,6 +35,7 @@ class _Localizing(NamedTuple):
     sensors: tuple[str, ...]
     layers: tuple[str, ...] = ()
     finds_itself: bool = True
+    matches_scans: bool = False  # every scan gives the heading to a fraction of a degree
 
 
 def _gyro_laser_ekf(plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> Localizer:
@@ -55,7 +56,7 @@ def _odometry(plan: FloorPlan, *_: object) -> Localizer:
 
 
 _LOCALIZERS = {
-    "mcl": _Localizing(MonteCarloLocalizer, ("laser",)),
+    "mcl": _Localizing(MonteCarloLocalizer, ("laser",), matches_scans=True),
     "sonar-wlan": _Localizing(SonarWlanLocalizer, ("sonar", "wifi"), ("signals",)),
     "gyro-laser-ekf": _Localizing(_gyro_laser_ekf, ("gyro", "laser"), ("walls",)),
     "reflector-ekf": _Localizing(_reflector_ekf, ("laser", "intensities", "gyro"), ("reflectors",)),
@@ -107,6 +108,10 @@ def sensors_needed(chair: Chair) -> tuple[str, ...]:
 
 def finds_itself(chair: Chair) -> bool:
     return _localizing(chair).finds_itself
+
+
+def matches_scans(chair: Chair) -> bool:
+    return _localizing(chair).matches_scans
 
 
 def require_methods(plan: FloorPlan, chair: Chair) -> None:

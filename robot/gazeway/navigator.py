@@ -7,7 +7,7 @@ from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
-from gazeway.methods import make_follower, make_localizer, make_planner, sensors_needed
+from gazeway.methods import make_follower, make_localizer, make_planner, matches_scans, sensors_needed
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
 from gazeway.perception.surroundings import Watch
@@ -38,7 +38,7 @@ class Navigator:
         self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
         self._watch = Watch(plan.grid)
-        self.monitor = Monitor(chair, latched, sensors_needed(chair))
+        self.monitor = Monitor(chair, latched, sensors_needed(chair), matches_scans(chair))
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
         self._sight = Sight(chair)
         self._guard = Guard(chair, plan.grid, self._sight)

@@ -17,7 +17,7 @@ from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.feeds import CameraFeed, GyroFeed
 from gazeway.logs.frames import Frames, frame_name, planar
-from gazeway.logs.recording import MOST_BEAMS, Choices, Sweep
+from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, MOST_BEAMS, Choices, Sweep
 from gazeway.logs.topics import topic_roles
 from gazeway.perception.odometry import pose_at
 from gazeway.perception.readings import Scan
@@ -56,13 +56,13 @@ class Bag:
                     half_sweep = min(abs(message.time_increment) * len(message.ranges), 0.25) / 2
                     moment = t + (half_sweep if self._trusts_stamps else -half_sweep)
                     odometry = _odometry_at(track, moment if math.isfinite(moment) else t)
-                    yield Sweep(self._scan(t, message), odometry, gyro.turning)
+                    yield Sweep(self._scan(t, message), odometry, gyro.turning, has_odometry=_is_current(track, t))
                 elif role == "gyro":
                     gyro.add(t, message)
                 elif camera and role not in ("odometry", "tf"):
                     if picture := camera.add(role, t, message):
                         blind = Scan(picture.t, "camera", Pose(), np.empty(0), np.empty(0), 0.0)
-                        yield Sweep(blind, _odometry_at(track, picture.t), picture=picture)
+                        yield Sweep(blind, _odometry_at(track, picture.t), None, picture, _is_current(track, t))
                 elif (pose := self._wheel_pose(role, message)) and math.isfinite(sum(pose)):
                     if track and t < track[-1][0] - _SAME_CLOCK:
                         track.clear()  # the clock was set back
@@ -153,7 +153,7 @@ class Bag:
         angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
         reach = message.range_max if message.range_max > 0 else math.inf
         angles, intensities = -angles if self._upside_down else angles, message.intensities.astype(np.float64)
-        return Scan(t, "laser", self._mounting, angles, ranges, min(reach, 100.0), intensities)
+        return Scan(t, LASER_NAME, self._mounting, angles, ranges, min(reach, 100.0), intensities)
 
 
 def _cause(error: Exception) -> str:
@@ -169,6 +169,14 @@ def _share_a_clock(*topics: list[tuple[float, float]]) -> bool:
         return False
     delays = [statistics.median(recorded - stamp for stamp, recorded in stamps) for stamps in topics if stamps]
     return max(delays) - min(delays) < _SAME_CLOCK
+
+
+def _is_current(track: deque[tuple[float, Pose]], t: float) -> bool:
+    """Whether the wheels have kept to their own rate until `t`."""
+    if len(track) < 2:
+        return bool(track) and t - track[0][0] <= _LONGEST_GUESS
+    period = (track[-1][0] - track[0][0]) / (len(track) - 1)
+    return t - track[-1][0] <= max(MISSED_READINGS * period, _LONGEST_GUESS)
 
 
 def _odometry_at(track: deque[tuple[float, Pose]], t: float) -> Pose:

@@ -13,7 +13,7 @@ import numpy as np
 from gazeway.errors import GazewayError
 from gazeway.geometry import FARTHEST, Array, Pose
 from gazeway.logs.lines import Lines
-from gazeway.logs.recording import MOST_BEAMS, Sweep
+from gazeway.logs.recording import LASER_NAME, MOST_BEAMS, Sweep
 from gazeway.perception.readings import Scan
 
 _KINDS = ("FLASER", "ROBOTLASER1")
@@ -81,7 +81,7 @@ class CarmenLog:
                 self.notes.append(f"the log is cut off in line {number}, which is left out")
             elif line is None:
                 damaged.append(number)
-                yield Sweep(Scan(t, "laser", self._mounting, np.empty(0), np.empty(0), 0.0), odometry or Pose())
+                yield Sweep(Scan(t, LASER_NAME, self._mounting, np.empty(0), np.empty(0), 0.0), odometry or Pose())
             else:
                 t = t if line.t is None else line.t
                 odometry = self._odometry_of(line)
@@ -121,7 +121,7 @@ class CarmenLog:
         farthest = ranges.max(initial=0, where=np.isfinite(ranges))
         if _SHORTEST_REACH < farthest < reach and np.count_nonzero(ranges == farthest) >= 3:
             reach = float(farthest)  # a short-sighted laser's mark for no echo
-        return Scan(t, "laser", self._mounting, _angles(fan, count), ranges, reach)
+        return Scan(t, LASER_NAME, self._mounting, _angles(fan, count), ranges, reach)
 
 
 def _stated_fan(stated: dict[str, float], count: int) -> _Fan | None:

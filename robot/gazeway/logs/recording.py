@@ -8,6 +8,8 @@ from gazeway.perception.readings import Picture, Scan, Turning
 from gazeway.sensors import Camera
 
 MOST_BEAMS = 20_000
+LASER_NAME = "laser"
+MISSED_READINGS = 3  # periods of silence that make a sensor overdue, as 0.3 s does for a laser of 10 Hz
 
 
 class _Pair(NamedTuple):
@@ -20,12 +22,18 @@ class Sweep(_Pair):
 
     turning: Turning | None = None
     picture: Picture | None = None  # then the scan has no beams
+    has_odometry: bool = True  # otherwise the wheels are overdue, and `odometry` is a guess
 
     def __new__(
-        cls, scan: Scan, odometry: Pose, turning: Turning | None = None, picture: Picture | None = None
+        cls,
+        scan: Scan,
+        odometry: Pose,
+        turning: Turning | None = None,
+        picture: Picture | None = None,
+        has_odometry: bool = True,
     ) -> "Sweep":
         sweep = super().__new__(cls, scan, odometry)
-        sweep.turning, sweep.picture = turning, picture
+        sweep.turning, sweep.picture, sweep.has_odometry = turning, picture, has_odometry
         return sweep
 
 

@@ -10,9 +10,9 @@ from gazeway.localization.localizer import Estimate
 from gazeway.perception.lasers import LaserHealth
 from gazeway.perception.percept import Percept
 from gazeway.perception.readings import DriveStatus
-from gazeway.safety.wheels import Grip, Obedience
+from gazeway.safety.wheel_monitor import WheelMonitor
 
-_LONGEST_SILENCE = 0.3 - 1e-6
+LONGEST_SILENCE = 0.3 - 1e-6
 _LATE = 0.2 - 1e-6
 LONGEST_PAUSE = 0.17  # between two commands to a real drive, which brakes by itself at 0.2 s
 _LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start
@@ -22,8 +22,19 @@ _LASER_EVENTS = {None: Event.LASER_SILENT, "frozen": Event.LASER_FROZEN, "blind"
 
 
 class Monitor:
-    def __init__(self, chair: Chair, latched: Iterable[Event] = (), relied_on: Collection[str] = ()) -> None:
-        """Lasers and sonars are always watched, since the guard needs them; others, if they are `relied_on`."""
+    def __init__(
+        self,
+        chair: Chair,
+        latched: Iterable[Event] = (),
+        relied_on: Collection[str] = (),
+        matches_scans: bool = False,
+        longest_silence: float = LONGEST_SILENCE,
+    ) -> None:
+        """Lasers and sonars are always watched, since the guard needs them; others, if they are `relied_on`.
+
+        `matches_scans` is said of the localizer. `longest_silence` is for every sensor but the wheels.
+        """
+        self._longest_silence = longest_silence
         self._periods: dict[str | int, tuple[float, Event]] = {
             number: (sonar.period, Event.SONAR_SILENT) for number, sonar in enumerate(chair.sonars)
         }
@@ -33,7 +44,7 @@ class Monitor:
             self._periods["camera"] = 1 / chair.camera.rate, Event.CAMERA_SILENT
         self._lasers = [laser.name for laser in chair.lasers]
         self._longest_pause = LONGEST_PAUSE if chair.drive.is_real else CYCLE + _LATE
-        self._obedience, self._grip = (Obedience(chair.drive), Grip(chair.drive, chair.methods.localizer == "mcl"))
+        self._wheels = WheelMonitor(chair.drive, matches_scans)
         self._status = DriveStatus(0.0)
         self._last_cycle: float | None = None
         self._noticed: dict[Event, float] = {}
@@ -48,7 +59,7 @@ class Monitor:
     @property
     def veer(self) -> float:
         """Radians a second that the chair turns unbidden. That shows well before a wheel's fault is proved."""
-        return self._obedience.veer + self._grip.veer
+        return self._wheels.veer
 
     def reset(self) -> None:
         """Releases each latch whose cause has gone."""
@@ -71,12 +82,12 @@ class Monitor:
     def _health(self, percept: Percept) -> Iterator[tuple[str, Event | None]]:
         for name in self._lasers:
             health = percept.lasers.get(name, LaserHealth())
-            is_silent = percept.t - health.good_at >= _LONGEST_SILENCE
+            is_silent = percept.t - health.good_at >= self._longest_silence
             yield f"laser {name}", _LASER_EVENTS[health.flaw] if is_silent else None
         for sensor, (period, event) in self._periods.items():
-            is_silent = percept.t - percept.heard_at.get(sensor, -math.inf) >= period + _LONGEST_SILENCE
+            is_silent = percept.t - percept.heard_at.get(sensor, -math.inf) >= period + self._longest_silence
             yield sensor if isinstance(sensor, str) else f"sonar {sensor + 1}", event if is_silent else None
-        yield "odometry", Event.ODOMETRY_SILENT if percept.t - percept.odometry_at >= _LONGEST_SILENCE else None
+        yield "odometry", Event.ODOMETRY_SILENT if percept.t - percept.odometry_at >= LONGEST_SILENCE else None
 
     def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t
@@ -84,9 +95,9 @@ class Monitor:
             yield Event.LATE_CYCLE
         if percept.is_taken_over:
             yield Event.ATTENDANT_DRIVING
-        wheels = self._obedience.check(commanded, percept.twist), self._grip.check(percept, estimate, commanded)
+        wheels = self._wheels.check(percept, estimate, commanded)
         if has_odometry:
-            yield from filter(None, wheels)
+            yield from wheels
 
     def reports(self, status: DriveStatus) -> Iterator[Event]:
         flags = {

@@ -20,6 +20,7 @@ from gazeway_server.cli import (
     plan,
     replay,
     serve,
+    shadow,
     simulate,
 )
 
@@ -35,6 +36,7 @@ app.command()(simulate.simulate)
 app.command()(pipe.pipe)
 app.command()(plan.plan)
 app.command()(localize.localize)
+app.command()(shadow.shadow)
 app.command()(replay.replay)
 app.command()(health.health)
 app.command()(backup.backup)

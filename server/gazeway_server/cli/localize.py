@@ -11,29 +11,24 @@ from gazeway_server.cli import options
 
 
 def localize(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="A CARMEN log (also gzipped), or a ROS 1 or ROS 2 bag.")],
+    log: options.LogArgument,
     source: options.MapOption,
     out: Annotated[Path, typer.Option(metavar="CSV", help="Gets scan,t,x,y,theta,localized for each scan.")],
-    start_text: Annotated[
-        str | None, typer.Option("--start", metavar="X,Y,THETA", help="Without it, the whole map is searched.")
-    ] = None,
+    start_text: options.StartOption = None,
     plot: options.PlotOption = None,
     tum: Annotated[Path | None, typer.Option(metavar="TXT", help="Also write the localized poses as TUM.")] = None,
-    scan_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")] = None,
-    odom_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")] = None,
-    laser: Annotated[
-        str | None, typer.Option(metavar="X,Y,THETA", help="The laser's mounting, instead of the log's.")
-    ] = None,
+    scan_topic: options.ScanTopicOption = None,
+    odom_topic: options.OdometryTopicOption = None,
+    laser: options.LaserOption = None,
     chair_file: options.ChairOption = None,
     localizer: options.LocalizerOption = None,
     seed: options.SeedOption = 0,
-    image_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")] = None,
-    depth_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")] = None,
-    imu_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several IMUs.")] = None,
+    image_topic: options.CameraTopicOption = None,
+    depth_topic: options.CameraTopicOption = None,
+    imu_topic: options.ImuTopicOption = None,
 ) -> None:
     """Find the pose at each scan of a recording, with the localizer that drives the chair."""
     from gazeway.files.writing import replacing
-    from gazeway.geometry import Pose
     from gazeway.logs import localizing
     from gazeway.logs.opening import open_log
     from gazeway.logs.picture import TrackPicture
@@ -41,8 +36,7 @@ def localize(
     from gazeway.methods import require_methods, sensors_needed
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
-    start = None if start_text is None else Pose(*options.numbers("--start", start_text, 3))
-    mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
+    start, mounting = options.pose_from("--start", start_text), options.pose_from("--laser", laser)
     options.require_distinct(log, Path(source), chair_file, out, tum, plot)
     chair, plan = options.chair_from(chair_file, localizer=localizer), options.map_from(source)
     require_methods(plan, chair)

@@ -10,6 +10,7 @@ from gazeway.errors import GazewayError
 
 if TYPE_CHECKING:
     from gazeway.chair import Chair
+    from gazeway.geometry import Pose
     from gazeway.world.floor_plan import FloorPlan
 
 MAP_HELP = "A .gazeway home, a ROS .yaml, a .dxf, .map, .txt or .toml, a bitmap of 1 cm pixels, or a name such as flat."
@@ -31,6 +32,19 @@ LocalizerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Inst
 PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Instead of the profile's: {_PLANNERS}.")]
 FollowerOption = Annotated[str | None, typer.Option(metavar="NAME", help=f"Instead of the profile's: {_FOLLOWERS}.")]
 SeedOption = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")]
+LogArgument = Annotated[
+    Path, typer.Argument(metavar="LOG", help="A CARMEN log (also gzipped), or a ROS 1 or ROS 2 bag.")
+]
+StartOption = Annotated[
+    str | None, typer.Option("--start", metavar="X,Y,THETA", help="Without it, the whole map is searched.")
+]
+LaserOption = Annotated[
+    str | None, typer.Option(metavar="X,Y,THETA", help="The laser's mounting, instead of the log's.")
+]
+ScanTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")]
+OdometryTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")]
+CameraTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")]
+ImuTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several IMUs.")]
 
 
 def numbers(option: str, text: str, *counts: int) -> list[float]:
@@ -46,6 +60,12 @@ def numbers(option: str, text: str, *counts: int) -> list[float]:
     if len(values) not in counts or max(map(abs, values)) > FARTHEST:
         raise GazewayError(f"{option} must be {form} as finite numbers (metres and radians), not {text!r}")
     return values
+
+
+def pose_from(option: str, text: str | None) -> "Pose | None":
+    from gazeway.geometry import Pose
+
+    return None if text is None else Pose(*numbers(option, text, 3))
 
 
 def chair_from(path: Path | None, **methods: str | None) -> "Chair":

@@ -1,0 +1,70 @@
+"""Runs the chair's own perception, localizer and monitor over a recording, as if its motion had been commanded."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from gazeway.chair import Chair
+from gazeway.events import Consequence, Event, gravest_first
+from gazeway.geometry import Pose
+from gazeway.jobs import InlineExecutor
+from gazeway.logs.playback import Playback
+from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, Sweep
+from gazeway.methods import make_localizer, matches_scans, sensors_needed
+from gazeway.perception.percept import Perception
+from gazeway.safety.monitor import LONGEST_SILENCE, Monitor
+from gazeway.sensors import Laser
+from gazeway.world.floor_plan import FloorPlan
+
+_EPISODE_ENDS_AFTER = 2.0  # seconds without any fault; a failed wheel is proved anew in less
+
+
+class Fault(NamedTuple):
+    t: float  # the log's
+    metres: float  # driven until then
+    event: Event
+
+
+class Shadow:
+    def __init__(self, plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0) -> None:
+        self._chair, self._perception = chair, Perception(chair.odometry)
+        self._localizer = make_localizer(plan, chair, seed, InlineExecutor())
+        if start:
+            self._localizer.place(start)
+        self.has_found_itself = start is not None
+        self.metres = self.metres_lost = self.metres_in_doubt = 0.0
+
+    def faults(self, sweeps: Iterable[Sweep]) -> Iterator[Fault]:
+        """Each fault that would have ended a trip, once for each episode."""
+        playback = Playback(sweeps)
+        monitor = self._monitor_for(playback.period)
+        episode: set[Event] = set()
+        last_fault_at = -math.inf
+        for now, log_time, readings, twist, metres in playback.cycles():
+            percept = self._perception.update(readings, now, twist)
+            estimate = self._localizer.update(percept)
+            events = monitor.check(percept, estimate, twist)
+
+            self.metres_lost += (metres - self.metres) * (not estimate.localized)
+            self.metres_in_doubt += (metres - self.metres) * (Event.WHEELS_DOUBTFUL in events)
+            self.metres, self.has_found_itself = metres, self.has_found_itself or estimate.localized
+
+            faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY}
+            if self.has_found_itself and not estimate.localized:
+                faults.add(Event.POSE_LOST)
+            if now - last_fault_at > _EPISODE_ENDS_AFTER:
+                episode.clear()
+            yield from (Fault(log_time, metres, event) for event in gravest_first(faults - episode))
+            if faults:
+                episode, last_fault_at = episode | faults, now
+
+    def _monitor_for(self, period: float) -> Monitor:
+        """It watches the log's sensors, at the log's rate, in place of the profile's."""
+        chair, needed = self._chair, sensors_needed(self._chair)
+        lasers = () if "camera" in needed else (Laser(name=LASER_NAME, x=0, y=0),)
+        return Monitor(
+            chair.model_copy(update={"lasers": lasers, "sonars": ()}),
+            relied_on=needed,
+            matches_scans=matches_scans(chair),
+            longest_silence=max(LONGEST_SILENCE, MISSED_READINGS * period),
+        )
