@@ -11,12 +11,14 @@ from gazeway.perception.scan_history import UNECHOED, UNSEEN, ScanHistory
 from gazeway.perception.view import View, X, Y
 from gazeway.world.distance import Field, slope_at
 
-_WIDTH, _ECHOES = 2, 3  # the columns after the x and y of a cluster
+WIDTH, ECHOES = 2, 3  # the columns after the x and y of a cluster
 
 _GAP = 0.09  # m: bridges the lost beams of dark trousers
 _GAP_PER_METRE = 0.01  # about one step between beams
 _THINNEST = 0.025  # m between a leg's outermost echoes; mixed pixels come singly
+_THINNEST_PAIR = 0.045  # m between two echoes alone, as from both edges of a chair's leg
 _WIDEST = 0.5  # m: two legs that touch in mid-stride, or a skirt
+_LEG_ROOM = 0.1  # m from a leg's axis, within which its echoes lie
 _SURFACE_TO_AXIS = 0.045  # m by which the echoes from a shin of 6 cm radius lie before its axis, on average
 
 
@@ -34,7 +36,8 @@ class LegScan:
     def __init__(self, view: View, pose: Pose, strangers: Array, walls: Field, history: ScanHistory) -> None:
         self.t, self.sensor, self.pose = view.t, view.sensor, pose
         self.laser = complex(*pose.then(Pose(view.beams[0, X], view.beams[0, Y]))[:2])
-        self._clusters = _clusters(strangers, self.laser)
+        self._echoes = view.points
+        self._clusters = clusters_of(strangers, self.laser)
         self._evidence = history.judge(self._clusters, view, pose)
         self.shows_motion = _discount_artefacts(self._clusters, self._evidence, self.laser, walls)
 
@@ -46,10 +49,15 @@ class LegScan:
             legs.append(Leg(complex(x, y) + _SURFACE_TO_AXIS * sightline / (abs(sightline) or 1), width, evidence))
         return legs
 
+    def has_echo_at(self, leg: Leg) -> bool:
+        """Whether anything, mapped or not, stands where another scan showed a leg."""
+        spot = self.pose.step_to(Pose(leg.position.real, leg.position.imag))
+        return bool((np.hypot(*(self._echoes - spot[:2]).T) < _LEG_ROOM).any())
+
 
 @kernel
-def _clusters(points: Array, laser: complex) -> Array:
-    """Rows of x, y, _WIDTH across the beams and _ECHOES, from points in the order of their beams."""
+def clusters_of(points: Array, laser: complex) -> Array:
+    """Rows of x, y, WIDTH across the beams and ECHOES, from points in the order of their beams."""
     clusters, count, first = np.empty((len(points), 4)), 0, 0
     for end in range(1, len(points) + 1):
         last = complex(points[end - 1, 0], points[end - 1, 1])
@@ -60,8 +68,8 @@ def _clusters(points: Array, laser: complex) -> Array:
         for point in range(first, end):
             mean += complex(points[point, 0], points[point, 1]) / (end - first)
         if abs(chord) < _WIDEST:
-            clusters[count, 0], clusters[count, 1], clusters[count, _ECHOES] = mean.real, mean.imag, end - first
-            clusters[count, _WIDTH] = abs((chord * (mean - laser).conjugate()).imag) / abs(mean - laser)
+            clusters[count, 0], clusters[count, 1], clusters[count, ECHOES] = mean.real, mean.imag, end - first
+            clusters[count, WIDTH] = abs((chord * (mean - laser).conjugate()).imag) / abs(mean - laser)
             count += 1
         first = end
     return clusters[:count]
@@ -74,7 +82,8 @@ def _discount_artefacts(clusters: Array, evidence: Array, laser: complex, walls:
     for cluster in range(len(clusters)):
         if evidence[cluster] >= UNECHOED:
             spot = complex(clusters[cluster, 0], clusters[cluster, 1])
-            if clusters[cluster, _WIDTH] < _THINNEST or _is_behind_a_wall(walls, laser, spot):
+            is_stray = clusters[cluster, WIDTH] < (_THINNEST if clusters[cluster, ECHOES] > 2 else _THINNEST_PAIR)
+            if is_stray or _is_behind_a_wall(walls, laser, spot):
                 evidence[cluster] = UNSEEN
             else:
                 shows_motion = True

@@ -30,6 +30,8 @@ _DOUBTFUL_SPEED = 0.6  # m/s: faster than a glint on dark furniture, which keeps
 _FASTEST = 2.5  # m/s
 _TENTATIVE_SECONDS = 0.3  # out of sight
 _HIDDEN_SECONDS = 0.6
+_PROVEN_WAY = 0.8  # m: farther than the parts of one piece of furniture lie apart
+_UNPROVEN_PAUSE_SECONDS = 0.6
 _PAUSE_SECONDS = 30.0  # after which someone who stands is left to the obstacle memory
 
 
@@ -38,12 +40,14 @@ class PersonTrack:
         self.gait = GaitFilter(near, t)
         self.is_confirmed = False
         self.seen_at = self._moved_at = t
+        self._origin, self._farthest = near, 0.0
         self._footprints: list[complex] = []  # where legs last came to
         self._trail: deque[tuple[LegScan, list[Leg]]] = deque()  # until it is confirmed
 
     def is_lost(self, t: float) -> bool:
         hidden_for = _HIDDEN_SECONDS if self.is_confirmed else _TENTATIVE_SECONDS
-        return abs(t - self.seen_at) > hidden_for or t - self._moved_at > _PAUSE_SECONDS
+        pause = _PAUSE_SECONDS if self._farthest > _PROVEN_WAY else _UNPROVEN_PAUSE_SECONDS
+        return abs(t - self.seen_at) > hidden_for or t - self._moved_at > pause
 
     def best_claim(self, legs: Sequence[Leg]) -> tuple[float, Claim]:
         """The likeliest reading of the legs, and its cost, which is zero for claiming none."""
@@ -63,6 +67,7 @@ class PersonTrack:
     def take(self, claim: Claim, scan: LegScan) -> None:
         self.gait.correct([(part, leg.position) for part, leg in claim])
         legs, self.seen_at = [leg for _, leg in claim], max(self.seen_at, scan.t)
+        self._farthest = max(self._farthest, abs(self.gait.position - self._origin))
         for leg in legs:
             if leg.evidence >= UNECHOED:
                 self._moved_at = scan.t
@@ -94,7 +99,11 @@ class PersonTrack:
         if len(sightings) < _LEAST_SIGHTINGS or speed > _FASTEST:
             return False
         first, first_legs = sightings[0]
-        way = max((_way_of(leg, scan, first, first_legs) for leg in legs if leg.evidence >= UNECHOED), default=0.0)
+        arrived = [leg for leg in legs if leg.evidence >= UNECHOED and _is_missing(leg, scan, first)]
+        vacated = (_is_missing(leg, then, scan) for then, seen in (sightings[0], sightings[-2]) for leg in seen)
+        if not arrived or not any(vacated):
+            return False
+        way = max(min(abs(leg.position - other.position) for other in first_legs) for leg in arrived)
         evidence = [max(leg.evidence for leg in seen) for _, seen in self._trail]
         if evidence.count(ARRIVED) + evidence.count(RECEDED) / 2 >= _LEAST_ARRIVALS:
             return way > _LEAST_WAY + _LEAST_WAY_PER_METRE * abs(legs[0].position - scan.laser)
@@ -102,18 +111,13 @@ class PersonTrack:
         return is_walking and sum(grade >= UNECHOED for grade in evidence) >= _DOUBTFUL_SIGHTINGS
 
 
-def _way_of(leg: Leg, scan: LegScan, earlier: LegScan, earlier_legs: Sequence[Leg]) -> float:
-    """How far a leg has come since an earlier scan; zero if the chair's own motion explains it.
+def _is_missing(leg: Leg, scan: LegScan, other: LegScan) -> bool:
+    """Whether another scan lacks a leg of this one, both where it was and where the chair's motion would take it.
 
     A toe or a blanket rides along with the chair. A glint slides over glass, staying where the beam meets it squarely.
     """
-    sightline = leg.position - scan.laser
-    direction = sightline / abs(sightline)
-    glint = leg.position - 1j * direction * ((scan.laser - earlier.laser) / direction).imag
-    riding = complex(*earlier.pose.then(scan.pose.step_to(Pose(leg.position.real, leg.position.imag)))[:2])
-    way = math.inf
-    for other in earlier_legs:
-        if min(abs(other.position - glint), abs(other.position - riding)) < _LEAST_OWN_WAY:
-            return 0.0
-        way = min(way, abs(other.position - leg.position))
-    return way
+    direction = (leg.position - scan.laser) / abs(leg.position - scan.laser)
+    glint = leg.position + 1j * direction * ((other.laser - scan.laser) / direction).imag
+    riding = complex(*other.pose.then(scan.pose.step_to(Pose(leg.position.real, leg.position.imag)))[:2])
+    is_carried = any(abs(one.position - spot) < _LEAST_OWN_WAY for one in other.legs for spot in (glint, riding))
+    return not is_carried and not other.has_echo_at(leg)

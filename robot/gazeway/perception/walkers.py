@@ -8,6 +8,8 @@ from collections import deque
 from typing import NamedTuple
 
 from gazeway.geometry import Array, Pose
+from gazeway.perception.bystanders import Bystanders
+from gazeway.perception.gait import GaitFilter
 from gazeway.perception.legs import Leg, LegScan
 from gazeway.perception.person_track import PersonTrack
 from gazeway.perception.scan_history import UNECHOED, ScanHistory
@@ -30,11 +32,13 @@ class WalkerTracker:
     def __init__(self, walls: Field) -> None:
         self._walls = walls
         self._histories: dict[str, ScanHistory] = {}
+        self._bystanders = Bystanders(self._walls)
         self._tracks: list[PersonTrack] = []
         self._recent: deque[tuple[LegScan, set[Leg]]] = deque()  # each with the legs that tracks took
 
     def clear(self) -> None:
         self._histories.clear()
+        self._bystanders = Bystanders(self._walls)
         self._tracks.clear()
         self._recent.clear()
 
@@ -42,6 +46,7 @@ class WalkerTracker:
         """Takes one laser's view, the chair's pose at its moment, and its unmapped echoes in the map's frame."""
         if len(view.beams) == 0:
             return
+        self._bystanders.update(view, pose)
         if view.sensor not in self._histories:
             self._histories[view.sensor] = ScanHistory()
         scan = LegScan(view, pose, strangers, self._walls, self._histories[view.sensor])
@@ -55,13 +60,19 @@ class WalkerTracker:
                 if leg.evidence >= UNECHOED and leg not in taken and self._is_alone(leg.position):
                     self._begin_track(leg)
         self._drop_doubles()
+        for track in self._tracks:
+            if track.is_confirmed:
+                self._bystanders.forget(track.gait.position, _OWN_SPACE)
 
     def at(self, t: float) -> tuple[Walker, ...]:
-        gaits = [track.gait for track in self._tracks if track.is_confirmed and not track.is_lost(t)]
-        return tuple(
-            Walker(gait.position + gait.velocity * (t - gait.t), gait.velocity, gait.speed_uncertainty)
-            for gait in gaits
-        )
+        """The shape of two shins vouches for a track that has yet to prove itself by its motion."""
+        tracks = [track for track in self._tracks if not track.is_lost(t)]
+        walkers = [_walker_of(track.gait, t) for track in tracks if track.is_confirmed]
+        for spot in self._bystanders.at(t):
+            if all(abs(walker.position - spot) > _OWN_SPACE for walker in walkers):
+                gait = next((track.gait for track in tracks if abs(track.gait.position - spot) < _SAME_PERSON), None)
+                walkers.append(_walker_of(gait, t) if gait else Walker(spot, 0j))
+        return tuple(walkers)
 
     def _associate(self, scan: LegScan) -> set[Leg]:
         """Confirmed tracks choose first, and of those the one whose legs fit best."""
@@ -96,3 +107,7 @@ class WalkerTracker:
             if all(abs(track.gait.position - other.gait.position) > _SAME_PERSON for other in kept):
                 kept.append(track)
         self._tracks = kept
+
+
+def _walker_of(gait: GaitFilter, t: float) -> Walker:
+    return Walker(gait.position + gait.velocity * (t - gait.t), gait.velocity, gait.speed_uncertainty)
