@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gazeway.compiled import inner_kernel, kernel
+from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.legs import ECHOES, WIDTH, clusters_of
 from gazeway.perception.view import View, X, Y
@@ -22,8 +22,9 @@ _THINNEST_DARK_SHIN = 0.06  # m, of the other: dark trousers echo only from thei
 _WIDEST_SHIN = 0.2  # m, with loose trousers
 _WIDEST_STANCE = 0.45  # m
 _CLEAR_ROUND = 0.45  # m from their middle, within which furniture has more parts
-_WALL_STEP = 0.1  # m
-_WALL_STEPS = 3
+_CLEAR_BETWEEN = 0.03  # m from their middle, where a surface that lost some beams shows again
+_WALL_STEP = 0.05  # m
+_WALL_STEPS = 12  # farther than someone who stood by smeared the map
 _SAME_SPOT = 0.15  # m: a standing leg, seen from another side
 _LEAST_SIGHTINGS = 2  # of both legs
 _PAIR_SECONDS = 2.5  # for which one leg is enough
@@ -64,8 +65,8 @@ class Bystanders:
                 self._stances.append(stance := _Stance((left, right)))
             stance.legs, stance.paired_at, stance.sightings = (left, right), view.t, stance.sightings + 1
         for stance in self._stances:
-            on_legs, others = _count_echoes(echoes, *stance.legs)
-            if others >= _LEAST_ECHOES:
+            on_legs, between, around = _count_echoes(echoes, *stance.legs)
+            if between or around >= _LEAST_ECHOES:
                 stance.sightings = 0
             elif on_legs:
                 stance.seen_at = view.t
@@ -90,31 +91,39 @@ def _pairs_of_shins(echoes: Array, laser: complex, walls: Field) -> Array:
         width = clusters[cluster, WIDTH] * beams / max(beams - 1, 1)
         if beams >= _LEAST_ECHOES and _THINNEST_DARK_SHIN < width < _WIDEST_SHIN and abs(shin - laser) < _FARTHEST:
             is_pair = abs(shin - last) < _WIDEST_STANCE and max(width, last_width) > _THINNEST_SHIN
-            if is_pair and not (_wall_goes_on(walls, shin, last) or _wall_goes_on(walls, last, shin)):
+            if is_pair and not (_is_part_of_a_wall(walls, shin) or _is_part_of_a_wall(walls, last)):
                 pairs[count, 0], pairs[count, 1], count = last, shin, count + 1
             last, last_width = shin, width
     return pairs[:count]
 
 
-@inner_kernel
-def _wall_goes_on(walls: Field, first: complex, second: complex) -> bool:
-    """Two pieces of a dark wall look like legs, but the map shows more of it in line with them."""
-    onwards = (second - first) / abs(second - first)
-    for step in range(_WALL_STEPS):
-        spot = second + onwards * (_SAME_SPOT + step * _WALL_STEP)
-        if slope_at(walls, spot.real, spot.imag)[0] > _WALL_STEP:
-            return False
-    return True
+@kernel
+def _is_part_of_a_wall(walls: Field, spot: complex) -> bool:
+    """A jamb or a piece of a dark wall may look like a shin, but on the map it goes on. This is a flood fill."""
+    is_tried = np.zeros((2 * _WALL_STEPS + 1, 2 * _WALL_STEPS + 1), np.bool_)
+    frontier = [(0, 0)]
+    while frontier:
+        column, row = frontier.pop()
+        if math.hypot(column, row) >= _WALL_STEPS:
+            return True
+        for x in range(column - 1, column + 2):
+            for y in range(row - 1, row + 2):
+                if not is_tried[x, y]:
+                    is_tried[x, y] = True
+                    if slope_at(walls, spot.real + x * _WALL_STEP, spot.imag + y * _WALL_STEP)[0] < _WALL_STEP:
+                        frontier.append((x, y))
+    return False
 
 
 @kernel
-def _count_echoes(echoes: Array, left: complex, right: complex) -> tuple[int, int]:
-    """Those on either leg, and the others round them."""
-    on_legs = others = 0
+def _count_echoes(echoes: Array, left: complex, right: complex) -> tuple[int, int, int]:
+    """Those on either leg, in the gap between them, and round them."""
+    on_legs = between = around = 0
     for echo in range(len(echoes)):
         spot = complex(echoes[echo, 0], echoes[echo, 1])
         offset = spot - (left + right) / 2
         if offset.real**2 + offset.imag**2 < _CLEAR_ROUND**2:
             is_on_a_leg = min(abs(spot - left), abs(spot - right)) < _SAME_SPOT
-            on_legs, others = on_legs + is_on_a_leg, others + (not is_on_a_leg)
-    return on_legs, others
+            on_legs, around = on_legs + is_on_a_leg, around + (not is_on_a_leg)
+            between += abs(offset) < _CLEAR_BETWEEN
+    return on_legs, between, around

@@ -19,13 +19,13 @@ _OBSERVED = np.array([[1.0, 0, 1, 1, 0], [1, 0, -1, -1, 0], [1, 0, 0, 0, 0]])
 
 _LEG_NOISE = 0.035  # m: of a leg's middle, from a part of its outline
 _BOTH_NOISE = 0.06  # m: of the body's middle, from legs that run together
-_ACCELERATION_NOISE = 0.15  # m2/s3: chosen on simulated walks, between a steady velocity and a prompt stop
+_ACCELERATION_NOISE = 0.12  # m2/s3: chosen on simulated walks, between a steady velocity and a prompt stop
 _FIRST_SPEED = 1.2  # m/s, one sigma on each axis
 _HIP_WIDTH = 0.08  # m on each axis, from the body's middle
 _HIP_SECONDS = 3.0  # in which someone may have turned
-_SWING_AT_REST = 0.03  # m
-_SWING_PER_SPEED = 0.12  # s: a leg swings 0.3 m each way at 1.4 m/s
-_SWING_SECONDS = 0.8  # for which a swing keeps its phase
+_SWING_AT_REST = 0.06  # m
+_SWING_PER_SPEED = 0.18  # s: with the above, a leg swings 0.4 m each way at 1.4 m/s
+_SWING_SECONDS = 1.5  # for which a swing keeps its phase
 _STRIDES_AT_REST = 0.35  # Hz
 _STRIDES_PER_METRE = 0.45  # with the above, 1 Hz at 1.4 m/s
 

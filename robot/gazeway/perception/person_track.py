@@ -21,12 +21,13 @@ _SAME_SPOT = 0.12  # m: a standing leg, seen from another side
 _TRAIL_SECONDS = 1.5
 _LEAST_SIGHTINGS = 3
 _LEAST_ARRIVALS = 2
-_LEAST_WAY = 0.12  # m
-_LEAST_WAY_PER_METRE = 0.02
+_LEAST_WAY = 0.08  # m
+_LEAST_WAY_PER_METRE = 0.05
 _LEAST_OWN_WAY = 0.06  # m, apart from what the chair's motion explains
 _DOUBTFUL_SIGHTINGS = 3
 _DOUBTFUL_WAY = 0.3  # m
 _DOUBTFUL_SPEED = 0.6  # m/s: faster than a glint on dark furniture, which keeps pace with the chair
+_SLOWEST = 0.12  # m/s: above the filter's noise at rest
 _FASTEST = 2.5  # m/s
 _TENTATIVE_SECONDS = 0.3  # out of sight
 _HIDDEN_SECONDS = 0.6
@@ -69,7 +70,7 @@ class PersonTrack:
         legs, self.seen_at = [leg for _, leg in claim], max(self.seen_at, scan.t)
         self._farthest = max(self._farthest, abs(self.gait.position - self._origin))
         for leg in legs:
-            if leg.evidence >= UNECHOED:
+            if leg.evidence >= UNECHOED or abs(self.gait.velocity) > _SLOWEST:
                 self._moved_at = scan.t
             if leg.evidence >= UNECHOED or self._is_on_a_footprint(leg):
                 others = [spot for spot in self._footprints if abs(spot - leg.position) > _SAME_SPOT]
@@ -104,11 +105,14 @@ class PersonTrack:
         if not arrived or not any(vacated):
             return False
         way = max(min(abs(leg.position - other.position) for other in first_legs) for leg in arrived)
+        way = min(way, speed * (scan.t - first.t))
         evidence = [max(leg.evidence for leg in seen) for _, seen in self._trail]
+        moving = sum(grade >= UNECHOED for grade in evidence)
+        if moving < len(evidence) / 2:
+            return False
         if evidence.count(ARRIVED) + evidence.count(RECEDED) / 2 >= _LEAST_ARRIVALS:
             return way > _LEAST_WAY + _LEAST_WAY_PER_METRE * abs(legs[0].position - scan.laser)
-        is_walking = way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
-        return is_walking and sum(grade >= UNECHOED for grade in evidence) >= _DOUBTFUL_SIGHTINGS
+        return moving >= _DOUBTFUL_SIGHTINGS and way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
 
 
 def _is_missing(leg: Leg, scan: LegScan, other: LegScan) -> bool:
