@@ -103,7 +103,7 @@ def test_a_carer_who_pauses_stays_tracked_though_one_leg_hides_the_other():
 
 @pytest.mark.parametrize("late", [0, 0.03, 0.06, 0.2, 0.4])
 @pytest.mark.parametrize("velocity", [-1.2j, -1.2, -0.85 - 0.85j])
-def test_someone_who_sets_out_is_soon_reported(velocity, late):
+def test_someone_who_comes_into_view_is_soon_reported(velocity, late):
     body, discs = walking(4.5 + 6j, velocity, begins=-late)
     cycles = watched(lambda t: discs(t - 2) if t >= 2 else [], 3)
     t, (walker,) = next(cycle for cycle in cycles if cycle[1] and cycle[1][0].velocity)
@@ -122,6 +122,21 @@ def test_someone_who_comes_from_behind_a_jamb_is_soon_reported(start):
     assert t - in_sight < 0.31
     assert abs(walker.velocity + 1.2j) < 0.6
     assert abs(walker.position - body(t)) < 0.4  # as far as the leg that shows is ahead of the body
+
+
+@pytest.mark.parametrize("ends", [2, 2.15, 2.3, 2.45])
+def test_someone_who_stops_dead_is_not_lost(ends):
+    body, discs = walking(4 + 3j, 1.4j, ends=ends)
+    cycles = watched(discs, ends + 1.5)
+    assert {len(walkers) for _, walkers in cycles[20:]} == {1}
+    assert_follows(cycles[-18:], body, 0, 0.2)
+
+
+@pytest.mark.parametrize("velocity", [-1j, -1, 1j])
+def test_someone_who_stood_by_is_soon_seen_to_set_out(velocity):
+    _, discs = walking(4 + 6j, velocity, begins=2)
+    (walker,) = watched(discs, 2.45)[-1][1]
+    assert abs(walker.velocity - velocity) < 0.5
 
 
 def test_someone_who_walks_straight_away_is_followed():

@@ -54,6 +54,9 @@ class Bystanders:
     def at(self, t: float) -> list[complex]:
         return [one.middle for one in self._stances if one.sightings >= _LEAST_SIGHTINGS and not one.is_lost(t)]
 
+    def legs_near(self, spot: complex, within: float) -> list[complex]:
+        return [leg for stance in self._stances if abs(stance.middle - spot) < within for leg in stance.legs]
+
     def forget(self, spot: complex, within: float) -> None:
         self._stances = [stance for stance in self._stances if abs(stance.middle - spot) > within]
 
@@ -64,8 +67,8 @@ class Bystanders:
             if (stance := next(known, None)) is None:
                 self._stances.append(stance := _Stance((left, right)))
             stance.legs, stance.paired_at, stance.sightings = (left, right), view.t, stance.sightings + 1
-        for stance in self._stances:
-            on_legs, between, around = _count_echoes(echoes, *stance.legs)
+        legs = np.array([stance.legs for stance in self._stances], complex).reshape(-1, 2)
+        for stance, (on_legs, between, around) in zip(self._stances, _count_echoes(echoes, legs).tolist(), strict=True):
             if between or around >= _LEAST_ECHOES:
                 stance.sightings = 0
             elif on_legs:
@@ -116,14 +119,17 @@ def _is_part_of_a_wall(walls: Field, spot: complex) -> bool:
 
 
 @kernel
-def _count_echoes(echoes: Array, left: complex, right: complex) -> tuple[int, int, int]:
-    """Those on either leg, in the gap between them, and round them."""
-    on_legs = between = around = 0
-    for echo in range(len(echoes)):
-        spot = complex(echoes[echo, 0], echoes[echo, 1])
-        offset = spot - (left + right) / 2
-        if offset.real**2 + offset.imag**2 < _CLEAR_ROUND**2:
-            is_on_a_leg = min(abs(spot - left), abs(spot - right)) < _SAME_SPOT
-            on_legs, around = on_legs + is_on_a_leg, around + (not is_on_a_leg)
-            between += abs(offset) < _CLEAR_BETWEEN
-    return on_legs, between, around
+def _count_echoes(echoes: Array, legs: Array) -> Array:
+    """For each pair of legs, the echoes on either, in the gap between them, and round them."""
+    counts = np.zeros((len(legs), 3), np.int64)
+    for pair in range(len(legs)):
+        left, right = legs[pair, 0], legs[pair, 1]
+        for echo in range(len(echoes)):
+            spot = complex(echoes[echo, 0], echoes[echo, 1])
+            offset = spot - (left + right) / 2
+            if offset.real**2 + offset.imag**2 < _CLEAR_ROUND**2:
+                is_on_a_leg = min(abs(spot - left), abs(spot - right)) < _SAME_SPOT
+                counts[pair, 0] += is_on_a_leg
+                counts[pair, 1] += abs(offset) < _CLEAR_BETWEEN
+                counts[pair, 2] += not is_on_a_leg
+    return counts

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gazeway.geometry import Array
 from gazeway.kalman import Belief
 
 LEFT, RIGHT, BOTH = range(3)  # what a cluster of echoes shows
@@ -28,8 +27,11 @@ _SWING_PER_SPEED = 0.18  # s: with the above, a leg swings 0.4 m each way at 1.4
 _SWING_SECONDS = 1.5  # for which a swing keeps its phase
 _STRIDES_AT_REST = 0.35  # Hz
 _STRIDES_PER_METRE = 0.45  # with the above, 1 Hz at 1.4 m/s
+_MANOEUVRE_SPEED = 0.8  # m/s: a sudden change of velocity, one sigma
+_MANOEUVRE_SECONDS = 0.2  # after which it shows
 
-Sighted = Sequence[tuple[int, complex]]  # which of LEFT, RIGHT and BOTH was seen where
+_VARIANCES = np.array([_LEG_NOISE, _LEG_NOISE, _BOTH_NOISE]) ** 2
+_STEP = _MANOEUVRE_SPEED * np.array([_MANOEUVRE_SECONDS, 1, 0, 0, 0])
 
 
 class GaitFilter:
@@ -69,18 +71,19 @@ class GaitFilter:
         noise[_SWING, _SWING] = noise[_SWING_RATE, _SWING_RATE] = swing**2 * (1 - swing_kept**2)
         self._belief.predict(transition @ self._belief.mean, transition, noise)
 
-    def expected(self) -> "Expectation":
-        covariance = _OBSERVED @ self._belief.covariance @ _OBSERVED.T + np.diag(_variances())
-        return Expectation([complex(*row) for row in (_OBSERVED @ self._belief.mean).tolist()], covariance.tolist())
+    def expected(self) -> tuple["Expectation", "Expectation"]:
+        """If they walk on as they did, and if they have just stopped, set out or swerved."""
+        spots = [complex(*row) for row in (_OBSERVED @ self._belief.mean).tolist()]
+        covariance = _OBSERVED @ self._belief.covariance @ _OBSERVED.T + np.diag(_VARIANCES)
+        return Expectation(spots, covariance.tolist()), Expectation(spots, (covariance + _STEP[_BODY] ** 2).tolist())
 
-    def correct(self, sighted: Sighted) -> None:
-        parts = [part for part, _ in sighted]
-        seen, observed = np.array([(spot.real, spot.imag) for _, spot in sighted]), _OBSERVED[parts]
-        self._belief.correct(seen - observed @ self._belief.mean, observed, _variances()[parts])
-
-
-def _variances() -> Array:
-    return np.array([_LEG_NOISE, _LEG_NOISE, _BOTH_NOISE]) ** 2
+    def correct(self, parts: Sequence[int], spots: Sequence[complex], is_manoeuvre: bool) -> None:
+        """`parts` tells which of LEFT, RIGHT and BOTH was seen at each spot."""
+        if is_manoeuvre:
+            self._belief.covariance += np.outer(_STEP, _STEP)
+        rows = list(parts)
+        seen, observed = np.array([(spot.real, spot.imag) for spot in spots]), _OBSERVED[rows]
+        self._belief.correct(seen - observed @ self._belief.mean, observed, _VARIANCES[rows])
 
 
 class Expectation:
@@ -92,11 +95,11 @@ class Expectation:
     def cost(self, part: int, spot: complex) -> float:
         return _cost(spot - self._spots[part], self._covariance[part][part])
 
-    def cost_of_right_given_left(self, right: complex, left: complex) -> float:
+    def cost_of_pair(self, left: complex, right: complex) -> float:
         shared = self._covariance[LEFT][RIGHT]
         gain = shared / self._covariance[LEFT][LEFT]
         miss = right - self._spots[RIGHT] - gain * (left - self._spots[LEFT])
-        return _cost(miss, self._covariance[RIGHT][RIGHT] - gain * shared)
+        return self.cost(LEFT, left) + _cost(miss, self._covariance[RIGHT][RIGHT] - gain * shared)
 
 
 def _cost(miss: complex, variance: float) -> float:

@@ -1,5 +1,6 @@
 """Leg detection: clusters of unmapped echoes no wider than two legs, each with the evidence that it has moved."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -61,18 +62,25 @@ def clusters_of(points: Array, laser: complex) -> Array:
     clusters, count, first = np.empty((len(points), 4)), 0, 0
     for end in range(1, len(points) + 1):
         last = complex(points[end - 1, 0], points[end - 1, 1])
-        gap = _GAP + _GAP_PER_METRE * abs(last - laser)
-        if end < len(points) and abs(complex(points[end, 0], points[end, 1]) - last) < gap:
+        gap = _GAP + _GAP_PER_METRE * _length(last - laser)
+        if end < len(points) and _length(complex(points[end, 0], points[end, 1]) - last) < gap:
             continue
         chord, mean = last - complex(points[first, 0], points[first, 1]), 0j
         for point in range(first, end):
-            mean += complex(points[point, 0], points[point, 1]) / (end - first)
+            mean += complex(points[point, 0], points[point, 1])
+        mean /= end - first
         if abs(chord) < _WIDEST:
             clusters[count, 0], clusters[count, 1], clusters[count, ECHOES] = mean.real, mean.imag, end - first
             clusters[count, WIDTH] = abs((chord * (mean - laser).conjugate()).imag) / abs(mean - laser)
             count += 1
         first = end
     return clusters[:count]
+
+
+@inner_kernel
+def _length(vector: complex) -> float:
+    """Several times faster than `abs`."""
+    return math.sqrt(vector.real**2 + vector.imag**2)
 
 
 @kernel

@@ -1,22 +1,21 @@
 """One person's track: which legs are theirs, and whether they have proved to be a person at all."""
 
-import math
 from collections import deque
-from collections.abc import Sequence
-from itertools import permutations
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile, permutations
+from typing import NamedTuple
 
 from gazeway.geometry import Pose
-from gazeway.perception.gait import BOTH, LEFT, RIGHT, GaitFilter
+from gazeway.perception.gait import BOTH, LEFT, RIGHT, Expectation, GaitFilter
 from gazeway.perception.legs import Leg, LegScan
 from gazeway.perception.scan_history import ARRIVED, RECEDED, STANDING, UNECHOED
-
-Claim = tuple[tuple[int, Leg], ...]  # which of LEFT, RIGHT and BOTH each leg is taken for
 
 _REACH = 0.75  # m from the expected body to a leg
 _LONGEST_STRIDE = 0.85  # m between two legs
 _WIDEST_LEG = 0.19  # m
-_CLUTTER_COST = 3.0  # of leaving a moving leg unexplained: one such in 20 m2
+_CLUTTER_COST = 6.0  # of leaving a moving leg unexplained: one such in 400 m2; with less, a dead stop loses the track
 _STILL_CLUTTER_COST = 0.5  # of leaving any other
+_MANOEUVRE_COST = 3.0  # of a sudden change of velocity: one in 20 scans
 _SAME_SPOT = 0.12  # m: a standing leg, seen from another side
 _TRAIL_SECONDS = 1.5
 _LEAST_SIGHTINGS = 3
@@ -36,43 +35,49 @@ _UNPROVEN_PAUSE_SECONDS = 0.6
 _PAUSE_SECONDS = 30.0  # after which someone who stands is left to the obstacle memory
 
 
+class Claim(NamedTuple):
+    """One reading of a scan. It costs less than claiming nothing by as much as it is likelier, in logarithms."""
+
+    cost: float = 0.0
+    parts: tuple[int, ...] = ()  # which of LEFT, RIGHT and BOTH each leg is taken for
+    legs: tuple[Leg, ...] = ()
+    is_manoeuvre: bool = False
+
+
 class PersonTrack:
-    def __init__(self, near: complex, t: float) -> None:
+    def __init__(self, near: complex, t: float, footprints: Sequence[complex]) -> None:
         self.gait = GaitFilter(near, t)
         self.is_confirmed = False
         self.seen_at = self._moved_at = t
         self._origin, self._farthest = near, 0.0
-        self._footprints: list[complex] = []  # where legs last came to
-        self._trail: deque[tuple[LegScan, list[Leg]]] = deque()  # until it is confirmed
+        self._footprints = list(footprints)  # where legs last came to
+        self._trail: deque[tuple[LegScan, Sequence[Leg]]] = deque()  # until it is confirmed
 
     def is_lost(self, t: float) -> bool:
         hidden_for = _HIDDEN_SECONDS if self.is_confirmed else _TENTATIVE_SECONDS
         pause = _PAUSE_SECONDS if self._farthest > _PROVEN_WAY else _UNPROVEN_PAUSE_SECONDS
         return abs(t - self.seen_at) > hidden_for or t - self._moved_at > pause
 
-    def best_claim(self, legs: Sequence[Leg]) -> tuple[float, Claim]:
-        """The likeliest reading of the legs, and its cost, which is zero for claiming none."""
-        body, expected = self.gait.position, self.gait.expected()
+    def best_claim(self, legs: Sequence[Leg]) -> Claim:
+        body = self.gait.position
         near = [leg for leg in legs if abs(leg.position - body) < _REACH and self._may_own(leg)]
-        claims: list[tuple[float, Claim]] = [(0.0, ())]
-        for leg in near:
-            for part in (BOTH,) if leg.width > _WIDEST_LEG else (LEFT, RIGHT):
-                claims.append((expected.cost(part, leg.position) - self._worth(leg), ((part, leg),)))
-        for left, right in permutations(near, 2):
-            if abs(left.position - right.position) < _LONGEST_STRIDE:
-                cost = expected.cost(LEFT, left.position)
-                cost += expected.cost_of_right_given_left(right.position, left.position)
-                claims.append((cost - self._worth(left) - self._worth(right), ((LEFT, left), (RIGHT, right))))
-        return min(claims, key=lambda claim: claim[0])
+        if not near:
+            return Claim()
+        steady, sudden = self.gait.expected()
+        claims = [Claim(), *self._claims(near, steady)]
+        if self.is_confirmed:
+            for claim in self._claims([leg for leg in near if self._has_come(leg)], sudden):
+                claims.append(claim._replace(cost=claim.cost + _MANOEUVRE_COST, is_manoeuvre=True))
+        return min(claims, key=lambda claim: claim.cost)
 
     def take(self, claim: Claim, scan: LegScan) -> None:
-        self.gait.correct([(part, leg.position) for part, leg in claim])
-        legs, self.seen_at = [leg for _, leg in claim], max(self.seen_at, scan.t)
+        legs, self.seen_at = claim.legs, max(self.seen_at, scan.t)
+        self.gait.correct(claim.parts, [leg.position for leg in legs], claim.is_manoeuvre)
         self._farthest = max(self._farthest, abs(self.gait.position - self._origin))
         for leg in legs:
             if leg.evidence >= UNECHOED or abs(self.gait.velocity) > _SLOWEST:
                 self._moved_at = scan.t
-            if leg.evidence >= UNECHOED or self._is_on_a_footprint(leg):
+            if self._has_come(leg):
                 others = [spot for spot in self._footprints if abs(spot - leg.position) > _SAME_SPOT]
                 self._footprints = [*others[-2:], leg.position]
         if not self.is_confirmed:
@@ -83,15 +88,22 @@ class PersonTrack:
         if self.is_confirmed:
             self._trail.clear()
 
+    def _claims(self, legs: Sequence[Leg], expected: Expectation) -> Iterator[Claim]:
+        worth = {leg: _CLUTTER_COST if self._has_come(leg) else _STILL_CLUTTER_COST for leg in legs}
+        for leg in legs:
+            for part in (BOTH,) if leg.width > _WIDEST_LEG else (LEFT, RIGHT):
+                yield Claim(expected.cost(part, leg.position) - worth[leg], (part,), (leg,))
+        for left, right in permutations(legs, 2):
+            if abs(left.position - right.position) < _LONGEST_STRIDE:
+                cost = expected.cost_of_pair(left.position, right.position)
+                yield Claim(cost - worth[left] - worth[right], (LEFT, RIGHT), (left, right))
+
     def _may_own(self, leg: Leg) -> bool:
         """What stood there before they came is furniture."""
-        return leg.evidence != STANDING or self._is_on_a_footprint(leg)
+        return leg.evidence != STANDING or self._has_come(leg)
 
-    def _is_on_a_footprint(self, leg: Leg) -> bool:
-        return any(abs(spot - leg.position) < _SAME_SPOT for spot in self._footprints)
-
-    def _worth(self, leg: Leg) -> float:
-        return _CLUTTER_COST if leg.evidence >= UNECHOED or self._is_on_a_footprint(leg) else _STILL_CLUTTER_COST
+    def _has_come(self, leg: Leg) -> bool:
+        return leg.evidence >= UNECHOED or any(abs(spot - leg.position) < _SAME_SPOT for spot in self._footprints)
 
     def _has_walked(self) -> bool:
         scan, legs = self._trail[-1]
@@ -106,13 +118,15 @@ class PersonTrack:
             return False
         way = max(min(abs(leg.position - other.position) for other in first_legs) for leg in arrived)
         way = min(way, speed * (scan.t - first.t))
-        evidence = [max(leg.evidence for leg in seen) for _, seen in self._trail]
+        grades = (max(leg.evidence for leg in seen) for _, seen in self._trail)
+        evidence = list(dropwhile(lambda grade: grade < UNECHOED, grades))
         moving = sum(grade >= UNECHOED for grade in evidence)
         if moving < len(evidence) / 2:
             return False
         if evidence.count(ARRIVED) + evidence.count(RECEDED) / 2 >= _LEAST_ARRIVALS:
             return way > _LEAST_WAY + _LEAST_WAY_PER_METRE * abs(legs[0].position - scan.laser)
-        return moving >= _DOUBTFUL_SIGHTINGS and way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
+        is_consistent = moving >= max(_DOUBTFUL_SIGHTINGS, len(self._trail) / 2)
+        return is_consistent and way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
 
 
 def _is_missing(leg: Leg, scan: LegScan, other: LegScan) -> bool:

@@ -12,13 +12,14 @@ from gazeway.perception.bystanders import Bystanders
 from gazeway.perception.gait import GaitFilter
 from gazeway.perception.legs import Leg, LegScan
 from gazeway.perception.person_track import PersonTrack
-from gazeway.perception.scan_history import UNECHOED, ScanHistory
+from gazeway.perception.scan_history import STANDING, UNECHOED, UNSEEN, ScanHistory
 from gazeway.perception.view import View
 from gazeway.world.distance import Field
 
 BODY_RADIUS = 0.25
 _OWN_SPACE = 0.5  # m round a body, in which a stray leg begins no other track
 _SAME_PERSON = 0.3  # m between two tracks
+_HAS_LEFT = 0.08  # m, which is more than a leg's middle jitters
 _LOOKS_BACK = 0.28  # s: a new track begins with the scans that showed it before its motion did
 
 
@@ -79,26 +80,27 @@ class WalkerTracker:
         taken: set[Leg] = set()
         for track in self._tracks:
             track.gait.predict(scan.t)
-        bids = [(track, *track.best_claim(scan.legs)) for track in self._tracks]
-        for track, _, claim in sorted(bids, key=lambda bid: (not bid[0].is_confirmed, bid[1])):
-            if any(leg in taken for _, leg in claim):
-                _, claim = track.best_claim([leg for leg in scan.legs if leg not in taken])
-            if claim:
+        bids = [(track, track.best_claim(scan.legs)) for track in self._tracks]
+        for track, claim in sorted(bids, key=lambda bid: (not bid[0].is_confirmed, bid[1].cost)):
+            if taken.intersection(claim.legs):
+                claim = track.best_claim([leg for leg in scan.legs if leg not in taken])
+            if claim.legs:
                 track.take(claim, scan)
-                taken.update(leg for _, leg in claim)
+                taken.update(claim.legs)
         return taken
 
     def _is_alone(self, spot: complex) -> bool:
         return all(abs(track.gait.position - spot) > _OWN_SPACE for track in self._tracks)
 
     def _begin_track(self, leg: Leg) -> None:
-        track = PersonTrack(leg.position, self._recent[0][0].t)
+        track = PersonTrack(leg.position, self._recent[0][0].t, self._bystanders.legs_near(leg.position, _OWN_SPACE))
+        standing = [other.position for other in self._recent[-1][0].legs if other.evidence == STANDING]
         for scan, taken in self._recent:
             track.gait.predict(scan.t)
-            _, claim = track.best_claim([other for other in scan.legs if other not in taken])
-            if claim:
+            claim = track.best_claim([_in_hindsight(other, standing) for other in scan.legs if other not in taken])
+            if claim.legs:
                 track.take(claim, scan)
-                taken.update(other for _, other in claim)
+                taken.update(claim.legs)
         self._tracks.append(track)
 
     def _drop_doubles(self) -> None:
@@ -107,6 +109,12 @@ class WalkerTracker:
             if all(abs(track.gait.position - other.gait.position) > _SAME_PERSON for other in kept):
                 kept.append(track)
         self._tracks = kept
+
+
+def _in_hindsight(leg: Leg, still_standing: list[complex]) -> Leg:
+    """What stood a moment ago and stands no longer is not furniture: someone has set out from there."""
+    has_left = leg.evidence == STANDING and all(abs(leg.position - spot) > _HAS_LEFT for spot in still_standing)
+    return leg._replace(evidence=UNSEEN) if has_left else leg
 
 
 def _walker_of(gait: GaitFilter, t: float) -> Walker:
