@@ -18,13 +18,14 @@ from gazeway.perception.percept import Percept
 from gazeway.perception.readings import Reading, Scan
 from gazeway.perception.sightlines import were_empty
 from gazeway.perception.view import View
-from gazeway.world.polygon import signed_distance
+from gazeway.world.polygon import least_gap, signed_distance
 
 FARTHEST = 0.12  # metres past the outline; nobody walks along this near
 _TRAVEL = 0.08  # metres that an echo must be carried; well beyond the noise of ranges and of the pose
 _SAME_SPOT = 0.03  # metres; three times a range's noise
 _STEADY_SHARE = 0.7  # of the scans in which it keeps its place
 _SAME_THING = 0.06  # metres
+_ATTACHED = 0.015  # metres from the outline
 _SPARE = 0.01  # metres, since a laser sees only one side of it
 _FEWEST_ECHOES = 2  # one may be a beam that straddles an edge
 _GONE_SECONDS = 2.0
@@ -36,7 +37,7 @@ class _Suspects:
     """One laser's echoes near the outline at one moment, and how often each has been there since."""
 
     spots: Array
-    view: View
+    scan: Scan
     pose: Pose
     hits: Array
     scans: int = 0
@@ -65,8 +66,8 @@ class Overhangs:
         """Motion is taken from the pose where there is one, or wheels that spin against a box would carry it."""
         if self._is_on_map != (pose is not None):
             self._suspects, self._is_on_map = {}, pose is not None
-        for view in percept.new_views:
-            self._examine(view, pose.then(percept.odometry.step_to(view.odometry)) if pose else view.odometry)
+        for scan, odometry in percept.scans:
+            self._examine(scan, pose.then(percept.odometry.step_to(odometry)) if pose else odometry)
         if self.has_any and percept.new_views and (percept.t - self._seen_at.min() > _GONE_SECONDS):
             is_there = percept.t - self._seen_at <= _GONE_SECONDS
             self._keep(self._spots[is_there], self._seen_at[is_there])
@@ -86,35 +87,41 @@ class Overhangs:
         extras = {name: values[kept] for name in ("intensities", "ages") if (values := getattr(scan, name)) is not None}
         return replace(scan, angles=angles[kept], ranges=ranges[kept], **extras)
 
-    def _examine(self, view: View, pose: Pose) -> None:
-        near, suspects = self._near.get(view.sensor, self._spots[:0]), self._suspects.pop(view.sensor, None)
+    def _examine(self, scan: Scan, pose: Pose) -> None:
+        near, suspects = self._near.get(scan.sensor, self._spots[:0]), self._suspects.pop(scan.sensor, None)
         if suspects and len(near):
             suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
             suspects.scans += 1
             step = suspects.pose.step_to(pose)
             spots = suspects.spots[suspects.hits >= _STEADY_SHARE * suspects.scans]
             if len(spots) and np.hypot(*(step.carry(spots) - spots).T).min() >= _TRAVEL:
-                self._judge(spots[_are_near(spots, near, _SAME_SPOT)], near, suspects.view, view, step)
+                self._judge(spots[_are_near(spots, near, _SAME_SPOT)], near, suspects.scan, scan, step)
             elif len(spots):
-                self._suspects[view.sensor] = suspects
-        if len(near) and view.sensor not in self._suspects:
-            self._suspects[view.sensor] = _Suspects(near, view, pose, np.zeros(len(near)))
+                self._suspects[scan.sensor] = suspects
+        if len(near) and scan.sensor not in self._suspects:
+            self._suspects[scan.sensor] = _Suspects(near, scan, pose, np.zeros(len(near)))
 
-    def _judge(self, then: Array, near: Array, earlier: View, view: View, step: Pose) -> None:
+    def _judge(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
         """`then` are the earlier echoes that have kept their place, and `near` all that are near the outline now."""
         now = near[_are_near(near, then, _SAME_SPOT)]
-        has_come, has_left = _are_free(step.carry(now), earlier), _are_free(step.inverse().carry(then), view)
+        is_attached = least_gap(self._bare.corners, now, FARTHEST) < _ATTACHED
+        has_come = _are_free(step.carry(now), earlier, is_attached)
+        has_left = _are_free(step.inverse().carry(then), scan, is_attached)
         travellers = np.vstack([now[has_come], then[has_left]])
         if len(travellers) >= _FEWEST_ECHOES:
             new = now[_are_near(now, travellers, _SAME_THING)]
-            self._keep(np.vstack([self._spots, new]), np.r_[self._seen_at, np.full(len(new), view.t)])
+            self._keep(np.vstack([self._spots, new]), np.r_[self._seen_at, np.full(len(new), scan.t)])
 
     def _keep(self, spots: Array, seen_at: Array) -> None:
         self._spots, self._seen_at = spots[-_MOST_SPOTS:], seen_at[-_MOST_SPOTS:]
         self.body = _grown(self._bare, self._spots)
 
 
-def _are_free(points: Array, view: View) -> Array:
+def _are_free(points: Array, scan: Scan, trusts_silence: bool) -> Array:
+    """A dark wall alongside echoes only now and then, so silence counts only for what comes out of the chair itself."""
+    view = View.of(
+        replace(scan, ranges=np.where(scan.has_reading, scan.ranges, np.inf)) if trusts_silence else scan, Pose()
+    )
     return were_empty(points, view.beams) & ~_are_near(points, view.points, _TRAVEL / 2)
 
 

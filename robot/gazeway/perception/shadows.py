@@ -28,7 +28,7 @@ _DOUBTED_WITHIN = 1.5  # metres, in which the chair can slow gently
 _BY_A_WALL = 0.15  # metres, within which a shadow is that wall's own
 _SURFACE_CELL = 0.1  # metres
 _INSIDE_METRES = 0.15  # from a surface's ends, so that no cell is shared with a black neighbour
-_INSIDE_RADIANS = 0.1  # likewise; glass echoes within about 0.08 of square on
+_WIDER_THAN_GLASS = 0.25  # radians; a pane echoes only within about 0.08 of square on
 _SAME_SURFACE = 0.3  # metres between two echoes
 _BEAM_SPACING = 0.025  # radians between the silent beams that are traced
 
@@ -63,17 +63,17 @@ def _note_echoes(
     echoed: Stamps, angles: Array, ranges: Array, reach: float, laser: tuple[float, float, float], t: float
 ) -> None:
     """Stamps the inner part of each surface that echoes without a break."""
+    x, y = laser[0] + ranges * np.cos(laser[2] + angles), laser[1] + ranges * np.sin(laser[2] + angles)
     first = last = 0
     for beam in range(len(ranges) + 1):
         if beam < len(ranges) and not 0 < ranges[beam] < reach:
             continue
         if beam == len(ranges) or beam - last > _FEWEST_BEAMS or not abs(ranges[beam] - ranges[last]) < _SAME_SURFACE:
-            for inner in range(first, last):
-                inside = min(abs(angles[inner] - angles[first]), abs(angles[last] - angles[inner]))
-                if 0 < ranges[inner] < reach and inside > max(_INSIDE_RADIANS, _INSIDE_METRES / ranges[inner]):
-                    heading, scale = laser[2] + angles[inner], CELL / _SURFACE_CELL
-                    x, y = laser[0] + ranges[inner] * math.cos(heading), laser[1] + ranges[inner] * math.sin(heading)
-                    stamp(echoed, scale * x, scale * y, t)
+            for inner in range(first, last if last and abs(angles[last] - angles[first]) > _WIDER_THAN_GLASS else 0):
+                from_first = (x[inner] - x[first]) ** 2 + (y[inner] - y[first]) ** 2
+                from_last = (x[inner] - x[last]) ** 2 + (y[inner] - y[last]) ** 2
+                if 0 < ranges[inner] < reach and min(from_first, from_last) > _INSIDE_METRES**2:
+                    stamp(echoed, x[inner] * CELL / _SURFACE_CELL, y[inner] * CELL / _SURFACE_CELL, t)
             first = beam
         last = beam
 

@@ -61,7 +61,7 @@ class OutlinePlanner:
             return None
         if len(lead_in) == 1:
             return self._from_rest(space, Pose.of(lead_in[0]), goal, _BUDGETS[:2])
-        return self._route(space, Pose.of(lead_in[-1]), goal, _BUDGETS[:2], lead_in[:-1])
+        return self._route(space, Pose.of(lead_in[-1]), goal, _BUDGETS[:1], lead_in[:-1])
 
     def way_out(self, start: Pose, obstacles: Array) -> Route | None:
         return self._way_out(among(self._space, obstacles, self._footprint.radius + ROOMY), start)

@@ -17,6 +17,8 @@ from gazeway.world.polygon import distance_and_normal
 _UNHURRIED = 0.55  # m/s2; while this would still do, the route's own speed limits are left to slow the chair
 _GENTLE = 0.8  # m/s2, which a rider with a weak neck bears
 _SPARE = 0.05  # metres round a body, for the tracker's error
+_DRIFTING = 0.2  # m/s at which a gap closes by no motion of the chair's, from which it brakes gently
+_WALKING = 0.5  # m/s, from which it brakes as hard as it must
 _STEP_SECONDS = 0.05
 _LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
@@ -37,7 +39,8 @@ class PeopleCheck:
             return 0.0
         rows = np.array(people, np.complex128)
         for level, deceleration in enumerate(self._decelerations):
-            if not _is_met(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration):
+            closing = _WALKING if level else _DRIFTING
+            if not _is_met(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration, closing):
                 return deceleration if level else 0.0
         return deceleration
 
@@ -55,7 +58,9 @@ def _has_shins_near(corners: Array, points: Array) -> bool:
 
 
 @kernel
-def _is_met(corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float) -> bool:
+def _is_met(
+    corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float, closing: float
+) -> bool:
     """Whether a gap closes while the chair still moves. Rows are position, velocity and radius, in its frame."""
     stopping = math.hypot(speed, 0.2 * turn_rate) / deceleration
     at, heading = 0j, 0.0
@@ -69,7 +74,7 @@ def _is_met(corners: Array, people: Array, speed: float, turn_rate: float, delay
                 normal = complex(along_x, along_y)
                 moving = share * (speed + 1j * turn_rate * (spot - gap * normal))
                 own, theirs = (moving / normal).real, -(people[person, 1] * to_chair / normal).real
-                is_closing = own > HARMLESS_SPEED / 2 or own + theirs > 4 * HARMLESS_SPEED
+                is_closing = own > HARMLESS_SPEED / 2 or own + theirs > closing
                 if is_closing and abs(moving) > HARMLESS_SPEED / 2 and own > _LEAVING * abs(moving):
                     return True
         at += share * speed * _STEP_SECONDS * cmath.exp(1j * heading)

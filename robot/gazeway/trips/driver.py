@@ -152,7 +152,8 @@ class Driver:
             self._held_since = math.inf
             return follower.steer(situation.motion, leeway), self._outlook.waits_for if is_held else None
         self._held_since, waits_for = min(self._held_since, situation.now), self._outlook.waits_for
-        if situation.now - self._held_since > _HEMMED_IN_SECONDS and self._is_hemmed_in(situation):
+        is_against_it = self._outlook.blocked_at < follower.progress + _SAME_SPOT and self._is_hemmed_in(situation)
+        if situation.now - self._held_since > _HEMMED_IN_SECONDS and is_against_it:
             self._held_since = math.inf
             if not self._is_retreating and self._retreat(situation):
                 return Twist(), waits_for
@@ -169,7 +170,7 @@ class Driver:
                 self._rerouted_at, self._patience = situation.now, Patience()
 
     def _survey(self, route: Route, situation: Situation, events: Collection[Event]) -> None:
-        self._outlook = self._lookout.survey(route, self._follower.progress, situation, events)
+        self._outlook = self._lookout.survey(route, self._follower.progress, situation, events, self._retreats > 0)
         self._is_surveyed, self._surveyed_at = True, situation.now
 
     def _take(self, route: Route, progress: float | None = 0.0) -> None:
@@ -200,8 +201,9 @@ class Driver:
         return True
 
     def _give_up(self, verdict: Event, situation: Situation) -> None:
-        """The rider is not left wedged. Where only what the map holds has stopped the guard, no obstacle is blamed."""
-        if verdict is Event.BLOCKED and self._guarded_at and self._outlook.blocked_by is None:
+        """The rider is not left wedged. Where the way is only a little narrower than mapped, no obstacle is blamed."""
+        is_tight = self._outlook.is_grazed if self._outlook.blocked_by else self._guarded_at
+        if verdict is Event.BLOCKED and is_tight:
             verdict = Event.TOO_TIGHT
         self._verdict, is_wedged = verdict, situation.is_still and self._is_hemmed_in(situation)
         if self._is_retreating and self._braked is None and self._held_since == math.inf:

@@ -19,6 +19,7 @@ from gazeway.safety.sight import DOUBTFUL_SPEED
 from gazeway.trips.company import foreseen_path, neighbours_of, pace_among
 from gazeway.trips.gaps import as_near_as_now, gaps_along
 from gazeway.trips.situation import Situation
+from gazeway.trips.trail import ROOM_TO_WAIT
 from gazeway.world.floor_plan import FloorPlan
 
 SLOW_ZONE_SPEED = 0.25  # m/s
@@ -27,12 +28,15 @@ _DOUBTFUL_WHEELS_SPEED = 0.15  # m/s, at which a failing wheel swings the chair 
 _HORIZON = 6.0  # metres
 _STRIDE = 2  # poses
 _TOUCHING = 0.012  # metres, the guard's margin
+_GRAZED = 0.05  # metres
 _CRAMPED = 0.2  # metres of gap, under which a roomier way is sought
 _CRAMPED_BY = 0.07  # metres less than was planned
 _STANDOFF = {Event.WAY_BLOCKED: 0.5, Event.PERSON_IN_WAY: 0.7}  # metres: room to steer round, or to let someone by
 _SPEED_BY_PERSON = ((0.3, 0.8, 1.6), (0.2, 0.3, 1.0))  # metres of gap, and m/s
 _SPEED_BY_UNCERTAINTY = ((0.04, 0.08, 0.2), (1.5, 0.3, 0.12))  # metres, and m/s
 _REACTION_SECONDS = 0.6  # until the next survey, and to ease into the brake
+_OVERSHOOT = 0.1  # metres
+_IN_SIGHT_SECONDS = 1.0
 _COMPANY_METRES = 0.6  # of the route, over which a companion is taken to keep their place
 
 
@@ -41,6 +45,8 @@ class Outlook(NamedTuple):
     slowed_by: tuple[Event, ...] = ()
     waits_for: Event | None = None  # what the leeway ends at
     blocked_by: Event | None = None  # something that stands on the route
+    blocked_at: float = math.inf
+    is_grazed: bool = False  # it would touch only the edge of the outline
     is_cramped: bool = False  # something stands nearer to the route than was planned for
 
 
@@ -52,7 +58,10 @@ class Lookout:
         self._slow_zones = shapely.union_all(zones).buffer(chair.swept_radius / 2) if zones else None
         shapely.prepare(self._slow_zones)
 
-    def survey(self, route: Route, progress: float, situation: Situation, events: Collection[Event]) -> Outlook:
+    def survey(
+        self, route: Route, progress: float, situation: Situation, events: Collection[Event], has_looked: bool
+    ) -> Outlook:
+        """`has_looked` tells that the chair has been up to what blocks it, and has backed out."""
         first, last = route.progress.searchsorted([progress, progress + _HORIZON])
         ahead = np.append(np.arange(min(first, len(route.poses) - 1), last - 1, _STRIDE), last - 1)
         poses, marks, drive, turn = (one[ahead] for one in (route.poses, route.progress, *route.directions))
@@ -76,8 +85,14 @@ class Lookout:
             outlook = outlook._replace(is_cramped=bool(cramped.any()))
             if (touching := gaps < np.minimum(_TOUCHING, route.clearance[ahead] - _TOUCHING)).any():
                 cause = Event.PERSON_IN_WAY if (rooms[touching] > THING_ROOM).mean() > 0.5 else Event.WAY_BLOCKED
-                stops.append((float(marks[touching.argmax()]) - _STANDOFF[cause], cause))
-                outlook = outlook._replace(blocked_by=cause)
+                blocked_at = float(marks[touching.argmax()])
+                stop = blocked_at - _STANDOFF[cause]
+                if has_looked or _is_in_sight(poses[touching], situation):
+                    stop = _before_entering(route, progress, stop)
+                stops.append((stop, cause))
+                outlook = outlook._replace(
+                    blocked_by=cause, blocked_at=blocked_at, is_grazed=bool(gaps.min() > -_GRAZED)
+                )
         if passers_by:
             crossed = gaps_along(body, poses, np.vstack([foreseen_path(one.walker) for one in passers_by])).metres < 0
             if crossed.any():
@@ -111,3 +126,19 @@ class Lookout:
             enters = gaps_along(body, poses, situation.estimate.pose.carry_rows(unseen.doubtful)).metres < 0
             paces[Event.NO_ECHO] = np.where(enters, DOUBTFUL_SPEED, np.inf)
         return paces
+
+
+def _before_entering(route: Route, progress: float, stop: float) -> float:
+    """The chair waits outside a narrow place that it could not finish."""
+    stretch = slice(route.index_at(progress - _OVERSHOOT), route.index_at(stop) + 1)
+    has_room = route.clearance[stretch] >= ROOM_TO_WAIT
+    return (
+        float(route.progress[stretch][has_room][-1]) - _OVERSHOOT / 2 if has_room.any() and not has_room[-1] else stop
+    )
+
+
+def _is_in_sight(blocked: Array, situation: Situation) -> bool:
+    """What it only remembers may have gone, and the chair must drive up to see."""
+    around = situation.surroundings
+    is_fresh = situation.now - np.broadcast_to(around.seen_at, len(around.obstacles)) < _IN_SIGHT_SECONDS
+    return bool(gaps_along(situation.body, blocked, around.obstacles[is_fresh]).metres.min() < _TOUCHING)

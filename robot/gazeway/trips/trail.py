@@ -7,7 +7,7 @@ from gazeway.planning.planner import Route
 
 _KEPT_METRES = 4.0  # longer than any passage in which a chair cannot turn
 _LEAST_METRES = 0.25  # enough to see the spot from farther off
-_ROOMY = 0.12  # metres of clearance, at which it can set out any way
+ROOM_TO_WAIT = 0.12  # metres of clearance, at which it can set out any way
 _REJOINS_METRES = 0.6  # over which it steers back onto the way that it came
 _ON_IT = 0.1  # metres and radians
 
@@ -27,13 +27,10 @@ class Trail:
         if trail is None or trail.progress[-1] < _LEAST_METRES / 2 or not trail.end.is_near(pose, _ON_IT, _ON_IT):
             return None
         back = trail.part(slice(None, None, -1))
-        has_room = (back.progress >= _LEAST_METRES) & (back.clearance >= _ROOMY)
+        has_room = (back.progress >= _LEAST_METRES) & (back.clearance >= ROOM_TO_WAIT)
         back = back.up_to(int(has_room.argmax())) if has_room.any() else back
         self._route = trail.up_to(len(trail.poses) - len(back.poses))
         x, y, theta = back.poses[0]
-        offset = np.clip(1 - back.progress / _REJOINS_METRES, 0, 1)[:, None] * (
-            pose.x - x,
-            pose.y - y,
-            wrap(pose.theta - theta),
-        )
+        fading = np.clip(1 - back.progress / _REJOINS_METRES, 0, 1)
+        offset = np.outer(fading, (pose.x - x, pose.y - y, wrap(pose.theta - theta)))
         return Route(back.poses + offset, back.clearance, back.safe_pace)
