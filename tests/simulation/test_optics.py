@@ -94,6 +94,11 @@ def test_an_edge_gives_mixed_pixels():
     assert 0.2 < in_mid_air.sum(axis=1).mean() < 0.7
 
 
+def test_a_wall_at_a_glancing_angle_gives_no_mixed_pixels():
+    seen = ranges(looking(home((0, -1, 9, 0.1)), laser={"noise": 0.001, "noise_per_metre": 0}))[:, AHEAD + 2 :]
+    assert np.nanmin(seen * np.sin(np.radians(np.arange(2, 91)))) > 0.094
+
+
 def test_beams_strike_the_floor_while_the_wheels_stand_on_a_sill():
     hall = home((0, -1, 9, 1))
     level, tilted = (
