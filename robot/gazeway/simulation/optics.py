@@ -18,7 +18,7 @@ _SQUARE_ON = math.cos(math.radians(2))  # a pane is a weak mirror: its glint mus
 _MIXED_SHARE = 0.3  # of edges: the beam's width, as a share of the distance between two beams
 _LEAST_MIXED_STEP = 0.1  # metres; a smaller step is taken for one surface
 _MOST_MIXED_STEP = 1.0  # metres; about half a pulse's length, beyond which two echoes come apart
-_EDGE_SHARPNESS = 3.0  # times the step beside it; along a wall at a glancing angle, steps grow by less
+_EDGE_SHARPNESS = 3.0  # times the steps on both sides; along a wall at a glancing angle, steps grow by less
 _FLOOR_ECHO_SHARE = 0.5  # a floor is met at a few degrees, so it answers about as often as dark cloth
 
 Triple = tuple[float, float, float]
@@ -123,6 +123,6 @@ def _mix_pixels(ranges: Array, luck: Array) -> None:
     for beam in range(2, len(ranges) - 1):
         step = true[beam] - true[beam - 1]
         if _LEAST_MIXED_STEP < abs(step) < _MOST_MIXED_STEP and luck[beam] < _MIXED_SHARE:
-            beside = min(abs(true[beam - 1] - true[beam - 2]), abs(true[beam + 1] - true[beam]))
+            beside = max(abs(true[beam - 1] - true[beam - 2]), abs(true[beam + 1] - true[beam]))
             if abs(step) > _EDGE_SHARPNESS * beside:
                 ranges[beam if step > 0 else beam - 1] = true[beam] - step * luck[beam] / _MIXED_SHARE
