@@ -4,6 +4,7 @@ import math
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ def run(options: Options) -> None:
 def doubled(sweeps: Sequence[Sweep], since: float, side: int) -> list[Sweep]:
     """The left wheel (0) or the right one (1) counts twice what it rolls from the log's time `since` on."""
     changed = [sweeps[0]]
-    for last, sweep in zip(sweeps, sweeps[1:], strict=False):
+    for last, sweep in pairwise(sweeps):
         step = last.odometry.step_to(sweep.odometry)
         if last.scan.t >= since:
             counts = list(_wheel_counts(step))
@@ -83,7 +84,7 @@ def _doubled(options: Options, log: str) -> Figures:
         strict=True,
     )
     times = np.maximum.accumulate([sweep.scan.t for sweep in sweeps])
-    counts = np.abs([_wheel_counts(a.odometry.step_to(b.odometry)) for a, b in zip(sweeps, sweeps[1:], strict=False)])
+    counts = np.abs([_wheel_counts(a.odometry.step_to(b.odometry)) for a, b in pairwise(sweeps)])
     delays, standing = [], 0
     for moment in np.linspace(times[0] + _BEFORE + 1, times[-1] - _AFTER, 5 if options.quick else 50):
         first, struck, due, last = np.searchsorted(times, moment + np.array([-_BEFORE, 0, _AIM, _AFTER]))

@@ -29,7 +29,7 @@ _STAMP_JITTER = 0.05  # seconds, a cycle
 _DOUBT_SECONDS = 0.25  # three scans, so that one correction of the pose slows nothing
 _DOUBT_METRES = 0.05
 _DOUBT_RADIANS = 0.02  # swings the default chair's front by 13 mm
-_PROOF_SECONDS = 1.15  # healthy wheels in the public logs reach 0.86
+_PROOF_SECONDS = 1.0  # healthy wheels in the public logs reach 0.86
 _PROOF_METRES = 0.15
 _PROOF_RADIANS = 0.1  # more than a caster's kick of 5 deg, however slowly that comes
 _FINEST_VEER = 0.003  # radians; a coarser encoder step hides the start of a slip
@@ -72,10 +72,9 @@ class SlipCheck:
         sped_up, self._rates = moved / seconds - self._rates, moved / seconds
         expected = self.calibration.expected_count(moved, sped_up)
         allowances, bands = self._allowances(moved, seconds), self._bands(counted, moved, seconds, earlier)
-        ahead, turn = map(
-            DeadBand.excess, self._dead_bands, *np.array([expected - counted, allowances, bands]).tolist()
-        )
-        self.veer = turn / seconds if self._shows_veer else 0.0
+        residuals = (expected - counted).tolist()
+        ahead, turn = map(DeadBand.excess, self._dead_bands, residuals, allowances.tolist(), bands.tolist())
+        self.veer = residuals[1] / seconds if turn * residuals[1] > 0 and self._shows_veer else 0.0
 
         # A wheel's error changes its sign with the wheel's direction, so each wheel keeps an account of its own.
         left, right = np.sign(self._wheels(counted + moved)).tolist()

@@ -9,18 +9,22 @@ from gazeway.perception.percept import Percept
 from gazeway.safety.slip_check import SlipCheck
 from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 
-_MOST_SWERVES = 3  # a sill or a caster may spoil one start, and the way back from it a second
-_CLEARED_AFTER = 0.05  # metres that both wheels roll without a veer
+_MOST_STOPS = 3  # that of the swerve itself, and two tries to go on
+_CLEARED_AFTER = 0.03  # metres that both wheels roll without a veer
+_FORGOTTEN_AFTER = 15.0  # seconds at rest, which is longer than the chair waits between two tries
 
 
 class WheelMonitor:
-    """In a door the guard brakes for a swerve before it can last. So a chair that swerves at each start has a fault."""
+    """In a door the guard brakes for a swerve before it can last, and each new try takes the chair nearer the jamb.
+
+    So wheels that swerved are suspect until they have rolled true again, and they get only a few tries.
+    """
 
     def __init__(self, drive: DriveProfile, matches_scans: bool) -> None:
         self._track = drive.track_width
         self._speed_check, self._slip_check = WheelSpeedCheck(drive), SlipCheck(drive, matches_scans)
-        self._swerves = 0
-        self._has_stood = True  # since the last swerve was counted
+        self._suspicion: Event | None = None
+        self._stops = self._cycles_at_rest = 0
         self._metres_true = 0.0
 
     @property
@@ -28,24 +32,26 @@ class WheelMonitor:
         return self._speed_check.veer + self._slip_check.veer
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> set[Event]:
-        speeds = self._speed_check.check(commanded, percept.twist, is_suspect=self._swerves > 0)
+        speeds = self._speed_check.check(commanded, percept.twist, is_suspect=self._suspicion is not None)
         slip = self._slip_check.check(percept, estimate)
-        events = {event for event in (speeds, slip, self._count_swerves(percept.twist, commanded)) if event}
+        if self.veer and not percept.twist.is_still:
+            self._metres_true = 0.0
+            if speeds or slip:
+                self._suspicion = Event.WHEEL_STALLED if speeds else self._slip_check.suspicion
+        else:
+            self._metres_true += min(map(abs, percept.twist.wheel_speeds(self._track))) * CYCLE
+        events = {event for event in (speeds, slip, self._count_stops(commanded)) if event}
         if commanded == Twist():
             events.discard(Event.WHEELS_DOUBTFUL)  # there is nothing to slow
         return events
 
-    def _count_swerves(self, measured: Twist, commanded: Twist) -> Event | None:
-        if commanded == Twist():
-            self._has_stood = True
-        elif self.veer and not measured.is_still:
-            self._swerves += self._has_stood
-            self._has_stood, self._metres_true = False, 0.0
-        else:
-            self._metres_true += min(map(abs, measured.wheel_speeds(self._track))) * CYCLE
-        if self._metres_true >= _CLEARED_AFTER:
-            self._swerves, self._has_stood = 0, True
-        if self._swerves < _MOST_SWERVES:
+    def _count_stops(self, commanded: Twist) -> Event | None:
+        self._cycles_at_rest = self._cycles_at_rest + 1 if commanded == Twist() else 0
+        if self._metres_true >= _CLEARED_AFTER or self._cycles_at_rest * CYCLE >= _FORGOTTEN_AFTER:
+            self._suspicion, self._stops = None, 0
+        if self._suspicion and self._cycles_at_rest and (self._cycles_at_rest == 1 or not self._stops):
+            self._stops += 1
+        if self._stops < _MOST_STOPS:
             return None
-        self._swerves = 0
-        return Event.WHEEL_STALLED if self._speed_check.veer else self._slip_check.suspicion
+        fault, self._suspicion, self._stops = self._suspicion, None, 0
+        return fault

@@ -73,4 +73,5 @@ def _summary(run: "Shadow", faults: list["Fault"]) -> str:
         text += f", or {100 * len(faults) / run.metres:.2f} per 100 m"
     if counts := Counter(fault.event.code for fault in faults).most_common():
         text += ": " + ", ".join(f"{count} {code}" for code, count in counts)
-    return f"{text}. The wheels were in doubt for {run.metres_in_doubt:.1f} m, and the pose unknown for {run.metres_lost:.1f} m."
+    doubts = f"Wheels were in doubt for {run.metres_in_doubt:.1f} m, and the pose unknown for {run.metres_lost:.1f} m."
+    return f"{text}. {doubts}"
