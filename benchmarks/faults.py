@@ -1,5 +1,7 @@
 """Simulated: each fault strikes at full speed, with a box 0.9 m ahead that has only just appeared."""
 
+from collections import Counter
+
 import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table
@@ -7,7 +9,7 @@ from benchmarks.layouts import home
 from gazeway.chair import Chair
 from gazeway.geometry import Goal, Pose
 from gazeway.simulation.ride import Ride, start_ride
-from gazeway.simulation.scenario import Fault, Kidnap, Object, Scenario, faults_of
+from gazeway.simulation.scenario import Fault, Kick, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go
 from gazeway.world.loading import load_map
 
@@ -28,8 +30,23 @@ def run(options: Options) -> None:
     print_table(rows)
     moments = np.arange(1.5, 12, 2 if options.quick else 0.25).tolist()
     runs = on_all_cores(_strike_in_a_door, [(kind, *case) for kind in _WHEELS for case in enumerate(moments)], options)
-    touched = {kind: sum(run["contact"] for run in runs if run["kind"] == kind) for kind in _WHEELS}
-    print_table([{"in a door": kind, "runs": len(moments), "contacts": count} for kind, count in touched.items()])
+    print_table([{"in a door": kind, **_tally([run for run in runs if run["kind"] == kind])} for kind in _WHEELS])
+    kicks = on_all_cores(_kick, [(seed,) for seed in range(2 if options.quick else 8)], options)
+    print_table([{"a caster's kick": "5 deg", **_tally(kicks)}])
+
+
+def _tally(runs: list[Figures]) -> Figures:
+    return {
+        "runs": len(runs),
+        "outcomes": ", ".join(f"{count} {code}" for code, count in Counter(run["outcome"] for run in runs).items()),
+        "least_gap_cm": 100 * min(run["gap"] for run in runs),
+        "contacts": sum(run["gap"] == 0 for run in runs),
+    }
+
+
+def _ending(ride: Ride) -> Figures:
+    outcome = ride.outcome("trip")
+    return {"outcome": outcome.code if outcome else "none", "gap": ride.contacts.least_gap}
 
 
 def struck_in_a_door(kind: str, seed: int, seconds: float) -> Ride:
@@ -39,13 +56,27 @@ def struck_in_a_door(kind: str, seed: int, seconds: float) -> Ride:
     ride.step(Go("trip", Goal(8, 4.95, 0)))
     ride.run(seconds)
     ride.simulator.play(Scenario(faults=[Fault(kind=kind)]))
-    ride.run(5, lambda _: ride.outcome("trip"))
+    ride.run(30, lambda _: ride.outcome("trip"))  # long enough for every try to go on
     ride.run(1)
     return ride
 
 
 def _strike_in_a_door(_: Options, kind: str, seed: int, seconds: float) -> Figures:
-    return {"kind": kind, "contact": struck_in_a_door(kind, seed, seconds).contacts.least_gap == 0}
+    return {"kind": kind, **_ending(struck_in_a_door(kind, seed, seconds))}
+
+
+def kicked(seed: int) -> Ride:
+    """Somewhere along a hall, a caster turns the chair by 5 deg, and no wheel counts it."""
+    ride = start_ride(_HALL, Chair(), Pose(1, 0.8, 0), known_start=True, seed=seed)
+    ride.run(0.5)
+    ride.step(Go("trip", Goal(8, 0.8, 0)))
+    ride.simulator.play(Scenario(kicks=[Kick(time=0.5 + 1.5 * seed, degrees=5 * (-1) ** seed)]))
+    ride.run(60, lambda _: ride.outcome("trip"))
+    return ride
+
+
+def _kick(_: Options, seed: int) -> Figures:
+    return _ending(kicked(seed))
 
 
 def struck_at_full_speed(kind: str, seed: int = 0, **details: float) -> Ride:

@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain, dropwhile, islice, pairwise
 from typing import NamedTuple
 
 from gazeway.chair import CYCLE
@@ -31,11 +31,11 @@ class Cycle(NamedTuple):
 
 class Playback:
     def __init__(self, sweeps: Iterable[Sweep]) -> None:
-        rest = iter(sweeps)
+        rest = dropwhile(_is_incomplete, sweeps)  # a recorder hears some topics sooner than others
         first = list(islice(rest, _SURVEYED_SWEEPS))
         intervals = [later.scan.t - earlier.scan.t for earlier, later in pairwise(first)]
         if not (intervals := [interval for interval in intervals if interval > 0]):
-            raise GazewayError("the log needs at least two scans with different times")
+            raise GazewayError("the log needs at least two scans with odometry, at different times")
         self.period = statistics.median(intervals)  # seconds between two scans
         self._last, self._sweeps = first[0], chain(first[1:], rest)
 
@@ -63,6 +63,10 @@ class Playback:
                 log_time = t if number == count else latest + share * seconds
                 yield Cycle(moment, log_time, readings, twist, metres + share * length)
             last, latest, now, pose, metres = sweep, max(t, latest), moment, pose.then(part), metres + length
+
+
+def _is_incomplete(sweep: Sweep) -> bool:
+    return not (sweep.has_odometry and (sweep.picture or len(sweep.scan.ranges)))
 
 
 def _readings(sweep: Sweep, now: float) -> list[Reading]:

@@ -37,7 +37,8 @@ class Shadow:
     def faults(self, sweeps: Iterable[Sweep]) -> Iterator[Fault]:
         """Each fault that would have ended a trip, once for each episode."""
         playback = Playback(sweeps)
-        monitor = self._monitor_for(playback.period)
+        longest_silence = max(LONGEST_SILENCE, MISSED_READINGS * playback.period)
+        monitor = self._monitor_for(longest_silence)
         episode: set[Event] = set()
         last_fault_at = -math.inf
         for now, log_time, readings, twist, metres in playback.cycles():
@@ -49,7 +50,8 @@ class Shadow:
             self.metres_in_doubt += (metres - self.metres) * (Event.WHEELS_DOUBTFUL in events)
             self.metres, self.has_found_itself = metres, self.has_found_itself or estimate.localized
 
-            faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY}
+            is_warming_up = now < longest_silence  # a sensor that has not been heard yet is not overdue
+            faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY and not is_warming_up}
             if self.has_found_itself and not estimate.localized:
                 faults.add(Event.POSE_LOST)
             if now - last_fault_at > _EPISODE_ENDS_AFTER:
@@ -58,7 +60,7 @@ class Shadow:
             if faults:
                 episode, last_fault_at = episode | faults, now
 
-    def _monitor_for(self, period: float) -> Monitor:
+    def _monitor_for(self, longest_silence: float) -> Monitor:
         """It watches the log's sensors, at the log's rate, in place of the profile's."""
         chair, needed = self._chair, sensors_needed(self._chair)
         lasers = () if "camera" in needed else (Laser(name=LASER_NAME, x=0, y=0),)
@@ -66,5 +68,5 @@ class Shadow:
             chair.model_copy(update={"lasers": lasers, "sonars": ()}),
             relied_on=needed,
             matches_scans=matches_scans(chair),
-            longest_silence=max(LONGEST_SILENCE, MISSED_READINGS * period),
+            longest_silence=longest_silence,
         )

@@ -9,6 +9,8 @@ from gazeway.perception.percept import Percept
 from gazeway.safety.slip_check import SlipCheck
 from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 
+# At worst the chair pivots on one wheel. The guard sweeps five times the veer, so this share makes that 1.5 pivots.
+_LARGEST_VEER = 0.3
 _MOST_STOPS = 3  # that of the swerve itself, and two tries to go on
 _CLEARED_AFTER = 0.03  # metres that both wheels roll without a veer
 _FORGOTTEN_AFTER = 15.0  # seconds at rest, which is longer than the chair waits between two tries
@@ -26,20 +28,20 @@ class WheelMonitor:
         self._suspicion: Event | None = None
         self._stops = self._cycles_at_rest = 0
         self._metres_true = 0.0
-
-    @property
-    def veer(self) -> float:
-        return self._speed_check.veer + self._slip_check.veer
+        self.veer = 0.0  # radians a second that the chair turns unbidden
 
     def check(self, percept: Percept, estimate: Estimate, commanded: Twist) -> set[Event]:
         speeds = self._speed_check.check(commanded, percept.twist, is_suspect=self._suspicion is not None)
         slip = self._slip_check.check(percept, estimate)
+        wheels = [abs(speed) for speed in percept.twist.wheel_speeds(self._track)]
+        most = _LARGEST_VEER * max(wheels) / self._track
+        self.veer = min(max(self._speed_check.veer + self._slip_check.veer, -most), most)
         if self.veer and not percept.twist.is_still:
             self._metres_true = 0.0
             if speeds or slip:
                 self._suspicion = Event.WHEEL_STALLED if speeds else self._slip_check.suspicion
         else:
-            self._metres_true += min(map(abs, percept.twist.wheel_speeds(self._track))) * CYCLE
+            self._metres_true += min(wheels) * CYCLE
         events = {event for event in (speeds, slip, self._count_stops(commanded)) if event}
         if commanded == Twist():
             events.discard(Event.WHEELS_DOUBTFUL)  # there is nothing to slow
