@@ -16,8 +16,9 @@ WIDTH, ECHOES = 2, 3  # the columns after the x and y of a cluster
 
 _GAP = 0.09  # m: bridges the lost beams of dark trousers
 _GAP_PER_METRE = 0.01  # about one step between beams
-_THINNEST = 0.025  # m between a leg's outermost echoes; mixed pixels come singly
-_THINNEST_PAIR = 0.045  # m between two echoes alone, as from both edges of a chair's leg
+_THINNEST = 0.055  # m between a leg's outermost echoes; a chair's leg and its mixed pixels span less
+_THINNEST_FAR = 0.025  # m, with three echoes or more
+_SHOWS_IN_FULL_WITHIN = 2.0  # m: farther off, dark trousers echo only from their middle
 _WIDEST = 0.5  # m: two legs that touch in mid-stride, or a skirt
 _LEG_ROOM = 0.1  # m from a leg's axis, within which its echoes lie
 _SURFACE_TO_AXIS = 0.045  # m by which the echoes from a shin of 6 cm radius lie before its axis, on average
@@ -90,7 +91,8 @@ def _discount_artefacts(clusters: Array, evidence: Array, laser: complex, walls:
     for cluster in range(len(clusters)):
         if evidence[cluster] >= UNECHOED:
             spot = complex(clusters[cluster, 0], clusters[cluster, 1])
-            is_stray = clusters[cluster, WIDTH] < (_THINNEST if clusters[cluster, ECHOES] > 2 else _THINNEST_PAIR)
+            is_far = _length(spot - laser) > _SHOWS_IN_FULL_WITHIN and clusters[cluster, ECHOES] > 2
+            is_stray = clusters[cluster, WIDTH] < (_THINNEST_FAR if is_far else _THINNEST)
             if is_stray or _is_behind_a_wall(walls, laser, spot):
                 evidence[cluster] = UNSEEN
             else:
