@@ -16,19 +16,19 @@ from gazeway.perception.view import View, X, Y
 from gazeway.world.distance import Field, slope_at
 
 _FARTHEST = 4.5  # m: beyond it, a shin has under three echoes
-_LEAST_ECHOES = 3
+_LEAST_ECHOES = 3  # fewer may be mixed pixels
 _THINNEST_SHIN = 0.09  # m, of the wider one; most furniture has thinner legs
 _THINNEST_DARK_SHIN = 0.06  # m, of the other: dark trousers echo only from their middle
 _WIDEST_SHIN = 0.2  # m, with loose trousers
-_WIDEST_STANCE = 0.45  # m
+_WIDEST_STANCE = 0.45  # m; those of the `people` benchmark stand up to 0.41 m wide
 _CLEAR_ROUND = 0.45  # m from their middle, within which furniture has more parts
 _CLEAR_BETWEEN = 0.03  # m from their middle, where a surface that lost some beams shows again
-_WALL_STEP = 0.05  # m
+_WALL_STEP = 0.05  # m: a map's usual cell
 _WALL_STEPS = 12  # farther than someone who stood by smeared the map
 _SAME_SPOT = 0.15  # m: a standing leg, seen from another side
 _LEAST_SIGHTINGS = 2  # of both legs
 _PAIR_SECONDS = 2.5  # for which one leg is enough
-_HIDDEN_SECONDS = 0.6
+_HIDDEN_SECONDS = 0.6  # dark trousers go without an echo for some scans
 
 
 @dataclass

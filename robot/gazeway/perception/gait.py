@@ -19,10 +19,12 @@ _OBSERVED = np.array([[1.0, 0, 1, 1, 0], [1, 0, -1, -1, 0], [1, 0, 0, 0, 0]])
 _LEG_NOISE = 0.035  # m: of a leg's middle, from a part of its outline
 _BOTH_NOISE = 0.06  # m: of the body's middle, from legs that run together
 _ACCELERATION_NOISE = 0.12  # m2/s3: chosen on simulated walks, between a steady velocity and a prompt stop
+_SETTING_OUT_NOISE = 4.0  # m2/s3 more at first: someone newly seen to move may be gathering speed at 2 m/s2
+_SETTING_OUT_SECONDS = 0.4  # the first step
 _FIRST_SPEED = 1.2  # m/s, one sigma on each axis
 _HIP_WIDTH = 0.08  # m on each axis, from the body's middle
 _HIP_SECONDS = 3.0  # in which someone may have turned
-_SWING_AT_REST = 0.06  # m
+_SWING_AT_REST = 0.06  # m: a shuffle
 _SWING_PER_SPEED = 0.18  # s: with the above, a leg swings 0.4 m each way at 1.4 m/s
 _SWING_SECONDS = 1.5  # for which a swing keeps its phase
 _STRIDES_AT_REST = 0.35  # Hz
@@ -39,7 +41,7 @@ class GaitFilter:
         mean, swing = np.zeros((5, 2)), _SWING_AT_REST + _SWING_PER_SPEED * _FIRST_SPEED
         mean[_BODY] = near.real, near.imag
         self._belief = Belief(mean, np.diag([0.3, _FIRST_SPEED, _HIP_WIDTH, swing, swing]) ** 2)
-        self.t = t
+        self.t = self._began = t
 
     @property
     def position(self) -> complex:
@@ -65,7 +67,7 @@ class GaitFilter:
         transition[_HIP, _HIP] = hip_kept
         transition[3:, 3:] = (cos, sin), (-sin, cos)
         noise[:2, :2] = (seconds**3 / 3, step * seconds / 2), (step * seconds / 2, seconds)
-        noise *= _ACCELERATION_NOISE
+        noise *= _ACCELERATION_NOISE + _SETTING_OUT_NOISE * math.exp(-abs(t - self._began) / _SETTING_OUT_SECONDS)
         noise[_HIP, _HIP] = _HIP_WIDTH**2 * (1 - hip_kept**2)
         swing = _SWING_AT_REST + _SWING_PER_SPEED * speed
         noise[_SWING, _SWING] = noise[_SWING_RATE, _SWING_RATE] = swing**2 * (1 - swing_kept**2)

@@ -10,29 +10,34 @@ from gazeway.perception.gait import BOTH, LEFT, RIGHT, Expectation, GaitFilter
 from gazeway.perception.legs import Leg, LegScan
 from gazeway.perception.scan_history import ARRIVED, RECEDED, STANDING, UNECHOED
 
-_REACH = 0.75  # m from the expected body to a leg
-_LONGEST_STRIDE = 0.85  # m between two legs
-_WIDEST_LEG = 0.19  # m
+# Association
+_REACH = 0.75  # m from the expected body to a leg: half a stride, and the prediction's error
+_LONGEST_STRIDE = 0.85  # m between two legs, at a brisk walk
+_WIDEST_LEG = 0.19  # m, with loose trousers
 _CLUTTER_COST = 6.0  # of leaving a moving leg unexplained: one such in 400 m2; with less, a dead stop loses the track
-_STILL_CLUTTER_COST = 0.5  # of leaving any other
+_STILL_CLUTTER_COST = 0.5  # of leaving any other: one in 1.6 m2, as under a table
 _MANOEUVRE_COST = 3.0  # of a sudden change of velocity: one in 20 scans
 _SAME_SPOT = 0.12  # m: a standing leg, seen from another side
-_TRAIL_SECONDS = 1.5
-_LEAST_SIGHTINGS = 3
-_LEAST_ARRIVALS = 2
-_LEAST_WAY = 0.08  # m
-_LEAST_WAY_PER_METRE = 0.05
+
+# Confirmation, chosen on the scans of the `people` benchmark and on simulated homes
+_TRAIL_SECONDS = 1.5  # in which a slow walker takes a step
+_LEAST_SIGHTINGS = 3  # by one laser
+_LEAST_ARRIVALS = 2  # sightings in space that was seen empty
+_LEAST_WAY = 0.08  # m that the body has come
+_LEAST_WAY_PER_METRE = 0.05  # far things jitter more, and can wait
 _LEAST_OWN_WAY = 0.06  # m, apart from what the chair's motion explains
-_DOUBTFUL_SIGHTINGS = 3
-_DOUBTFUL_WAY = 0.3  # m
+_DOUBTFUL_SIGHTINGS = 3  # where beams had only lacked an echo before
+_DOUBTFUL_WAY = 0.3  # m, likewise
 _DOUBTFUL_SPEED = 0.6  # m/s: faster than a glint on dark furniture, which keeps pace with the chair
+_FASTEST = 2.5  # m/s: a jog
+
+# The end of a track
+_TENTATIVE_SECONDS = 0.3  # out of sight: two scans missed
+_HIDDEN_SECONDS = 0.6  # out of sight: behind someone else for a step
 _SLOWEST = 0.12  # m/s: above the filter's noise at rest
-_FASTEST = 2.5  # m/s
-_TENTATIVE_SECONDS = 0.3  # out of sight
-_HIDDEN_SECONDS = 0.6
 _PROVEN_WAY = 0.8  # m: farther than the parts of one piece of furniture lie apart
-_UNPROVEN_PAUSE_SECONDS = 0.6
-_PAUSE_SECONDS = 30.0  # after which someone who stands is left to the obstacle memory
+_UNPROVEN_PAUSE_SECONDS = 0.6  # so that a false track does not linger
+_PAUSE_SECONDS = 30.0  # after which someone who stands is known only by their shape
 
 
 class Claim(NamedTuple):

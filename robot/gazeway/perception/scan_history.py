@@ -20,14 +20,14 @@ ARRIVED = 4  # beams passed it, and echoed from beyond
 _HIDDEN, _TAKEN, _SILENT, _PASSED = range(4)  # what one scan shows of a spot
 _SCANS = 16  # with the next, 1.5 s or more: at 0.2 m/s a leg moves by twice its width
 _INTERVAL = 0.09  # s between the scans that are kept
-_OLDEST = 3.0  # s
+_OLDEST = 3.0  # s: the whole history of a laser at 5 Hz
 _SETTLES = 0.45  # s: what took a spot longer ago than this may be furniture
 _ASIDE = 0.035  # m across the beams, by which two scans of one thing may differ
 _ASIDE_PER_METRE = 0.012  # 0.7 deg of error in heading
-_ALONG = 0.07  # m along the beams
-_ALONG_PER_METRE = 0.01
+_ALONG = 0.07  # m along the beams: noise, and the curve of a leg
+_ALONG_PER_METRE = 0.01  # noise grows with range
 _FASTEST = 2.0  # m/s: a brisk walk
-_LONGEST_STEP = 0.7  # m
+_LONGEST_STEP = 0.7  # m, at that pace
 
 
 class ScanHistory:
