@@ -51,6 +51,14 @@ def test_it_learns_the_scales_the_bias_and_the_lead_of_the_wheels():
     assert not FAULTS & set(events.values()) and max(events, default=0) < 10
 
 
+def test_stamps_that_stray_in_a_slow_log_are_no_fault():
+    def swerving(t):
+        return Twist(0.3, 0.7 * math.sin(0.8 * t))
+
+    check, steps = SlipCheck(DRIVE, True), list(senses(swerving, lambda t: swerving(t + 0.4 * (t > 30)), 60))
+    assert not FAULTS & {check.check(*step) for step in steps[::4]}
+
+
 def test_an_encoder_that_fails_slowly_is_not_learnt_away():
     events = events_of(weaving, lambda t: miscounted(weaving(t), left=1 - t / 1000), 300)
     assert Event.ODOMETRY_AT_ODDS in events.values()

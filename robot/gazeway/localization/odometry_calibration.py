@@ -5,8 +5,8 @@ import numpy as np
 from gazeway.geometry import Array
 from gazeway.kalman import Belief
 
-_PRIOR_ERROR = 0.05  # one deviation of a scale or a bias; the public logs' robots are off by up to 0.06
-_PRIOR_LEAD = 0.1  # seconds, one deviation; the public logs' wheels lead their lasers by up to 0.15
+_PRIOR_ERROR = 0.05  # one deviation of a scale or a bias; the public logs' robots are off by up to 0.09
+_PRIOR_LEAD = 0.1  # seconds, one deviation; the ROS 2 bag's wheels lead its laser by 0.13
 _PRIOR = np.array([_PRIOR_ERROR] * 4 + [_PRIOR_LEAD])
 _MOST_DEVIATIONS = 3  # of the prior; no tyre is off by more, so a wheel that fails slowly is not learnt away
 _WANDER = 0.1  # of the prior for each root metre, as load, tyres and floors change

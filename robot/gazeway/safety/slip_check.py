@@ -20,6 +20,9 @@ _PLAIN_MOTION = 0.03  # metres and radians together, which no scan match feigns
 _ALLOWANCE = np.array([[0.1, 0.05], [0.1, 0.1]])  # for each metre and each radian
 _ALLOWANCE_PER_SECOND = 0.01  # metres or radians, by which a pose wanders
 _UNLEARNT_DEVIATIONS = 2.0
+# Seconds by which the wheels' lead strays from the learnt one in the killian log, whose scans are about that far apart.
+# Faster scans have far tighter stamps: this gives 0.08 s at 5 Hz and 0.02 s at 10 Hz.
+_LOOSEST_LEAD = 0.5
 
 # What they may be off by for a moment.
 _BAND_METRES = 0.02  # a map's cell, roughly
@@ -29,9 +32,9 @@ _STAMP_JITTER = 0.05  # seconds, a cycle
 _DOUBT_SECONDS = 0.25  # three scans, so that one correction of the pose slows nothing
 _DOUBT_METRES = 0.05
 _DOUBT_RADIANS = 0.02  # swings the default chair's front by 13 mm
-_PROOF_SECONDS = 1.0  # healthy wheels in the public logs reach 0.86
+_PROOF_SECONDS = 1.0  # healthy wheels reach 0.65 in the csail log
 _PROOF_METRES = 0.15
-_PROOF_RADIANS = 0.1  # more than a caster's kick of 5 deg, however slowly that comes
+_PROOF_RADIANS = 0.09  # more than a caster's kick of 5 deg, however slowly that comes
 _FINEST_VEER = 0.003  # radians; a coarser encoder step hides the start of a slip
 
 
@@ -41,7 +44,7 @@ class SlipCheck:
         self._shows_veer = matches_scans and not drive.motor and self._turn_step < _FINEST_VEER
         self.calibration = OdometryCalibration()
         self._last: tuple[float, Pose, Estimate] | None = None
-        self._rates = np.zeros(2)
+        self._rates = np.zeros((2, 2))  # by the wheels and by the scans
         self.veer = 0.0  # radians a second that the chair turns and the wheels know nothing of
         self._clear()
 
@@ -69,9 +72,12 @@ class SlipCheck:
         return Event.WHEEL_SLIPPING if self._overcount > 0 else Event.ODOMETRY_AT_ODDS
 
     def _compare(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> None:
-        sped_up, self._rates = moved / seconds - self._rates, moved / seconds
+        rates = np.array([counted, moved]) / seconds
+        (wheels_sped_up, sped_up), self._rates = rates - self._rates, rates
         expected = self.calibration.expected_count(moved, sped_up)
-        allowances, bands = self._allowances(moved, seconds), self._bands(counted, moved, seconds, earlier)
+        both_sped_up = np.minimum(np.abs(wheels_sped_up), np.abs(sped_up)) * (wheels_sped_up * sped_up > 0)
+        allowances = self._allowances(moved, both_sped_up, seconds)
+        bands = self._bands(counted, moved, seconds, earlier)
         residuals = (expected - counted).tolist()
         ahead, turn = map(DeadBand.excess, self._dead_bands, residuals, allowances.tolist(), bands.tolist())
         self.veer = residuals[1] / seconds if turn * residuals[1] > 0 and self._shows_veer else 0.0
@@ -94,9 +100,10 @@ class SlipCheck:
         else:
             self.calibration.learn(counted, moved, sped_up)
 
-    def _allowances(self, moved: Array, seconds: float) -> Array:
+    def _allowances(self, moved: Array, both_sped_up: Array, seconds: float) -> Array:
         unlearnt = _UNLEARNT_DEVIATIONS * self.calibration.deviations(moved)
-        return _ALLOWANCE @ np.abs(moved) + _ALLOWANCE_PER_SECOND * seconds + unlearnt
+        timing = min(seconds, _LOOSEST_LEAD) ** 2 / _LOOSEST_LEAD * both_sped_up
+        return _ALLOWANCE @ np.abs(moved) + _ALLOWANCE_PER_SECOND * seconds + unlearnt + timing
 
     def _bands(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> Array:
         uncertainty = _BAND_DEVIATIONS * (earlier.uncertainty, earlier.heading_uncertainty)

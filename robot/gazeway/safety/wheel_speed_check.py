@@ -17,7 +17,7 @@ _DOUBT_SECONDS = 0.15  # three readings, so that one jolt slows nothing
 _PROOF_SECONDS = 0.8  # a motor has climbed a sill by then
 _PROOF_METRES = {  # that a wheel has lost or gained, which ends a fault at speed sooner
     Event.WHEEL_STALLED: 0.08,  # a standstill of 0.5 s at the pace of a door
-    Event.WHEEL_RUNAWAY: 0.04,  # rolling off a simulated sill gains 0.02
+    Event.WHEEL_RUNAWAY: 0.04,  # a wheel that rolls off a sill gains far less
 }
 _CLEARED_AFTER = 0.05  # metres that both wheels roll as they are told
 _LONGEST_CREEP = 2.0  # seconds without a command
