@@ -86,7 +86,7 @@ def _nobody(path: Path) -> Figures:
 
 
 def _walkers_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[Walker, ...]]:
-    watch = Watch(grid)
+    watch = Watch(grid, Chair().corners)
     return [watch.update(percept_of(sweep), pose).walkers for sweep, pose in drive]
 
 

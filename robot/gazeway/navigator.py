@@ -38,7 +38,7 @@ class Navigator:
         """
         self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
-        self._watch = Watch(plan.grid)
+        self._watch = Watch(plan.grid, chair.corners)
         self.monitor = Monitor(chair, latched, sensors_needed(chair), matches_scans(chair))
         self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
         self._sight, self._overhangs = Sight(chair, plan.grid), Overhangs(chair.body)

@@ -54,7 +54,7 @@ def ranges_to(discs, origin, directions):
 
 def watched(discs_at, seconds, speed=0.0, dark=0.0, spoil=None, believed=None, rolled=None, watch=None):
     """The time and the walkers of each cycle. The chair drives along x, and its two lasers take turns."""
-    watch, random, cycles = watch or Watch(ROOM), np.random.default_rng(1), []
+    watch, random, cycles = watch or Watch(ROOM, Chair().corners), np.random.default_rng(1), []
     for cycle in range(round(seconds / CYCLE)):
         t, laser = cycle * CYCLE, Chair().lasers[cycle % 2]
         pose = Pose(START.real + speed * t, START.imag)
@@ -218,11 +218,11 @@ def test_an_image_behind_a_mapped_mirror_is_nobody():
     _, discs = walking(5.5 + 3j, 1j)
     mirrored = home((0, 0, 4.5, SIDE), (4.6, 0, SIDE, SIDE)).grid
     assert anyone(watched(lambda t: discs(t)[:1], 3))
-    assert not anyone(watched(lambda t: discs(t)[:1], 3, watch=Watch(mirrored)))
+    assert not anyone(watched(lambda t: discs(t)[:1], 3, watch=Watch(mirrored, Chair().corners)))
 
 
 def test_it_goes_on_alike_from_a_pickle_and_forgets_everyone_without_a_pose():
-    watch, (_, discs) = Watch(ROOM), walking(4 + 3j, 1j)
+    watch, (_, discs) = Watch(ROOM, Chair().corners), walking(4 + 3j, 1j)
     t, walkers = watched(discs, 2, watch=watch)[-1]
     percept = Percept(t, Pose(), Twist(), View(t, Pose(), np.empty((0, 6))), [])
     assert pickle.loads(pickle.dumps(watch)).update(percept, Pose()).walkers == walkers != ()

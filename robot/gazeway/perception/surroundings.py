@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.memory import ObstacleMemory
+from gazeway.perception.companions import Companions
+from gazeway.perception.memory import THING_ROOM, ObstacleMemory
 from gazeway.perception.percept import Percept
 from gazeway.perception.sightlines import were_empty
 from gazeway.perception.sonar_memory import SonarMemory
@@ -18,19 +19,21 @@ from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
 _STIRRED_WITHIN_SECONDS = 0.45
+_LEGS_WITHIN = 0.4  # metres of a body's middle
 _NO_POINTS = np.empty((0, 2))
 
 
 class Surroundings(NamedTuple):
     obstacles: Array = np.empty((0, 3))  # rows of x, y and the room to leave it
     walkers: tuple[Walker, ...] = ()
-    stirring: Array = _NO_POINTS  # echoes from space that was empty a moment ago
     visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
     seen_at: Array | float = math.inf  # of each obstacle
+    companions: tuple[Walker, ...] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
 
 
 class Watch:
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, corners: Array) -> None:
+        self._companions = Companions(corners)
         self._walls = walls_of(grid).field
         self._memory, self._walkers = ObstacleMemory(), WalkerTracker(self._walls)
         self._sonars = SonarMemory(self._walls)
@@ -54,7 +57,6 @@ class Watch:
             for echo in percept.echoes:
                 self._sonars.update(echo, odometry_frame)
             self._surroundings = Surroundings(self._sonars.obstacles)
-        stirring = []
         for view in percept.new_views:
             viewpoint = odometry_frame.then(view.odometry)
             beams = carried(view.beams, viewpoint[:])
@@ -62,11 +64,14 @@ class Watch:
             has_stirred = self._stirred(view, strangers, odometry_frame)
             self._memory.update(beams, strangers, has_stirred, view.t)
             self._walkers.update(view, viewpoint, strangers)
-            stirring.append(strangers[has_stirred, :2])
-        if stirring:
+        if percept.new_views:
             obstacles, seen_at, visitors = self._memory.recall()
-            self._surroundings = Surroundings(obstacles, (), np.concatenate(stirring), visitors, seen_at)
-        return self._surroundings._replace(walkers=self._walkers.at(percept.t))
+            self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
+        walkers = self._walkers.at(percept.t)
+        around = self._surroundings._replace(
+            walkers=walkers, companions=self._companions.among(walkers, pose, percept.t)
+        )
+        return _without_companions(around)
 
     def _stirred(self, view: View, strangers: Array, odometry_frame: Pose) -> Array:
         while self._recent and view.t - self._recent[0].t > _STIRRED_WITHIN_SECONDS:
@@ -76,3 +81,13 @@ class Watch:
         if earlier is None or len(strangers) == 0:
             return np.zeros(len(strangers), bool)
         return were_empty(strangers, carried(earlier.beams, odometry_frame.then(earlier.odometry)[:]))
+
+
+def _without_companions(around: Surroundings) -> Surroundings:
+    for companion in around.companions:
+        x, y, rooms = around.obstacles.T
+        kept = (rooms <= THING_ROOM) | (np.abs(x + 1j * y - companion.position) > _LEGS_WITHIN)
+        around = around._replace(
+            obstacles=around.obstacles[kept], seen_at=np.broadcast_to(around.seen_at, len(x))[kept]
+        )
+    return around

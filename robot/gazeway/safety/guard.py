@@ -70,10 +70,8 @@ class Guard:
             return False
         points = nearby_points(percept, reach + 0.3)
         if self._zones and estimate.localized and not self._are_clear(sweeps, *self._zones.near(estimate, reach)):
-            self.why = "zone"
             return False
         self._note_gap(points, is_at_rest=self._command == Twist() and percept.twist.is_still)
-        self.why = "".join(n for n, s in zip("wmv", sweeps) if not self._are_clear([s], points, MARGIN))
         return self._are_clear(sweeps, points, MARGIN) or self._slides_clear(twists, points)
 
     def _are_clear(self, sweeps: list[Twist], points: Array, margin: float) -> bool:

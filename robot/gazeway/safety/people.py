@@ -33,7 +33,7 @@ class PeopleCheck:
     def deceleration(self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist) -> float:
         """The gentlest that stops the chair before a gap has closed; zero if there is no need yet."""
         to_chair, here = cmath.exp(-1j * pose.theta), complex(pose.x, pose.y)
-        people = [((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS) for one in around.walkers]
+        people = [((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS) for one in around.walkers if one.velocity]
         people += [(complex(x, y), 0j, room - _SPARE) for x, y, room in dark_things.tolist() if room == PERSON_ROOM]
         if not people or twist == Twist():
             return 0.0
@@ -74,7 +74,7 @@ def _is_met(
                 normal = complex(along_x, along_y)
                 moving = share * (speed + 1j * turn_rate * (spot - gap * normal))
                 own, theirs = (moving / normal).real, -(people[person, 1] * to_chair / normal).real
-                is_closing = own > HARMLESS_SPEED / 2 or own + theirs > closing
+                is_closing = own > HARMLESS_SPEED or own + theirs > closing
                 if is_closing and abs(moving) > HARMLESS_SPEED / 2 and own > _LEAVING * abs(moving):
                     return True
         at += share * speed * _STEP_SECONDS * cmath.exp(1j * heading)

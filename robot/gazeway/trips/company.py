@@ -7,16 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gazeway.chair import Body
+from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
+from gazeway.perception.memory import THING_ROOM
 from gazeway.perception.walkers import BODY_RADIUS, Walker
 from gazeway.trips.situation import Situation
 from gazeway.world.polygon import distance_and_normal
 
-_KEEPS_PACE = 0.45  # m/s by which a companion's velocity may differ from the chair's
+_KEEPS_PACE = 0.45  # m/s by which the velocity of someone beside the chair may differ from its own
+_STANDING = 0.15  # m/s, above the tracker's noise
 _ROOM = 0.25  # metres round the path of someone who crosses
+_PAST_THE_SHIN = 0.1  # metres by which a body reaches farther than the legs that a laser sees
 _FORESEEN_SECONDS = 2.5
-# Metres to a body, and the m/s at which the outline may near it: it stops within the gap, at the gentlest braking.
-_CLOSING_BY_GAP = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
+# Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and it
+# must have stopped by the time they come. For a companion, who will not, it need only stop gently within the gap.
+_CLOSING_BY_GAP = ((0.2, 0.3, 0.5, 0.8), (0.035, 0.17, 0.4, 0.7))
+_CLOSING_ON_A_COMPANION = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
 
 
 class Neighbour(NamedTuple):
@@ -24,7 +31,12 @@ class Neighbour(NamedTuple):
     gap: float  # from the outline to their body
     ahead: float  # how fast driving ahead at 1 m/s closes that gap
     lever: float  # and turning left at 1 rad/s
-    is_companion: bool  # they walk behind, or keep pace beside; to stop for them would make both stop and start
+    most_closing: float
+    is_alongside: bool  # they walk behind, or keep pace beside; to stop for them would make both stop and start
+
+    @property
+    def may_cross(self) -> bool:
+        return not self.is_alongside and abs(self.walker.velocity) > _STANDING
 
 
 def neighbours_of(situation: Situation) -> list[Neighbour]:
@@ -33,18 +45,21 @@ def neighbours_of(situation: Situation) -> list[Neighbour]:
         x, y, _ = pose.step_to(Pose(walker.position.real, walker.position.imag))
         distance, along_x, along_y = distance_and_normal(corners, x, y)
         drift = abs(walker.velocity * cmath.exp(-1j * pose.theta) - situation.commanded.speed)
+        is_companion, gap = walker in situation.surroundings.companions, distance - BODY_RADIUS
         is_behind = x < corners[:, 0].min() and situation.commanded.speed > -0.05
-        is_companion = is_behind or (x < corners[:, 0].max() and drift < _KEEPS_PACE)
-        neighbours.append(Neighbour(walker, distance - BODY_RADIUS, along_x, x * along_y - y * along_x, is_companion))
+        is_alongside = is_behind or (is_companion and drift < 2 * _KEEPS_PACE)
+        is_alongside |= x < corners[:, 0].max() and drift < _KEEPS_PACE
+        closing = float(np.interp(gap, *(_CLOSING_ON_A_COMPANION if is_companion else _CLOSING_BY_GAP), right=math.inf))
+        neighbours.append(Neighbour(walker, gap, along_x, x * along_y - y * along_x, closing, bool(is_alongside)))
     return neighbours
 
 
-def pace_among(companions: Iterable[Neighbour], drive: Array, turn: Array) -> Array:
+def pace_among(neighbours: Iterable[Neighbour], drive: Array, turn: Array) -> Array:
     """At each pose, if they keep their place beside the chair. Only a motion towards them is slowed."""
     pace = np.full(len(drive), math.inf)
-    for one in companions:
+    for one in neighbours:
         closing = np.maximum(one.ahead * drive + one.lever * turn, 1e-9)
-        pace = np.minimum(pace, np.interp(one.gap, *_CLOSING_BY_GAP, right=math.inf) / closing)
+        pace = np.minimum(pace, one.most_closing / closing)
     return pace
 
 
@@ -52,3 +67,30 @@ def foreseen_path(walker: Walker) -> Array:
     """Rows of x, y and the room to leave."""
     path = walker.position + walker.velocity * np.linspace(0, _FORESEEN_SECONDS, 14)
     return np.c_[path.real, path.imag, np.full(len(path), BODY_RADIUS + _ROOM)]
+
+
+def pace_past_legs(body: Body, poses: Array, drive: Array, turn: Array, obstacles: Array) -> Array:
+    """At each pose, for the people among the obstacles, who stand."""
+    legs = obstacles[obstacles[:, 2] > THING_ROOM]
+    return _pace_past(body.corners, body.radius, poses, drive, turn, legs, np.array(_CLOSING_BY_GAP))
+
+
+@kernel
+def _pace_past(
+    corners: Array, radius: float, poses: Array, drive: Array, turn: Array, legs: Array, table: Array
+) -> Array:
+    pace = np.full(len(poses), math.inf)
+    for index in range(len(poses)):
+        cos, sin = math.cos(poses[index, 2]), math.sin(poses[index, 2])
+        for leg in range(len(legs)):
+            dx, dy = legs[leg, 0] - poses[index, 0], legs[leg, 1] - poses[index, 1]
+            if dx * dx + dy * dy < (radius + table[0, -1]) ** 2:
+                x, y = cos * dx + sin * dy, cos * dy - sin * dx
+                distance, along_x, along_y = distance_and_normal(corners, x, y)
+                closing = drive[index] * along_x + turn[index] * (x * along_y - y * along_x)
+                most = table[1, 0]
+                for step in range(1, table.shape[1]):
+                    share = (distance - _PAST_THE_SHIN - table[0, step - 1]) / (table[0, step] - table[0, step - 1])
+                    most += min(max(share, 0.0), 1.0) * (table[1, step] - table[1, step - 1])
+                pace[index] = min(pace[index], most / max(closing, 1e-9))
+    return pace

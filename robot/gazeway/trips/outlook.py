@@ -16,7 +16,7 @@ from gazeway.perception.memory import THING_ROOM
 from gazeway.planning.caution import swerve_pace
 from gazeway.planning.planner import Route
 from gazeway.safety.sight import DOUBTFUL_SPEED
-from gazeway.trips.company import foreseen_path, neighbours_of, pace_among
+from gazeway.trips.company import foreseen_path, neighbours_of, pace_among, pace_past_legs
 from gazeway.trips.gaps import as_near_as_now, gaps_along
 from gazeway.trips.situation import Situation
 from gazeway.trips.trail import ROOM_TO_WAIT
@@ -74,11 +74,14 @@ class Lookout:
 
         speeds = {event: in_time_for(paces) for event, paces in self._doubts(poses, situation, events).items()}
         speed, stops, neighbours = math.inf, [(math.inf, Event.WAY_BLOCKED)], neighbours_of(situation)
-        passers_by = [one for one in neighbours if not one.is_companion]
-        nearest_person = min((one.gap for one in passers_by), default=math.inf)
+        passers_by = [one for one in neighbours if one.may_cross]
+        nearest_person = min((one.gap for one in neighbours if not one.is_alongside), default=math.inf)
+        beside = pace_among((one for one in neighbours if one.is_alongside), drive, turn)
+        by_people = np.where(marks < progress + _COMPANY_METRES, beside, math.inf)
         if len(obstacles := situation.obstacles):
             gaps, rooms, angles = gaps_along(body, poses, as_near_as_now(body.corners, pose[:], obstacles))
             speed = in_time_for(np.minimum(speed_for(gaps), swerve_pace(angles, drive, turn, self._track)))
+            by_people = np.minimum(by_people, pace_past_legs(body, poses, drive, turn, obstacles))
             passing = (rooms > THING_ROOM) & (marks < progress + 1.0)
             nearest_person = min(nearest_person, gaps[passing].min(initial=math.inf) + 0.3)
             cramped = gaps < np.minimum(_CRAMPED, route.clearance[ahead] - _CRAMPED_BY)
@@ -97,11 +100,8 @@ class Lookout:
             crossed = gaps_along(body, poses, np.vstack([foreseen_path(one.walker) for one in passers_by])).metres < 0
             if crossed.any():
                 stops.append((float(marks[crossed.argmax()]) - 0.1, Event.PERSON_IN_WAY))
-        beside = pace_among((one for one in neighbours if one.is_companion), drive, turn)
-        speeds[Event.PEOPLE_NEAR] = min(
-            float(np.interp(nearest_person, *_SPEED_BY_PERSON, right=math.inf)),
-            in_time_for(np.where(marks < progress + _COMPANY_METRES, beside, math.inf)),
-        )
+        near_people = float(np.interp(nearest_person, *_SPEED_BY_PERSON, right=math.inf))
+        speeds[Event.PEOPLE_NEAR] = min(near_people, in_time_for(by_people))
         stop, cause = min(stops, key=lambda stop: stop[0])
         return outlook._replace(
             leeway=Leeway(min(speed, *speeds.values()), stop),
