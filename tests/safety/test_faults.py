@@ -23,7 +23,7 @@ OUTCOMES = {
     "odometry_silent": (Event.ODOMETRY_SILENT, 0.35),
     "odometry_wrong": (Event.ODOMETRY_AT_ODDS, 1.3),
     "wheel_stalled": (Event.WHEEL_STALLED, 0.55),
-    "wheel_slipping": (Event.WHEEL_SLIPPING, 1.5),
+    "wheel_slipping": (Event.WHEEL_SLIPPING, 1.3),
     "drive_fault": (Event.DRIVE_FAULT, 0.05),
     "late_cycle": (Event.LATE_CYCLE, 0.35),
     "no_heartbeat": (Event.NO_HEARTBEAT, 1.05),
@@ -90,6 +90,12 @@ def test_a_wheel_that_fails_at_full_speed_is_braked_for_before_it_is_proved(kind
     ride = struck_at_full_speed(kind)
     ride.run(seconds)
     assert ride.command.speed < 0.35
+
+
+def test_a_slip_that_the_guard_cuts_short_is_still_named():
+    ride = struck_at_full_speed("wheel_slipping", seed=1)
+    ride.run(1.5)
+    assert ride.outcome("trip") is Event.WHEEL_SLIPPING
 
 
 @pytest.mark.parametrize("seed", [0, 3, 4])

@@ -35,6 +35,9 @@ _DOUBT_RADIANS = 0.02  # swings the default chair's front by 13 mm
 _PROOF_SECONDS = 1.0  # healthy wheels reach 0.65 in the csail log
 _PROOF_METRES = 0.15
 _PROOF_RADIANS = 0.09  # more than a caster's kick of 5 deg, however slowly that comes
+_SWERVE_RADIANS = 0.17  # a wheel that slips at full speed gives 0.19 or more before the chair stands
+_SWERVE_SECONDS = 0.6  # and takes 0.66 or more
+_STANDING = 0.1  # metres or radians a second, which is above a scan match's noise
 _FINEST_VEER = 0.003  # radians; a coarser encoder step hides the start of a slip
 
 
@@ -60,7 +63,7 @@ class SlipCheck:
             if not is_count_late or seconds >= _LATEST_COUNT:
                 self._last = percept.t, percept.odometry, estimate
                 self._compare(counted, moved, seconds, earlier)
-        if self._exceeds(_PROOF_METRES, _PROOF_RADIANS, _PROOF_SECONDS):
+        if self._is_proved(percept.twist):
             fault = self.suspicion
             self._clear()
             return fault
@@ -70,6 +73,13 @@ class SlipCheck:
     def suspicion(self) -> Event:
         """A wheel that slips counts more than the chair moves. Anything else is a bad count."""
         return Event.WHEEL_SLIPPING if self._overcount > 0 else Event.ODOMETRY_AT_ODDS
+
+    def _is_proved(self, twist: Twist) -> bool:
+        """A wide swerve that the guard has braked to a stand cannot last any longer."""
+        stands = twist.is_still and np.abs(self._rates).max() < _STANDING
+        if stands and self._exceeds(math.inf, _SWERVE_RADIANS, _SWERVE_SECONDS):
+            return True
+        return self._exceeds(_PROOF_METRES, _PROOF_RADIANS, _PROOF_SECONDS)
 
     def _compare(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> None:
         rates = np.array([counted, moved]) / seconds
