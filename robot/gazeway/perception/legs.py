@@ -1,5 +1,6 @@
 """Leg detection: clusters of unmapped echoes no wider than two legs, each with the evidence that it has moved."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,8 +16,9 @@ WIDTH, ECHOES = 2, 3  # the columns after the x and y of a cluster
 
 _GAP = 0.09  # m: bridges the lost beams of dark trousers
 _GAP_PER_METRE = 0.01  # about one step between beams
-_THINNEST = 0.025  # m between a leg's outermost echoes; mixed pixels come singly
-_THINNEST_PAIR = 0.045  # m between two echoes alone, as from both edges of a chair's leg
+_THINNEST = 0.055  # m between a leg's outermost echoes; a chair's leg and its mixed pixels span less
+_THINNEST_FAR = 0.025  # m, with three echoes or more
+_SHOWS_IN_FULL_WITHIN = 2.0  # m: farther off, dark trousers echo only from their middle
 _WIDEST = 0.5  # m: two legs that touch in mid-stride, or a skirt
 _LEG_ROOM = 0.1  # m from a leg's axis, within which its echoes lie
 _SURFACE_TO_AXIS = 0.045  # m by which the echoes from a shin of 6 cm radius lie before its axis, on average
@@ -61,18 +63,25 @@ def clusters_of(points: Array, laser: complex) -> Array:
     clusters, count, first = np.empty((len(points), 4)), 0, 0
     for end in range(1, len(points) + 1):
         last = complex(points[end - 1, 0], points[end - 1, 1])
-        gap = _GAP + _GAP_PER_METRE * abs(last - laser)
-        if end < len(points) and abs(complex(points[end, 0], points[end, 1]) - last) < gap:
+        gap = _GAP + _GAP_PER_METRE * _length(last - laser)
+        if end < len(points) and _length(complex(points[end, 0], points[end, 1]) - last) < gap:
             continue
         chord, mean = last - complex(points[first, 0], points[first, 1]), 0j
         for point in range(first, end):
-            mean += complex(points[point, 0], points[point, 1]) / (end - first)
+            mean += complex(points[point, 0], points[point, 1])
+        mean /= end - first
         if abs(chord) < _WIDEST:
             clusters[count, 0], clusters[count, 1], clusters[count, ECHOES] = mean.real, mean.imag, end - first
             clusters[count, WIDTH] = abs((chord * (mean - laser).conjugate()).imag) / abs(mean - laser)
             count += 1
         first = end
     return clusters[:count]
+
+
+@inner_kernel
+def _length(vector: complex) -> float:
+    """Several times faster than `abs`."""
+    return math.sqrt(vector.real**2 + vector.imag**2)
 
 
 @kernel
@@ -82,7 +91,8 @@ def _discount_artefacts(clusters: Array, evidence: Array, laser: complex, walls:
     for cluster in range(len(clusters)):
         if evidence[cluster] >= UNECHOED:
             spot = complex(clusters[cluster, 0], clusters[cluster, 1])
-            is_stray = clusters[cluster, WIDTH] < (_THINNEST if clusters[cluster, ECHOES] > 2 else _THINNEST_PAIR)
+            is_far = _length(spot - laser) > _SHOWS_IN_FULL_WITHIN and clusters[cluster, ECHOES] > 2
+            is_stray = clusters[cluster, WIDTH] < (_THINNEST_FAR if is_far else _THINNEST)
             if is_stray or _is_behind_a_wall(walls, laser, spot):
                 evidence[cluster] = UNSEEN
             else:
