@@ -13,7 +13,6 @@ from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
 from gazeway.safety.guard import Guard
-from gazeway.safety.sight import Sight
 from gazeway.simulation.simulator import Simulator
 from support.sensing import seeing
 
@@ -99,13 +98,9 @@ def test_noise_from_walls_4_cm_away_never_makes_it_brake():
         assert guard.objection is None
 
 
-def test_a_sector_without_readings_is_not_free_space():
-    simulator, perception = Simulator(home((0, 0, 6, 4)), Chair(), Pose(3, 2, 0)), Perception()
-    guard = Guard(Chair(), sight=Sight(Chair()))
-    simulator.read(), simulator.advance()
-    readings = simulator.read()
-    readings[-2].ranges[:90] = np.nan
-    percept = perception.update(readings, simulator.now)
-    assert guard.vet(Twist(0.2, 0), percept, Estimate()) == Twist()
-    assert guard.objection is Event.WAY_UNSEEN
-    assert guard.vet(Twist(-0.2, 0), percept, Estimate()) == Twist(-0.2, 0)
+def test_along_a_wall_that_it_all_but_touches_it_may_creep_but_not_push_on():
+    wall = [(x, -0.33) for x in np.arange(-1, 1, 0.01)]
+    assert passes(Twist(0.05, 0), wall, measured=Twist())
+    assert not passes(Twist(0.2, 0), wall, measured=Twist())
+    assert not passes(Twist(0.02, -0.03), wall, measured=Twist())
+    assert not passes(Twist(0.05, 0), [*wall, (0.68, 0)], measured=Twist())

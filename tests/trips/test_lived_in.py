@@ -60,6 +60,21 @@ def test_it_does_not_drive_into_someone_in_black_who_steps_into_its_way(starts):
     assert Watched(*ALONG_THE_HALL, people=[person]).outcome is Event.ARRIVED
 
 
+def test_a_laser_that_is_smeared_ahead_does_not_let_it_drive_into_a_box():
+    ride = start_ride(HALL, Chair(), ALONG_THE_HALL[1], known_start=True)
+    ride.run(0.5)
+    ride.simulator.play(Scenario(objects=[{"box": (3.5, 1.1, 4, 1.9)}]))
+
+    def smear(readings):
+        for scan in readings:
+            if getattr(scan, "sensor", None) == "front":
+                scan.ranges[scan.angles < -0.5] = math.nan
+
+    ride.on_readings = smear
+    ride.travel(ALONG_THE_HALL[2])
+    assert ride.contacts.least_gap > 0.05
+
+
 @pytest.mark.parametrize("side", ["behind", "left", "right"])
 def test_a_carer_who_walks_along_costs_no_jolt_and_little_time(side):
     alone, trip = Watched(*ALONG_THE_HALL), Watched(*ALONG_THE_HALL, companions=[{"side": side}])

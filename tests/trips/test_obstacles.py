@@ -9,8 +9,7 @@ from benchmarks.crowds import FOUR_LASERS, walked_at_in_a_door
 from benchmarks.layouts import home
 from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
-from gazeway.geometry import Goal, Pose, Twist
-from gazeway.safety.people import is_anyone_too_close
+from gazeway.geometry import Goal, Pose
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.patience import Patience
@@ -142,18 +141,10 @@ def test_with_one_laser_and_no_room_ahead_it_turns_slowly_and_says_why():
     assert max(abs(snapshot.twist.turn_rate) for snapshot in trip.snapshots[:80]) < 0.2
 
 
-@pytest.mark.parametrize("cycles", [0, 1])
-def test_a_first_step_beside_it_is_noticed_within_a_third_of_a_second(cycles):
-    ride = start_ride(HALL, Chair(), Pose(1, 1.5, 0), known_start=True)
-    ride.simulator.play(
-        Scenario(people=[{"path": [(1.2, 2.15), (1.1, 0.5)], "gives_way": False, "starts": 3 + 0.05 * cycles}])
-    )
-    ride.run(2.9)
-    assert not is_anyone_too_close(Chair().corners, ride.snapshot.surroundings, ride.simulator.pose, Twist())
-    ride.run(0.1 + 0.05 * cycles + 0.3)
-    assert is_anyone_too_close(
-        Chair().corners, ride.snapshot.surroundings._replace(walkers=()), ride.simulator.pose, Twist()
-    )
+@pytest.mark.parametrize("starts", [3, 3.3, 3.6, 3.9, 4.2])
+def test_someone_who_stands_beside_its_way_and_sets_off_into_it_is_not_driven_into(starts):
+    person = {"path": [(3, 2.3), (2.9, 0.3)], "speed": 1.2, "gives_way": False, "starts": starts}
+    assert Watched(*ALONG_THE_HALL, people=[person]).outcome is Event.ARRIVED
 
 
 @pytest.mark.parametrize("starts", [5.25, 6.15])

@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from gazeway.geometry import Pose
+from gazeway.compiled import kernel
+from gazeway.geometry import Array, Pose
 from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import Scan
 from gazeway.perception.view import NOTHING_SEEN, RANGE, View
@@ -67,12 +68,24 @@ def at_one_moment(scan: Scan, track: OdometryTrack) -> Scan:
     if scan.ages is None or not (longest := float(scan.ages.max(initial=0))):
         return scan
     back = track.at(scan.t).then(scan.mounting).step_to(track.at(scan.t - longest).then(scan.mounting))
-    shares, has_echo = scan.ages / longest, scan.has_reading & (scan.ranges < scan.max_range)
-    turned = scan.angles + shares * back.theta
-    ends = np.where(has_echo, scan.ranges, scan.max_range) + shares * complex(back.x, back.y) * np.exp(-1j * turned)
-    return replace(
-        scan, angles=turned + np.angle(ends), ranges=np.where(has_echo, np.abs(ends), scan.ranges), ages=None
-    )
+    angles, ranges, ages = (np.ascontiguousarray(one, np.float64) for one in (scan.angles, scan.ranges, scan.ages))
+    angles, ranges = _deskewed(angles, ranges, ages / longest, back[:], float(scan.max_range))
+    return replace(scan, angles=angles, ranges=ranges, ages=None)
+
+
+@kernel
+def _deskewed(
+    angles: Array, ranges: Array, shares: Array, back: tuple[float, float, float], reach: float
+) -> tuple[Array, Array]:
+    """`back` leads from the laser's pose at the last beam to that at the first."""
+    new_angles, new_ranges = angles + shares * back[2], ranges.copy()
+    for beam in range(len(ranges)):
+        has_echo, cos, sin = 0 < ranges[beam] < reach, math.cos(new_angles[beam]), math.sin(new_angles[beam])
+        along = (ranges[beam] if has_echo else reach) + shares[beam] * (cos * back[0] + sin * back[1])
+        across = shares[beam] * (cos * back[1] - sin * back[0])
+        new_angles[beam] += math.atan2(across, along)
+        new_ranges[beam] = math.sqrt(along**2 + across**2) if has_echo else ranges[beam]
+    return new_angles, new_ranges
 
 
 def _repeats(scan: Scan, last: Scan) -> bool:

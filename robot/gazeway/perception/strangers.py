@@ -18,6 +18,7 @@ _MAPPED_METRES, _MAPPED_PER_METRE = 0.05, 0.008
 _SAME_SURFACE, _SAME_SURFACE_PER_METRE = 0.06, 0.012
 _THINNEST_LEG, _WIDEST_LEG, _WIDEST_LEGS = 0.05, 0.18, 0.4
 _FLAT, _FLATNESS_SHOWS_WITHIN = 0.016, 2.5
+_MIXED_BY = 0.05  # metres, beyond the noise of three ranges
 _LEG_FROM_WALL = 0.12
 
 
@@ -33,6 +34,8 @@ def strangers_in(walls: Field, beams: Array) -> Array:
             measured = beams[beam, RANGE]
             x, y = beams[beam, X] + measured * beams[beam, DX], beams[beam, Y] + measured * beams[beam, DY]
             is_stranger = slope_at(walls, x, y)[0] > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
+        if is_stranger and _is_mixed_pixel(beams, beam):
+            is_stranger = False
         if count > first:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
             if not is_stranger or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
@@ -46,6 +49,21 @@ def strangers_in(walls: Field, beams: Array) -> Array:
             first_beam = beam if count == first else first_beam
             found[count, 0], found[count, 1], count = x, y, count + 1
     return found[:count]
+
+
+@inner_kernel
+def _is_mixed_pixel(beams: Array, beam: int) -> bool:
+    """A beam that straddles an edge reports a range between its neighbours'. So does a glancing wall, but in line."""
+    if not 2 <= beam < len(beams) - 2:
+        return False
+    before, measured, after = beams[beam - 1, RANGE], beams[beam, RANGE], beams[beam + 1, RANGE]
+    if not min(before, after) + _MIXED_BY < measured < max(before, after) - _MIXED_BY:
+        return False
+    for side in (-1, 1):
+        in_line = 1 / (2 / beams[beam + side, RANGE] - 1 / beams[beam + 2 * side, RANGE])
+        if abs(in_line - measured) < _MIXED_BY:
+            return False
+    return True
 
 
 @inner_kernel

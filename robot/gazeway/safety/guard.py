@@ -122,11 +122,11 @@ def steadied_points(echoes: Array, reach: float) -> Array:
     points, count = np.empty((len(echoes), 2)), 0
     for beam in range(len(echoes)):
         measured, dx, dy = echoes[beam, RANGE], echoes[beam, DX], echoes[beam, DY]
-        if not math.hypot(echoes[beam, X] + measured * dx, echoes[beam, Y] + measured * dy) <= reach:
+        if not (echoes[beam, X] + measured * dx) ** 2 + (echoes[beam, Y] + measured * dy) ** 2 <= reach**2:
             continue
         total, samples = 0.0, 0
         for other in range(max(beam - _MOST_NEIGHBOURS, 0), min(beam + _MOST_NEIGHBOURS + 1, len(echoes))):
-            apart = measured * math.hypot(echoes[other, DX] - dx, echoes[other, DY] - dy)
+            apart = measured * math.sqrt((echoes[other, DX] - dx) ** 2 + (echoes[other, DY] - dy) ** 2)
             same_laser = echoes[other, X] == echoes[beam, X] and echoes[other, Y] == echoes[beam, Y]
             if same_laser and apart < _PATCH and abs(echoes[other, RANGE] - measured) < _SAME_SURFACE:
                 total, samples = total + echoes[other, RANGE], samples + 1
@@ -143,15 +143,24 @@ def sweep_is_clear(corners: Array, radius: float, points: Array, distance: float
     """Whether, along an arc, every point stays beyond the margin or at least comes no closer than it is."""
     travel = abs(distance) + radius * abs(turn)
     steps = int(travel / _SWEEP_STEP) + 1
+    arc = np.empty((steps, 4))
+    for step in range(steps):
+        half = turn * (step + 1) / steps / 2
+        chord = distance * (step + 1) / steps * (math.sin(half) / half if half != 0 else 1.0)
+        arc[step, 0], arc[step, 1] = chord * math.cos(half), chord * math.sin(half)
+        arc[step, 2], arc[step, 3] = math.cos(2 * half), math.sin(2 * half)
     for point in range(len(points)):
         now = signed_distance(corners, points[point, 0], points[point, 1])
-        if now > travel + margin:
-            continue
-        for step in range(1, steps + 1):
-            half = turn * step / steps / 2
-            chord = distance * step / steps * (math.sin(half) / half if half != 0 else 1.0)
-            dx, dy = points[point, 0] - chord * math.cos(half), points[point, 1] - chord * math.sin(half)
-            cos, sin = math.cos(2 * half), math.sin(2 * half)
-            if signed_distance(corners, cos * dx + sin * dy, cos * dy - sin * dx) < min(margin, now - 1e-9):
+        step = int(max(now - margin, 0.0) / _SWEEP_STEP)  # no sooner could it come within the margin
+        while step < steps:
+            dx, dy, cos, sin = (
+                points[point, 0] - arc[step, 0],
+                points[point, 1] - arc[step, 1],
+                arc[step, 2],
+                arc[step, 3],
+            )
+            gap = signed_distance(corners, cos * dx + sin * dy, cos * dy - sin * dx)
+            if gap < min(margin, now - 1e-9):
                 return False
+            step += max(1, int((gap - margin) / _SWEEP_STEP))
     return True

@@ -33,7 +33,11 @@ class PeopleCheck:
     def deceleration(self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist) -> float:
         """The gentlest that stops the chair before a gap has closed; zero if there is no need yet."""
         to_chair, here = cmath.exp(-1j * pose.theta), complex(pose.x, pose.y)
-        people = [((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS) for one in around.walkers if one.velocity]
+        people = [
+            ((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS)
+            for one in around.walkers
+            if one.velocity
+        ]
         people += [(complex(x, y), 0j, room - _SPARE) for x, y, room in dark_things.tolist() if room == PERSON_ROOM]
         if not people or twist == Twist():
             return 0.0

@@ -43,7 +43,7 @@ class Sight:
             is_heard = chair.in_earshot(Pose(direction * _CONES_MEET).carry(edge))
             self._blind_edges[direction] = edge[~is_heard & ~chair.in_view(edge)]
         halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(CELL))
-        self._blind_halo = halo[~chair.in_view(halo) & ~chair.in_earshot(halo)]
+        self._blind_halo = np.c_[halo, np.zeros(len(halo))][~chair.in_view(halo) & ~chair.in_earshot(halo)]
 
     def update(self, percept: Percept, pose: Pose | None) -> Unseen:
         for views, reach in ((percept.new_views, REACH), ([echo.arc for echo in percept.echoes], _SONAR_REACH)):
@@ -53,16 +53,18 @@ class Sight:
         for scan, odometry in percept.scans:
             on_map = pose and pose.then(percept.odometry.step_to(odometry))
             self._shadows.update(scan, odometry, on_map, self._free_space)
-        beside = self._blind_halo[~self._are_seen(self._blind_halo, percept.odometry, percept.t)]
+        beside = self._blind_halo
+        if len(beside):
+            beside = beside[~self._are_seen(beside[:, :2], percept.odometry, percept.t)]
         shadows = (percept.odometry.inverse().carry_rows(rows) for rows in self._shadows.shadows)
-        return Unseen(np.column_stack([beside, np.zeros(len(beside))]), *shadows)
+        return Unseen(beside, *shadows)
 
     def has_seen(self, twist: Twist, seconds: float, percept: Percept) -> bool:
         """The space out of view that the leading edge enters in so many seconds. A turn on the spot has none."""
         if abs(twist.speed) < max(_CREEPING, _PIVOT_RADIUS * abs(twist.turn_rate)):
             return True
         edge = self._blind_edges[math.copysign(1.0, twist.speed)]
-        return bool(self._are_seen(edge, percept.odometry.driven(twist, seconds), percept.t).all())
+        return len(edge) == 0 or bool(self._are_seen(edge, percept.odometry.driven(twist, seconds), percept.t).all())
 
     def _are_seen(self, points: Array, odometry: Pose, now: float) -> Array:
         return now - stamps_at(self._free_space, odometry.carry(points)) <= _REMEMBERED_SECONDS
