@@ -52,7 +52,7 @@ def test_whills_own_sdk_drives_the_emulator():
 
 
 def test_a_public_hokuyo_client_reads_the_emulator():
-    with emulated("hokuyo-tcp") as (port, _):
+    with emulated("hokuyo-tcp", "--map", "laboratory") as (port, _):
         laser = HokuyoLX(addr=("127.0.0.1", urlsplit(port).port), tsync=False, convert_time=False)
         _, ranges = laser.get_dist()
         # This client takes replies that arrive together for one, so it may miss the scan that follows its request.

@@ -1,5 +1,7 @@
 """Lines of a CARMEN log."""
 
+from dataclasses import replace
+
 import numpy as np
 
 
@@ -14,7 +16,11 @@ def flaser(sweep, robot=None, ending="{t} host {t}"):
 
 
 def robotlaser(sweep):
+    """The format has even steps, which a deskewed scan lacks."""
     scan, odometry = sweep
+    even = np.linspace(scan.angles[0], scan.angles[-1], len(scan.angles))
+    nearest = np.interp(even, scan.angles, np.arange(len(even))).round().astype(int)
+    scan = replace(scan, angles=even, ranges=scan.ranges[nearest])
     fan = words(scan.angles[0], np.ptp(scan.angles), scan.angles[1] - scan.angles[0], 10, 0.01)
     ranges, poses = words(*np.minimum(scan.ranges, 10)), words(*odometry.then(scan.mounting), *odometry)
     return f"ROBOTLASER1 0 {fan} 0 {len(scan.ranges)} {ranges} 2 7 7 {poses} 0 0 0 0 0 {scan.t} host 0\n"

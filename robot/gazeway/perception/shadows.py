@@ -28,7 +28,7 @@ _DOUBTED_WITHIN = 1.5  # metres, in which the chair can slow gently
 _BY_A_WALL = 0.15  # metres, within which a shadow is that wall's own
 _SURFACE_CELL = 0.1  # metres
 _INSIDE_METRES = 0.15  # from a surface's ends, so that no cell is shared with a black neighbour
-_WIDER_THAN_GLASS = 0.25  # radians; a pane echoes only within about 0.08 of square on
+_SQUARE_ON = math.cos(0.2)  # glass echoes within about 0.1 radians of its normal, so such an echo proves nothing
 _SAME_SURFACE = 0.3  # metres between two echoes
 _BEAM_SPACING = 0.025  # radians between the silent beams that are traced
 
@@ -51,7 +51,7 @@ class ShadowFinder:
         angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
         laser, mapped = odometry.then(scan.mounting), (on_map or Pose(math.nan)).then(scan.mounting)
         if on_map:
-            _note_echoes(self._echoed, angles, ranges, float(scan.max_range), mapped[:], float(scan.t))
+            _note_echoes(self._walls, self._echoed, angles, ranges, float(scan.max_range), mapped[:], float(scan.t))
         frames, reach = (laser[:], mapped[:]), float(scan.max_range)
         found = _trace(self._walls, self._echoed, free_space, angles, ranges, frames, reach, float(scan.t))
         self._by_laser[scan.sensor] = Shadows(*found)
@@ -60,20 +60,30 @@ class ShadowFinder:
 
 @kernel
 def _note_echoes(
-    echoed: Stamps, angles: Array, ranges: Array, reach: float, laser: tuple[float, float, float], t: float
+    walls: Walls,
+    echoed: Stamps,
+    angles: Array,
+    ranges: Array,
+    reach: float,
+    laser: tuple[float, float, float],
+    t: float,
 ) -> None:
     """Stamps the inner part of each surface that echoes without a break."""
-    x, y = laser[0] + ranges * np.cos(laser[2] + angles), laser[1] + ranges * np.sin(laser[2] + angles)
+    dx, dy = np.cos(laser[2] + angles), np.sin(laser[2] + angles)
+    x, y = laser[0] + ranges * dx, laser[1] + ranges * dy
     first = last = 0
     for beam in range(len(ranges) + 1):
         if beam < len(ranges) and not 0 < ranges[beam] < reach:
             continue
         if beam == len(ranges) or beam - last > _FEWEST_BEAMS or not abs(ranges[beam] - ranges[last]) < _SAME_SURFACE:
-            for inner in range(first, last if last and abs(angles[last] - angles[first]) > _WIDER_THAN_GLASS else 0):
+            for inner in range(first, last):
                 from_first = (x[inner] - x[first]) ** 2 + (y[inner] - y[first]) ** 2
                 from_last = (x[inner] - x[last]) ** 2 + (y[inner] - y[last]) ** 2
                 if 0 < ranges[inner] < reach and min(from_first, from_last) > _INSIDE_METRES**2:
-                    stamp(echoed, x[inner] * CELL / _SURFACE_CELL, y[inner] * CELL / _SURFACE_CELL, t)
+                    before_x, before_y = x[inner] - _INSIDE_METRES * dx[inner], y[inner] - _INSIDE_METRES * dy[inner]
+                    _, normal_x, normal_y = slope_at(walls.field, before_x, before_y)
+                    if (normal_x * dx[inner] + normal_y * dy[inner]) ** 2 < _SQUARE_ON**2 * (normal_x**2 + normal_y**2):
+                        stamp(echoed, x[inner] * CELL / _SURFACE_CELL, y[inner] * CELL / _SURFACE_CELL, t)
             first = beam
         last = beam
 

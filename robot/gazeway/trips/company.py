@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.chair import Body
-from gazeway.compiled import kernel
+from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.memory import THING_ROOM
 from gazeway.perception.walkers import BODY_RADIUS, Walker
@@ -23,6 +23,7 @@ _FORESEEN_SECONDS = 2.5
 # Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and it
 # must have stopped by the time they come. For a companion, who will not, it need only stop gently within the gap.
 _CLOSING_BY_GAP = ((0.2, 0.3, 0.5, 0.8), (0.035, 0.17, 0.4, 0.7))
+_SPEED_BY_GAP_AHEAD = ((0.3, 0.65, 1.0, 1.3), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
 _CLOSING_ON_A_COMPANION = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
 
 
@@ -72,25 +73,39 @@ def foreseen_path(walker: Walker) -> Array:
 def pace_past_legs(body: Body, poses: Array, drive: Array, turn: Array, obstacles: Array) -> Array:
     """At each pose, for the people among the obstacles, who stand."""
     legs = obstacles[obstacles[:, 2] > THING_ROOM]
-    return _pace_past(body.corners, body.radius, poses, drive, turn, legs, np.array(_CLOSING_BY_GAP))
+    if len(legs) == 0:
+        return np.full(len(poses), math.inf)
+    tables = np.array(_CLOSING_BY_GAP), np.array(_SPEED_BY_GAP_AHEAD)
+    return _pace_past(body.corners, body.radius, poses, drive, turn, legs, *tables)
 
 
 @kernel
 def _pace_past(
-    corners: Array, radius: float, poses: Array, drive: Array, turn: Array, legs: Array, table: Array
+    corners: Array, radius: float, poses: Array, drive: Array, turn: Array, legs: Array, closings: Array, speeds: Array
 ) -> Array:
-    pace = np.full(len(poses), math.inf)
+    pace, front = np.full(len(poses), math.inf), corners[:, 0].max()
     for index in range(len(poses)):
         cos, sin = math.cos(poses[index, 2]), math.sin(poses[index, 2])
         for leg in range(len(legs)):
             dx, dy = legs[leg, 0] - poses[index, 0], legs[leg, 1] - poses[index, 1]
-            if dx * dx + dy * dy < (radius + table[0, -1]) ** 2:
+            if dx * dx + dy * dy < (radius + speeds[0, -1]) ** 2:
                 x, y = cos * dx + sin * dy, cos * dy - sin * dx
                 distance, along_x, along_y = distance_and_normal(corners, x, y)
-                closing = drive[index] * along_x + turn[index] * (x * along_y - y * along_x)
-                most = table[1, 0]
-                for step in range(1, table.shape[1]):
-                    share = (distance - _PAST_THE_SHIN - table[0, step - 1]) / (table[0, step] - table[0, step - 1])
-                    most += min(max(share, 0.0), 1.0) * (table[1, step] - table[1, step - 1])
-                pace[index] = min(pace[index], most / max(closing, 1e-9))
+                gap, closing = (
+                    distance - _PAST_THE_SHIN,
+                    drive[index] * along_x + turn[index] * (x * along_y - y * along_x),
+                )
+                pace[index] = min(pace[index], _looked_up(closings, gap) / max(closing, 1e-9))
+                if x > front:
+                    pace[index] = min(pace[index], _looked_up(speeds, gap) / max(drive[index], 1e-9))
     return pace
+
+
+@inner_kernel
+def _looked_up(table: Array, gap: float) -> float:
+    """Beyond its end, the table's last slope goes on."""
+    step = 1
+    while step < table.shape[1] - 1 and gap > table[0, step]:
+        step += 1
+    share = max(gap - table[0, step - 1], 0.0) / (table[0, step] - table[0, step - 1])
+    return table[1, step - 1] + share * (table[1, step] - table[1, step - 1])

@@ -32,6 +32,7 @@ _MOST_CORRECTIONS = 3
 _MOST_RETREATS = 4  # in one trip
 _CALM_SECONDS = 0.6  # after full braking
 _NEWS_SECONDS = 5.0
+_STILL_SHOWN_SECONDS = 1.0  # so that the words on the rider's screen do not flicker
 _SAME_SPOT = 0.3  # metres
 _HEMMED_IN_SECONDS = 1.5  # of waiting for something that all but touches the chair, after which it moves clear
 
@@ -56,7 +57,7 @@ class Driver:
         self._guarded_at: list[Pose] = []
         self._verdict: Event | None = None  # with which the trip ends, once the chair has backed out
         self._rerouted_at, self._held_since = -math.inf, math.inf
-        self._outline = self._chair.outline
+        self._outline, self._slowed_at = self._chair.outline, dict[Event, float]()
         self.status = Status.PLANNING
         self.events: tuple[Event, ...] = ()
         self.outcome: Event | None = None
@@ -102,7 +103,9 @@ class Driver:
         self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
         news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
         news += [Event.BACKING_OUT] * self._is_retreating
-        self.events = (waits_for,) if waits_for else (*news, *(self._outlook.slowed_by if self._route else ()))
+        self._slowed_at |= dict.fromkeys(self._outlook.slowed_by if self._route else (), situation.now)
+        slowed_by = (event for event, t in self._slowed_at.items() if situation.now - t < _STILL_SHOWN_SECONDS)
+        self.events = (waits_for,) if waits_for else (*news, *slowed_by)
         return wish
 
     def _recover(self, situation: Situation, objection: Event | None) -> Event | None:
