@@ -130,7 +130,8 @@ class SlipCheck:
     def _clear(self) -> None:
         self._dead_bands = DeadBand(), DeadBand()
         self._ahead, self._left, self._right = Discrepancy(), Discrepancy(), Discrepancy()
-        self._overcount, self._is_in_doubt = 0.0, False
+        self._overcount: float = 0.0  # metres that the wheels have counted too many
+        self._is_in_doubt: bool = False
         self.calibration.discard_stretch()
 
 

@@ -1,5 +1,7 @@
 """Judges the wheels: a doubt slows the chair, a veer warns the guard, and only what lasts or recurs is a fault."""
 
+import math
+
 from gazeway.chair import CYCLE
 from gazeway.drives import DriveProfile
 from gazeway.events import Event
@@ -19,13 +21,15 @@ _FORGOTTEN_AFTER = 15.0  # seconds at rest, which is longer than the chair waits
 class WheelMonitor:
     """In a door the guard brakes for a swerve before it can last, and each new try takes the chair nearer the jamb.
 
-    So wheels that swerved are suspect until they have rolled true again, and they get only a few tries.
+    So wheels that swerved are suspect until they have rolled true again. Meanwhile the guard is told to expect the
+    same swerve, and they get only a few tries.
     """
 
     def __init__(self, drive: DriveProfile, matches_scans: bool) -> None:
         self._track = drive.track_width
         self._speed_check, self._slip_check = WheelSpeedCheck(drive), SlipCheck(drive, matches_scans)
         self._suspicion: Event | None = None
+        self._pull = 0.0  # the side to which the suspect wheels turn the chair as it goes ahead; 1 is left
         self._stops = self._cycles_at_rest = 0
         self._metres_true = 0.0
         self.veer = 0.0  # radians a second that the chair turns unbidden
@@ -40,8 +44,11 @@ class WheelMonitor:
             self._metres_true = 0.0
             if speeds or slip:
                 self._suspicion = Event.WHEEL_STALLED if speeds else self._slip_check.suspicion
+                self._pull = math.copysign(1, self.veer * percept.twist.speed)
         else:
             self._metres_true += min(wheels) * CYCLE
+            if self._suspicion:
+                self.veer = self._pull * math.copysign(most, percept.twist.speed)
         events = {event for event in (speeds, slip, self._count_stops(commanded)) if event}
         if commanded == Twist():
             events.discard(Event.WHEELS_DOUBTFUL)  # there is nothing to slow

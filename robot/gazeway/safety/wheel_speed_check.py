@@ -54,8 +54,9 @@ class WheelSpeedCheck:
         return Event.WHEELS_DOUBTFUL if self._cycles_amiss * CYCLE >= _DOUBT_SECONDS else None
 
     def _clear(self) -> None:
-        self._cycles_amiss, self._metres_obeyed = 0, 0.0
-        self._metres_amiss = dict.fromkeys(_PROOF_METRES, 0.0)
+        self._cycles_amiss: int = 0
+        self._metres_obeyed: float = 0.0
+        self._metres_amiss: dict[Event, float] = dict.fromkeys(_PROOF_METRES, 0.0)
 
     def _worst_wheel(self, left: float, right: float) -> tuple[Event, float] | None:
         """What ails it, and by how many metres a second it misses the nearest of its recent commands."""
