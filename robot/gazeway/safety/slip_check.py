@@ -48,6 +48,8 @@ class SlipCheck:
         self.calibration = OdometryCalibration()
         self._last: tuple[float, Pose, Estimate] | None = None
         self._rates = np.zeros((2, 2))  # by the wheels and by the scans
+        self._overcount = 0.0  # metres that the wheels have counted too many
+        self._is_in_doubt = False
         self.veer = 0.0  # radians a second that the chair turns and the wheels know nothing of
         self._clear()
 
@@ -130,8 +132,7 @@ class SlipCheck:
     def _clear(self) -> None:
         self._dead_bands = DeadBand(), DeadBand()
         self._ahead, self._left, self._right = Discrepancy(), Discrepancy(), Discrepancy()
-        self._overcount: float = 0.0  # metres that the wheels have counted too many
-        self._is_in_doubt: bool = False
+        self._overcount, self._is_in_doubt = 0.0, False
         self.calibration.discard_stretch()
 
 

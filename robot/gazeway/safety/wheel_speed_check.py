@@ -28,9 +28,10 @@ class WheelSpeedCheck:
         self._track, self._tick_speed = drive.track_width, drive.encoder_step / CYCLE
         self._tolerance = max(_SPEED_TOLERANCE, min(1.5 * self._tick_speed, 2 * _SPEED_TOLERANCE))
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
-        self._cycles_unbidden = 0
+        self._cycles_unbidden = self._cycles_amiss = 0
+        self._metres_obeyed = 0.0
+        self._metres_amiss = dict.fromkeys(_PROOF_METRES, 0.0)
         self.veer = 0.0  # radians a second that the wheels turn the chair unbidden
-        self._clear()
 
     def check(self, commanded: Twist, measured: Twist, is_suspect: bool = False) -> Event | None:
         """The evidence outlasts a stop, which a stalled wheel obeys. A suspect chair's veer shows sooner."""
@@ -54,9 +55,8 @@ class WheelSpeedCheck:
         return Event.WHEELS_DOUBTFUL if self._cycles_amiss * CYCLE >= _DOUBT_SECONDS else None
 
     def _clear(self) -> None:
-        self._cycles_amiss: int = 0
-        self._metres_obeyed: float = 0.0
-        self._metres_amiss: dict[Event, float] = dict.fromkeys(_PROOF_METRES, 0.0)
+        self._cycles_amiss, self._metres_obeyed = 0, 0.0
+        self._metres_amiss = dict.fromkeys(_PROOF_METRES, 0.0)
 
     def _worst_wheel(self, left: float, right: float) -> tuple[Event, float] | None:
         """What ails it, and by how many metres a second it misses the nearest of its recent commands."""
