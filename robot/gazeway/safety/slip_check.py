@@ -48,6 +48,8 @@ class SlipCheck:
         self.calibration = OdometryCalibration()
         self._last: tuple[float, Pose, Estimate] | None = None
         self._rates = np.zeros((2, 2))  # by the wheels and by the scans
+        self._overcount = 0.0  # metres that the wheels have counted too many
+        self._is_in_doubt = False
         self.veer = 0.0  # radians a second that the chair turns and the wheels know nothing of
         self._clear()
 

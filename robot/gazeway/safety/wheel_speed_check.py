@@ -28,9 +28,10 @@ class WheelSpeedCheck:
         self._track, self._tick_speed = drive.track_width, drive.encoder_step / CYCLE
         self._tolerance = max(_SPEED_TOLERANCE, min(1.5 * self._tick_speed, 2 * _SPEED_TOLERANCE))
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
-        self._cycles_unbidden = 0
+        self._cycles_unbidden = self._cycles_amiss = 0
+        self._metres_obeyed = 0.0
+        self._metres_amiss = dict.fromkeys(_PROOF_METRES, 0.0)
         self.veer = 0.0  # radians a second that the wheels turn the chair unbidden
-        self._clear()
 
     def check(self, commanded: Twist, measured: Twist, is_suspect: bool = False) -> Event | None:
         """The evidence outlasts a stop, which a stalled wheel obeys. A suspect chair's veer shows sooner."""
