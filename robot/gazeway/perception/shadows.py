@@ -136,8 +136,13 @@ def _echo_expected_at(
         return 0.0
     dx, dy, scale = math.cos(laser[2] + angle), math.sin(laser[2] + angle), CELL / _SURFACE_CELL
     wall = cast_ray(walls.rays, laser[0], laser[1], dx, dy, reach)
-    if wall == math.inf or stamped_at(echoed, scale * (laser[0] + wall * dx), scale * (laser[1] + wall * dy)) < -1e300:
+    if wall == math.inf:
         return 0.0
+    x, y = laser[0] + wall * dx, laser[1] + wall * dy
+    _, normal_x, normal_y = slope_at(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
+    for aside in (-_SURFACE_CELL, 0.0, _SURFACE_CELL):  # one cell proves little: the pane may begin within it
+        if stamped_at(echoed, scale * (x - aside * normal_y), scale * (y + aside * normal_x)) == -math.inf:
+            return 0.0
     return wall
 
 

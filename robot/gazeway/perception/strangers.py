@@ -57,7 +57,7 @@ def _is_mixed_pixel(beams: Array, beam: int) -> bool:
     if not 2 <= beam < len(beams) - 2:
         return False
     before, measured, after = beams[beam - 1, RANGE], beams[beam, RANGE], beams[beam + 1, RANGE]
-    if not min(before, after) + _MIXED_BY < measured < max(before, after) - _MIXED_BY:
+    if not min(before, after) + _WIDEST_LEG / 2 < measured < max(before, after) - _MIXED_BY:
         return False
     for side in (-1, 1):
         in_line = 1 / (2 / beams[beam + side, RANGE] - 1 / beams[beam + 2 * side, RANGE])
