@@ -7,7 +7,7 @@ import numpy as np
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.sightlines import is_seen_through, sightlines
-from gazeway.perception.strangers import LARGE, LEG, NOTICED_WITHIN, SHAPE, STOUT, SURFACE
+from gazeway.perception.strangers import LARGE, LEG, MIXED, NOTICED_WITHIN, SHAPE, STOUT, SURFACE
 from gazeway.perception.view import X, Y
 
 MOST_POINTS = 8000
@@ -36,11 +36,11 @@ class ObstacleMemory:
     def clear(self) -> None:
         self._points = self._points[:0]
 
-    def update(self, beams: Array, strangers: Array, has_stirred: Array, now: float) -> Array:
-        """Takes one laser's beams and strangers in the map's frame. Returns which of those stand still."""
+    def update(self, beams: Array, strangers: Array, has_stirred: Array, now: float) -> None:
+        """Takes one laser's beams and strangers in the map's frame."""
+        is_solid = strangers[:, SHAPE] != MIXED
         known = _without_the_gone(self._points, beams, now)
-        self._points, is_standing = _remember(known, strangers, has_stirred, now)
-        return is_standing
+        self._points = _remember(known, strangers[is_solid], has_stirred[is_solid], now)
 
 
 @inner_kernel
@@ -86,11 +86,10 @@ def _without_the_gone(points: Array, beams: Array, now: float) -> Array:
 
 
 @kernel
-def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) -> tuple[Array, Array]:
+def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) -> Array:
     """Each stranger joins the nearest point, or becomes one. A full memory drops its oldest points."""
-    is_standing = np.zeros(len(strangers), np.bool_)
     if len(strangers) == 0:
-        return known, is_standing
+        return known
     dropped = max(0, len(known) - MOST_POINTS)
     points, count = np.zeros((len(known) - dropped + len(strangers), _FIELDS)), len(known) - dropped
     heads, links = np.full(_SLOTS, -1, np.int32), np.empty(len(points), np.int32)
@@ -99,8 +98,8 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
             points[point, field] = known[dropped + point, field]
         slot = (math.floor(points[point, _X] / _SPACING) * 67 + math.floor(points[point, _Y] / _SPACING)) % _SLOTS
         links[point], heads[slot] = heads[slot], point
-    joined, on_large = np.empty(len(strangers), np.int64), np.zeros(len(strangers))
-    on_old, on_stirred = np.zeros(len(strangers)), np.zeros(len(strangers))
+    joined, surfaces = np.empty(len(strangers), np.int64), int(strangers[-1, SURFACE]) + 1
+    on_large, on_old, on_stirred = np.zeros(surfaces), np.zeros(surfaces), np.zeros(surfaces)
     for stranger in range(len(strangers)):
         x, y = strangers[stranger, 0], strangers[stranger, 1]
         column, row, best, least = math.floor(x / _SPACING), math.floor(y / _SPACING), -1, _SPACING**2
@@ -133,10 +132,8 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
         if on_old[int(strangers[stranger, SURFACE])] > 0:  # a side that comes into view is as old as the rest
             points[best, _FIRST_SEEN] = min(points[best, _FIRST_SEEN], now - _STOUT_IS_A_THING_AFTER)
         if on_large[int(strangers[stranger, SURFACE])] > 0 and shape != LARGE:
-            is_standing[stranger] = True
             points[best, _LEG] = points[best, _STOUT] = 0.0  # the narrow end of a long box is no leg
             continue
         for field, votes_for in ((_LEG, LEG), (_STOUT, STOUT), (_LARGE, LARGE)):
             points[best, field] += ((shape == votes_for) - points[best, field]) / points[best, _HITS]
-        is_standing[stranger] = shape < STOUT or now - points[best, _FIRST_SEEN] > _LEG_SETTLES
-    return points[:count], is_standing
+    return points[:count]

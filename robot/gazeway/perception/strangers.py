@@ -12,6 +12,7 @@ from gazeway.world.distance import Field, slope_at
 NOTICED_WITHIN = 6.0
 # The columns after x and y: the number of the stranger's surface, and which of the shapes below that has.
 SURFACE, SHAPE = 2, 3
+MIXED = -1  # a lone echo that may be of nothing
 LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT may be a bin, a skirt, two legs together, or a glimpse of anything
 
 _MAPPED_METRES, _MAPPED_PER_METRE = 0.05, 0.008
@@ -34,14 +35,14 @@ def strangers_in(walls: Field, beams: Array) -> Array:
             measured = beams[beam, RANGE]
             x, y = beams[beam, X] + measured * beams[beam, DX], beams[beam, Y] + measured * beams[beam, DY]
             is_stranger = slope_at(walls, x, y)[0] > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
-        if is_stranger and _is_mixed_pixel(beams, beam):
-            is_stranger = False
         if count > first:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
             if not is_stranger or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
                 shape = _shape_of(walls, found, first, count, beams[0, X], beams[0, Y])
                 if shape == LEG and (_is_hidden(beams, first_beam, -1) or _is_hidden(beams, beam - 1, 1)):
                     shape = STOUT
+                if count - first == 1 and _is_mixed_pixel(beams, first_beam):
+                    shape = MIXED
                 for point in range(first, count):
                     found[point, SURFACE], found[point, SHAPE] = first, shape
                 first = count
@@ -57,7 +58,7 @@ def _is_mixed_pixel(beams: Array, beam: int) -> bool:
     if not 2 <= beam < len(beams) - 2:
         return False
     before, measured, after = beams[beam - 1, RANGE], beams[beam, RANGE], beams[beam + 1, RANGE]
-    if not min(before, after) + _WIDEST_LEG / 2 < measured < max(before, after) - _MIXED_BY:
+    if not min(before, after) + _MIXED_BY < measured < max(before, after) - _MIXED_BY:
         return False
     for side in (-1, 1):
         in_line = 1 / (2 / beams[beam + side, RANGE] - 1 / beams[beam + 2 * side, RANGE])
