@@ -62,7 +62,7 @@ class SonarWlanLocalizer(SparseLocalizer[Echo]):
             *elsewhere, here = signal_log_likelihood(
                 self._signals, signals.dbm, np.vstack([self._samples, (self._pose or Pose())[:2]])
             )
-            self._odd_readings = (self._odd_readings + 1) * (here < max(elsewhere) - _ODD)
+            self._odd_readings = max(self._odd_readings + (1 if here < max(elsewhere) - _ODD else -1), 0)
         if self._odd_readings >= _MOST_ODD_READINGS:
             self._lose()
         return percept.echoes

@@ -36,11 +36,11 @@ class ObstacleMemory:
     def clear(self) -> None:
         self._points = self._points[:0]
 
-    def update(self, beams: Array, strangers: Array, has_stirred: Array, now: float) -> None:
+    def update(self, beams: Array, strangers: Array, has_walked: Array, now: float) -> None:
         """Takes one laser's beams and strangers in the map's frame."""
         is_solid = strangers[:, SHAPE] != MIXED
         known = _without_the_gone(self._points, beams, now)
-        self._points = _remember(known, strangers[is_solid], has_stirred[is_solid], now)
+        self._points = _remember(known, strangers[is_solid], has_walked[is_solid], now)
 
 
 @inner_kernel
@@ -86,7 +86,7 @@ def _without_the_gone(points: Array, beams: Array, now: float) -> Array:
 
 
 @kernel
-def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) -> Array:
+def _remember(known: Array, strangers: Array, has_walked: Array, now: float) -> Array:
     """Each stranger joins the nearest point, or becomes one. A full memory drops its oldest points."""
     if len(strangers) == 0:
         return known
@@ -99,7 +99,7 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
         slot = (math.floor(points[point, _X] / _SPACING) * 67 + math.floor(points[point, _Y] / _SPACING)) % _SLOTS
         links[point], heads[slot] = heads[slot], point
     joined, surfaces = np.empty(len(strangers), np.int64), int(strangers[-1, SURFACE]) + 1
-    on_large, on_old, on_stirred = np.zeros(surfaces), np.zeros(surfaces), np.zeros(surfaces)
+    on_large, on_old, on_walker = np.zeros(surfaces), np.zeros(surfaces), np.zeros(surfaces)
     for stranger in range(len(strangers)):
         x, y = strangers[stranger, 0], strangers[stranger, 1]
         column, row, best, least = math.floor(x / _SPACING), math.floor(y / _SPACING), -1, _SPACING**2
@@ -118,7 +118,7 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
             links[best], heads[slot] = heads[slot], best
             points[best, _X], points[best, _Y], points[best, _FIRST_SEEN] = x, y, now
         points[best, _LAST_SEEN], points[best, _MISSES] = now, 0.0
-        on_stirred[int(strangers[stranger, SURFACE])] += has_stirred[stranger]
+        on_walker[int(strangers[stranger, SURFACE])] += has_walked[stranger]
         points[best, _HITS] = min(points[best, _HITS] + 1, 30.0)
         share = 1 / points[best, _HITS]
         points[best, _X] += share * (x - points[best, _X])
@@ -128,7 +128,7 @@ def _remember(known: Array, strangers: Array, has_stirred: Array, now: float) ->
         on_old[int(strangers[stranger, SURFACE])] += (now - points[best, _FIRST_SEEN] > _STOUT_IS_A_THING_AFTER) - 0.5
     for stranger in range(len(strangers)):
         best, shape = joined[stranger], strangers[stranger, SHAPE]
-        points[best, _CAME] += on_stirred[int(strangers[stranger, SURFACE])] >= 4
+        points[best, _CAME] += on_walker[int(strangers[stranger, SURFACE])] >= 2
         if on_old[int(strangers[stranger, SURFACE])] > 0:  # a side that comes into view is as old as the rest
             points[best, _FIRST_SEEN] = min(points[best, _FIRST_SEEN], now - _STOUT_IS_A_THING_AFTER)
         if on_large[int(strangers[stranger, SURFACE])] > 0 and shape != LARGE:

@@ -1,7 +1,6 @@
 """What is round the chair that the map lacks, in the map's frame."""
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +9,13 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.companions import Companions
 from gazeway.perception.memory import THING_ROOM, ObstacleMemory
 from gazeway.perception.percept import Percept
-from gazeway.perception.sightlines import were_empty
 from gazeway.perception.sonar_memory import SonarMemory
 from gazeway.perception.strangers import strangers_in
-from gazeway.perception.view import View, carried
-from gazeway.perception.walkers import Walker, WalkerTracker
+from gazeway.perception.view import carried
+from gazeway.perception.walkers import BODY_RADIUS, Walker, WalkerTracker
 from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
-_STIRRED_WITHIN_SECONDS = 0.45
 _LEGS_WITHIN = 0.4  # metres of a body's middle
 _NO_POINTS = np.empty((0, 2))
 
@@ -37,7 +34,6 @@ class Watch:
         self._walls = walls_of(grid).field
         self._memory, self._walkers = ObstacleMemory(), WalkerTracker(self._walls)
         self._sonars = SonarMemory(self._walls)
-        self._recent: deque[View] = deque()
         self._surroundings = Surroundings()
 
     def forget(self) -> None:
@@ -45,7 +41,6 @@ class Watch:
         self._memory.clear()
         self._sonars.clear()
         self._walkers.clear()
-        self._recent.clear()
         self._surroundings = Surroundings()
 
     def update(self, percept: Percept, pose: Pose | None) -> Surroundings:
@@ -61,26 +56,24 @@ class Watch:
             viewpoint = odometry_frame.then(view.odometry)
             beams = carried(view.beams, viewpoint[:])
             strangers = strangers_in(self._walls, beams)
-            has_stirred = self._stirred(view, strangers, odometry_frame)
-            self._memory.update(beams, strangers, has_stirred, view.t)
+            self._memory.update(beams, strangers, _are_on_walkers(strangers, self._surroundings.walkers), view.t)
             self._walkers.update(view, viewpoint, strangers)
         if percept.new_views:
             obstacles, seen_at, visitors = self._memory.recall()
             self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
         walkers = self._walkers.at(percept.t)
-        around = self._surroundings._replace(
-            walkers=walkers, companions=self._companions.among(walkers, pose, percept.t)
-        )
-        return _without_companions(around)
+        companions = self._companions.among(walkers, pose, percept.t)
+        self._surroundings = self._surroundings._replace(walkers=walkers, companions=companions)
+        return _without_companions(self._surroundings)
 
-    def _stirred(self, view: View, strangers: Array, odometry_frame: Pose) -> Array:
-        while self._recent and view.t - self._recent[0].t > _STIRRED_WITHIN_SECONDS:
-            self._recent.popleft()
-        earlier = next((other for other in self._recent if other.sensor == view.sensor), None)
-        self._recent.append(view)
-        if earlier is None or len(strangers) == 0:
-            return np.zeros(len(strangers), bool)
-        return were_empty(strangers, carried(earlier.beams, odometry_frame.then(earlier.odometry)[:]))
+
+def _are_on_walkers(strangers: Array, walkers: tuple[Walker, ...]) -> Array:
+    """Those known only by their shape do not count."""
+    are_on = np.zeros(len(strangers), bool)
+    for walker in walkers:
+        if walker.velocity:
+            are_on |= np.abs(strangers[:, 0] + 1j * strangers[:, 1] - walker.position) < BODY_RADIUS
+    return are_on
 
 
 def _without_companions(around: Surroundings) -> Surroundings:

@@ -18,12 +18,12 @@ from gazeway.world.polygon import distance_and_normal
 _KEEPS_PACE = 0.45  # m/s by which the velocity of someone beside the chair may differ from its own
 _STANDING = 0.15  # m/s, above the tracker's noise
 _ROOM = 0.25  # metres round the path of someone who crosses
-_PAST_THE_SHIN = 0.1  # metres by which a body reaches farther than the legs that a laser sees
+_PAST_THE_SHIN = 0.15  # metres by which a body reaches farther than the legs that a laser sees
 _FORESEEN_SECONDS = 2.5
-# Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and it
-# must have stopped by the time they come. For a companion, who will not, it need only stop gently within the gap.
-_CLOSING_BY_GAP = ((0.2, 0.3, 0.5, 0.8), (0.035, 0.17, 0.4, 0.7))
-_SPEED_BY_GAP_AHEAD = ((0.3, 0.65, 1.0, 1.3), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
+# Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and
+# they come 0.36 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
+_CLOSING_BY_GAP = ((0.36, 0.5, 0.65, 0.8), (0.035, 0.18, 0.33, 0.5))
+_SPEED_BY_GAP_AHEAD = ((0.3, 0.6, 0.95, 1.25), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
 _CLOSING_ON_A_COMPANION = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
 
 

@@ -1,6 +1,7 @@
 """Looks for a way round what stands on the route, and decides whether to take it yet."""
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from typing import NamedTuple
 
@@ -14,14 +15,22 @@ from gazeway.trips.gaps import as_near_as_now
 from gazeway.trips.outlook import Outlook
 from gazeway.trips.situation import Situation
 
-_EVERY_SECONDS, _EVERY_SECONDS_IN_VAIN = 0.5, 2.0
-_LEAD_SECONDS, _LEAD_POSES = 1.0, 9
+_EVERY_SECONDS = 0.5
+_IN_VAIN_SECONDS = (2.0, 5.0)  # after a search that found nothing: at first, and once the chair has long been waiting
+_LEAD_SECONDS = 1.0
+_LEAD_POSES = 9
 _SWERVE_METRES = 3.0  # a detour that adds more than this is another way
-_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}
+_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}  # seconds
 _MOST_OTHER_WAYS = 4
-_FAR_METRES, _OUT_OF_REACH = 2.5, 1.5
-_OLD_NEWS_SECONDS, _WAIT_BEFORE_LOOKING_AGAIN = 30.0, 5.0
-_SQUEEZE, _SQUEEZE_AFTER_METRES, _WAIT_BEFORE_SQUEEZING = 0.04, 0.3, 13.0
+_FAR_METRES = 2.5
+_OUT_OF_REACH = 1.5  # metres
+_OLD_THING_SECONDS = 30.0  # out of sight, after which it may have gone
+_OLD_PERSON_SECONDS = 2.0
+_WAIT_BEFORE_LOOKING_AGAIN = 5.0  # seconds
+_WIDER_BERTH = 0.05  # metres; it shuts a gap that only the search's guide thinks wide enough
+_SQUEEZE = 0.04  # metres of clearance
+_SQUEEZE_AFTER_METRES = 0.3
+_WAIT_BEFORE_SQUEEZING = 13.0  # seconds
 
 
 class Detour(NamedTuple):
@@ -47,7 +56,7 @@ class Detours:
             return None
         (job, old_route, fork), self._search = self._search, None
         found = job.result()
-        self._due = situation.now + _EVERY_SECONDS_IN_VAIN
+        self._due = situation.now + _IN_VAIN_SECONDS[waited > _WAIT_BEFORE_SQUEEZING]
         if found is None or old_route is not route:
             return None
         if not (situation.is_still if fork is None else progress < route.progress[fork]):
@@ -75,20 +84,29 @@ class Detours:
             if fork + _LEAD_POSES >= len(route.poses) or (outlook.blocked_by and fork_at > outlook.leeway.progress):
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
-        obstacles = as_near_as_now(situation.body.corners, pose[:], situation.obstacles)
-        distances = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y)
-        # People farther off may have gone by the time that the chair comes.
-        counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | (obstacles[:, 2] <= THING_ROOM)
-        choices = [obstacles[counts]]
-        # So may what it last saw before it set out. Before it gives up for that, it goes to look.
-        lately = min(self._began_at, situation.now - _OLD_NEWS_SECONDS)
-        seen_at = np.full(len(obstacles), math.inf)
-        seen_at[: len(situation.surroundings.obstacles)] = situation.surroundings.seen_at
-        is_old_news = counts & (seen_at < lately) & (distances > _OUT_OF_REACH)
-        if waited > _WAIT_BEFORE_LOOKING_AGAIN and is_old_news.any():
-            choices.append(obstacles[counts & ~is_old_news])
+        choices = [as_near_as_now(situation.body.corners, pose[:], one) for one in self._choices(situation, waited)]
         planner = self._planner.with_outline(situation.body.outline)
         self._search = self._jobs.submit(first_detour, planner, lead_in, self._goal, choices), route, fork
+
+    def _choices(self, situation: Situation, waited: float) -> Iterator[Array]:
+        """Sets of obstacles to find a way among, the most cautious first."""
+        obstacles, pose = situation.obstacles, situation.estimate.pose
+        distances, is_thing = (
+            np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y),
+            obstacles[:, 2] <= THING_ROOM,
+        )
+        # People farther off may have gone by the time that the chair comes.
+        counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | is_thing
+        yield obstacles[counts]
+        if waited > _WAIT_BEFORE_LOOKING_AGAIN:
+            yield obstacles[counts] + (0, 0, _WIDER_BERTH)
+            # So may what it has not seen for a while. Before it gives up for that, it goes to look.
+            seen_at = np.full(len(obstacles), math.inf)
+            seen_at[: len(situation.surroundings.obstacles)] = situation.surroundings.seen_at
+            old_thing = min(self._began_at, situation.now - _OLD_THING_SECONDS)
+            is_old = seen_at < np.where(is_thing, old_thing, situation.now - _OLD_PERSON_SECONDS)
+            if (may_have_gone := counts & is_old & (distances > _OUT_OF_REACH)).any():
+                yield obstacles[counts & ~may_have_gone]
 
 
 def first_detour(planner: Planner, lead_in: Array, goal: Goal, choices: list[Array]) -> Route | None:
