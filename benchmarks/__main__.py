@@ -17,6 +17,8 @@ NAMES = (
     "recordings",
     "shadow",
     "filter_speed",
+    "people",
+    "ground",
     "homes",
     "doors",
     "chairs",

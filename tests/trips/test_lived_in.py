@@ -35,6 +35,13 @@ def test_it_sets_out_towards_a_black_wall_that_it_has_never_seen_otherwise():
     assert Watched(PASSAGE[0], Pose(5, 0.55, 0), PASSAGE[2], objects=[END_WALL]).outcome is Event.ARRIVED
 
 
+@pytest.mark.parametrize("radius", [0.06, 0.25], ids=["a leg", "a bin"])
+def test_what_has_gone_from_before_a_black_wall_is_forgotten(radius):
+    gone = {"at": (6.9, 0.7), "radius": radius, "vanishes": 3}
+    trip = Watched(PASSAGE[0], Pose(5, 0.55, 0), PASSAGE[2], objects=[END_WALL, gone])
+    assert trip.outcome is Event.ARRIVED and trip.ride.simulator.now < 25
+
+
 def test_it_crosses_a_hall_whose_walls_are_mostly_out_of_range():
     hall = home((0, 0, 30, 24), solids=[(14, 14, 15, 15), (9, 9, 10, 9.6), (18, 9, 18.6, 10)])
     assert Watched(hall, Pose(12, 12, 0), Goal(15, 12, 0)).outcome is Event.ARRIVED

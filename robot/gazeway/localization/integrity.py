@@ -15,6 +15,7 @@ _MOST_BEAMS = 120
 _HIT_METRES, _HIT_PER_METRE = 0.08, 0.008
 _THROUGH_METRES = 0.3
 _LOST_THROUGH, _LOST_HIT = 0.25, 0.2
+_THROUGH_PER_HIT = 0.55  # beams also pass through furniture that has gone, but then most others still hit
 _LEAST_AGREEMENT = 0.35
 
 
@@ -32,7 +33,7 @@ class Fit(NamedTuple):
 
     @property
     def cannot_be(self) -> bool:
-        return self.through > _LOST_THROUGH or self.hit + self.grazed < _LOST_HIT
+        return self.through > max(_LOST_THROUGH, _THROUGH_PER_HIT * self.hit) or self.hit + self.grazed < _LOST_HIT
 
 
 class Agreement:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from gazeway.compiled import inner_kernel, integer, kernel
-from gazeway.geometry import Array
+from gazeway.geometry import Array, Pose
+from gazeway.perception.readings import Scan
 from gazeway.perception.sightlines import is_seen_through, sightlines
 from gazeway.perception.strangers import LARGE, LEG, MIXED, NOTICED_WITHIN, SHAPE, STOUT, SURFACE
 from gazeway.perception.view import X, Y
@@ -19,6 +20,10 @@ _MISSES_TO_CLEAR = 2
 _LEG_SETTLES, _THING_SETTLES = 0.55, 0.25  # seconds in one spot, after which it is taken to be standing
 _GLIMPSE_LASTS, _LEG_LASTS, _THING_LASTS = 0.35, 30.0, 600.0  # seconds out of sight
 _STOUT_IS_A_THING_AFTER = 12.0  # seconds without stirring
+_SILENT_SCANS_OF_A_LEG = 20  # after which it has gone; a dark one echoes in far fewer
+_SILENT_SCANS_OF_A_THING = 80  # a dark one, seen at a glancing angle, echoes in fewer
+_DARK_THINGS_ECHO_WITHIN = 2.5  # metres
+_BEARINGS = 360
 _OFTEN = 0.35
 # _LEG, _STOUT and _LARGE are the shares of a point's sightings in which it was on such a shape.
 _X, _Y, _FIRST_SEEN, _LAST_SEEN, _MISSES, _HITS, _LEG, _STOUT, _LARGE, _CAME = range(10)
@@ -35,6 +40,11 @@ class ObstacleMemory:
 
     def clear(self) -> None:
         self._points = self._points[:0]
+
+    def fade(self, laser: Pose, scan: Scan) -> None:
+        """Before glass or a black wall, beams bring no echo to show that something has gone. Long silence shows it."""
+        if len(self._points) and not (has_reading := scan.has_reading).all():
+            _fade(self._points, laser[:], np.asarray(scan.angles[~has_reading], np.float64))
 
     def update(self, beams: Array, strangers: Array, has_walked: Array, now: float) -> None:
         """Takes one laser's beams and strangers in the map's frame."""
@@ -64,6 +74,25 @@ def _standing(points: Array) -> tuple[Array, Array, Array]:
                 visitors[visiting, 0], visitors[visiting, 1] = points[point, _X], points[point, _Y]
                 visiting += 1
     return obstacles[:count], seen_at[:count], visitors[:visiting]
+
+
+@kernel
+def _fade(points: Array, laser: tuple[float, float, float], silent_angles: Array) -> None:
+    is_silent = np.zeros(_BEARINGS, np.bool_)
+    for angle in silent_angles:
+        is_silent[round((laser[2] + angle) / math.tau * _BEARINGS) % _BEARINGS] = True
+    for point in range(len(points)):
+        dx, dy = points[point, _X] - laser[0], points[point, _Y] - laser[1]
+        if dx * dx + dy * dy < _DARK_THINGS_ECHO_WITHIN**2:
+            bearing = round(math.atan2(dy, dx) / math.tau * _BEARINGS)
+            before, own, after = (
+                is_silent[(bearing - 1) % _BEARINGS],
+                is_silent[bearing % _BEARINGS],
+                is_silent[(bearing + 1) % _BEARINGS],
+            )
+            if own and (before or after):  # one beam is lost by chance
+                scans = _SILENT_SCANS_OF_A_LEG if _may_be_a_person(points, point) else _SILENT_SCANS_OF_A_THING
+                points[point, _MISSES] += _MISSES_TO_CLEAR / scans
 
 
 @kernel

@@ -52,6 +52,8 @@ class Watch:
             for echo in percept.echoes:
                 self._sonars.update(echo, odometry_frame)
             self._surroundings = Surroundings(self._sonars.obstacles)
+        for scan, odometry in percept.scans:
+            self._memory.fade(odometry_frame.then(odometry).then(scan.mounting), scan)
         for view in percept.new_views:
             viewpoint = odometry_frame.then(view.odometry)
             beams = carried(view.beams, viewpoint[:])

@@ -11,7 +11,7 @@ from gazeway.geometry import Pose, Twist
 from gazeway.navigator import Navigator
 from gazeway.pipe.messages import orders_of, parse, readings_of
 from gazeway.trips.orders import Stop
-from gazeway.trips.snapshot import Snapshot, Status, TripEnded
+from gazeway.trips.snapshot import Answer, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 
 LONGEST_LINE = 8_000_000  # bytes
@@ -57,11 +57,12 @@ class LockStep:
 
 def _outcome_of(snapshot: Snapshot) -> str | None:
     """The last of the cycle. A trip that a bad line ended was reported in the answer to that line."""
-    outcomes = [
-        notice.outcome if isinstance(notice, TripEnded) else notice.refusal and notice.refusal.reason
-        for notice in snapshot.notices
-    ]
-    return next((outcome.code for outcome in reversed(outcomes) if outcome not in (None, Event.BAD_INPUT)), None)
+    for notice in reversed(snapshot.notices):
+        if isinstance(notice, TripEnded) and notice.outcome is not Event.BAD_INPUT:
+            return notice.outcome.code
+        if isinstance(notice, Answer) and notice.refusal:
+            return notice.refusal.reason.code
+    return None
 
 
 def lines_of(stream: BinaryIO) -> Iterator[bytes]:
