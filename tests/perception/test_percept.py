@@ -30,3 +30,12 @@ def test_a_reset_counter_does_not_move_the_chair():
     for t, x in [(0.0, 7.0), (0.1, 7.05), (0.1, 9.0), (0.2, 0.0), (0.3, 0.05)]:
         track.add(Odometry(t, Pose(x, 0, 0), Twist(0.5, 0)))
     assert track.at(0.3) == pytest.approx((0.15, 0, 0))
+
+
+def test_a_laser_that_is_covered_bit_by_bit_ends_as_blind():
+    perception, random, flaws = Perception(), np.random.default_rng(0), []
+    for scan in range(14):
+        ranges = np.where(np.arange(100) < 8 * scan, np.nan, 2 + random.random(100))
+        readings = [Scan(scan / 10, "front", Pose(), np.linspace(-2, 2, 100), ranges, 10.0)]
+        flaws.append(perception.update(readings, scan / 10).lasers["front"].flaw)
+    assert (flaws[0], flaws[9], flaws[-1]) == (None, None, "blind")

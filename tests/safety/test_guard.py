@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from benchmarks.layouts import home
 from gazeway.chair import Chair
-from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception

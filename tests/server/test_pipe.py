@@ -78,6 +78,8 @@ def changed(**changes):
         (lambda _: "[" * 100_000, "invalid JSON"),
         (lambda _: "{}", "t: this key is missing"),
         (changed(t=0), "t: 0.0 is not later"),
+        (changed(t=1e10), "more than 60 s after"),
+        (changed(gyro={"t": 99, "angle": 0}), "gyro.t: 99.0 lies after"),
         (changed(t=math.nan), "t: input should be a finite number"),
         (changed(oders=[{"order": "stop"}]), "oders: there is no such key"),
         (changed(orders=[{"order": "fly"}]), "orders[1]"),
@@ -96,6 +98,12 @@ def test_a_bad_line_is_named_and_ends_the_trip_and_nothing_moves_until_it_is_ask
     later = [robot.cycle() for _ in range(40)]
     assert [one["outcome"] for one in (answer, *later) if one["outcome"]] == ["bad_input"]
     assert not np.any([(one["speed"], one["turn_rate"]) for one in (answer, *later)])
+    assert [robot.cycle(GO), *(robot.cycle() for _ in range(10))][-1]["speed"] > 0
+
+
+def test_a_go_right_after_a_bad_line_is_obeyed():
+    robot = in_process()
+    assert "error" in robot.cycle(spoil=lambda _: "")
     assert [robot.cycle(GO), *(robot.cycle() for _ in range(10))][-1]["speed"] > 0
 
 

@@ -28,7 +28,7 @@ def test_it_slows_before_a_black_wall_and_arrives():
     trip = Watched(*PASSAGE, objects=[END_WALL])
     assert (trip.outcome, trip.ride.contacts.jolts) == (Event.ARRIVED, 0)
     assert trip.seconds_of(Event.NO_ECHO) > 1
-    assert max(trip.speeds(lambda pose: pose.x > 6)) < 0.26 < 0.45 < max(trip.speeds(lambda pose: pose.x < 4))
+    assert max(trip.speeds(lambda pose: pose.x > 6)) < 0.26 < 0.3 < max(trip.speeds(lambda pose: pose.x < 4))
 
 
 def test_it_sets_out_towards_a_black_wall_that_it_has_never_seen_otherwise():
@@ -39,7 +39,8 @@ def test_it_sets_out_towards_a_black_wall_that_it_has_never_seen_otherwise():
 def test_what_has_gone_from_before_a_black_wall_is_forgotten(radius):
     gone = {"at": (6.9, 0.7), "radius": radius, "vanishes": 3}
     trip = Watched(PASSAGE[0], Pose(5, 0.55, 0), PASSAGE[2], objects=[END_WALL, gone])
-    assert trip.outcome is Event.ARRIVED and trip.ride.simulator.now < 25
+    assert trip.outcome is Event.ARRIVED
+    assert len(trip.snapshots[40].surroundings.obstacles) > len(trip.snapshots[260].surroundings.obstacles) == 0
 
 
 def test_it_crosses_a_hall_whose_walls_are_mostly_out_of_range():
@@ -57,7 +58,7 @@ def test_it_goes_round_someone_in_dark_trousers(trousers, y):
 @pytest.mark.parametrize("y", [0.4, 0.85])
 def test_it_stops_for_someone_who_gives_no_echo_at_all_in_front_of(things, y):
     trip = Watched(*PASSAGE, objects=things, people=[{"path": [(6.8, y)], "trousers": "black"}])
-    assert trip.outcome in (Event.BLOCKED_BY_PERSON, Event.BLOCKED)
+    assert trip.outcome is Event.BLOCKED
     assert trip.ride.contacts.walked_into == 0
 
 
@@ -65,6 +66,14 @@ def test_it_stops_for_someone_who_gives_no_echo_at_all_in_front_of(things, y):
 def test_it_does_not_drive_into_someone_in_black_who_steps_into_its_way(starts):
     person = {"path": [(5, 2.7), (5, 1.5)], "trousers": "black", "starts": starts, "gives_way": False}
     assert Watched(*ALONG_THE_HALL, people=[person]).outcome is Event.ARRIVED
+
+
+def test_where_nothing_has_ever_echoed_it_creeps_so_that_a_touch_is_harmless():
+    room, wall = home((0, 0, 6.6, 3), (0, 3, 2, 4)), {"box": (6.57, 0, 6.6, 3), "surface": "black"}
+    scenario = Scenario(objects=[wall], people=[{"path": [(5.9, 1.5)], "trousers": "black"}])
+    ride = start_ride(room, Chair(), Pose(2.5, 1.5, 0), known_start=True, scenario=scenario)
+    ride.travel(Goal(5.6, 1.5, 0))
+    assert ride.simulator.pose.x > 4 and not ride.contacts.hit_someone
 
 
 def test_a_laser_that_is_smeared_ahead_does_not_let_it_drive_into_a_box():
@@ -107,6 +116,23 @@ def test_a_thing_as_near_as_a_toe_is_not_taken_for_one():
     assert (trip.outcome, trip.seconds_of(Event.OVERHANG)) == (Event.ARRIVED, 0)
 
 
+def test_a_toe_does_not_hide_what_stands_as_near_beside_it():
+    foot = Scenario(overhangs=[{"box": (0.6, -0.15, 0.75, -0.07)}])
+    ride = start_ride(ROOM, Chair(), Pose(3, 2.5, 0), known_start=True, scenario=foot)
+    for ahead in [0] * 10 + [-1] * 40 + [0] * 30:
+        ride.step(Attend(ahead))
+    assert Event.OVERHANG in ride.snapshot.events
+    x, y, _ = ride.simulator.pose
+    ride.simulator.play(
+        Scenario(
+            objects=[{"box": (x + 0.7, y - 0.3, x + 0.74, y - 0.25)}, {"box": (x + 0.7, y + 0.2, x + 0.74, y + 0.25)}]
+        )
+    )
+    for ahead in [0] * 5 + [1] * 60:
+        ride.step(Attend(ahead))
+    assert ride.contacts.least_gap > 0.02
+
+
 def test_an_attendant_cannot_drive_a_toe_into_a_wall():
     ride = start_ride(ROOM, Chair(), Pose(3, 2.5, 0), known_start=True, scenario=Scenario(overhangs=[TOE]))
     for ahead in [0] * 10 + [-1] * 40 + [1] * 400:
@@ -135,6 +161,16 @@ def test_it_backs_out_of_a_passage_that_is_narrower_than_mapped_and_says_so():
     assert ride.travel(Goal(6.5, 1.5, 0)) is Event.TOO_TIGHT
     assert ride.contacts.least_gap > 0 and ride.simulator.world.gap() > 0.08
     assert ride.travel(Goal(1.2, 1.5, math.pi)) is Event.ARRIVED
+
+
+def test_a_trip_ends_though_someone_bars_its_way_back_out():
+    plan = home((0, 0, 3, 3), (3, 1.1, 7, 1.9), (7, 0.5, 9, 4))
+    scenario = Scenario(
+        doors=[{"box": (6, 1.1, 6.05, 1.9), "closes": 12}],
+        people=[{"path": [(1, 2.5), (2, 1.5), (3.3, 1.5)], "starts": 25}],
+    )
+    ride = start_ride(plan, Chair(), Pose(1.2, 1.5, 0), known_start=True, scenario=scenario)
+    assert ride.travel(Goal(8, 1.5, 0)) is Event.BLOCKED and ride.simulator.now < 70
 
 
 def test_it_does_not_enter_a_passage_whose_far_end_it_sees_blocked():

@@ -19,7 +19,7 @@ _BEHIND_ECHO = 0.2  # metres that count as seen; what lies there is the guard's 
 
 class Stamps(NamedTuple):
     cells: Array  # which cell each slot stands for now
-    times: Array
+    times: Array  # or any other number
 
     @classmethod
     def blank(cls) -> "Stamps":

@@ -57,7 +57,7 @@ class Lasers:
         """A hall, or a wall of glass, may leave few echoes, but they go bit by bit. A cover takes them all at once."""
         beams, last = len(scan.ranges), self._views.get(scan.sensor)
         echoes = int(np.count_nonzero(scan.has_reading & (scan.ranges < scan.max_range)))
-        if last is None:
+        if last is None or np.count_nonzero(scan.has_reading) <= _NO_ECHOES_SHARE * beams:
             return echoes <= _NO_ECHOES_SHARE * beams
         near_before = int(np.count_nonzero(last.beams[:, RANGE] < _SURELY_IN_RANGE * scan.max_range))
         return echoes <= _FEW_ECHOES_SHARE * beams and near_before - echoes > _SUDDEN_LOSS_SHARE * beams

@@ -23,7 +23,9 @@ from gazeway.world.polygon import least_gap, signed_distance
 FARTHEST = 0.12  # metres past the outline; nobody walks along this near
 _TRAVEL = 0.08  # metres that an echo must be carried; well beyond the noise of ranges and of the pose
 _SAME_SPOT = 0.03  # metres; three times a range's noise
-_STEADY_SHARE = 0.7  # of the scans in which it keeps its place
+_MOVED = 0.01  # metres or radians between two scans that count; beside a standing chair everything keeps its place
+_FEWEST_SCANS = 6  # a row of chair legs may bring one echo after another to the same place
+_STEADY_SHARE = 0.8  # of those scans
 _SAME_THING = 0.06  # metres
 _ATTACHED = 0.015  # metres from the outline
 _SPARE = 0.01  # metres, since a laser sees only one side of it
@@ -40,6 +42,7 @@ class _Suspects:
     scan: Scan
     pose: Pose
     hits: Array
+    counted_at: Pose
     scans: int = 0
 
 
@@ -79,7 +82,7 @@ class Overhangs:
         if not (self.has_any and len(points)):
             return scan
         self._seen_at[_are_near(self._spots, points, _SAME_SPOT)] = scan.t
-        is_own = _are_near(points, self._spots, _SAME_SPOT) | _are_inside(self.body.corners, points)
+        is_own = _are_near(points, self._spots, _SAME_SPOT)
         self._near[scan.sensor] = points[~is_own]
         kept = np.ones(len(ranges), bool)
         for neighbour in (-1, 0, 1):  # a beam that straddles its edge reports a range in between
@@ -90,16 +93,22 @@ class Overhangs:
     def _examine(self, scan: Scan, pose: Pose) -> None:
         near, suspects = self._near.get(scan.sensor, self._spots[:0]), self._suspects.pop(scan.sensor, None)
         if suspects and len(near):
-            suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
-            suspects.scans += 1
+            if not pose.is_near(suspects.counted_at, _MOVED, _MOVED):
+                suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
+                suspects.scans, suspects.counted_at = suspects.scans + 1, pose
             step = suspects.pose.step_to(pose)
             spots = suspects.spots[suspects.hits >= _STEADY_SHARE * suspects.scans]
-            if len(spots) and np.hypot(*(step.carry(spots) - spots).T).min() >= _TRAVEL:
-                self._judge(spots[_are_near(spots, near, _SAME_SPOT)], near, suspects.scan, scan, step)
+            spots = spots[_are_near(spots, near, _SAME_SPOT)]
+            if (
+                len(spots)
+                and suspects.scans >= _FEWEST_SCANS
+                and np.hypot(*(step.carry(spots) - spots).T).min() >= _TRAVEL
+            ):
+                self._judge(spots, near, suspects.scan, scan, step)
             elif len(spots):
                 self._suspects[scan.sensor] = suspects
         if len(near) and scan.sensor not in self._suspects:
-            self._suspects[scan.sensor] = _Suspects(near, scan, pose, np.zeros(len(near)))
+            self._suspects[scan.sensor] = _Suspects(near, scan, pose, np.zeros(len(near)), pose)
 
     def _judge(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
         """`then` are the earlier echoes that have kept their place, and `near` all that are near the outline now."""
@@ -164,11 +173,3 @@ def _are_near(points: Array, others: Array, metres: float) -> Array:
                 near[point] = True
                 break
     return near
-
-
-@kernel
-def _are_inside(corners: Array, points: Array) -> Array:
-    inside = np.empty(len(points), np.bool_)
-    for point in range(len(points)):
-        inside[point] = signed_distance(corners, points[point, 0], points[point, 1]) < 0
-    return inside

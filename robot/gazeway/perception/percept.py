@@ -29,7 +29,7 @@ from gazeway.perception.signs import find_signs
 from gazeway.perception.sonar import Echo
 from gazeway.perception.view import NOTHING_SEEN, View
 
-_CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
+CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
 _TURNINGS_KEPT = 0.3  # seconds
 
 Kind = TypeVar("Kind")
@@ -84,7 +84,7 @@ class Perception:
         self._heard_at: dict[str | int, float] = {}
 
     def update(self, readings: Sequence[Reading], now: float, commanded: Twist | None = None) -> Percept:
-        track, readings = self._track, [reading for reading in readings if reading.t < now + _CLOCK_TOLERANCE]
+        track, readings = self._track, [reading for reading in readings if reading.t < now + CLOCK_TOLERANCE]
         for odometry in _only(Odometry, readings):
             track.add(odometry)
         for turning in _only(Turning, readings):

@@ -23,6 +23,7 @@ _FEWEST_BEAMS = 3  # fewer are lost by chance
 _LEG = 0.1  # metres across; a narrower shadow hides nobody
 _WIDEST_PERSON = 0.45  # metres across both legs
 _FRESH_SECONDS = 0.45  # some scans, since a dark surface echoes only now and then
+_REMEMBERED_SECONDS = 60.0  # space that has gone unseen for longer may hold someone who stands
 _ALIKE_SECONDS = 0.25  # spots last seen this close in time were hidden together
 _DOUBTED_WITHIN = 1.5  # metres, in which the chair can slow gently
 _BY_A_WALL = 0.15  # metres, within which a shadow is that wall's own
@@ -30,13 +31,17 @@ _SURFACE_CELL = 0.1  # metres
 _INSIDE_METRES = 0.15  # from a surface's ends, so that no cell is shared with a black neighbour
 _SQUARE_ON = math.cos(0.2)  # glass echoes within about 0.1 radians of its normal, so such an echo proves nothing
 _SAME_SURFACE = 0.3  # metres between two echoes
+_EDGES_OF_TWO_LEGS = 4
+_NEIGHBOURS = 8  # beams on each side, among which a dark surface shows by its gaps
+_SPARSE_ECHO_COUNTS = 10.0  # as so many plain ones; a matt surface gives one in thousands
+_MOST_SCORE = 30.0
 _BEAM_SPACING = 0.025  # radians between the silent beams that are traced
 
 
 class Shadows(NamedTuple):
     """Rows of x, y and the room to leave, in the odometry's frame."""
 
-    doubtful: Array = np.empty((0, 3))  # space that only silent beams have crossed of late
+    doubtful: Array = np.empty((0, 3))  # space that only silent beams have crossed of late; with room, if for long
     dark_things: Array = np.empty((0, 3))
 
 
@@ -51,7 +56,7 @@ class ShadowFinder:
         angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
         laser, mapped = odometry.then(scan.mounting), (on_map or Pose(math.nan)).then(scan.mounting)
         if on_map:
-            _note_echoes(self._walls, self._echoed, angles, ranges, float(scan.max_range), mapped[:], float(scan.t))
+            _note_echoes(self._walls, self._echoed, angles, ranges, float(scan.max_range), mapped[:])
         frames, reach = (laser[:], mapped[:]), float(scan.max_range)
         found = _trace(self._walls, self._echoed, free_space, angles, ranges, frames, reach, float(scan.t))
         self._by_laser[scan.sensor] = Shadows(*found)
@@ -60,17 +65,17 @@ class ShadowFinder:
 
 @kernel
 def _note_echoes(
-    walls: Walls,
-    echoed: Stamps,
-    angles: Array,
-    ranges: Array,
-    reach: float,
-    laser: tuple[float, float, float],
-    t: float,
+    walls: Walls, echoed: Stamps, angles: Array, ranges: Array, reach: float, laser: tuple[float, float, float]
 ) -> None:
-    """Stamps the inner part of each surface that echoes without a break."""
+    """Scores each spot of the map: up in the inner part of a surface that echoes, and down where echoes are sparse."""
     dx, dy = np.cos(laser[2] + angles), np.sin(laser[2] + angles)
     x, y = laser[0] + ranges * dx, laser[1] + ranges * dy
+    for beam in range(_NEIGHBOURS, len(ranges) - _NEIGHBOURS):
+        edges = 0
+        for other in range(beam - _NEIGHBOURS + 1, beam + _NEIGHBOURS + 1):
+            edges += (ranges[other] > 0) != (ranges[other - 1] > 0)
+        if 0 < ranges[beam] < reach and edges > _EDGES_OF_TWO_LEGS:
+            _score(echoed, x[beam], y[beam], -_SPARSE_ECHO_COUNTS)
     first = last = 0
     for beam in range(len(ranges) + 1):
         if beam < len(ranges) and not 0 < ranges[beam] < reach:
@@ -83,9 +88,21 @@ def _note_echoes(
                     before_x, before_y = x[inner] - _INSIDE_METRES * dx[inner], y[inner] - _INSIDE_METRES * dy[inner]
                     _, normal_x, normal_y = slope_at(walls.field, before_x, before_y)
                     if (normal_x * dx[inner] + normal_y * dy[inner]) ** 2 < _SQUARE_ON**2 * (normal_x**2 + normal_y**2):
-                        stamp(echoed, x[inner] * CELL / _SURFACE_CELL, y[inner] * CELL / _SURFACE_CELL, t)
+                        _score(echoed, x[inner], y[inner], 1.0)
             first = beam
         last = beam
+
+
+@inner_kernel
+def _score_at(echoed: Stamps, x: float, y: float) -> float:
+    score = stamped_at(echoed, x * CELL / _SURFACE_CELL, y * CELL / _SURFACE_CELL)
+    return score if score > -math.inf else 0.0
+
+
+@inner_kernel
+def _score(echoed: Stamps, x: float, y: float, change: float) -> None:
+    score = min(max(_score_at(echoed, x, y) + change, -_MOST_SCORE), _MOST_SCORE)
+    stamp(echoed, x * CELL / _SURFACE_CELL, y * CELL / _SURFACE_CELL, score)
 
 
 @kernel
@@ -115,8 +132,10 @@ def _trace(
             dx, dy = math.cos(theta + angles[silent]), math.sin(theta + angles[silent])
             along = _LEG / width
             while along < _DOUBTED_WITHIN:
-                doubtful[doubts, 0], doubtful[doubts, 1], doubtful[doubts, 2] = x + along * dx, y + along * dy, 0.0
-                doubts += t - stamped_at(free_space, x + along * dx, y + along * dy) > _FRESH_SECONDS
+                unseen_for = t - stamped_at(free_space, x + along * dx, y + along * dy)
+                doubtful[doubts, 0], doubtful[doubts, 1] = x + along * dx, y + along * dy
+                doubtful[doubts, 2] = PERSON_ROOM if unseen_for > _REMEMBERED_SECONDS else 0.0
+                doubts += unseen_for > _FRESH_SECONDS
                 along += _LEG
             wall = _echo_expected_at(walls, echoed, mapped, angles[silent], reach)
             along, seen_at = _longest_unseen(free_space, x, y, dx, dy, _LEG / width, min(wall, REACH))
@@ -134,14 +153,14 @@ def _echo_expected_at(
     """The range of a mapped surface that has echoed before, or else zero."""
     if math.isnan(laser[0]):
         return 0.0
-    dx, dy, scale = math.cos(laser[2] + angle), math.sin(laser[2] + angle), CELL / _SURFACE_CELL
+    dx, dy = math.cos(laser[2] + angle), math.sin(laser[2] + angle)
     wall = cast_ray(walls.rays, laser[0], laser[1], dx, dy, reach)
     if wall == math.inf:
         return 0.0
     x, y = laser[0] + wall * dx, laser[1] + wall * dy
     _, normal_x, normal_y = slope_at(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
     for aside in (-_SURFACE_CELL, 0.0, _SURFACE_CELL):  # one cell proves little: the pane may begin within it
-        if stamped_at(echoed, scale * (x - aside * normal_y), scale * (y + aside * normal_x)) == -math.inf:
+        if _score_at(echoed, x - aside * normal_y, y + aside * normal_x) <= 0:
             return 0.0
     return wall
 

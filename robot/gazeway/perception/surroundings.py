@@ -26,6 +26,7 @@ class Surroundings(NamedTuple):
     visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
     seen_at: Array | float = math.inf  # of each obstacle
     companions: tuple[Walker, ...] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
+    stirring: tuple[complex, ...] = ()  # legs that have moved, and belong to no walker yet
 
 
 class Watch:
@@ -65,7 +66,9 @@ class Watch:
             self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
         walkers = self._walkers.at(percept.t)
         companions = self._companions.among(walkers, pose, percept.t)
-        self._surroundings = self._surroundings._replace(walkers=walkers, companions=companions)
+        self._surroundings = self._surroundings._replace(
+            walkers=walkers, companions=companions, stirring=self._walkers.stirring()
+        )
         return _without_companions(self._surroundings)
 
 

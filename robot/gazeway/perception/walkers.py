@@ -12,7 +12,7 @@ from gazeway.perception.bystanders import Bystanders
 from gazeway.perception.gait import GaitFilter
 from gazeway.perception.legs import Leg, LegScan
 from gazeway.perception.person_track import PersonTrack
-from gazeway.perception.scan_history import STANDING, UNECHOED, UNSEEN, ScanHistory
+from gazeway.perception.scan_history import ARRIVED, STANDING, UNECHOED, UNSEEN, ScanHistory
 from gazeway.perception.view import View
 from gazeway.world.distance import Field
 
@@ -74,6 +74,12 @@ class WalkerTracker:
                 gait = next((track.gait for track in tracks if abs(track.gait.position - spot) < _SAME_PERSON), None)
                 walkers.append(_walker_of(gait, t) if gait else Walker(spot, 0j))
         return tuple(walkers)
+
+    def stirring(self) -> tuple[complex, ...]:
+        """Legs that have just come into empty space and are nobody's yet: a first step, before there is a walker."""
+        known = [track.gait.position for track in self._tracks if track.is_confirmed]
+        legs = (leg for scan, _ in self._recent if scan.shows_motion for leg in scan.legs if leg.evidence == ARRIVED)
+        return tuple(leg.position for leg in legs if all(abs(leg.position - body) > _SAME_PERSON for body in known))
 
     def _associate(self, scan: LegScan) -> set[Leg]:
         """Confirmed tracks choose first, and of those the one whose legs fit best."""

@@ -9,12 +9,14 @@ from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.navigator import Navigator
-from gazeway.pipe.messages import orders_of, parse, readings_of
+from gazeway.perception.percept import CLOCK_TOLERANCE
+from gazeway.pipe.messages import Message, orders_of, parse, readings_of
 from gazeway.trips.orders import Stop
 from gazeway.trips.snapshot import Answer, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 
 LONGEST_LINE = 8_000_000  # bytes
+_LEAP = 60.0  # seconds
 
 
 class LockStep:
@@ -22,6 +24,8 @@ class LockStep:
         self.navigator, self._chair = Navigator(plan, chair, seed=seed), chair
         self._now, self._lines = -math.inf, 0
         self._has_trip = False
+        self._command, self._leapt_to = Twist(), -math.inf
+        self._must_stop = False
         self._is_withholding = False  # from a bad line until the navigator has itself come to rest
         self._whereabouts: dict[str, Any] = {"localized": False, "pose": Pose()._asdict()}
 
@@ -32,7 +36,7 @@ class LockStep:
             return self._step(line)
         except GazewayError as error:
             outcome = Event.BAD_INPUT.code if self._has_trip else None
-            self._has_trip, self._is_withholding = False, True
+            self._has_trip, self._must_stop, self._is_withholding = False, True, self._command != Twist()
             state = {"status": Status.FAULT.value, **self._whereabouts, "events": [Event.BAD_INPUT.code]}
             return {**Twist()._asdict(), **state, "outcome": outcome, "error": f"line {self._lines}: {error}"}
 
@@ -40,19 +44,28 @@ class LockStep:
         if len(line) > LONGEST_LINE:
             raise GazewayError(f"it is longer than {LONGEST_LINE:,} bytes")
         message = parse(line)
-        if message.t <= self._now:
-            raise GazewayError(f"t: {message.t} is not later than the last line's {self._now}")
+        self._require_in_time(message)
         readings, orders = readings_of(message, self._chair), orders_of(message)
-        if self._is_withholding:
-            orders.insert(0, Stop(Event.BAD_INPUT))
-        self._now = message.t
-        command, snapshot = self.navigator.step(readings, orders, message.t)
-        if self._is_withholding:
-            command, self._is_withholding = Twist(), command != Twist()
+        orders[:0], self._must_stop, self._now = [Stop(Event.BAD_INPUT)] * self._must_stop, False, message.t
+        self._command, snapshot = self.navigator.step(readings, orders, message.t)
+        self._is_withholding &= self._command != Twist()
+        command = Twist() if self._is_withholding else self._command
         self._has_trip = snapshot.trip is not None
         self._whereabouts = {"localized": bool(snapshot.estimate.localized), "pose": snapshot.estimate.pose._asdict()}
         state = {"status": snapshot.status.value, **self._whereabouts, "events": [one.code for one in snapshot.events]}
         return {**command._asdict(), **state, "outcome": _outcome_of(snapshot)}
+
+    def _require_in_time(self, message: Message) -> None:
+        """A leap is believed only once the next line bears it out, or one wrong time would shut out the rest."""
+        if message.t <= self._now:
+            raise GazewayError(f"t: {message.t} is not later than the last line's {self._now}")
+        leapt_to, self._leapt_to = self._leapt_to, message.t
+        if math.isfinite(self._now) and message.t - self._now > _LEAP and not 0 < message.t - leapt_to <= _LEAP:
+            raise GazewayError(f"t: {message.t} is more than {_LEAP:.0f} s after the last line's {self._now}")
+        stamped = {"odometry": message.odometry, "gyro": message.gyro}
+        for key, part in (*stamped.items(), *((f"scans[{n}]", scan) for n, scan in enumerate(message.scans, 1))):
+            if part and part.t >= message.t + CLOCK_TOLERANCE:
+                raise GazewayError(f"{key}.t: {part.t} lies after the line's own t; all times are on one clock")
 
 
 def _outcome_of(snapshot: Snapshot) -> str | None:

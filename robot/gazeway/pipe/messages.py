@@ -1,6 +1,7 @@
 """A line of the pipe's input, checked and turned into readings and orders."""
 
 import math
+import re
 from typing import Annotated, Literal
 
 import numpy as np
@@ -82,9 +83,9 @@ class Message(_Part):
 
 def parse(line: bytes) -> Message:
     try:
-        return Message.model_validate_json(line)
+        return Message.model_validate_json(line.rstrip())
     except ValidationError as error:
-        raise GazewayError(cause_of(error, "key")) from error
+        raise GazewayError(re.sub(r" at line \d+ column", " at column", cause_of(error, "key"))) from error
 
 
 def readings_of(message: Message, chair: Chair) -> list[Reading]:

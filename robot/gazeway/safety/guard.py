@@ -84,7 +84,7 @@ class Guard:
             if gap >= _CLEAR:
                 self._creeping_margin = MARGIN
             elif is_at_rest and (self._creeping_margin == MARGIN or gap < self._creeping_margin - _GRAZE):
-                self._creeping_margin = min(MARGIN, gap - _GRAZE)
+                self._creeping_margin = min(MARGIN, max(gap, 0.0) - _GRAZE)
 
     def _slides_clear(self, twists: list[Twist], points: Array) -> bool:
         """Along a wall that it all but touches, every motion brings some point nearer. It may creep along that wall."""

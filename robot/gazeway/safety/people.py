@@ -8,7 +8,6 @@ import numpy as np
 from gazeway.chair import Chair
 from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose, Twist
-from gazeway.perception.memory import PERSON_ROOM
 from gazeway.perception.surroundings import Surroundings
 from gazeway.perception.walkers import BODY_RADIUS
 from gazeway.planning.caution import HARMLESS_SPEED
@@ -21,6 +20,7 @@ _DRIFTING = 0.2  # m/s at which a gap closes by no motion of the chair's, from w
 _WALKING = 0.5  # m/s, from which it brakes as hard as it must
 _STEP_SECONDS = 0.05
 _LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
+_FIRST_STEPS = 0.75  # metres that someone comes before they are tracked and the chair has braked
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
 _OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
 
@@ -33,14 +33,20 @@ class PeopleCheck:
     def deceleration(self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist) -> float:
         """The gentlest that stops the chair before a gap has closed; zero if there is no need yet."""
         to_chair, here = cmath.exp(-1j * pose.theta), complex(pose.x, pose.y)
-        people = [
-            ((one.position - here) * to_chair, one.velocity * to_chair, BODY_RADIUS)
-            for one in around.walkers
-            if one.velocity
-        ]
-        people += [(complex(x, y), 0j, room - _SPARE) for x, y, room in dark_things.tolist() if room == PERSON_ROOM]
-        if not people or twist == Twist():
+        people = [((one.position - here) * to_chair, one.velocity * to_chair) for one in around.walkers if one.velocity]
+        if twist == Twist():
             return 0.0
+        legs = [(leg - here) * to_chair for leg in around.stirring]
+        is_nearing = any(_is_nearing(corners, leg, twist, _FIRST_STEPS, HARMLESS_SPEED / 2) for leg in legs) or any(
+            _is_nearing(corners, complex(x, y), twist, room + self._gentle_metres(twist), HARMLESS_SPEED)
+            for x, y, room in dark_things.tolist()
+        )
+        return max(self._decelerations[1] * is_nearing, self._gentlest(corners, people, twist) if people else 0.0)
+
+    def _gentle_metres(self, twist: Twist) -> float:
+        return abs(twist.speed) * self._delay + twist.speed**2 / (2 * self._decelerations[1])
+
+    def _gentlest(self, corners: Array, people: list[tuple[complex, complex]], twist: Twist) -> float:
         rows = np.array(people, np.complex128)
         for level, deceleration in enumerate(self._decelerations):
             closing = _WALKING if level else _DRIFTING
@@ -49,8 +55,14 @@ class PeopleCheck:
         return deceleration
 
 
+def _is_nearing(corners: Array, leg: complex, twist: Twist, metres: float, speed: float) -> bool:
+    gap, along_x, along_y = distance_and_normal(corners, leg.real, leg.imag)
+    closing = twist.speed * along_x + twist.turn_rate * (leg.real * along_y - leg.imag * along_x)
+    return gap < metres and closing > speed
+
+
 def is_anyone_leaning(corners: Array, around: Surroundings, pose: Pose) -> bool:
-    return len(around.visitors) > 0 and _has_shins_near(corners, pose.inverse().carry(around.visitors))
+    return _has_shins_near(corners, pose.inverse().carry(around.visitors))
 
 
 @kernel
@@ -65,7 +77,7 @@ def _has_shins_near(corners: Array, points: Array) -> bool:
 def _is_met(
     corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float, closing: float
 ) -> bool:
-    """Whether a gap closes while the chair still moves. Rows are position, velocity and radius, in its frame."""
+    """Whether a gap closes while the chair still moves. Rows are position and velocity, in its frame."""
     stopping = math.hypot(speed, 0.2 * turn_rate) / deceleration
     at, heading = 0j, 0.0
     for step in range(int((delay + stopping) / _STEP_SECONDS) + 1):
@@ -74,7 +86,7 @@ def _is_met(
         for person in range(len(people)):
             spot = (people[person, 0] + t * people[person, 1] - at) * to_chair
             gap, along_x, along_y = distance_and_normal(corners, spot.real, spot.imag)
-            if gap < people[person, 2].real + _SPARE:
+            if gap < BODY_RADIUS + _SPARE:
                 normal = complex(along_x, along_y)
                 moving = share * (speed + 1j * turn_rate * (spot - gap * normal))
                 own, theirs = (moving / normal).real, -(people[person, 1] * to_chair / normal).real

@@ -3,16 +3,18 @@
 import numpy as np
 
 from gazeway.chair import Chair
+from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.methods import make_planner
 from gazeway.simulation.ride import start_ride
-from gazeway.simulation.scenario import Companion, Object, Person, Scenario
-from gazeway.trips.orders import Go
+from gazeway.simulation.scenario import Companion, Object, Overhang, Person, Scenario
+from gazeway.trips.orders import Attend, Go
 from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.signals import SignalMap
 
 _RESOLUTION = 0.05
+_TOE_CYCLES = 60
 
 
 def rehearse(chair: Chair) -> None:
@@ -29,8 +31,21 @@ def rehearse(chair: Chair) -> None:
     ride.run(0.8)
     planner = make_planner(plan, chair)
     planner.detour(np.array([ride.simulator.pose]), Goal(middle, middle), ride.snapshot.surroundings.obstacles)
+    planner.way_out(ride.simulator.pose, ride.snapshot.surroundings.obstacles)
     planner.plan(ride.simulator.pose, Goal(0.0, 0.0))
     ride.simulator.play(Scenario(companions=(Companion(gap=1.5),)))  # too far for the room, so they seek a way
+    _carry_a_toe(plan, chair, Pose(middle, middle, 0.0))
+
+
+def _carry_a_toe(plan: FloorPlan, chair: Chair, start: Pose) -> None:
+    front = float(chair.corners[:, 0].max())
+    toe = Overhang(box=(front - 0.02, -0.06, front + 0.03, -0.02))
+    ride = start_ride(plan, chair, start, scenario=Scenario(overhangs=(toe,)))
+    for _ in range(_TOE_CYCLES):
+        ride.step(Attend(-1.0 if ride.simulator.now > 0.4 else 0.0))
+        if Event.OVERHANG in ride.snapshot.events:
+            ride.run(0.1)
+            return
 
 
 def _room(side: float) -> FloorPlan:

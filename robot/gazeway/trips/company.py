@@ -24,6 +24,8 @@ _FORESEEN_SECONDS = 2.5
 # they come 0.36 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
 _CLOSING_BY_GAP = ((0.36, 0.5, 0.65, 0.8), (0.035, 0.18, 0.33, 0.5))
 _SPEED_BY_GAP_AHEAD = ((0.3, 0.6, 0.95, 1.25), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
+_CLOSING_ON_THE_UNSEEN = ((0.02, 0.1), (0.04, 0.5))
+_NO_LIMIT = ((0.0, 0.3), (10.0, 10.0))
 _CLOSING_ON_A_COMPANION = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
 
 
@@ -50,7 +52,8 @@ def neighbours_of(situation: Situation) -> list[Neighbour]:
         is_behind = x < corners[:, 0].min() and situation.commanded.speed > -0.05
         is_alongside = is_behind or (is_companion and drift < 2 * _KEEPS_PACE)
         is_alongside |= x < corners[:, 0].max() and drift < _KEEPS_PACE
-        closing = float(np.interp(gap, *(_CLOSING_ON_A_COMPANION if is_companion else _CLOSING_BY_GAP), right=math.inf))
+        gaps, speeds = _CLOSING_ON_A_COMPANION if is_companion else _CLOSING_BY_GAP
+        closing = float(np.interp(gap, gaps, speeds, right=math.inf))
         neighbours.append(Neighbour(walker, gap, along_x, x * along_y - y * along_x, closing, bool(is_alongside)))
     return neighbours
 
@@ -73,10 +76,14 @@ def foreseen_path(walker: Walker) -> Array:
 def pace_past_legs(body: Body, poses: Array, drive: Array, turn: Array, obstacles: Array) -> Array:
     """At each pose, for the people among the obstacles, who stand."""
     legs = obstacles[obstacles[:, 2] > THING_ROOM]
-    if len(legs) == 0:
-        return np.full(len(poses), math.inf)
     tables = np.array(_CLOSING_BY_GAP), np.array(_SPEED_BY_GAP_AHEAD)
     return _pace_past(body.corners, body.radius, poses, drive, turn, legs, *tables)
+
+
+def pace_against(body: Body, poses: Array, drive: Array, turn: Array, unseen: Array) -> Array:
+    """At each pose, so that a touch is harmless if someone stands at any of the spots."""
+    tables = np.array(_CLOSING_ON_THE_UNSEEN), np.array(_NO_LIMIT)
+    return _pace_past(body.corners, body.radius, poses, drive, turn, unseen, *tables)
 
 
 @kernel

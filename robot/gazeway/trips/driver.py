@@ -30,6 +30,7 @@ _ARRIVED_METRES = 0.035
 _ARRIVED_RADIANS = math.radians(1.5)
 _MOST_CORRECTIONS = 3
 _MOST_RETREATS = 4  # in one trip
+_LONGEST_RETREAT = 60.0  # seconds, at the end of a trip
 _CALM_SECONDS = 0.6  # after full braking
 _NEWS_SECONDS = 5.0
 _STILL_SHOWN_SECONDS = 1.0  # so that the words on the rider's screen do not flicker
@@ -43,7 +44,7 @@ class Driver:
         self.limits = chair.limits  # as the rider has lowered them
         self._lookout, self._trail = Lookout(plan, chair), Trail()
         self._route: Route | None = None
-        self._is_retreating, self._outlook = False, Outlook()
+        self._is_retreating, self._outlook, self._outline = False, Outlook(), chair.outline
         self.begin(Goal(0, 0), None)
 
     def begin(self, goal: Goal, route: Route | None) -> None:
@@ -57,7 +58,7 @@ class Driver:
         self._guarded_at: list[Pose] = []
         self._verdict: Event | None = None  # with which the trip ends, once the chair has backed out
         self._rerouted_at, self._held_since = -math.inf, math.inf
-        self._outline, self._slowed_at = self._chair.outline, dict[Event, float]()
+        self._slowed_at: dict[Event, float] = {}
         self.status = Status.PLANNING
         self.events: tuple[Event, ...] = ()
         self.outcome: Event | None = None
@@ -86,8 +87,8 @@ class Driver:
         if self._is_fresh and self._is_at(situation.estimate.pose, Pose(*self._goal[:2], self._goal.theta or 0.0)):
             self.outcome = Event.ARRIVED
             return Twist()
-        if self._is_fresh or situation.body.outline != self._outline:
-            self._outline, self._is_outgrown = situation.body.outline, not self._is_fresh
+        self._is_outgrown |= not self._is_fresh and situation.body.outline != self._outline
+        self._outline = situation.body.outline
         self._is_fresh, waits_for = False, self._recover(situation, objection)
         wish = Twist()
         if waits_for is None and self._route is None:
@@ -100,6 +101,8 @@ class Driver:
         waits_for = self._patience.spend(situation, waits_for, to_go)
         if self._patience.verdict and not self._verdict:
             self._give_up(self._patience.verdict, situation)
+        elif self._verdict and (situation.now > self._gave_up_at + _LONGEST_RETREAT or self._is_held(situation)):
+            self.outcome = self._verdict
         self.status = Status.WAITING if waits_for else Status.DRIVING if self._route else Status.PLANNING
         news = [Event.NEW_ROUTE] if situation.now - self._rerouted_at < _NEWS_SECONDS else []
         news += [Event.BACKING_OUT] * self._is_retreating
@@ -122,7 +125,7 @@ class Driver:
             self._guarded_at = [*(spot for spot in self._guarded_at[-4:] if spot.distance_to(pose) < _SAME_SPOT), pose]
         if self._route and (cause is Event.PERSON_IN_WAY or len(self._guarded_at) == 1):
             self._follower.follow(self._route, self._follower.progress)
-        elif self._is_retreating or not self._retreat(situation):
+        elif self._route and (self._is_retreating or not self._retreat(situation)):
             self._leave_route()
         return cause
 
@@ -148,18 +151,16 @@ class Driver:
         leeway = self._outlook.leeway
         if self.limits != self._chair.limits:
             leeway = leeway._replace(speed=min(leeway.speed, self.limits.speed))
-        if self._is_retreating and self._outlook.waits_for is Event.WAY_BLOCKED:
-            leeway = leeway._replace(progress=math.inf)  # it came this way, so the guard's word will do
+        if self._is_retreating and self._outlook.waits_for is Event.WAY_BLOCKED and self._outlook.is_grazed:
+            leeway = leeway._replace(progress=math.inf)  # it is already this near, so the guard's word will do
         is_held = leeway.progress < follower.progress + 0.15
         if not (is_held and situation.is_still):
             self._held_since = math.inf
             return follower.steer(situation.motion, leeway), self._outlook.waits_for if is_held else None
         self._held_since, waits_for = min(self._held_since, situation.now), self._outlook.waits_for
         is_against_it = self._outlook.blocked_at < follower.progress + _SAME_SPOT and self._is_hemmed_in(situation)
-        if situation.now - self._held_since > _HEMMED_IN_SECONDS and is_against_it:
-            self._held_since = math.inf
-            if not self._is_retreating and self._retreat(situation):
-                return Twist(), waits_for
+        if self._is_held(situation) and is_against_it and not self._is_retreating and self._retreat(situation):
+            return Twist(), waits_for
         return follower.steer(situation.motion, Leeway(speed=0.0)), waits_for
 
     def _seek_detour(self, route: Route, situation: Situation, events: Collection[Event]) -> None:
@@ -187,6 +188,9 @@ class Driver:
             self._trail.extend(self._route.up_to(self._route.index_at(self._follower.progress)))
         self._route, self._is_retreating, self._is_outgrown = None, False, False
 
+    def _is_held(self, situation: Situation) -> bool:
+        return situation.now - self._held_since > _HEMMED_IN_SECONDS
+
     def _is_hemmed_in(self, situation: Situation) -> bool:
         body = situation.body
         return least_gap(body.corners, nearby_points(situation.percept, body.radius + CLEAR), CLEAR) < CLEAR
@@ -196,6 +200,7 @@ class Driver:
         if self._retreats >= _MOST_RETREATS and not is_last:
             return False
         self._leave_route()
+        self._held_since = math.inf
         self._retreats, self._is_retreating, pose = self._retreats + 1, True, situation.estimate.pose
         if way_back := self._trail.take_way_back(pose):
             self._take(way_back)
@@ -208,6 +213,7 @@ class Driver:
         is_tight = self._outlook.is_grazed if self._outlook.blocked_by else self._guarded_at
         if verdict is Event.BLOCKED and is_tight:
             verdict = Event.TOO_TIGHT
+        self._gave_up_at = situation.now
         self._verdict, is_wedged = verdict, situation.is_still and self._is_hemmed_in(situation)
         if self._is_retreating and self._braked is None and self._held_since == math.inf:
             return

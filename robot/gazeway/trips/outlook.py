@@ -16,7 +16,7 @@ from gazeway.perception.memory import THING_ROOM
 from gazeway.planning.caution import swerve_pace
 from gazeway.planning.planner import Route
 from gazeway.safety.sight import DOUBTFUL_SPEED
-from gazeway.trips.company import foreseen_path, neighbours_of, pace_among, pace_past_legs
+from gazeway.trips.company import foreseen_path, neighbours_of, pace_against, pace_among, pace_past_legs
 from gazeway.trips.gaps import as_near_as_now, gaps_along
 from gazeway.trips.situation import Situation
 from gazeway.trips.trail import ROOM_TO_WAIT
@@ -72,7 +72,9 @@ class Lookout:
         def in_time_for(paces: Array) -> float:
             return math.sqrt((paces**2 + braking).min())
 
-        speeds = {event: in_time_for(paces) for event, paces in self._doubts(poses, situation, events).items()}
+        speeds = {
+            event: in_time_for(paces) for event, paces in self._doubts(poses, drive, turn, situation, events).items()
+        }
         speed, stops, neighbours = math.inf, [(math.inf, Event.WAY_BLOCKED)], neighbours_of(situation)
         passers_by = [one for one in neighbours if one.may_cross]
         nearest_person = min((one.gap for one in neighbours if not one.is_alongside), default=math.inf)
@@ -87,7 +89,7 @@ class Lookout:
             cramped = gaps < np.minimum(_CRAMPED, route.clearance[ahead] - _CRAMPED_BY)
             outlook = outlook._replace(is_cramped=bool(cramped.any()))
             if (touching := gaps < np.minimum(_TOUCHING, route.clearance[ahead] - _TOUCHING)).any():
-                cause = Event.PERSON_IN_WAY if (rooms[touching] > THING_ROOM).mean() > 0.5 else Event.WAY_BLOCKED
+                cause = _cause_at(poses[touching], situation)
                 blocked_at = float(marks[touching.argmax()])
                 stop = blocked_at - _STANDOFF[cause]
                 if has_looked or _is_in_sight(poses[touching], situation):
@@ -111,7 +113,9 @@ class Lookout:
             waits_for=cause if stop < math.inf else None,
         )
 
-    def _doubts(self, poses: Array, situation: Situation, events: Collection[Event]) -> dict[Event, Array]:
+    def _doubts(
+        self, poses: Array, drive: Array, turn: Array, situation: Situation, events: Collection[Event]
+    ) -> dict[Event, Array]:
         """Each reason to slow down other than an obstacle, with the pace that it allows at each pose."""
         everywhere, body, unseen = np.ones(len(poses)), situation.body, situation.unseen
         paces = {Event.POSE_DOUBTFUL: everywhere * np.interp(situation.estimate.uncertainty, *_SPEED_BY_UNCERTAINTY)}
@@ -123,9 +127,17 @@ class Lookout:
         if len(unseen.beside) and gaps_along(body, poses[:8], situation.unseen_obstacles).metres.min() < 0:
             paces[Event.FEELING_ITS_WAY] = everywhere * _UNSEEN_SPEED
         if len(unseen.doubtful):
-            enters = gaps_along(body, poses, situation.estimate.pose.carry_rows(unseen.doubtful)).metres < 0
-            paces[Event.NO_ECHO] = np.where(enters, DOUBTFUL_SPEED, np.inf)
+            doubtful = situation.estimate.pose.carry_rows(unseen.doubtful)
+            enters = gaps_along(body, poses, doubtful * (1, 1, 0)).metres < 0
+            harmless = pace_against(body, poses, drive, turn, doubtful[doubtful[:, 2] > 0])
+            paces[Event.NO_ECHO] = np.minimum(np.where(enters, DOUBTFUL_SPEED, np.inf), harmless)
         return paces
+
+
+def _cause_at(blocked: Array, situation: Situation) -> Event:
+    """What gives no echo may be anything, so only remembered legs count as a person."""
+    gaps, rooms, _ = gaps_along(situation.body, blocked, situation.surroundings.obstacles)
+    return Event.PERSON_IN_WAY if ((gaps < _TOUCHING) & (rooms > THING_ROOM)).mean() > 0.5 else Event.WAY_BLOCKED
 
 
 def _before_entering(route: Route, progress: float, stop: float) -> float:

@@ -61,6 +61,8 @@ def shadow(
         faults = list(run.faults(sweeps()))
         if not run.has_found_itself:
             raise GazewayError(f"no trip could have begun: {log} fits no one place on {source}; try --start")
+        if run.metres_lost > 0.9 * run.metres > 1:
+            options.print_notes(["the pose was unknown nearly all the way, so the map or --start may not fit this log"])
         table.write("t,metres,event\n")
         table.writelines(f"{t:.6f},{metres:.2f},{event.code}\n" for t, metres, event in faults)
     options.print_notes(recording.notes)
