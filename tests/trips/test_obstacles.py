@@ -153,6 +153,12 @@ def test_four_lasers_see_someone_who_walks_into_its_side_in_a_door(starts):
     assert contacts.walked_into and not contacts.hit_someone
 
 
+@pytest.mark.parametrize("starts", [3.5, 4.3, 5.1, 5.9])
+def test_no_touch_is_its_own_where_a_door_hides_its_side(starts):
+    contacts = walked_at_in_a_door(Chair(), 1.1, starts)
+    assert contacts.walked_into and not contacts.hit_someone
+
+
 def test_it_does_not_move_off_from_someone_who_has_come_to_lean_on_it():
     carer = {"path": [(0.3, 2.6), (1, 2.04)], "gives_way": False, "speed": 0.8}
     ride = start_ride(HALL, Chair(), Pose(1, 1.5, 0), known_start=True, scenario=Scenario(people=[carer]))

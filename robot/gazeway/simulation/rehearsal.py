@@ -34,6 +34,7 @@ def rehearse(chair: Chair) -> None:
     planner.way_out(ride.simulator.pose, ride.snapshot.surroundings.obstacles)
     planner.plan(ride.simulator.pose, Goal(0.0, 0.0))
     ride.simulator.play(Scenario(companions=(Companion(gap=1.5),)))  # too far for the room, so they seek a way
+    ride.run(0.1)
     _carry_a_toe(plan, chair, Pose(middle, middle, 0.0))
 
 
