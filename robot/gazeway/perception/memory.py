@@ -24,6 +24,8 @@ _SILENT_SCANS_OF_A_LEG = 20  # after which it has gone; a dark one echoes in far
 _SILENT_SCANS_OF_A_THING = 80  # a dark one, seen at a glancing angle, echoes in fewer
 _DARK_THINGS_ECHO_WITHIN = 2.5  # metres
 _BEARINGS = 360
+_SHAPE_SHOWS_FROM = 0.3  # metres; from nearer, a laser sees no more of a bin than of a leg
+_TOO_NEAR = -2
 _OFTEN = 0.35
 # _LEG, _STOUT and _LARGE are the shares of a point's sightings in which it was on such a shape.
 _X, _Y, _FIRST_SEEN, _LAST_SEEN, _MISSES, _HITS, _LEG, _STOUT, _LARGE, _CAME = range(10)
@@ -49,8 +51,11 @@ class ObstacleMemory:
     def update(self, beams: Array, strangers: Array, has_walked: Array, now: float) -> None:
         """Takes one laser's beams and strangers in the map's frame."""
         is_solid = strangers[:, SHAPE] != MIXED
-        known = _without_the_gone(self._points, beams, now)
-        self._points = _remember(known, strangers[is_solid], has_walked[is_solid], now)
+        known, strangers = _without_the_gone(self._points, beams, now), strangers[is_solid]
+        if len(beams) and len(strangers):
+            is_near = np.hypot(*(strangers[:, :2] - beams[0, :2]).T) < _SHAPE_SHOWS_FROM
+            strangers[is_near & (strangers[:, SHAPE] == LEG), SHAPE] = _TOO_NEAR
+        self._points = _remember(known, strangers, has_walked[is_solid], now)
 
 
 @inner_kernel
@@ -163,6 +168,9 @@ def _remember(known: Array, strangers: Array, has_walked: Array, now: float) -> 
         if on_large[int(strangers[stranger, SURFACE])] > 0 and shape != LARGE:
             points[best, _LEG] = points[best, _STOUT] = 0.0  # the narrow end of a long box is no leg
             continue
+        if shape == _TOO_NEAR and points[best, _HITS] > 1:
+            continue
+        shape = STOUT if shape == _TOO_NEAR else shape
         for field, votes_for in ((_LEG, LEG), (_STOUT, STOUT), (_LARGE, LARGE)):
             points[best, field] += ((shape == votes_for) - points[best, field]) / points[best, _HITS]
     return points[:count]

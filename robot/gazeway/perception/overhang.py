@@ -1,7 +1,8 @@
 """Echoes that travel with the chair: a toe, a blanket or a bag past its outline.
 
-Such an echo keeps its place beside the chair while the chair moves, and leaves or enters space that beams cross. A wall
-alongside also keeps its place, but does not do the latter. The outline grows to hold it, and its echoes are left out.
+Such an echo comes out of the outline, keeps its place there while the chair moves, and leaves or enters space that
+beams cross. A wall that the chair slides along does not do the last. The outline grows to hold an overhang, and its
+echoes are left out.
 """
 
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ _MOVED = 0.01  # metres or radians between two scans that count; beside a standi
 _FEWEST_SCANS = 6  # a row of chair legs may bring one echo after another to the same place
 _STEADY_SHARE = 0.8  # of those scans
 _SAME_THING = 0.06  # metres
-_ATTACHED = 0.015  # metres from the outline
+_ATTACHED = 0.01  # metres from the outline, in every scan; the guard keeps all else farther off
 _SPARE = 0.01  # metres, since a laser sees only one side of it
 _FEWEST_ECHOES = 2  # one may be a beam that straddles an edge
 _GONE_SECONDS = 2.0
@@ -92,7 +93,9 @@ class Overhangs:
 
     def _examine(self, scan: Scan, pose: Pose) -> None:
         near, suspects = self._near.get(scan.sensor, self._spots[:0]), self._suspects.pop(scan.sensor, None)
-        if suspects and len(near):
+        if least_gap(self._bare.corners, near, FARTHEST) > _ATTACHED:
+            return
+        if suspects:
             if not pose.is_near(suspects.counted_at, _MOVED, _MOVED):
                 suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
                 suspects.scans, suspects.counted_at = suspects.scans + 1, pose
@@ -107,15 +110,13 @@ class Overhangs:
                 self._judge(spots, near, suspects.scan, scan, step)
             elif len(spots):
                 self._suspects[scan.sensor] = suspects
-        if len(near) and scan.sensor not in self._suspects:
+        if scan.sensor not in self._suspects:
             self._suspects[scan.sensor] = _Suspects(near, scan, pose, np.zeros(len(near)), pose)
 
     def _judge(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
         """`then` are the earlier echoes that have kept their place, and `near` all that are near the outline now."""
         now = near[_are_near(near, then, _SAME_SPOT)]
-        is_attached = least_gap(self._bare.corners, now, FARTHEST) < _ATTACHED
-        has_come = _are_free(step.carry(now), earlier, is_attached)
-        has_left = _are_free(step.inverse().carry(then), scan, is_attached)
+        has_come, has_left = _are_free(step.carry(now), earlier), _are_free(step.inverse().carry(then), scan)
         travellers = np.vstack([now[has_come], then[has_left]])
         if len(travellers) >= _FEWEST_ECHOES:
             new = now[_are_near(now, travellers, _SAME_THING)]
@@ -126,11 +127,9 @@ class Overhangs:
         self.body = _grown(self._bare, self._spots)
 
 
-def _are_free(points: Array, scan: Scan, trusts_silence: bool) -> Array:
-    """A dark wall alongside echoes only now and then, so silence counts only for what comes out of the chair itself."""
-    view = View.of(
-        replace(scan, ranges=np.where(scan.has_reading, scan.ranges, np.inf)) if trusts_silence else scan, Pose()
-    )
+def _are_free(points: Array, scan: Scan) -> Array:
+    """A beam without an echo counts as having passed, or no toe would be known before a black wall."""
+    view = View.of(replace(scan, ranges=np.where(scan.has_reading, scan.ranges, np.inf)), Pose())
     return were_empty(points, view.beams) & ~_are_near(points, view.points, _TRAVEL / 2)
 
 

@@ -17,6 +17,7 @@ from gazeway.perception.view import View
 from gazeway.world.distance import Field
 
 BODY_RADIUS = 0.25
+PAST_THE_SHIN = 0.15  # m by which a body reaches farther than the legs that a laser sees
 _OWN_SPACE = 0.5  # m round a body, in which a stray leg begins no other track
 _SAME_PERSON = 0.3  # m between two tracks
 _HAS_LEFT = 0.08  # m, which is more than a leg's middle jitters

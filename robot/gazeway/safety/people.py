@@ -7,9 +7,10 @@ import numpy as np
 
 from gazeway.chair import Chair
 from gazeway.compiled import kernel
+from gazeway.control.ramp import stopping_time
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.surroundings import Surroundings
-from gazeway.perception.walkers import BODY_RADIUS
+from gazeway.perception.walkers import BODY_RADIUS, PAST_THE_SHIN
 from gazeway.planning.caution import HARMLESS_SPEED
 from gazeway.world.polygon import distance_and_normal
 
@@ -21,6 +22,8 @@ _WALKING = 0.5  # m/s, from which it brakes as hard as it must
 _STEP_SECONDS = 0.05
 _LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
 _FIRST_STEPS = 0.75  # metres that someone comes before they are tracked and the chair has braked
+_STEPPING_SPEED = 1.0  # m/s, over those steps
+_UNTIL_TRACKED_SECONDS = 0.3  # a new track's velocity lags for this long
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
 _OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
 
@@ -29,22 +32,43 @@ class PeopleCheck:
     def __init__(self, chair: Chair) -> None:
         self._delay, full = chair.drive.longest_delay, chair.limits.emergency_deceleration
         self._decelerations = [min(one, full) for one in (_UNHURRIED, _GENTLE, (_GENTLE + full) / 2, full)]
+        self._braking, self._braking_until = 0.0, -math.inf
 
-    def deceleration(self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist) -> float:
+    def deceleration(
+        self, corners: Array, around: Surroundings, dark_things: Array, pose: Pose, twist: Twist, now: float
+    ) -> float:
         """The gentlest that stops the chair before a gap has closed; zero if there is no need yet."""
+        if twist == Twist():
+            self._braking = 0.0
+            return 0.0
         to_chair, here = cmath.exp(-1j * pose.theta), complex(pose.x, pose.y)
         people = [((one.position - here) * to_chair, one.velocity * to_chair) for one in around.walkers if one.velocity]
-        if twist == Twist():
-            return 0.0
-        legs = [(leg - here) * to_chair for leg in around.stirring]
-        is_nearing = any(_is_nearing(corners, leg, twist, _FIRST_STEPS, HARMLESS_SPEED / 2) for leg in legs) or any(
-            _is_nearing(corners, complex(x, y), twist, room + self._gentle_metres(twist), HARMLESS_SPEED)
-            for x, y, room in dark_things.tolist()
+        for_steps = (self._for_a_first_step(corners, (leg - here) * to_chair, twist) for leg in around.stirring)
+        if needed := max(for_steps, default=0.0):
+            self._braking, self._braking_until = needed, now + _UNTIL_TRACKED_SECONDS
+        return max(
+            self._braking * (now < self._braking_until),
+            self._gentlest(corners, people, twist) if people else 0.0,
+            *(self._for_a_dark_thing(corners, complex(x, y), room, twist) for x, y, room in dark_things.tolist()),
         )
-        return max(self._decelerations[1] * is_nearing, self._gentlest(corners, people, twist) if people else 0.0)
 
-    def _gentle_metres(self, twist: Twist) -> float:
-        return abs(twist.speed) * self._delay + twist.speed**2 / (2 * self._decelerations[1])
+    def _for_a_first_step(self, corners: Array, leg: complex, twist: Twist) -> float:
+        """They may be coming straight at it."""
+        gap, closing = _gap_and_closing(corners, leg, twist)
+        if gap > _FIRST_STEPS or closing < HARMLESS_SPEED / 2:
+            return 0.0
+        seconds = (gap - PAST_THE_SHIN) / _STEPPING_SPEED - self._delay * 2 / 3
+        to_shed = stopping_time(twist, 1.0) * (1 - HARMLESS_SPEED / closing)
+        return next(
+            (one for one in self._decelerations[1:] if one * seconds >= to_shed),
+            self._decelerations[-1 if to_shed > 0 else 1],
+        )
+
+    def _for_a_dark_thing(self, corners: Array, spot: complex, room: float, twist: Twist) -> float:
+        """Where it stands is only a guess, which is not worth a jolt."""
+        (gap, closing), gentle = _gap_and_closing(corners, spot, twist), self._decelerations[1]
+        stops_in = abs(twist.speed) * self._delay + twist.speed**2 / (2 * gentle)
+        return gentle if gap < room + stops_in and closing > HARMLESS_SPEED else 0.0
 
     def _gentlest(self, corners: Array, people: list[tuple[complex, complex]], twist: Twist) -> float:
         rows = np.array(people, np.complex128)
@@ -55,10 +79,9 @@ class PeopleCheck:
         return deceleration
 
 
-def _is_nearing(corners: Array, leg: complex, twist: Twist, metres: float, speed: float) -> bool:
-    gap, along_x, along_y = distance_and_normal(corners, leg.real, leg.imag)
-    closing = twist.speed * along_x + twist.turn_rate * (leg.real * along_y - leg.imag * along_x)
-    return gap < metres and closing > speed
+def _gap_and_closing(corners: Array, spot: complex, twist: Twist) -> tuple[float, float]:
+    gap, along_x, along_y = distance_and_normal(corners, spot.real, spot.imag)
+    return gap, twist.speed * along_x + twist.turn_rate * (spot.real * along_y - spot.imag * along_x)
 
 
 def is_anyone_leaning(corners: Array, around: Surroundings, pose: Pose) -> bool:

@@ -11,14 +11,13 @@ from gazeway.chair import Body
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.memory import THING_ROOM
-from gazeway.perception.walkers import BODY_RADIUS, Walker
+from gazeway.perception.walkers import BODY_RADIUS, PAST_THE_SHIN, Walker
 from gazeway.trips.situation import Situation
 from gazeway.world.polygon import distance_and_normal
 
 _KEEPS_PACE = 0.45  # m/s by which the velocity of someone beside the chair may differ from its own
 _STANDING = 0.15  # m/s, above the tracker's noise
 _ROOM = 0.25  # metres round the path of someone who crosses
-_PAST_THE_SHIN = 0.15  # metres by which a body reaches farther than the legs that a laser sees
 _FORESEEN_SECONDS = 2.5
 # Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and
 # they come 0.36 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
@@ -99,7 +98,7 @@ def _pace_past(
                 x, y = cos * dx + sin * dy, cos * dy - sin * dx
                 distance, along_x, along_y = distance_and_normal(corners, x, y)
                 gap, closing = (
-                    distance - _PAST_THE_SHIN,
+                    distance - PAST_THE_SHIN,
                     drive[index] * along_x + turn[index] * (x * along_y - y * along_x),
                 )
                 pace[index] = min(pace[index], _looked_up(closings, gap) / max(closing, 1e-9))

@@ -12,6 +12,7 @@ from gazeway.control.pace import paced
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
+from gazeway.perception.memory import THING_ROOM
 from gazeway.planning.escape import CLEAR
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.guard import nearby_points
@@ -30,6 +31,10 @@ _ARRIVED_METRES = 0.035
 _ARRIVED_RADIANS = math.radians(1.5)
 _MOST_CORRECTIONS = 3
 _MOST_RETREATS = 4  # in one trip
+_BACK_OFF = 0.25  # metres, enough to see a spot from farther off
+_MAKING_WAY = 1.5  # metres
+_WAIT_BEFORE_MAKING_WAY = 16.0  # seconds, by when a squeeze has been tried
+_CLOSE = 0.65  # metres to someone's legs; nearer than the chair stops by itself
 _LONGEST_RETREAT = 60.0  # seconds, at the end of a trip
 _CALM_SECONDS = 0.6  # after full braking
 _NEWS_SECONDS = 5.0
@@ -58,6 +63,7 @@ class Driver:
         self._guarded_at: list[Pose] = []
         self._verdict: Event | None = None  # with which the trip ends, once the chair has backed out
         self._rerouted_at, self._held_since = -math.inf, math.inf
+        self._has_made_way = False
         self._slowed_at: dict[Event, float] = {}
         self.status = Status.PLANNING
         self.events: tuple[Event, ...] = ()
@@ -161,7 +167,18 @@ class Driver:
         is_against_it = self._outlook.blocked_at < follower.progress + _SAME_SPOT and self._is_hemmed_in(situation)
         if self._is_held(situation) and is_against_it and not self._is_retreating and self._retreat(situation):
             return Twist(), waits_for
+        if self._should_make_way(situation) and self._retreat(situation, _MAKING_WAY):
+            self._has_made_way, self._patience = True, Patience()
+            return Twist(), waits_for
         return follower.steer(situation.motion, Leeway(speed=0.0)), waits_for
+
+    def _should_make_way(self, situation: Situation) -> bool:
+        """Once in a trip, after a long wait close to someone: the chair may be what keeps them there."""
+        if self._has_made_way or self._is_retreating or self._patience.waited < _WAIT_BEFORE_MAKING_WAY:
+            return False
+        around, pose = situation.surroundings, situation.estimate.pose
+        legs = pose.inverse().carry(around.obstacles[around.obstacles[:, 2] > THING_ROOM, :2])
+        return least_gap(situation.body.corners, legs, _CLOSE) < _CLOSE
 
     def _seek_detour(self, route: Route, situation: Situation, events: Collection[Event]) -> None:
         detour = self._detours.seek(route, self._follower.progress, self._outlook, situation, self._patience.waited)
@@ -195,14 +212,14 @@ class Driver:
         body = situation.body
         return least_gap(body.corners, nearby_points(situation.percept, body.radius + CLEAR), CLEAR) < CLEAR
 
-    def _retreat(self, situation: Situation, is_last: bool = False) -> bool:
+    def _retreat(self, situation: Situation, metres: float = _BACK_OFF, is_last: bool = False) -> bool:
         """Back the way that it came or, if it was set down here, by any way out. Returns whether it tries."""
         if self._retreats >= _MOST_RETREATS and not is_last:
             return False
         self._leave_route()
         self._held_since = math.inf
         self._retreats, self._is_retreating, pose = self._retreats + 1, True, situation.estimate.pose
-        if way_back := self._trail.take_way_back(pose):
+        if way_back := self._trail.take_way_back(pose, metres):
             self._take(way_back)
         else:
             self._planning = self._jobs.submit(self._way_out, situation)
@@ -217,7 +234,11 @@ class Driver:
         self._verdict, is_wedged = verdict, situation.is_still and self._is_hemmed_in(situation)
         if self._is_retreating and self._braked is None and self._held_since == math.inf:
             return
-        if verdict not in (Event.BLOCKED, Event.TOO_TIGHT) or not is_wedged or not self._retreat(situation, True):
+        if (
+            verdict not in (Event.BLOCKED, Event.TOO_TIGHT)
+            or not is_wedged
+            or not self._retreat(situation, is_last=True)
+        ):
             self.outcome = verdict
 
     def _plan(self, situation: Situation) -> None:

@@ -97,7 +97,8 @@ class Pilot:
         """`objection` is the guard's, to the last wish."""
         situation = self._situation
         corners, around, pose = situation.body.corners, situation.surroundings, situation.estimate.pose
-        yielding = self._people.deceleration(corners, around, situation.unseen.dark_things, pose, situation.commanded)
+        dark_things = situation.unseen.dark_things
+        yielding = self._people.deceleration(corners, around, dark_things, pose, situation.commanded, situation.now)
         if yielding == self._limits.emergency_deceleration or is_anyone_leaning(corners, around, pose):
             objection = Event.PERSON_IN_WAY
         if objection and situation.commanded != Twist():

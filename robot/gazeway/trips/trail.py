@@ -6,7 +6,6 @@ from gazeway.geometry import Pose, wrap
 from gazeway.planning.planner import Route
 
 _KEPT_METRES = 4.0  # longer than any passage in which a chair cannot turn
-_LEAST_METRES = 0.25  # enough to see the spot from farther off
 ROOM_TO_WAIT = 0.12  # metres of clearance, at which it can set out any way
 _REJOINS_METRES = 0.6  # over which it steers back onto the way that it came
 _ON_IT = 0.1  # metres and radians
@@ -21,13 +20,13 @@ class Trail:
             driven = self._route.then(driven)
         self._route = driven.part(slice(driven.index_at(driven.progress[-1] - _KEPT_METRES), None))
 
-    def take_way_back(self, pose: Pose) -> Route | None:
+    def take_way_back(self, pose: Pose, least_metres: float) -> Route | None:
         """To the last spot with room. None if the chair did not come along the trail."""
         trail = self._route
-        if trail is None or trail.progress[-1] < _LEAST_METRES / 2 or not trail.end.is_near(pose, _ON_IT, _ON_IT):
+        if trail is None or trail.progress[-1] < _ON_IT or not trail.end.is_near(pose, _ON_IT, _ON_IT):
             return None
         back = trail.part(slice(None, None, -1))
-        has_room = (back.progress >= _LEAST_METRES) & (back.clearance >= ROOM_TO_WAIT)
+        has_room = (back.progress >= least_metres) & (back.clearance >= ROOM_TO_WAIT)
         back = back.up_to(int(has_room.argmax())) if has_room.any() else back
         self._route = trail.up_to(len(trail.poses) - len(back.poses))
         x, y, theta = back.poses[0]
