@@ -43,6 +43,13 @@ def test_what_has_gone_from_before_a_black_wall_is_forgotten(radius):
     assert len(trip.snapshots[40].surroundings.obstacles) > len(trip.snapshots[260].surroundings.obstacles) == 0
 
 
+def test_an_attendant_cannot_drive_into_the_black_television(flat):
+    ride = start_ride(flat, Chair(), Pose(*flat.places[0].goal), known_start=True)
+    for ahead in [0] * 10 + [1] * 200:
+        ride.step(Attend(ahead))
+    assert 0 < ride.contacts.least_gap < 0.1
+
+
 def test_it_crosses_a_hall_whose_walls_are_mostly_out_of_range():
     hall = home((0, 0, 30, 24), solids=[(14, 14, 15, 15), (9, 9, 10, 9.6), (18, 9, 18.6, 10)])
     assert Watched(hall, Pose(12, 12, 0), Goal(15, 12, 0)).outcome is Event.ARRIVED

@@ -43,6 +43,7 @@ class Shadows(NamedTuple):
 
     doubtful: Array = np.empty((0, 3))  # space that only silent beams have crossed of late; with room, if for long
     dark_things: Array = np.empty((0, 3))
+    silent_walls: Array = np.empty((0, 3))  # where the map says that such beams end
 
 
 class ShadowFinder:
@@ -115,11 +116,11 @@ def _trace(
     frames: tuple[tuple[float, float, float], tuple[float, float, float]],
     reach: float,
     t: float,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     """`frames` are the laser's pose by odometry and on the map; the latter is NaN while that is unknown."""
     (x, y, theta), mapped = frames
     doubtful, dark = np.empty((len(ranges) * int(_DOUBTED_WITHIN / _LEG + 1), 3)), np.empty((len(ranges), 3))
-    doubts = darks = first = 0
+    ends, doubts, darks, walled, first = np.zeros((len(ranges), 3)), 0, 0, 0, 0
     for end in range(len(ranges) + 1):
         if end < len(ranges) and not ranges[end] > 0:
             continue
@@ -137,32 +138,36 @@ def _trace(
                 doubtful[doubts, 2] = PERSON_ROOM if unseen_for > _REMEMBERED_SECONDS else 0.0
                 doubts += unseen_for > _FRESH_SECONDS
                 along += _LEG
-            wall = _echo_expected_at(walls, echoed, mapped, angles[silent], reach)
+            wall, has_echoed = _mapped_surface(walls, echoed, mapped, angles[silent], reach)
+            ends[walled, 0], ends[walled, 1] = x + wall * dx, y + wall * dy
+            walled += wall < _DOUBTED_WITHIN
+            if not has_echoed:
+                continue
             along, seen_at = _longest_unseen(free_space, x, y, dx, dy, _LEG / width, min(wall, REACH))
             if t - seen_at > _FRESH_SECONDS and _is_off_walls(walls, mapped, angles[silent], along):
                 room = PERSON_ROOM if along * width < _WIDEST_PERSON else THING_ROOM
                 dark[darks, 0], dark[darks, 1], dark[darks, 2] = x + along * dx, y + along * dy, room
                 darks += 1
-    return doubtful[:doubts].copy(), dark[:darks].copy()
+    return doubtful[:doubts].copy(), dark[:darks].copy(), ends[:walled].copy()
 
 
 @inner_kernel
-def _echo_expected_at(
+def _mapped_surface(
     walls: Walls, echoed: Stamps, laser: tuple[float, float, float], angle: float, reach: float
-) -> float:
-    """The range of a mapped surface that has echoed before, or else zero."""
+) -> tuple[float, bool]:
+    """Its range along a beam, and whether it has echoed before."""
     if math.isnan(laser[0]):
-        return 0.0
+        return math.inf, False
     dx, dy = math.cos(laser[2] + angle), math.sin(laser[2] + angle)
     wall = cast_ray(walls.rays, laser[0], laser[1], dx, dy, reach)
     if wall == math.inf:
-        return 0.0
+        return math.inf, False
     x, y = laser[0] + wall * dx, laser[1] + wall * dy
     _, normal_x, normal_y = slope_at(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
     for aside in (-_SURFACE_CELL, 0.0, _SURFACE_CELL):  # one cell proves little: the pane may begin within it
         if _score_at(echoed, x - aside * normal_y, y + aside * normal_x) <= 0:
-            return 0.0
-    return wall
+            return wall, False
+    return wall, True
 
 
 @inner_kernel

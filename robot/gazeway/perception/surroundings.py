@@ -26,7 +26,7 @@ class Surroundings(NamedTuple):
     visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
     seen_at: Array | float = math.inf  # of each obstacle
     companions: tuple[Walker, ...] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
-    stirring: tuple[complex, ...] = ()  # legs that have moved, and belong to no walker yet
+    stirring: tuple[complex, ...] = ()  # legs that take their first steps
 
 
 class Watch:
@@ -83,6 +83,8 @@ def _are_on_walkers(strangers: Array, walkers: tuple[Walker, ...]) -> Array:
 
 def _without_companions(around: Surroundings) -> Surroundings:
     for companion in around.companions:
+        stirring = tuple(leg for leg in around.stirring if abs(leg - companion.position) > _LEGS_WITHIN)
+        around = around._replace(stirring=stirring)
         x, y, rooms = around.obstacles.T
         kept = (rooms <= THING_ROOM) | (np.abs(x + 1j * y - companion.position) > _LEGS_WITHIN)
         around = around._replace(

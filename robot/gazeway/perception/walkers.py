@@ -21,6 +21,7 @@ PAST_THE_SHIN = 0.15  # m by which a body reaches farther than the legs that a l
 _OWN_SPACE = 0.5  # m round a body, in which a stray leg begins no other track
 _SAME_PERSON = 0.3  # m between two tracks
 _HAS_LEFT = 0.08  # m, which is more than a leg's middle jitters
+_UNDER_WAY = 0.5  # m/s
 _LOOKS_BACK = 0.28  # s: a new track begins with the scans that showed it before its motion did
 
 
@@ -77,8 +78,12 @@ class WalkerTracker:
         return tuple(walkers)
 
     def stirring(self) -> tuple[complex, ...]:
-        """Legs that have just come into empty space and are nobody's yet: a first step, before there is a walker."""
-        known = [track.gait.position for track in self._tracks if track.is_confirmed]
+        """Legs that have just come into empty space and are on nobody under way: first steps, which a track lags."""
+        known = [
+            track.gait.position
+            for track in self._tracks
+            if track.is_confirmed and abs(track.gait.velocity) > _UNDER_WAY
+        ]
         legs = (leg for scan, _ in self._recent if scan.shows_motion for leg in scan.legs if leg.evidence == ARRIVED)
         return tuple(leg.position for leg in legs if all(abs(leg.position - body) > _SAME_PERSON for body in known))
 

@@ -1,4 +1,4 @@
-"""The last word on every command. It needs no route and, but for keep-out zones, no map."""
+"""The last word on every command. It needs no route and, but for keep-out zones and black walls, no map."""
 
 import math
 
@@ -70,6 +70,12 @@ class Guard:
             return False
         points = nearby_points(percept, reach + 0.3)
         if self._zones and estimate.localized and not self._are_clear(sweeps, *self._zones.near(estimate, reach)):
+            return False
+        if (
+            self._sight
+            and len(walls := self._sight.unseen.silent_walls)
+            and not self._are_clear(sweeps, walls[:, :2].copy(), 0.0)
+        ):
             return False
         self._note_gap(points, is_at_rest=self._command == Twist() and percept.twist.is_still)
         return self._are_clear(sweeps, points, MARGIN) or self._slides_clear(twists, points)

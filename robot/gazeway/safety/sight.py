@@ -31,13 +31,14 @@ class Unseen(NamedTuple):
     beside: Array = np.empty((0, 3))  # just outside the outline and out of view; a turn may sweep it
     doubtful: Array = np.empty((0, 3))  # in view, but the beams that cross it bring no echo
     dark_things: Array = np.empty((0, 3))  # what swallows beams that should have echoed
+    silent_walls: Array = np.empty((0, 3))  # mapped surfaces that give no echo
 
 
 class Sight:
     def __init__(self, chair: Chair, grid: Grid) -> None:
         self._free_space, self._shadows = Stamps.blank(), ShadowFinder(walls_of(grid))
         self._under = cells_under(chair.corners)
-        self._blind_edges = {}
+        self.unseen, self._blind_edges = Unseen(), {}
         for direction in (1.0, -1.0):
             edge = Pose(direction * _LOOK_BEYOND).carry(chair.leading_edge(direction))
             is_heard = chair.in_earshot(Pose(direction * _CONES_MEET).carry(edge))
@@ -57,7 +58,8 @@ class Sight:
         if len(beside):
             beside = beside[~self._are_seen(beside[:, :2], percept.odometry, percept.t)]
         shadows = (percept.odometry.inverse().carry_rows(rows) for rows in self._shadows.shadows)
-        return Unseen(beside, *shadows)
+        self.unseen = Unseen(beside, *shadows)
+        return self.unseen
 
     def has_seen(self, twist: Twist, seconds: float, percept: Percept) -> bool:
         """The space out of view that the leading edge enters in so many seconds. A turn on the spot has none."""

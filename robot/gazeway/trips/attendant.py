@@ -47,7 +47,8 @@ class Attendant:
         ahead = wish.scaled(_LOOK_AHEAD_SECONDS)
         if not sweep_is_clear(corners, radius, situation.unseen.doubtful[:, :2].copy(), *ahead, 0.0):
             wish = wish.scaled(min(1.0, DOUBTFUL_SPEED / max(abs(wish.speed), 1e-9)))
-        points = np.vstack([nearby_points(situation.percept, radius + 1.0), situation.unseen.dark_things[:, :2]])
+        silent = (rows[:, :2] for rows in (situation.unseen.dark_things, situation.unseen.silent_walls))
+        points = np.vstack([nearby_points(situation.percept, radius + 1.0), *silent])
         for share in _SHARES:
             if sweep_is_clear(corners, radius, points, *wish.scaled(share * _LOOK_AHEAD_SECONDS), _MARGIN):
                 self.events = [Event.HELPER_DRIVES, *filter(None, [objection])]

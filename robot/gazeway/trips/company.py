@@ -20,8 +20,8 @@ _STANDING = 0.15  # m/s, above the tracker's noise
 _ROOM = 0.25  # metres round the path of someone who crosses
 _FORESEEN_SECONDS = 2.5
 # Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and
-# they come 0.36 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
-_CLOSING_BY_GAP = ((0.36, 0.5, 0.65, 0.8), (0.035, 0.18, 0.33, 0.5))
+# they come 0.4 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
+_CLOSING_BY_GAP = ((0.4, 0.55, 0.7, 0.85), (0.035, 0.18, 0.33, 0.5))
 _SPEED_BY_GAP_AHEAD = ((0.3, 0.6, 0.95, 1.25), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
 _CLOSING_ON_THE_UNSEEN = ((0.02, 0.1), (0.04, 0.5))
 _NO_LIMIT = ((0.0, 0.3), (10.0, 10.0))
