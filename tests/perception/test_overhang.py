@@ -21,10 +21,10 @@ def outlines_on_a_drive(speed, **scenario):
     return outlines
 
 
-@pytest.mark.parametrize("speed", [0.1, 0.13, 0.16])
-def test_a_corner_that_the_laser_brushes_past_is_no_overhang(speed):
-    box = {"corners": [(2.5, 1.865), (2.8, 2.165), (2.5, 2.465), (2.2, 2.165)]}
-    assert all((corners == Chair().corners).all() for corners in outlines_on_a_drive(speed, objects=[box]))
+@pytest.mark.parametrize("x", [2.5, 2.52, 2.54])
+def test_a_corner_that_the_laser_brushes_past_is_no_overhang(x):
+    box = {"corners": [(x, 1.865), (x + 0.3, 2.165), (x, 2.465), (x - 0.3, 2.165)]}
+    assert all((corners == Chair().corners).all() for corners in outlines_on_a_drive(0.16, objects=[box]))
 
 
 def test_only_the_side_with_the_blanket_moves_out_and_by_little_more_than_it_must():

@@ -19,7 +19,7 @@ def robotlaser(sweep):
     """The format has even steps, which a deskewed scan lacks."""
     scan, odometry = sweep
     even = np.linspace(scan.angles[0], scan.angles[-1], len(scan.angles))
-    nearest = np.interp(even, scan.angles, np.arange(len(even))).round().astype(int)
+    nearest = np.abs(even[:, None] - scan.angles).argmin(axis=1)
     scan = replace(scan, angles=even, ranges=scan.ranges[nearest])
     fan = words(scan.angles[0], np.ptp(scan.angles), scan.angles[1] - scan.angles[0], 10, 0.01)
     ranges, poses = words(*np.minimum(scan.ranges, 10)), words(*odometry.then(scan.mounting), *odometry)

@@ -34,6 +34,7 @@ _SAME_SURFACE = 0.3  # metres between two echoes
 _EDGES_OF_TWO_LEGS = 4
 _NEIGHBOURS = 8  # beams on each side, among which a dark surface shows by its gaps
 _SPARSE_ECHO_COUNTS = 10.0  # as so many plain ones; a matt surface gives one in thousands
+_WIDEST_LEGS_SHADOW = 0.7  # metres on a wall. Beams that graze a leg pass through its cells, so those prove nothing
 _MOST_SCORE = 30.0
 _BEAM_SPACING = 0.025  # radians between the silent beams that are traced
 
@@ -41,7 +42,9 @@ _BEAM_SPACING = 0.025  # radians between the silent beams that are traced
 class Shadows(NamedTuple):
     """Rows of x, y and the room to leave, in the odometry's frame."""
 
-    doubtful: Array = np.empty((0, 3))  # space that only silent beams have crossed of late; with room, if for long
+    doubtful: Array = np.empty(
+        (0, 3)
+    )  # space that only silent beams have crossed of late; with room, where someone may stand
     dark_things: Array = np.empty((0, 3))
     silent_walls: Array = np.empty((0, 3))  # where the map says that such beams end
 
@@ -131,17 +134,17 @@ def _trace(
         stride = max(1, min(count // 3, int(_BEAM_SPACING * count / width)))
         for silent in range(beam + stride // 2, end, stride):
             dx, dy = math.cos(theta + angles[silent]), math.sin(theta + angles[silent])
-            along = _LEG / width
+            wall, score = _mapped_surface(walls, echoed, mapped, angles[silent], reach)
+            along, remembered = _LEG / width, 0.0 if wall * width < _WIDEST_LEGS_SHADOW else _REMEMBERED_SECONDS
             while along < _DOUBTED_WITHIN:
                 unseen_for = t - stamped_at(free_space, x + along * dx, y + along * dy)
                 doubtful[doubts, 0], doubtful[doubts, 1] = x + along * dx, y + along * dy
-                doubtful[doubts, 2] = PERSON_ROOM if unseen_for > _REMEMBERED_SECONDS else 0.0
+                doubtful[doubts, 2] = PERSON_ROOM if unseen_for > remembered else 0.0
                 doubts += unseen_for > _FRESH_SECONDS
                 along += _LEG
-            wall, has_echoed = _mapped_surface(walls, echoed, mapped, angles[silent], reach)
             ends[walled, 0], ends[walled, 1] = x + wall * dx, y + wall * dy
             walled += wall < _DOUBTED_WITHIN
-            if not has_echoed:
+            if score <= 0:
                 continue
             along, seen_at = _longest_unseen(free_space, x, y, dx, dy, _LEG / width, min(wall, REACH))
             if t - seen_at > _FRESH_SECONDS and _is_off_walls(walls, mapped, angles[silent], along):
@@ -154,20 +157,20 @@ def _trace(
 @inner_kernel
 def _mapped_surface(
     walls: Walls, echoed: Stamps, laser: tuple[float, float, float], angle: float, reach: float
-) -> tuple[float, bool]:
-    """Its range along a beam, and whether it has echoed before."""
+) -> tuple[float, float]:
+    """Its range along a beam, and its score for having echoed."""
     if math.isnan(laser[0]):
-        return math.inf, False
+        return math.inf, 0.0
     dx, dy = math.cos(laser[2] + angle), math.sin(laser[2] + angle)
     wall = cast_ray(walls.rays, laser[0], laser[1], dx, dy, reach)
     if wall == math.inf:
-        return math.inf, False
+        return math.inf, 0.0
     x, y = laser[0] + wall * dx, laser[1] + wall * dy
     _, normal_x, normal_y = slope_at(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
+    score = _MOST_SCORE
     for aside in (-_SURFACE_CELL, 0.0, _SURFACE_CELL):  # one cell proves little: the pane may begin within it
-        if _score_at(echoed, x - aside * normal_y, y + aside * normal_x) <= 0:
-            return wall, False
-    return wall, True
+        score = min(score, _score_at(echoed, x - aside * normal_y, y + aside * normal_x))
+    return wall, score
 
 
 @inner_kernel

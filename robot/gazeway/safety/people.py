@@ -24,6 +24,7 @@ _LEAVING = -0.3  # the cosine below which the outline moves away from someone; t
 _FIRST_STEPS = 0.75  # metres that someone comes before they are tracked and the chair has braked
 _STEPPING_SPEED = 1.0  # m/s, over those steps
 _UNTIL_TRACKED_SECONDS = 0.3  # a new track's velocity lags for this long
+_BEAMS_AGREE = 3
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
 _OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
 
@@ -49,7 +50,7 @@ class PeopleCheck:
         return max(
             self._braking * (now < self._braking_until),
             self._gentlest(corners, people, twist) if people else 0.0,
-            *(self._for_a_dark_thing(corners, complex(x, y), room, twist) for x, y, room in dark_things.tolist()),
+            self._for_dark_things(corners, dark_things, twist),
         )
 
     def _for_a_first_step(self, corners: Array, leg: complex, twist: Twist) -> float:
@@ -58,17 +59,21 @@ class PeopleCheck:
         if gap > _FIRST_STEPS or closing < HARMLESS_SPEED / 2:
             return 0.0
         seconds = (gap - PAST_THE_SHIN) / _STEPPING_SPEED - self._delay * 2 / 3
-        to_shed = stopping_time(twist, 1.0) * (1 - HARMLESS_SPEED / closing)
-        return next(
-            (one for one in self._decelerations[1:] if one * seconds >= to_shed),
-            self._decelerations[-1 if to_shed > 0 else 1],
-        )
+        to_shed = stopping_time(twist, 1.0) * max(1 - HARMLESS_SPEED / closing, 0.0)
+        return self._level_for(to_shed / max(seconds, _STEP_SECONDS))
 
-    def _for_a_dark_thing(self, corners: Array, spot: complex, room: float, twist: Twist) -> float:
-        """Where it stands is only a guess, which is not worth a jolt."""
-        (gap, closing), gentle = _gap_and_closing(corners, spot, twist), self._decelerations[1]
-        stops_in = abs(twist.speed) * self._delay + twist.speed**2 / (2 * gentle)
-        return gentle if gap < room + stops_in and closing > HARMLESS_SPEED else 0.0
+    def _for_dark_things(self, corners: Array, dark_things: Array, twist: Twist) -> float:
+        """Where one stands is a guess, which is worth a jolt only if several beams agree."""
+        needs = []
+        for x, y, room in dark_things.tolist():
+            gap, closing = _gap_and_closing(corners, complex(x, y), twist)
+            seconds = (gap - room) / max(closing, 1e-9) - self._delay
+            if closing > HARMLESS_SPEED and (needed := stopping_time(twist, 2.0) / max(seconds, 1e-9)) > _UNHURRIED / 2:
+                needs.append(needed)
+        return self._level_for(sorted(needs)[-_BEAMS_AGREE] if len(needs) >= _BEAMS_AGREE else 0.0) if needs else 0.0
+
+    def _level_for(self, needed: float) -> float:
+        return next((one for one in self._decelerations[1:] if one >= needed), self._decelerations[-1])
 
     def _gentlest(self, corners: Array, people: list[tuple[complex, complex]], twist: Twist) -> float:
         rows = np.array(people, np.complex128)

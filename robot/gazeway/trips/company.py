@@ -79,10 +79,13 @@ def pace_past_legs(body: Body, poses: Array, drive: Array, turn: Array, obstacle
     return _pace_past(body.corners, body.radius, poses, drive, turn, legs, *tables)
 
 
-def pace_against(body: Body, poses: Array, drive: Array, turn: Array, unseen: Array) -> Array:
-    """At each pose, so that a touch is harmless if someone stands at any of the spots."""
+def pace_against(body: Body, poses: Array, drive: Array, unseen: Array) -> Array:
+    """At each pose, so that driving up to someone who stands at any of the spots is harmless.
+
+    A turn on the spot reaches so little farther that even black cloth has echoed by then.
+    """
     tables = np.array(_CLOSING_ON_THE_UNSEEN), np.array(_NO_LIMIT)
-    return _pace_past(body.corners, body.radius, poses, drive, turn, unseen, *tables)
+    return _pace_past(body.corners, body.radius, poses, drive, np.zeros_like(drive), unseen, *tables)
 
 
 @kernel

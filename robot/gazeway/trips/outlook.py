@@ -72,9 +72,7 @@ class Lookout:
         def in_time_for(paces: Array) -> float:
             return math.sqrt((paces**2 + braking).min())
 
-        speeds = {
-            event: in_time_for(paces) for event, paces in self._doubts(poses, drive, turn, situation, events).items()
-        }
+        speeds = {event: in_time_for(paces) for event, paces in self._doubts(poses, drive, situation, events).items()}
         speed, stops, neighbours = math.inf, [(math.inf, Event.WAY_BLOCKED)], neighbours_of(situation)
         passers_by = [one for one in neighbours if one.may_cross]
         nearest_person = min((one.gap for one in neighbours if not one.is_alongside), default=math.inf)
@@ -114,7 +112,7 @@ class Lookout:
         )
 
     def _doubts(
-        self, poses: Array, drive: Array, turn: Array, situation: Situation, events: Collection[Event]
+        self, poses: Array, drive: Array, situation: Situation, events: Collection[Event]
     ) -> dict[Event, Array]:
         """Each reason to slow down other than an obstacle, with the pace that it allows at each pose."""
         everywhere, body, unseen = np.ones(len(poses)), situation.body, situation.unseen
@@ -129,7 +127,7 @@ class Lookout:
         if len(unseen.doubtful):
             doubtful = situation.estimate.pose.carry_rows(unseen.doubtful)
             enters = gaps_along(body, poses, doubtful * (1, 1, 0)).metres < 0
-            harmless = pace_against(body, poses, drive, turn, doubtful[doubtful[:, 2] > 0])
+            harmless = pace_against(body, poses, drive, doubtful[doubtful[:, 2] > 0])
             paces[Event.NO_ECHO] = np.minimum(np.where(enters, DOUBTFUL_SPEED, np.inf), harmless)
         return paces
 
