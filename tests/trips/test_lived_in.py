@@ -52,7 +52,16 @@ def test_an_attendant_cannot_drive_into_the_black_television(flat):
 
 def test_it_crosses_a_hall_whose_walls_are_mostly_out_of_range():
     hall = home((0, 0, 30, 24), solids=[(14, 14, 15, 15), (9, 9, 10, 9.6), (18, 9, 18.6, 10)])
-    assert Watched(hall, Pose(12, 12, 0), Goal(15, 12, 0)).outcome is Event.ARRIVED
+    trip = Watched(hall, Pose(12, 12, 0), Goal(15, 12, 0))
+    assert trip.outcome is Event.ARRIVED
+    assert trip.ride.simulator.now < 20
+
+
+@pytest.mark.parametrize(("width", "trousers"), [(2.5, "black"), (4, "black"), (8, "dark")])
+def test_it_goes_round_someone_in_a_corridor_that_outruns_the_lasers(width, trousers):
+    corridor = home((0, 0, 30, width), (0, width, 2, width + 1), (5, width, 6, width + 0.6))
+    person = {"path": [(7, width / 2 + 0.2)], "trousers": trousers}
+    assert Watched(corridor, Pose(4, width / 2, 0), Goal(9, width / 2, 0), people=[person]).outcome is Event.ARRIVED
 
 
 @pytest.mark.parametrize("trousers", ["dark", "black"])

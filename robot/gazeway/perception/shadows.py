@@ -135,7 +135,7 @@ def _trace(
         for silent in range(beam + stride // 2, end, stride):
             dx, dy = math.cos(theta + angles[silent]), math.sin(theta + angles[silent])
             wall, score = _mapped_surface(walls, echoed, mapped, angles[silent], reach)
-            along, remembered = _LEG / width, 0.0 if wall * width < _WIDEST_LEGS_SHADOW else _REMEMBERED_SECONDS
+            along, remembered = _LEG / width, _trusted_seconds(wall, width)
             while along < _DOUBTED_WITHIN:
                 unseen_for = t - stamped_at(free_space, x + along * dx, y + along * dy)
                 doubtful[doubts, 0], doubtful[doubts, 1] = x + along * dx, y + along * dy
@@ -152,6 +152,14 @@ def _trace(
                 dark[darks, 0], dark[darks, 1], dark[darks, 2] = x + along * dx, y + along * dy, room
                 darks += 1
     return doubtful[:doubts].copy(), dark[:darks].copy(), ends[:walled].copy()
+
+
+@inner_kernel
+def _trusted_seconds(wall: float, width: float) -> float:
+    """For how long space in a shadow is taken to hold nobody. Real cloth echoes long before the chair reaches it."""
+    if wall == math.inf:  # the map explains the silence, and a hall would otherwise be crossed at a creep
+        return math.inf
+    return 0.0 if wall * width < _WIDEST_LEGS_SHADOW else _REMEMBERED_SECONDS
 
 
 @inner_kernel

@@ -20,9 +20,9 @@ _PLAIN_MOTION = 0.03  # metres and radians together, which no scan match feigns
 _ALLOWANCE = np.array([[0.1, 0.05], [0.1, 0.1]])  # for each metre and each radian
 _ALLOWANCE_PER_SECOND = 0.01  # metres or radians, by which a pose wanders
 _UNLEARNT_DEVIATIONS = 2.0
-# Seconds by which the wheels' lead strays from the learnt one in the killian log, whose scans are about that far apart.
-# Faster scans have far tighter stamps: this gives 0.08 s at 5 Hz and 0.02 s at 10 Hz.
-_LOOSEST_LEAD = 0.5
+_LOOSEST_LEAD = 0.5  # seconds by which the wheels' lead strays in the killian log, whose scans are that far apart
+_TIGHT_PERIOD = 0.25  # seconds between scans, up to which the learnt lead and the band cover their stamps
+_PERIOD_SMOOTHING = 0.05  # for each scan, so that a burst of late stamps is not taken for a slow laser
 
 # What they may be off by for a moment.
 _BAND_METRES = 0.02  # a map's cell, roughly
@@ -48,6 +48,7 @@ class SlipCheck:
         self.calibration = OdometryCalibration()
         self._last: tuple[float, Pose, Estimate] | None = None
         self._rates = np.zeros((2, 2))  # by the wheels and by the scans
+        self._period = 0.0  # seconds between two comparisons, smoothed
         self._overcount = 0.0  # metres that the wheels have counted too many
         self._is_in_doubt = False
         self.veer = 0.0  # radians a second that the chair turns and the wheels know nothing of
@@ -84,6 +85,7 @@ class SlipCheck:
         return self._exceeds(_PROOF_METRES, _PROOF_RADIANS, _PROOF_SECONDS)
 
     def _compare(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> None:
+        self._period += (seconds - self._period) * (_PERIOD_SMOOTHING if self._period else 1.0)
         rates = np.array([counted, moved]) / seconds
         (wheels_sped_up, sped_up), self._rates = rates - self._rates, rates
         expected = self.calibration.expected_count(moved, sped_up)
@@ -114,7 +116,7 @@ class SlipCheck:
 
     def _allowances(self, moved: Array, both_sped_up: Array, seconds: float) -> Array:
         unlearnt = _UNLEARNT_DEVIATIONS * self.calibration.deviations(moved)
-        timing = min(seconds, _LOOSEST_LEAD) ** 2 / _LOOSEST_LEAD * both_sped_up
+        timing = np.interp(self._period, (_TIGHT_PERIOD, _LOOSEST_LEAD), (0.0, _LOOSEST_LEAD)) * both_sped_up
         return _ALLOWANCE @ np.abs(moved) + _ALLOWANCE_PER_SECOND * seconds + unlearnt + timing
 
     def _bands(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> Array:
