@@ -31,7 +31,7 @@ benchmark: .venv/peers chromium
 # Otherwise each process of the tests would compile the same ones.
 kernels: .venv/dev
 	$(BIN)/python -m compileall -q robot server
-	$(BIN)/python -c 'from gazeway.chair import Chair; from gazeway.simulation.rehearsal import rehearse; rehearse(Chair())'
+	$(BIN)/python -c 'from gazeway.profile.chair import Chair; from gazeway.simulation.warm_up import warm_up_kernels; warm_up_kernels(Chair())'
 
 chromium: .venv/dev
 	@$(BIN)/python tests/support/chromium.py

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.calibration import calibrate
 from gazeway.logs.recording import Sweep
 from gazeway.perception.percept import Perception
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 
@@ -42,7 +42,7 @@ def calibration_errors(seed: int) -> list[float]:
     simulator = Simulator(load_map("laboratory"), chair, Pose(1.3, 3.0, math.pi / 2), seed=seed)
     found = calibrate(wrong_profile(chair, seed), recorded_drive(simulator))
     shares = 100 * np.abs(np.divide(found[:3], simulator.wheels.tyres.truth) - 1)
-    misses = np.array([laser.mounting.step_to(found.mountings[laser.name]) for laser in chair.lasers])
+    misses = np.array([laser.mounting.between(found.mountings[laser.name]) for laser in chair.lasers])
     return [
         *map(float, (max(shares[:2]), shares[2], 100 * np.hypot(*misses.T[:2]).max())),
         math.degrees(max(abs(misses[:, 2]))),

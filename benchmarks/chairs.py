@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table, tally, trip_figures
-from gazeway.chair import load_chair
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import simulate_trip
 from gazeway.world.loading import load_map
 
@@ -24,5 +24,5 @@ def run(options: Options) -> None:
 def between_places(_: Options | None, name: str, here: int, there: int) -> Figures:
     """Each place is moved so that this chair's nose is where the default chair's would be."""
     chair, places = load_chair(CHAIRS / f"{name}.toml"), _flat().places
-    start, goal = (Pose(*places[index].goal).then(Pose(0.65 - chair.corners[:, 0].max())) for index in (here, there))
+    start, goal = (Pose(*places[index].goal).compose(Pose(0.65 - chair.corners[:, 0].max())) for index in (here, there))
     return trip_figures(simulate_trip(_flat(), chair, start, Goal(*goal), known_start=True, seed=6 * here + there))

@@ -14,7 +14,7 @@ from mcap import records
 
 from benchmarks.harness import Options, print_table
 from gazeway.flight.replay import Replay
-from gazeway.flight.shelf import Shelf, readable_records
+from gazeway.flight.retention import RecordingFolder, readable_records
 from support.server import Server, wait_for
 
 
@@ -86,7 +86,7 @@ def _inspect(server: Server, crash: _Crash) -> Restart:
     kept = {token["id"] for token in server.api.get("/tokens").json()}
     for token in kept:
         server.api.delete(f"/tokens/{token}")
-    file = wait_for(lambda: Shelf(server.data_dir / "recordings", 0, 0).finished(crash.recording))
+    file = wait_for(lambda: RecordingFolder(server.data_dir / "recordings", 0, 0).finished(crash.recording))
     last = max((one.log_time for one in readable_records(file) if isinstance(one, records.Message)), default=0) / 1e9
     return Restart(
         orders=len(crash.tokens),

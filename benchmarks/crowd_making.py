@@ -12,13 +12,13 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
-from gazeway.chair import Chair
-from gazeway.control.pace import paced
+from gazeway.control.speed_profile import speed_profile_of
 from gazeway.geometry import Array, Goal, Pose
+from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import footprint_of
-from gazeway.planning.outline import MARGIN, OutlinePlanner
+from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
 from gazeway.planning.planner import Route
-from gazeway.planning.space import space_of
+from gazeway.profile.chair import Chair
 from gazeway.simulation.people import BODY_RADIUS
 from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.world.distance import slope_at
@@ -55,8 +55,8 @@ class _Maker:
         chair = Chair()
         self.random, self._start, self._goal, self._limits = random, start, goal, chair.limits
         self._planner = OutlinePlanner(plan, chair)
-        self._field = space_of(plan.grid, footprint_of(chair.outline).radius).fine
-        self._ends = shapely.union_all([shapely.Polygon(Pose(*end).carry(chair.corners)) for end in (start, goal)])
+        self._field = costmap_of(plan.grid, footprint_of(chair.outline).radius).fine
+        self._ends = shapely.union_all([shapely.Polygon(Pose(*end).transform(chair.corners)) for end in (start, goal)])
         self._fixed: Array = np.empty((0, 3))
         route = self._planner.plan(start, goal)
         assert isinstance(route, Route)
@@ -114,7 +114,7 @@ class _Maker:
         return self._person([begin, end], starts, speed=speed, gives_way=False, **habits)
 
     def _follow(self, route: Route) -> None:
-        left = paced(route, self._limits).seconds_left
+        left = speed_profile_of(route, self._limits).seconds_left
         self._spots, self._headings, self._seconds = (
             route.poses[:, 0] + 1j * route.poses[:, 1],
             route.poses[:, 2],

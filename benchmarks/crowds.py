@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.crowd_making import make_crowd
 from benchmarks.harness import HOMES, Figures, Options, on_all_cores, print_table, tally, trip_figures
-from gazeway.chair import Chair, load_chair
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.ride import simulate_trip, start_ride
 from gazeway.simulation.scenario import Person, Scenario

@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table, tally, trip_figures
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import simulate_trip
 
 _LAYOUTS = (("room", 0.75, 100), ("corridor", 0.75, 100), ("room", 0.6, 20))
@@ -29,9 +29,9 @@ def through_a_door(_: Options | None, beside: str, width: float, seed: int, chai
     turn = Pose(0, 0, random.uniform(0, math.tau))
     near_side = (-1.2, -4, 0, 3) if beside == "corridor" else (-3.5, -2, 0, 1.8)
     plan = home(near_side, (0.1, -1.8, 3.6, 2.2), (-0.1, -width / 2, 0.2, width / 2), angle=turn.theta, resolution=0.02)
-    inside, outside = (Pose(x, 0).then(Pose(*random.uniform(-1, 1, 3) * (0.7, 0.8, math.pi))) for x in (1.9, -1.8))
+    inside, outside = (Pose(x, 0).compose(Pose(*random.uniform(-1, 1, 3) * (0.7, 0.8, math.pi))) for x in (1.9, -1.8))
     if beside == "corridor":
         outside = Pose(random.uniform(-0.7, -0.5), random.choice([-2.8, 2.0]), math.pi / 2)
         outside = outside._replace(theta=-math.copysign(math.pi / 2, outside.y) * (-1) ** seed)
-    start, goal = (turn.then(pose) for pose in ((inside, outside) if seed % 2 else (outside, inside)))
+    start, goal = (turn.compose(pose) for pose in ((inside, outside) if seed % 2 else (outside, inside)))
     return trip_figures(simulate_trip(plan, chair or Chair(), start, Goal(*goal), known_start=True, seed=seed))

@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Fault, Kick, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go

@@ -8,7 +8,6 @@ import amcl
 import numpy as np
 
 from benchmarks.harness import Options, on_one_core, print_table
-from gazeway.chair import Chair, FilterSettings
 from gazeway.files.table import read_table
 from gazeway.geometry import Pose
 from gazeway.jobs import InlineExecutor
@@ -16,6 +15,7 @@ from gazeway.logs.localizing import percept_of
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import Sweep
 from gazeway.methods import make_localizer
+from gazeway.profile.chair import Chair, FilterSettings
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.loading import load_map

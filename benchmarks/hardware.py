@@ -12,9 +12,9 @@ import psutil
 
 from benchmarks.calibrating import calibration_errors
 from benchmarks.harness import Figures, Options, failures, print_table, serving
-from gazeway.chair import load_chair
 from gazeway.geometry import Pose
-from gazeway.simulation.emulators.bench import Bench
+from gazeway.profile.chair import load_chair
+from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 from gazeway.world.loading import load_map
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "hardware"
@@ -49,7 +49,7 @@ def ordeal(name: str, goal: Pose = _LIVING_ROOM) -> Iterator["Ordeal"]:
     chair = load_chair(EXAMPLES / f"{name}.toml")
     if name == "whill-cr":  # the hall is longer than its laser's reach
         chair = chair.model_copy(update={"lasers": (chair.lasers[0].model_copy(update={"no_echo_is_free": True}),)})
-    with Bench(load_map("flat"), chair, _FRONT_DOOR) as bench:
+    with EmulatedChair(load_map("flat"), chair, _FRONT_DOOR) as bench:
         for wire in bench.wires.values():
             wire.noise = NOISE
         with serving("--chair", bench.save_profile()) as server:
@@ -57,7 +57,7 @@ def ordeal(name: str, goal: Pose = _LIVING_ROOM) -> Iterator["Ordeal"]:
 
 
 class Ordeal:
-    def __init__(self, bench: Bench, api: httpx.Client, server: psutil.Process, goal: Pose) -> None:
+    def __init__(self, bench: EmulatedChair, api: httpx.Client, server: psutil.Process, goal: Pose) -> None:
         self.bench, self._api, self._server, self._goal = bench, api, server, goal
         self.hiccups: list[str] = []  # where noise, or a busy computer, made something late
 

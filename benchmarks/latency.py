@@ -12,16 +12,16 @@ import numpy as np
 
 from benchmarks.crowd_making import make_crowd
 from benchmarks.harness import HOMES, Figures, Options, print_table, serving
-from gazeway.chair import CYCLE, Chair
 from gazeway.navigator import Navigator
-from gazeway.simulation.rehearsal import rehearse
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.ride import Ride
 from gazeway.simulation.simulator import Simulator
+from gazeway.simulation.warm_up import warm_up_kernels
 from support.server import Server
 
 
 def run(options: Options) -> None:
-    rehearse(Chair())
+    warm_up_kernels(Chair())
     cycles = [
         seconds
         for home in HOMES[:: 5 if options.quick else 1]

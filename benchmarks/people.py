@@ -13,17 +13,17 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from benchmarks.harness import Figures, Options, gazeway, print_table
-from gazeway.chair import Chair
 from gazeway.geometry import Pose
 from gazeway.logs.localizing import localize, percept_of
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import Sweep
-from gazeway.mapping.glance import Glance
-from gazeway.mapping.survey import Survey
+from gazeway.mapping.observation import Observation
+from gazeway.mapping.slam import Slam
+from gazeway.perception.people.tracker import TrackedPerson
 from gazeway.perception.readings import Scan
-from gazeway.perception.surroundings import Watch
+from gazeway.perception.surroundings import ObstacleTracker
 from gazeway.perception.view import View
-from gazeway.perception.walkers import Walker
+from gazeway.profile.chair import Chair
 from gazeway.world.grid import Grid
 from gazeway.world.loading import load_map
 
@@ -49,8 +49,8 @@ def _labelled(folder: Path, out: Path) -> Figures:
     labels = np.loadtxt(folder / "people.csv", delimiter=",", skiprows=1)
     labelled = found = reported = 0
     for number, ((sweep, pose), walkers) in enumerate(zip(drive, _walkers_along(plan.grid, drive), strict=True)):
-        laser = (pose or Pose()).then(sweep.scan.mounting)
-        people = _in_sector(complex(*laser.step_to(Pose(w.position.real, w.position.imag))[:2]) for w in walkers)
+        laser = (pose or Pose()).compose(sweep.scan.mounting)
+        people = _in_sector(complex(*laser.between(Pose(w.position.real, w.position.imag))[:2]) for w in walkers)
         truth = _in_sector(complex(x, y) for x, y in labels[labels[:, 0] == number, 2:])
         labelled, found, reported = labelled + len(truth), found + _matches(people, truth), reported + len(people)
     return {
@@ -69,11 +69,11 @@ def _nobody(path: Path) -> Figures:
         ranges = np.where(file["ranges"] < file["range_min"], np.nan, file["ranges"])
         angles = file["angle_min"] + file["angle_increment"] * np.arange(ranges.shape[1])
     scans = [Scan(t, "laser", Pose(), angles, row, reach) for t, row in zip(stamps.tolist(), ranges, strict=True)]
-    survey, spots, guess, step = Survey(), [], Pose(), Pose()
+    survey, spots, guess, step = Slam(), [], Pose(), Pose()
     for scan in scans:
-        before, guess = survey.pose, guess.then(step)
-        spots.append(survey.add(Glance(View.of(scan, guess), np.empty((0, 2)))))
-        step = Pose.of(np.mean([step, before.step_to(survey.pose)], axis=0))
+        before, guess = survey.pose, guess.compose(step)
+        spots.append(survey.add(Observation(View.of(scan, guess), np.empty((0, 2)))))
+        step = Pose.of(np.mean([step, before.between(survey.pose)], axis=0))
     grid = survey.plan(path.stem).grid
     drive = [(Sweep(scan, pose), pose) for scan, pose in zip(scans, map(survey.pose_of, spots), strict=True)]
     false = [walker for walkers in _walkers_along(grid, drive) for walker in walkers]
@@ -85,8 +85,8 @@ def _nobody(path: Path) -> Figures:
     }
 
 
-def _walkers_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[Walker, ...]]:
-    watch = Watch(grid, Chair().corners)
+def _walkers_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[TrackedPerson, ...]]:
+    watch = ObstacleTracker(grid, Chair().corners)
     return [watch.update(percept_of(sweep), pose).walkers for sweep, pose in drive]
 
 

@@ -12,12 +12,12 @@ import numpy as np
 from ompl import base, geometric, util
 
 from benchmarks.harness import HOMES, Figures, Options, on_one_core, print_table
-from gazeway.chair import Chair
 from gazeway.geometry import Array, Goal, Pose
+from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import Footprint, clearance_at, footprint_of
-from gazeway.planning.outline import MARGIN, OutlinePlanner
+from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
 from gazeway.planning.planner import Route
-from gazeway.planning.space import space_of
+from gazeway.profile.chair import Chair
 from gazeway.world.distance import Field
 from gazeway.world.floor_plan import FloorPlan
 
@@ -78,7 +78,7 @@ def _fits(metres: Any, lanes: Any, numbers: Any, x: float, y: float, theta: floa
 class _Peer:
     def __init__(self, plan: FloorPlan, space: str) -> None:
         footprint = footprint_of(Chair().outline)
-        field = space_of(plan.grid, footprint.radius).fine
+        field = costmap_of(plan.grid, footprint.radius).fine
         self._arrays = field.metres, footprint.lanes, np.array([*field[1:], *footprint[2:]])
         self._space = base.SE2StateSpace() if space == "SE(2)" else base.ReedsSheppStateSpace(_TURNING_RADIUS)
         bounds = base.RealVectorBounds(2)
@@ -133,5 +133,5 @@ class _Peer:
         state = self._space.allocState()
         state.setX(pose.x)
         state.setY(pose.y)
-        state.setYaw(Pose().then(pose).theta)
+        state.setYaw(Pose().compose(pose).theta)
         return state

@@ -40,6 +40,6 @@ def _bag(options: Options) -> Figures:
     gazeway("localize", bag, "--map", map_file, "--out", out)
     rows, grid = np.loadtxt(out, delimiter=",", skiprows=1), load_map(map_file).grid
     sweeps = zip(rows, open_log(bag).sweeps(), strict=True)
-    points = np.vstack([Pose.of(row[2:5]).carry(percept_of(sweep).view.points) for row, sweep in sweeps])
+    points = np.vstack([Pose.of(row[2:5]).transform(percept_of(sweep).view.points) for row, sweep in sweeps])
     distances, _ = KDTree(grid.centres(grid.cells == OCCUPIED)).query(points)
     return {"bag": "ros2", "localized_pct": 100 * rows[:, 5].mean(), "within_12cm_pct": 100 * (distances < 0.12).mean()}

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Figures, Options, gazeway, on_all_cores, print_table
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.localizing import localize
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import Sweep
 from gazeway.logs.shadowing import Shadow
+from gazeway.profile.chair import Chair
 from gazeway.world.loading import load_map
 
 _LOGS = ("intel", "csail", "ros2", "wheelchair", "fr079", "killian")
@@ -39,12 +39,12 @@ def doubled(sweeps: Sequence[Sweep], since: float, side: int) -> list[Sweep]:
     """The left wheel (0) or the right one (1) counts twice what it rolls from the log's time `since` on."""
     changed = [sweeps[0]]
     for last, sweep in pairwise(sweeps):
-        step = last.odometry.step_to(sweep.odometry)
+        step = last.odometry.between(sweep.odometry)
         if last.scan.t >= since:
             counts = list(_wheel_counts(step))
             counts[side] *= 2
-            step = Pose().driven(Twist.of_wheels(*counts, _TRACK), 1.0)
-        changed.append(Sweep(sweep.scan, changed[-1].odometry.then(step)))
+            step = Pose().integrate(Twist.of_wheels(*counts, _TRACK), 1.0)
+        changed.append(Sweep(sweep.scan, changed[-1].odometry.compose(step)))
     return changed
 
 
@@ -84,7 +84,7 @@ def _doubled(options: Options, log: str) -> Figures:
         strict=True,
     )
     times = np.maximum.accumulate([sweep.scan.t for sweep in sweeps])
-    counts = np.abs([_wheel_counts(a.odometry.step_to(b.odometry)) for a, b in pairwise(sweeps)])
+    counts = np.abs([_wheel_counts(a.odometry.between(b.odometry)) for a, b in pairwise(sweeps)])
     delays, standing = [], 0
     for moment in np.linspace(times[0] + _BEFORE + 1, times[-1] - _AFTER, 5 if options.quick else 50):
         first, struck, due, last = np.searchsorted(times, moment + np.array([-_BEFORE, 0, _AIM, _AFTER]))

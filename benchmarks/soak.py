@@ -17,9 +17,9 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.crowd_making import make_crowd
 from benchmarks.harness import Figures, Options, failures, on_all_cores, print_table, serving
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Fault, Kidnap, Object, Scenario, faults_of
@@ -64,12 +64,14 @@ def _with_room_to_brake(plan: FloorPlan, place: Place) -> Pose:
     """A kidnapped chair keeps its speed, so half a metre ahead of it must be floor."""
     corners = Chair().corners * 1.3
     poses = (
-        Pose(place.x, place.y, turn).then(Pose(step))
+        Pose(place.x, place.y, turn).compose(Pose(step))
         for step in (0, 0.3, 0.6, 0.9)
         for turn in np.arange(8) * np.pi / 4
     )
     fitting = (
-        pose for pose in poses if all(plan.grid.is_floor(pose.then(Pose(way)).carry(corners)) for way in (0, 0.5))
+        pose
+        for pose in poses
+        if all(plan.grid.is_floor(pose.compose(Pose(way)).transform(corners)) for way in (0, 0.5))
     )
     return next(fitting, Pose(6.0, 4.95, 0.0))
 

@@ -1,7 +1,7 @@
 import pytest
 
-from gazeway.chair import Chair, load_chair
 from gazeway.errors import GazewayError
+from gazeway.profile.chair import Chair, load_chair
 from support.maps import ROOT
 
 

@@ -12,12 +12,12 @@ poses = st.builds(Pose, st.floats(-50, 50), st.floats(-50, 50), st.floats(-3.1, 
 
 @given(poses, poses)
 def test_step_to_undoes_then(start, end):
-    assert start.then(start.step_to(end)) == pytest.approx(end, abs=1e-9)
+    assert start.compose(start.between(end)) == pytest.approx(end, abs=1e-9)
 
 
 def test_a_quarter_circle_ends_one_radius_ahead_and_left():
-    assert Pose().driven(Twist(2.0, 1.0), math.pi / 2) == pytest.approx((2, 2, math.pi / 2))
+    assert Pose().integrate(Twist(2.0, 1.0), math.pi / 2) == pytest.approx((2, 2, math.pi / 2))
 
 
 def test_points_are_carried_counter_clockwise():
-    assert Pose(1, 2, math.pi / 2).carry(np.array([[1.0, 0.0]]))[0] == pytest.approx([1, 3])
+    assert Pose(1, 2, math.pi / 2).transform(np.array([[1.0, 0.0]]))[0] == pytest.approx([1, 3])

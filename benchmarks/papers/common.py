@@ -10,10 +10,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 
-from gazeway.chair import Chair
 from gazeway.geometry import Array, Goal, Pose, wrap
+from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import clearance_at, footprint_of
-from gazeway.planning.space import space_of
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride
 from gazeway.trips.orders import Go
 from gazeway.world.floor_plan import FloorPlan
@@ -35,7 +35,7 @@ def place_pairs(plan: FloorPlan) -> list[tuple[Pose, Goal]]:
 def random_poses(plan: FloorPlan, chair: Chair, random: np.random.Generator, room: float) -> Iterator[Pose]:
     """With `room` to spare all round the disc that the chair sweeps."""
     footprint, (left, bottom, right, top) = footprint_of(chair.outline), plan.grid.bounds
-    field = space_of(plan.grid, footprint.radius).fine
+    field = costmap_of(plan.grid, footprint.radius).fine
     while True:
         pose = Pose(random.uniform(left, right), random.uniform(bottom, top), random.uniform(-math.pi, math.pi))
         if min(clearance_at(field, footprint, pose.x, pose.y, theta) for theta in np.arange(0, math.tau, 0.4)) >= room:

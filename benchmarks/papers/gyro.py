@@ -6,9 +6,9 @@ import numpy as np
 from benchmarks.harness import Figures, Options, on_all_cores
 from benchmarks.papers.common import bundled, row, save, watched_trip
 from benchmarks.papers.passengers import Passengers
-from gazeway.chair import load_chair
 from gazeway.geometry import Goal, Pose
-from gazeway.localization.gyro_laser_ekf import GyroLaserFilter
+from gazeway.localization.papers.gyro_laser_ekf import GyroLaserFilter
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import start_ride
 
 _PAPER = {"none": (0.144, 0.795, 0.043), "sonar": (0.095, 0.104, 0.025), "laser": (0.065, 0.072, 0.013)}

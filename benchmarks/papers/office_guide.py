@@ -10,15 +10,15 @@ import numpy as np
 from benchmarks.harness import Figures, Options, failures, on_all_cores
 from benchmarks.layouts import home
 from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save, watched_trip
-from gazeway.chair import CYCLE, Chair, OdometrySettings, load_chair
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_localizer
 from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Perception
-from gazeway.perception.readings import Odometry, Sighting
-from gazeway.perception.signs import sighting_at
-from gazeway.sensors import Camera
+from gazeway.perception.readings import Odometry, SignDetection
+from gazeway.perception.signs import detection_at
+from gazeway.profile.chair import CYCLE, Chair, OdometrySettings, load_chair
+from gazeway.profile.sensors import Camera
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import FloorPlan, Sign
@@ -101,14 +101,14 @@ def calibration_errors(seed: int) -> tuple[float, float]:
                 poses.append((simulator.drive.read(simulator.now)[0].pose, simulator.pose))
                 simulator.drive.send(twist if cycle * CYCLE < seconds else Twist(), simulator.now)
                 simulator.advance()
-        return [(poses[0][0].step_to(rolled), poses[0][1].step_to(true)) for rolled, true in poses]
+        return [(poses[0][0].between(rolled), poses[0][1].between(true)) for rolled, true in poses]
 
     straight, turns = drive((Twist(0.25, 0), 16))[80::80], [drive((Twist(0, 0.5), math.pi))[-1] for _ in range(4)]
     path, errors = drive((Twist(0.25, 0), 16), (Twist(0, 0.5), math.pi), (Twist(0.25, 0), 4)), []
     for corrections in (OdometrySettings(), fitted_corrections(straight, turns)):
         pose, squares = Pose(), []
         for (before, _), (rolled, true) in pairwise(path):
-            pose = pose.then(corrected(before.step_to(rolled), corrections))
+            pose = pose.compose(corrected(before.between(rolled), corrections))
             squares.append(pose.distance_to(true) ** 2)
         errors.append(float(np.mean(squares)))
     return errors[0], errors[1]
@@ -128,16 +128,16 @@ def real_sightings(options: Options) -> tuple[Array, Array, Array]:
     plan = FloorPlan("arena", np.full((140, 80), FREE, np.uint8), 0.1, Pose(-1.5, -7.5), signs=signs)
     chair = Chair(camera=Camera(x=0, y=0)).using(localizer="landmarks")
     localizer, perception, odometry = make_localizer(plan, chair, 0, InlineExecutor()), Perception(), Pose()
-    sightings: dict[int, list[Sighting]] = defaultdict(list)
+    detections: dict[int, list[SignDetection]] = defaultdict(list)
     for t, number, depth, bearing in seen:
-        sightings[round(t / CYCLE)].append(sighting_at(t, Pose(), f"{number:.0f}", depth, bearing))
+        detections[round(t / CYCLE)].append(detection_at(t, Pose(), f"{number:.0f}", depth, bearing))
     localizer.place(Pose(*truth[0, 1:]))
     estimates = []
     for cycle, (t, speed, turn_rate) in enumerate(velocities[: 2000 if options.quick else None].tolist()):
         estimates.append(
-            localizer.update(perception.update([Odometry(t, odometry, Twist(speed, turn_rate)), *sightings[cycle]], t))
+            localizer.update(perception.update([Odometry(t, odometry, Twist(speed, turn_rate)), *detections[cycle]], t))
         )
-        odometry = odometry.driven(Twist(speed, turn_rate), CYCLE)
+        odometry = odometry.integrate(Twist(speed, turn_rate), CYCLE)
     positions, is_sure = [one.pose[:2] for one in estimates], [one.localized for one in estimates]
     return truth[: len(estimates), 1:3], np.array(positions), np.array(is_sure)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.papers.common import error_of
 from gazeway.geometry import Array, Pose
-from gazeway.localization.kalman_localizer import PoseFilter
+from gazeway.localization.papers.kalman_localizer import PoseFilter
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
 from gazeway.simulation.ride import Ride

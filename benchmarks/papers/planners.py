@@ -12,11 +12,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.harness import Figures, Options, on_all_cores, trip_figures
 from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save
-from gazeway.chair import load_chair
 from gazeway.geometry import Array
 from gazeway.methods import make_planner
-from gazeway.planning.grid_astar import shortest_way
-from gazeway.planning.tangent_graph import TangentGraph
+from gazeway.planning.papers.grid_astar import shortest_path
+from gazeway.planning.papers.tangent_graph import TangentGraph
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import simulate_trip
 
 PLANNERS = ("outline", "voronoi", "grid-astar", "tangent-graph")
@@ -67,7 +67,7 @@ def read_grid(path: Path) -> tuple[Array, list[tuple[tuple[int, int], tuple[int,
 
 
 def grid_length(is_free: Array, start: tuple[int, int], goal: tuple[int, int]) -> float:
-    return float(np.hypot(*np.diff(shortest_way(is_free, start, goal), axis=0).T).sum())
+    return float(np.hypot(*np.diff(shortest_path(is_free, start, goal), axis=0).T).sum())
 
 
 def _grid_scenarios(options: Options, name: str, part: int) -> Figures:

@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.harness import Figures, Options, on_all_cores
 from benchmarks.papers.common import bundled, draw_map, row, save, watched_trip
 from benchmarks.papers.passengers import Passengers
-from gazeway.chair import load_chair
 from gazeway.geometry import Goal, Pose
-from gazeway.localization.reflector_ekf import ReflectorFilter
+from gazeway.localization.papers.reflector_ekf import ReflectorFilter
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import start_ride
 
 _DOCK = Pose(1.35, 4.5, math.pi / 2)
@@ -49,9 +49,9 @@ def dockings(count: int, seed: int = 0) -> Figures:
     ride, ends = start_ride(bundled("laboratory"), load_chair("genbase"), _DOCK, known_start=True, seed=seed), []
     for _ in range(count):
         for behind in (2.0, 1.0, 0.0):
-            assert watched_trip(ride, Goal(*_DOCK.then(Pose(-behind))), lambda _: None) == "arrived"
+            assert watched_trip(ride, Goal(*_DOCK.compose(Pose(-behind))), lambda _: None) == "arrived"
         ride.run(0.5)
-        ends.append(_DOCK.step_to(ride.simulator.pose))
+        ends.append(_DOCK.between(ride.simulator.pose))
     return {"ends": ends}
 
 
@@ -60,5 +60,5 @@ def along_the_line(seed: int) -> Figures:
     ride = start_ride(plan, chair, _LINE[0], known_start=True, seed=seed)
     passengers = Passengers(ride, {"ekf": ReflectorFilter(plan, chair)}, seed)
     ride.run(1.5)
-    assert watched_trip(ride, Goal(*_LINE[1]), lambda truth: track.append(_LINE[0].step_to(truth)[:2])) == "arrived"
+    assert watched_trip(ride, Goal(*_LINE[1]), lambda truth: track.append(_LINE[0].between(truth)[:2])) == "arrived"
     return {"track": track[::2], "surprise": np.mean(passengers.surprises["ekf"])}

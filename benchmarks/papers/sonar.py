@@ -8,10 +8,10 @@ from scipy import spatial
 
 from benchmarks.harness import Figures, Options, on_all_cores
 from benchmarks.papers.common import bundled, draw_map, row, save, watched_trip
-from gazeway.chair import Chair, load_chair
 from gazeway.geometry import Array, Pose
-from gazeway.localization.wlan import signal_log_likelihood
-from gazeway.sensors import Wifi
+from gazeway.localization.papers.wlan import signal_log_likelihood
+from gazeway.profile.chair import Chair, load_chair
+from gazeway.profile.sensors import Wifi
 from gazeway.simulation.ride import start_ride
 from gazeway.world.readers.signals import read_survey
 from gazeway.world.signals import surveyed_signals

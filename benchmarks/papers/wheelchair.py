@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores
 from benchmarks.papers.common import bundled, draw_map, error_of, random_poses, row, save, watched_trip
-from gazeway.chair import CYCLE, load_chair
 from gazeway.geometry import Array, Goal, Pose, Twist
+from gazeway.profile.chair import CYCLE, load_chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.simulation.simulator import Simulator
@@ -79,11 +79,11 @@ def regulated(test: str, seed: int = 0) -> Array:
     simulator, rows = Simulator(bundled("test-room"), load_chair("legobot"), Pose(1.5, 1.2, 0), seed=seed), []
     while simulator.now < _SECONDS:
         before, (speed, heading, turn_rate) = simulator.pose, REGULATOR_TESTS[test](simulator.now)
-        counted = simulator.drive.read(simulator.now)[0].pose.driven(Twist(0, turn_rate), CYCLE).theta
+        counted = simulator.drive.read(simulator.now)[0].pose.integrate(Twist(0, turn_rate), CYCLE).theta
         simulator.drive.hold(Twist(speed, turn_rate), heading, simulator.now)
         simulator.advance()
         wanted = REGULATOR_TESTS[test](simulator.now)[:2]
-        rows.append((simulator.now, before.step_to(simulator.pose).x / CYCLE, simulator.world.turned, counted, *wanted))
+        rows.append((simulator.now, before.between(simulator.pose).x / CYCLE, simulator.world.turned, counted, *wanted))
     table = np.array(rows)
     table[:, 3] = np.unwrap(table[:, 3])
     return table

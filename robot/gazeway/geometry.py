@@ -47,29 +47,29 @@ class Pose(NamedTuple):
     def of(cls, values: Array) -> "Pose":
         return cls(float(values[0]), float(values[1]), wrap(float(values[2])))
 
-    def then(self, step: "Pose") -> "Pose":
+    def compose(self, step: "Pose") -> "Pose":
         """Where a step, given in this pose's own frame, leads."""
         cos, sin = math.cos(self.theta), math.sin(self.theta)
         return Pose(
             self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y, wrap(self.theta + step.theta)
         )
 
-    def step_to(self, other: "Pose") -> "Pose":
+    def between(self, other: "Pose") -> "Pose":
         """The other pose as seen from this one."""
         cos, sin = math.cos(self.theta), math.sin(self.theta)
         dx, dy = other.x - self.x, other.y - self.y
         return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - self.theta))
 
     def inverse(self) -> "Pose":
-        return self.step_to(Pose())
+        return self.between(Pose())
 
-    def driven(self, twist: Twist, seconds: float) -> "Pose":
+    def integrate(self, twist: Twist, seconds: float) -> "Pose":
         """The end of an arc driven at a steady speed."""
         half_turn = twist.turn_rate * seconds / 2
         chord = twist.speed * seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
-        return self.then(Pose(chord * math.cos(half_turn), chord * math.sin(half_turn), 2 * half_turn))
+        return self.compose(Pose(chord * math.cos(half_turn), chord * math.sin(half_turn), 2 * half_turn))
 
-    def towards(self, other: "Pose", share: float) -> "Pose":
+    def interpolate(self, other: "Pose", share: float) -> "Pose":
         return Pose(
             self.x + share * (other.x - self.x),
             self.y + share * (other.y - self.y),
@@ -82,14 +82,14 @@ class Pose(NamedTuple):
     def is_near(self, other: "Pose", metres: float, radians: float) -> bool:
         return self.distance_to(other) <= metres and abs(wrap(other.theta - self.theta)) <= radians
 
-    def carry(self, points: Array) -> Array:
+    def transform(self, points: Array) -> Array:
         """Points (n, 2) given in this pose's own frame, in the frame that the pose is given in."""
         as_complex = np.ascontiguousarray(points, np.float64).view(np.complex128)  # far quicker than a matrix
         return (as_complex * cmath.rect(1, self.theta) + complex(self.x, self.y)).view(np.float64)
 
-    def carry_rows(self, rows: Array) -> Array:
+    def transform_rows(self, rows: Array) -> Array:
         """The same for rows that begin with x and y."""
-        return np.column_stack([self.carry(rows[:, :2]), rows[:, 2:]]) if len(rows) else rows
+        return np.column_stack([self.transform(rows[:, :2]), rows[:, 2:]]) if len(rows) else rows
 
 
 class Goal(NamedTuple):

@@ -6,31 +6,31 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gazeway.chair import Chair
 from gazeway.control.follower import Follower
-from gazeway.control.look_ahead import LookAheadFollower
-from gazeway.control.predictive import PredictiveFollower
-from gazeway.control.turn_drive_turn import TurnDriveTurnFollower
-from gazeway.control.vector_field import VectorFieldFollower
+from gazeway.control.papers.look_ahead import LookAheadFollower
+from gazeway.control.papers.turn_drive_turn import TurnDriveTurnFollower
+from gazeway.control.papers.vector_field import VectorFieldFollower
+from gazeway.control.predictive_follower import PredictiveFollower
 from gazeway.errors import GazewayError
-from gazeway.localization.gyro_laser_ekf import GyroLaserFilter
-from gazeway.localization.kalman_localizer import Tracking
-from gazeway.localization.landmarks import LandmarkLocalizer
 from gazeway.localization.localizer import Localizer
 from gazeway.localization.mcl import MonteCarloLocalizer
-from gazeway.localization.odometry_ekf import OdometryFilter
-from gazeway.localization.reflector_ekf import ReflectorFilter
-from gazeway.localization.sonar_wlan import SonarWlanLocalizer
-from gazeway.localization.wall_following import WallFollowingFilter
-from gazeway.planning.grid_astar import GridPlanner
-from gazeway.planning.outline import OutlinePlanner
+from gazeway.localization.papers.gyro_laser_ekf import GyroLaserFilter
+from gazeway.localization.papers.kalman_localizer import KalmanLocalizer
+from gazeway.localization.papers.landmarks import LandmarkLocalizer
+from gazeway.localization.papers.odometry_ekf import OdometryFilter
+from gazeway.localization.papers.reflector_ekf import ReflectorFilter
+from gazeway.localization.papers.sonar_wlan import SonarWlanLocalizer
+from gazeway.localization.papers.wall_following import WallFollowingFilter
+from gazeway.planning.outline_planner import OutlinePlanner
+from gazeway.planning.papers.grid_astar import GridPlanner
+from gazeway.planning.papers.tangent_graph import TangentPlanner
+from gazeway.planning.papers.voronoi import VoronoiPlanner
 from gazeway.planning.planner import Planner
-from gazeway.planning.tangent_graph import TangentPlanner
-from gazeway.planning.voronoi import VoronoiPlanner
+from gazeway.profile.chair import Chair, Methods
 from gazeway.world.floor_plan import FloorPlan
 
 
-class _Localizing(NamedTuple):
+class _LocalizerSpec(NamedTuple):
     make: Callable[[FloorPlan, Chair, np.random.Generator, Executor], Localizer]
     sensors: tuple[str, ...]
     layers: tuple[str, ...] = ()
@@ -38,31 +38,39 @@ class _Localizing(NamedTuple):
     matches_scans: bool = False  # every scan gives the heading to a fraction of a degree
 
 
+def _gyro_ekf(plan: FloorPlan, chair: Chair, *_: object) -> Localizer:
+    return KalmanLocalizer(GyroLaserFilter(plan, chair), plan)
+
+
 def _gyro_laser_ekf(plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> Localizer:
-    finder = MonteCarloLocalizer(plan, chair, random, jobs) if chair.methods.ekf_ranges == "laser" else None
-    return Tracking(GyroLaserFilter(plan, chair), plan, finder)
+    return KalmanLocalizer(GyroLaserFilter(plan, chair), plan, MonteCarloLocalizer(plan, chair, random, jobs))
 
 
 def _reflector_ekf(plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> Localizer:
-    return Tracking(ReflectorFilter(plan, chair), plan, MonteCarloLocalizer(plan, chair, random, jobs))
+    return KalmanLocalizer(ReflectorFilter(plan, chair), plan, MonteCarloLocalizer(plan, chair, random, jobs))
 
 
 def _wall_following(plan: FloorPlan, *_: object) -> Localizer:
-    return Tracking(WallFollowingFilter(plan), plan)
+    return KalmanLocalizer(WallFollowingFilter(plan), plan)
 
 
 def _odometry(plan: FloorPlan, *_: object) -> Localizer:
-    return Tracking(OdometryFilter(), plan)
+    return KalmanLocalizer(OdometryFilter(), plan)
 
 
-_LOCALIZERS = {
-    "mcl": _Localizing(MonteCarloLocalizer, ("laser",), matches_scans=True),
-    "sonar-wlan": _Localizing(SonarWlanLocalizer, ("sonar", "wifi"), ("signals",)),
-    "gyro-laser-ekf": _Localizing(_gyro_laser_ekf, ("gyro", "laser"), ("walls",)),
-    "reflector-ekf": _Localizing(_reflector_ekf, ("laser", "intensities", "gyro"), ("reflectors",)),
-    "landmarks": _Localizing(LandmarkLocalizer, ("camera",), ("signs",)),
-    "wall-following": _Localizing(_wall_following, ("side sonar",), ("walls",), finds_itself=False),
-    "odometry": _Localizing(_odometry, (), finds_itself=False),
+_GYRO_EKF_BY_RANGES = {
+    "laser": _LocalizerSpec(_gyro_laser_ekf, ("gyro", "laser"), ("walls",)),
+    "sonar": _LocalizerSpec(_gyro_ekf, ("gyro", "sonar"), ("walls",), finds_itself=False),
+    "none": _LocalizerSpec(_gyro_ekf, ("gyro",), ("walls",), finds_itself=False),
+}
+_LOCALIZERS: dict[str, Callable[[Methods], _LocalizerSpec]] = {
+    "mcl": lambda _: _LocalizerSpec(MonteCarloLocalizer, ("laser",), matches_scans=True),
+    "sonar-wlan": lambda _: _LocalizerSpec(SonarWlanLocalizer, ("sonar", "wifi"), ("signals",)),
+    "gyro-laser-ekf": lambda methods: _GYRO_EKF_BY_RANGES[methods.ekf_ranges],
+    "reflector-ekf": lambda _: _LocalizerSpec(_reflector_ekf, ("laser", "intensities", "gyro"), ("reflectors",)),
+    "landmarks": lambda _: _LocalizerSpec(LandmarkLocalizer, ("camera",), ("signs",)),
+    "wall-following": lambda _: _LocalizerSpec(_wall_following, ("side sonar",), ("walls",), finds_itself=False),
+    "odometry": lambda _: _LocalizerSpec(_odometry, (), finds_itself=False),
 }
 _PLANNERS: dict[str, Callable[[FloorPlan, Chair], Planner]] = {
     "outline": OutlinePlanner,
@@ -103,22 +111,22 @@ Method = TypeVar("Method")
 
 def sensors_needed(chair: Chair) -> tuple[str, ...]:
     """By the chair's localizer."""
-    return _localizing(chair).sensors
+    return _localizer_spec(chair).sensors
 
 
 def finds_itself(chair: Chair) -> bool:
-    return _localizing(chair).finds_itself
+    return _localizer_spec(chair).finds_itself
 
 
 def matches_scans(chair: Chair) -> bool:
-    return _localizing(chair).matches_scans
+    return _localizer_spec(chair).matches_scans
 
 
 def require_methods(plan: FloorPlan, chair: Chair) -> None:
     """Says which name is unknown, or what the localizer needs that the chair or the map lacks."""
     _chosen(_PLANNERS, "planner", chair.methods.planner)
     _chosen(_FOLLOWERS, "follower", chair.methods.follower)
-    method, name = _localizing(chair), chair.methods.localizer
+    method, name = _localizer_spec(chair), chair.methods.localizer
     if lacking := [words for words, has in map(_SENSORS.__getitem__, method.sensors) if not has(chair)]:
         raise GazewayError(f"the localizer {name} needs {' and '.join(lacking)}, which the chair's profile lacks")
     if lacking := [words for words, has in map(_LAYERS.__getitem__, method.layers) if not has(plan)]:
@@ -127,7 +135,7 @@ def require_methods(plan: FloorPlan, chair: Chair) -> None:
 
 def make_localizer(plan: FloorPlan, chair: Chair, seed: int, jobs: Executor) -> Localizer:
     require_methods(plan, chair)
-    return _localizing(chair).make(plan, chair, np.random.default_rng(seed), jobs)
+    return _localizer_spec(chair).make(plan, chair, np.random.default_rng(seed), jobs)
 
 
 def make_planner(plan: FloorPlan, chair: Chair) -> Planner:
@@ -138,11 +146,8 @@ def make_follower(chair: Chair) -> Follower:
     return _chosen(_FOLLOWERS, "follower", chair.methods.follower)(chair)
 
 
-def _localizing(chair: Chair) -> _Localizing:
-    method, ranges = _chosen(_LOCALIZERS, "localizer", chair.methods.localizer), chair.methods.ekf_ranges
-    if method.make is _gyro_laser_ekf and ranges != "laser":
-        return method._replace(sensors=("gyro", "sonar") if ranges == "sonar" else ("gyro",), finds_itself=False)
-    return method
+def _localizer_spec(chair: Chair) -> _LocalizerSpec:
+    return _chosen(_LOCALIZERS, "localizer", chair.methods.localizer)(chair.methods)
 
 
 def _chosen(table: Mapping[str, Method], kind: str, name: str) -> Method:

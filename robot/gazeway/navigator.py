@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
@@ -11,13 +10,14 @@ from gazeway.methods import make_follower, make_localizer, make_planner, matches
 from gazeway.perception.overhang import Overhangs
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
-from gazeway.perception.surroundings import Watch
+from gazeway.perception.surroundings import ObstacleTracker
+from gazeway.profile.chair import Chair
 from gazeway.safety.guard import Guard
-from gazeway.safety.monitor import Monitor
-from gazeway.safety.sight import Sight
+from gazeway.safety.health_monitor import HealthMonitor
+from gazeway.safety.situation import Situation
+from gazeway.safety.visibility import Visibility
 from gazeway.trips.orders import Order, Reset, SetPose
 from gazeway.trips.pilot import Pilot
-from gazeway.trips.situation import Situation
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
 
@@ -38,11 +38,12 @@ class Navigator:
         """
         self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
-        self._watch = Watch(plan.grid, chair.corners)
-        self.monitor = Monitor(chair, latched, sensors_needed(chair), matches_scans(chair))
-        self._pilot = Pilot(plan, chair, make_planner(plan, chair), make_follower(chair), executor)
-        self._sight, self._overhangs = Sight(chair, plan.grid), Overhangs(chair.body)
-        self._guard = Guard(chair, plan.grid, self._sight)
+        self._obstacles = ObstacleTracker(plan.grid, chair.corners)
+        self.monitor = HealthMonitor(chair, latched, sensors_needed(chair), matches_scans(chair))
+        self.planner = make_planner(plan, chair)
+        self._pilot = Pilot(plan, chair, self.planner, make_follower(chair), executor)
+        self._visibility, self._overhangs = Visibility(chair, plan.grid), Overhangs(chair.body)
+        self._guard = Guard(chair, plan.grid, self._visibility)
         self._command = Twist()
 
     def step(
@@ -52,20 +53,20 @@ class Navigator:
         for order in orders:
             if isinstance(order, SetPose):
                 self.localizer.place(order.pose)
-                self._watch.forget()
+                self._obstacles.forget()
             elif isinstance(order, Reset):
                 self.monitor.reset()
 
         self.percept = percept = self._perception.update(self._overhangs.masked(readings), now, self._command)
         estimate = self.localizer.update(percept)
         pose = estimate.pose if estimate.localized else None
-        surroundings, unseen = self._watch.update(percept, pose), self._sight.update(percept, pose)
+        surroundings, unseen = self._obstacles.update(percept, pose), self._visibility.update(percept, pose)
         self._overhangs.update(percept, pose)
         self._guard.body = body = self._overhangs.body
         events = self.monitor.check(percept, estimate, self._command) | self._overhangs.events
 
         self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen, body), events)
         self._pilot.obey(orders, now if wall_time is None else wall_time)
-        wish = self._pilot.steer(self._guard.objection)
-        self._command = self._guard.vet(wish, percept, estimate, self.monitor.veer)
+        request = self._pilot.steer(self._guard.objection)
+        self._command = self._guard.check(request, percept, estimate, self.monitor.veer)
         return self._command, self._pilot.snapshot(self.monitor.battery)

@@ -5,9 +5,9 @@ import pytest
 
 from benchmarks.layouts import home
 from benchmarks.papers.reflectors import dockings
-from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go, Pause, Resume

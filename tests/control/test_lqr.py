@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from benchmarks.papers.wheelchair import REGULATOR_TESTS, regulated
-from gazeway.chair import CYCLE, Chair, load_chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.perception.wheel_filter import motor_model
+from gazeway.profile.chair import CYCLE, Chair, load_chair
 from gazeway.simulation.simulator import Simulator
 from support.maps import two_rooms
 from support.rides import Watched
@@ -32,7 +32,7 @@ def test_the_wheel_filter_finds_speed_and_direction_from_rare_pulses():
         odometry, before = simulator.drive.read(simulator.now)[0], simulator.pose
         simulator.drive.send(Twist(0.06 * np.sin(simulator.now), 0), simulator.now)
         simulator.advance()
-        errors.append(odometry.twist.speed - before.step_to(simulator.pose).x / CYCLE)
+        errors.append(odometry.twist.speed - before.between(simulator.pose).x / CYCLE)
     assert np.std(errors) < 0.008, "counting pulses in each cycle would be 0.04 off"
     assert odometry.pose.x == pytest.approx(before.x - 2, abs=0.015)
 

@@ -9,14 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gazeway.chair import Chair
 from gazeway.devices import board, cia402, ld06, rplidar, scip, whill_frames
 from gazeway.devices.clock import DeviceClock
 from gazeway.devices.odometer import Odometer
 from gazeway.devices.wifi import parse_iw, parse_nmcli
-from gazeway.drives import CanNode, DriveProfile
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus
+from gazeway.profile.chair import Chair
+from gazeway.profile.drives import CanNode, DriveProfile
 from gazeway.simulation.emulators.board import BoardEmulator
 
 LD06_FRAME = bytes.fromhex(

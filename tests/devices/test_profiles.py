@@ -5,12 +5,12 @@ import pytest
 
 from benchmarks.calibrating import calibration_errors, recorded_drive
 from benchmarks.hardware import EXAMPLES
-from gazeway.chair import Chair, load_chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.calibration import calibrate
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Odometry, Scan
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 from support.carmen import robotlaser
@@ -60,8 +60,8 @@ def test_calibrate_prints_lines_of_a_profile_from_a_log(tmp_path):
 
 def test_a_sweep_on_the_move_is_brought_to_one_moment():
     twist, angles, ages = Twist(0.5, 0.6), np.linspace(-0.6, 0.6, 50), np.linspace(0.1, 0, 50)
-    poses = [Pose().driven(twist, 0.1 - age) for age in ages]
+    poses = [Pose().integrate(twist, 0.1 - age) for age in ages]
     ranges = np.array([(3 - pose.x) / np.cos(pose.theta + angle) for pose, angle in zip(poses, angles, strict=True)])
-    odometry = [Odometry(t, Pose().driven(twist, t), twist) for t in (0.0, 0.05, 0.1)]
+    odometry = [Odometry(t, Pose().integrate(twist, t), twist) for t in (0.0, 0.05, 0.1)]
     percept = Perception().update([*odometry, Scan(0.1, "laser", Pose(), angles, ranges, 10, ages=ages)], 0.1)
-    assert poses[-1].carry(percept.view.points)[:, 0] == pytest.approx(3, abs=0.002)
+    assert poses[-1].transform(percept.view.points)[:, 0] == pytest.approx(3, abs=0.002)

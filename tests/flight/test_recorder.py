@@ -8,19 +8,19 @@ import numpy as np
 import pytest
 from mcap.reader import make_reader
 
-from gazeway.chair import load_chair
 from gazeway.errors import GazewayError
 from gazeway.flight.recorder import RecordedNavigator
 from gazeway.flight.replay import Replay
-from gazeway.flight.shelf import Shelf
+from gazeway.flight.retention import RecordingFolder
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Choices
+from gazeway.logs.recording import LogOptions
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.figures import TripMeter
 from gazeway.trips.orders import Go, Heartbeat, Prefer, SetPose, Stop
 from gazeway.trips.snapshot import Status
+from gazeway.trips.trip_metrics import TripMeter
 from gazeway.world.loading import load_map
 from support.command import complaint, gazeway
 from support.server import wait_for
@@ -38,7 +38,7 @@ class Flight:
     """By default slow work runs on threads, as in the worker, so that it takes other numbers of cycles each time."""
 
     def __init__(self, folder, plan, chair, threads=lambda: ThreadPoolExecutor(1)):
-        self.shelf, self.plan, first = Shelf(folder, 1e9, 1e6), plan, plan.places[0]
+        self.shelf, self.plan, first = RecordingFolder(folder, 1e9, 1e6), plan, plan.places[0]
         self.simulator = Simulator(plan, chair, Pose(first.x, first.y, first.theta or 0.0))
         self.recorded, self.meter = (
             RecordedNavigator(plan, chair, self.shelf, threads),
@@ -116,12 +116,12 @@ def test_other_programs_find_ros_messages_and_an_index(flight):
         kinds
     )
     topic = next(topic for topic, kind in kinds.items() if kind == "sensor_msgs/msg/LaserScan")
-    sweep = next(iter(open_log(flight.file, Choices(topic)).sweeps()))
+    sweep = next(iter(open_log(flight.file, LogOptions(topic)).sweeps()))
     assert np.hypot(*sweep.scan.mounting[:2]) > 0.4 and np.isfinite(sweep.scan.ranges).mean() > 0.5
 
 
 def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
-    whole, shelf = flight.file.read_bytes(), Shelf(tmp_path, 1e9, 1e6)
+    whole, shelf = flight.file.read_bytes(), RecordingFolder(tmp_path, 1e9, 1e6)
     (cut := tmp_path / flight.file.name.replace(".mcap", ".open.mcap")).write_bytes(whole[: len(whole) * 3 // 4])
     notes, cycles = assert_reproduced(cut)
     assert "as far as it goes" in notes[0]
@@ -161,7 +161,7 @@ def test_size_and_age_are_capped_and_idle_files_go_first(tmp_path):
         (path := tmp_path / f"20260101T00000{name}.mcap").write_bytes(bytes(100))
         os.utime(path, (time.time() - age,) * 2)
     (tmp_path / "kept by someone.mcap").write_bytes(bytes(999))
-    Shelf(tmp_path, 1000, 1000).make_room(0)
-    assert [file.name[14] for file in Shelf(tmp_path, 0, 0).files()] == list("2345")
-    Shelf(tmp_path, 300, 1000).make_room(100)
+    RecordingFolder(tmp_path, 1000, 1000).make_room(0)
+    assert [file.name[14] for file in RecordingFolder(tmp_path, 0, 0).files()] == list("2345")
+    RecordingFolder(tmp_path, 300, 1000).make_room(100)
     assert sorted(path.name[14] for path in tmp_path.glob("2*")) == list("35") and len(list(tmp_path.iterdir())) == 3

@@ -44,8 +44,8 @@ def test_a_carer_and_a_toe_can_be_added_and_cleared(page, server):
         button(page, name).click()
     world = wait_for(lambda: (world := server.api.get("/frame").json()["world"])["objects"] and world)
     chair = Pose(**world["pose"])
-    assert chair.inverse().carry(world["people"])[0] == pytest.approx([0, 0.845], abs=0.01)
-    assert chair.inverse().carry(world["objects"][0])[:, 0].max() == pytest.approx(0.68, abs=0.01)
+    assert chair.inverse().transform(world["people"])[0] == pytest.approx([0, 0.845], abs=0.01)
+    assert chair.inverse().transform(world["objects"][0])[:, 0].max() == pytest.approx(0.68, abs=0.01)
     button(page, "Clear boxes, people and faults").click()
     wait_for(lambda: not server.api.get("/frame").json()["world"]["people"])
 

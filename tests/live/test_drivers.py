@@ -11,14 +11,23 @@ from gazeway.devices.clock import host_time
 from gazeway.devices.doctor import examine
 from gazeway.devices.rig import Rig
 from gazeway.devices.switch import Switch
-from gazeway.drives import TakeOverSwitch
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
-from gazeway.perception.readings import DriveStatus, Lapse, Odometry, Outage, Ping, Scan, TakeOver, Turning
+from gazeway.perception.readings import (
+    CommandLapse,
+    DeviceOutage,
+    DriveStatus,
+    GyroAngle,
+    Odometry,
+    Scan,
+    SonarPing,
+    TakeOver,
+)
 from gazeway.perception.view import View
-from gazeway.safety.monitor import LONGEST_PAUSE, Monitor
+from gazeway.profile.drives import TakeOverSwitch
+from gazeway.safety.health_monitor import LONGEST_PAUSE, HealthMonitor
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.world.distance import slope_at
 from gazeway.world.loading import load_map
@@ -50,8 +59,8 @@ def test_a_drive_counts_through_its_wrap_and_yields_to_a_hand(name):
         chair.run_for(0.8, command)
         assert not any(bench.chassis.speeds)
         if name != "volts":  # whose tachometers cannot tell that the attendant reversed
-            assert start.step_to(chair.all(Odometry)[-1].pose) == pytest.approx(
-                HALL.step_to(bench.simulator.pose), abs=0.06
+            assert start.between(chair.all(Odometry)[-1].pose) == pytest.approx(
+                HALL.between(bench.simulator.pose), abs=0.06
             )
 
 
@@ -60,8 +69,8 @@ def test_the_board_reports_its_other_sensors():
         with chair.bench.lock:
             chair.bench.simulator.play(Scenario(faults=[Fault(kind="bumper")]))
         chair.run(lambda: chair.all(DriveStatus)[-1].bumper)
-        chair.run(lambda: chair.all(Turning)[-1].angle - chair.all(Turning)[0].angle < -0.1, Twist(0, -0.3))
-        assert chair.all(Ping)[0].range == pytest.approx(2.05, abs=0.3)
+        chair.run(lambda: chair.all(GyroAngle)[-1].angle - chair.all(GyroAngle)[0].angle < -0.1, Twist(0, -0.3))
+        assert chair.all(SonarPing)[0].range == pytest.approx(2.05, abs=0.3)
         assert chair.all(Scan)[-1].intensities is not None
 
 
@@ -75,7 +84,7 @@ def test_echoes_lie_on_the_walls_also_on_a_noisy_wire(name, laser):
             wire.noise = 5e-5
         chair.heard.clear()
         chair.run(lambda: len(chair.all(Scan)) > 15)
-        points = np.vstack([HALL.carry(View.of(scan, HALL).points) for scan in chair.all(Scan)])
+        points = np.vstack([HALL.transform(View.of(scan, HALL).points) for scan in chair.all(Scan)])
         assert np.percentile([abs(slope_at(walls, x, y)[0]) for x, y in points], 98) < 0.06
 
 
@@ -121,7 +130,7 @@ def test_a_canopen_fault_waits_for_a_reset_and_a_silent_node_stops_both():
         chair.run(lambda: right.speed > 0, Twist(0.2, 0))
         left.is_mute = True
         chair.run(lambda: not (left.speed or right.speed), Twist(0.2, 0))
-        chair.run(lambda: chair.all(Outage), Twist(0.2, 0))
+        chair.run(lambda: chair.all(DeviceOutage), Twist(0.2, 0))
         assert not (left.speed or right.speed)
 
 
@@ -146,9 +155,9 @@ def test_a_whill_is_switched_on_only_by_a_reset():
 def test_a_command_after_a_pause_is_withheld_and_that_is_reported():
     with wired(DRIVES["whill-cr"]) as chair:
         chair.rig.send(Twist(0.2, 0), host_time() + LONGEST_PAUSE)
-        lapses = [reading for reading in chair.rig.read(host_time()) if isinstance(reading, Lapse)]
+        lapses = [reading for reading in chair.rig.read(host_time()) if isinstance(reading, CommandLapse)]
         percept = Perception().update(lapses, host_time())
-        assert Event.LATE_CYCLE in Monitor(chair.bench.chair).check(percept, Estimate(HALL), Twist())
+        assert Event.LATE_CYCLE in HealthMonitor(chair.bench.chair).check(percept, Estimate(HALL), Twist())
         time.sleep(0.15)
         assert not any(chair.bench.chassis.speeds)
 

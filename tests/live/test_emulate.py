@@ -13,8 +13,8 @@ from whill import ComWHILL
 
 from benchmarks.hardware import EXAMPLES
 from gazeway.devices.wifi import WifiScanner
-from gazeway.perception.readings import Signals
-from gazeway.sensors import Wifi
+from gazeway.perception.readings import WifiScan
+from gazeway.profile.sensors import Wifi
 from support.command import complaint, gazeway
 from support.server import GAZEWAY, wait_for
 
@@ -88,4 +88,4 @@ def test_wifi_comes_from_a_command(tmp_path, monkeypatch, source, script, outcom
     wait_for(lambda: not scanner.is_connecting)
     scanner.close()
     reading = scanner.read(0)[0]
-    assert outcome in str(reading.dbm if isinstance(reading, Signals) else reading.cause)
+    assert outcome in str(reading.dbm if isinstance(reading, WifiScan) else reading.cause)

@@ -8,12 +8,12 @@ from benchmarks.layouts import home
 from benchmarks.papers.gyro import lap
 from benchmarks.papers.passengers import Passengers
 from benchmarks.papers.reflectors import along_the_line
-from gazeway.chair import load_chair
 from gazeway.geometry import Goal, Pose
 from gazeway.kalman import Belief
-from gazeway.localization import gyro_laser_ekf, odometry_ekf, reflector_ekf
-from gazeway.localization.wall_following import WallFollowingFilter
-from gazeway.localization.wall_ranges import WallRanges
+from gazeway.localization.papers import gyro_laser_ekf, odometry_ekf, reflector_ekf
+from gazeway.localization.papers.wall_following import WallFollowingFilter
+from gazeway.localization.papers.wall_ranges import WallRanges
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.world.loading import load_map
 

@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks.layouts import home
 from benchmarks.papers.wheelchair import find_track_and_recover
-from gazeway.chair import Chair, FilterSettings
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.logs.localizing import percept_of
 from gazeway.methods import make_localizer
+from gazeway.profile.chair import Chair, FilterSettings
 from gazeway.world.grid import FREE, OCCUPIED
 from support.drives import FLAT, assert_tracked, estimates_for, record, tour
 
@@ -62,16 +62,16 @@ def test_a_laser_that_is_offset_or_turned(mounting):
 
 
 def test_slow_reversing_while_turning():
-    poses = [Pose(4, 2, 0).driven(Twist(-0.03, 0.15), 0.1 * step) for step in range(300)]
+    poses = [Pose(4, 2, 0).integrate(Twist(-0.03, 0.15), 0.1 * step) for step in range(300)]
     assert_tracked(estimates_for(record(poses), poses[0]), poses)
 
 
 @pytest.mark.parametrize("leap", [None, Pose(0.6, 0, 0), Pose(0, 0, 2), Pose(4000, -9000, 1)], ids=str)
 def test_odometry_that_resets_or_jumps(leap):
     sweeps = record(tour())
-    shift = sweeps[40].odometry.then(leap) if leap else Pose()
+    shift = sweeps[40].odometry.compose(leap) if leap else Pose()
     sweeps[40:] = [
-        sweep._replace(odometry=shift.then(sweeps[40].odometry.step_to(sweep.odometry))) for sweep in sweeps[40:]
+        sweep._replace(odometry=shift.compose(sweeps[40].odometry.between(sweep.odometry))) for sweep in sweeps[40:]
     ]
     assert_tracked(estimates_for(sweeps, tour()[0]), tour())
 
@@ -84,8 +84,8 @@ def test_odometry_that_stalls_and_then_catches_up():
 
 def test_a_map_with_a_rotated_origin():
     turn = Pose(-20, 7, 0.6)
-    plan = replace(FLAT, origin=turn.then(FLAT.origin), areas=())
-    assert_tracked(estimates_for(record(tour(), angles=ALL_ROUND), plan=plan), [turn.then(pose) for pose in tour()])
+    plan = replace(FLAT, origin=turn.compose(FLAT.origin), areas=())
+    assert_tracked(estimates_for(record(tour(), angles=ALL_ROUND), plan=plan), [turn.compose(pose) for pose in tour()])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -113,8 +113,8 @@ def test_a_fifth_of_the_furniture_moved(first):
 def test_a_kidnap_shows_at_once_and_is_recovered_from():
     poses = tour()[:20] + tour()[-20:]
     sweeps = record(poses, angles=ALL_ROUND)
-    seam = sweeps[19].odometry.then(sweeps[20].odometry.inverse())
-    sweeps[20:] = [sweep._replace(odometry=seam.then(sweep.odometry)) for sweep in sweeps[20:]]
+    seam = sweeps[19].odometry.compose(sweeps[20].odometry.inverse())
+    sweeps[20:] = [sweep._replace(odometry=seam.compose(sweep.odometry)) for sweep in sweeps[20:]]
     estimates = estimates_for(sweeps, poses[0])
     assert not estimates[20].localized
     assert_tracked(estimates[23:], poses[23:])

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import chi2
 
 from gazeway.geometry import Pose
-from gazeway.localization.motion import sample_motion
+from gazeway.localization.motion_model import sample_motion
 from gazeway.localization.particle_filter import kld_count, summarise
 
 
@@ -25,5 +25,5 @@ def test_the_estimate_is_never_an_average_of_two_clusters():
 def test_particles_follow_a_step_and_spread_no_more_for_reversing(step):
     particles = np.tile([1.0, 2.0, 0.5], (5000, 1))
     sample_motion(particles, step, np.random.default_rng(0))
-    assert Pose.of(particles.mean(axis=0)).is_near(Pose(1, 2, 0.5).then(step), 0.003, 0.004)
+    assert Pose.of(particles.mean(axis=0)).is_near(Pose(1, 2, 0.5).compose(step), 0.003, 0.004)
     assert 0.004 < particles[:, 2].std() < 0.07

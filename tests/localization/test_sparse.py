@@ -9,10 +9,10 @@ from benchmarks.harness import Options
 from benchmarks.layouts import home
 from benchmarks.papers.office_guide import calibration_errors, real_sightings
 from benchmarks.papers.sonar import start_in_a_corridor, survey_errors
-from gazeway.chair import Chair, load_chair
 from gazeway.geometry import Pose
-from gazeway.localization.sonar_model import SonarModel
-from gazeway.localization.wlan import signal_density
+from gazeway.localization.papers.sonar_model import SonarModel
+from gazeway.localization.papers.wlan import signal_density
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.trips.orders import Go
 from gazeway.world.loading import load_map

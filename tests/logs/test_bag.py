@@ -7,7 +7,7 @@ import pytest
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Choices
+from gazeway.logs.recording import LogOptions
 from support.bags import Messages, save_bag
 from support.drives import HALF_CIRCLE, assert_tracked, estimates_for, record, tour
 from support.maps import DATA, needs_data
@@ -61,13 +61,13 @@ def test_several_lasers_are_listed_and_one_can_be_chosen(tmp_path):
     path = write_bag(tmp_path, topics=("/scan", "/rear/scan", "/odom", "/tf_static"))
     with pytest.raises(GazewayError, match="--scan-topic one of: /rear/scan, /scan"):
         open_log(path)
-    assert_readable(path, Choices(scan_topic="rear/scan"))
+    assert_readable(path, LogOptions(scan_topic="rear/scan"))
 
 
 def test_without_tf_it_says_so_and_takes_a_mounting(tmp_path):
     path = write_bag(tmp_path, topics=("/scan", "/odom"))
     assert "--laser" in open_log(path).notes[0]
-    assert assert_readable(path, Choices(mounting=MOUNTING)) == []
+    assert assert_readable(path, LogOptions(mounting=MOUNTING)) == []
 
 
 @pytest.mark.parametrize(("topics", "cause"), [(("/odom",), "its topics are: /odom"), (("/scan",), "no odometry")])
@@ -98,6 +98,6 @@ def test_a_damaged_last_message_and_odometry_that_ends_early_are_noted(tmp_path)
     with closing(sqlite3.connect(next(tmp_path.rglob("*.db3")))) as database, database:
         database.execute("UPDATE messages SET data = x'0001' WHERE id = (SELECT max(id) FROM messages)")
         database.execute("DELETE FROM messages WHERE topic_id = 1 AND timestamp > 103e9")
-    bag = open_log(tmp_path / "run", Choices(mounting=MOUNTING))
+    bag = open_log(tmp_path / "run", LogOptions(mounting=MOUNTING))
     assert len(list(bag.sweeps())) == 29
     assert ["no odometry" in bag.notes[0], "damaged" in bag.notes[1]] == [True, True]

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from gazeway.chair import load_chair
 from gazeway.geometry import Pose, Twist
-from gazeway.perception.readings import Odometry, Picture, Scan, Turning
+from gazeway.perception.readings import CameraFrame, GyroAngle, Odometry, Scan
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 from support.bags import Messages, save_bag
@@ -43,13 +43,13 @@ def recorded(folder, map_name, chair_name, start, kind="db3", is_compressed=Fals
             t, messages = reading.t, []
             if isinstance(reading, Odometry):
                 messages = [("/odom", make.odometry(t, reading.pose._replace(x=1.1 * reading.pose.x)))]
-            elif isinstance(reading, Picture):
+            elif isinstance(reading, CameraFrame):
                 messages = pictures(make, reading, is_compressed)
             elif isinstance(reading, Scan) and reading.sensor == "front":
                 messages = [
                     ("/scan", make.scan(t, reading.ranges, () if reading.intensities is None else reading.intensities))
                 ]
-            elif isinstance(reading, Turning):
+            elif isinstance(reading, GyroAngle):
                 rate, angle, unknown = make.Vector3(0, 0, (reading.angle - angle) / 0.05), reading.angle, np.zeros(9)
                 messages = [
                     ("/imu", make.Imu(make.header(t, "base_link"), make.turn(0), unknown, rate, unknown, rate, unknown))

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from benchmarks.shadow import doubled
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import Sweep
 from gazeway.logs.shadowing import Shadow
+from gazeway.profile.chair import Chair
 from support.bags import Messages, save_bag
 from support.carmen import flaser
 from support.command import complaint, gazeway
@@ -70,13 +70,15 @@ def test_each_episode_of_a_bad_laser_gets_one_row(sweeps, event):
 
 
 def test_a_chair_that_is_carried_off_loses_its_pose(sweeps):
-    jump = sweeps[29].odometry.then(sweeps[-30].odometry.inverse())
-    after = [Sweep(replace(one.scan, t=106 + 0.2 * n), jump.then(one.odometry)) for n, one in enumerate(sweeps[-30:])]
+    jump = sweeps[29].odometry.compose(sweeps[-30].odometry.inverse())
+    after = [
+        Sweep(replace(one.scan, t=106 + 0.2 * n), jump.compose(one.odometry)) for n, one in enumerate(sweeps[-30:])
+    ]
     assert [(t, event) for t, _, event in faults_in(sweeps[:30] + after)] == [(106, Event.POSE_LOST)]
 
 
 def test_a_clock_that_is_set_back_and_a_counter_that_is_reset_are_no_fault(sweeps):
-    later = [Sweep(replace(scan, t=scan.t - 50), Pose(40, 0, 1).then(odometry)) for scan, odometry in sweeps[30:60]]
+    later = [Sweep(replace(scan, t=scan.t - 50), Pose(40, 0, 1).compose(odometry)) for scan, odometry in sweeps[30:60]]
     shadow = Shadow(FLAT, Chair(), tour()[0])
     assert list(shadow.faults(sweeps[:30] + later)) == [] and shadow.metres < 7
 

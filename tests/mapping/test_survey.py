@@ -8,14 +8,14 @@ from scipy.spatial import KDTree
 
 from benchmarks.calibrating import ROUND
 from benchmarks.layouts import home
-from gazeway.chair import CYCLE, Chair
 from gazeway.geometry import Pose
-from gazeway.mapping.glance import Glancer
 from gazeway.mapping.mapper import Mapper
-from gazeway.mapping.survey import Survey
+from gazeway.mapping.observation import Observer
+from gazeway.mapping.slam import Slam
 from gazeway.perception.percept import Perception
 from gazeway.perception.view import View
-from gazeway.sensors import Wifi
+from gazeway.profile.chair import CYCLE, Chair
+from gazeway.profile.sensors import Wifi
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.grid import OCCUPIED
 from gazeway.world.loading import load_map
@@ -44,7 +44,7 @@ def test_a_loop_of_bare_corridors_is_closed():
     poses = [Pose(1, 1, 0)]
     for metres in (22, 12, 22, 12, 8):
         for step in [Pose(0.2)] * (5 * metres) + [Pose(theta=math.pi / 16)] * 8:
-            poses.append(poses[-1].then(step))
+            poses.append(poses[-1].compose(step))
     mapper = Mapper()
     spots = [mapper.add(View.of(*sweep)) for sweep in record(poses, world, reach=6)]
     mapper.finish()
@@ -65,11 +65,11 @@ def test_one_drive_gives_walls_reflectors_and_signals():
     )
     lasers = tuple(laser.model_copy(update={"reflector_intensity": 1000}) for laser in Chair().lasers)
     chair, start = Chair(lasers=lasers, wifi=Wifi()), Pose(1.3, 3.0, 1.57)
-    simulator, perception, glancer, survey = Simulator(world, chair, start), Perception(), Glancer(chair), Survey(start)
+    simulator, perception, observer, survey = Simulator(world, chair, start), Perception(), Observer(chair), Slam(start)
     for twist, seconds in ROUND:
         for _ in range(round(seconds / CYCLE)):
-            if glance := glancer.of(perception.update(simulator.read(), simulator.now)):
-                survey.add(glance)
+            if observation := observer.of(perception.update(simulator.read(), simulator.now)):
+                survey.add(observation)
             simulator.send(twist)
             simulator.advance()
     plan = survey.plan("Mapped")

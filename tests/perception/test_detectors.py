@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import load_chair
 from gazeway.geometry import Pose
-from gazeway.perception.readings import Picture, Scan
+from gazeway.perception.readings import CameraFrame, Scan
 from gazeway.perception.reflectors import find_reflectors
 from gazeway.perception.signs import find_signs
+from gazeway.profile.chair import load_chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import Reflector, Sign
 
@@ -28,15 +28,15 @@ def first(kind, chair, seed=0, **layers):
 @pytest.mark.parametrize(("x", "y", "slant"), [(1.6, 0.4, 0.0), (3.5, -1.3, 0.4)])
 def test_every_letter_is_read_and_measured(x, y, slant):
     for seed, letter in enumerate(string.ascii_uppercase):
-        (sighting,) = find_signs(first(Picture, "glenn", seed, signs=(Sign(letter, x, y, math.pi + slant),)))
-        assert sighting.letter == letter
-        assert sighting.range == pytest.approx(math.hypot(x - 0.05, y), rel=0.04)
-        assert sighting.bearing == pytest.approx(math.atan2(y, x - 0.05), abs=0.02)
+        (detection,) = find_signs(first(CameraFrame, "glenn", seed, signs=(Sign(letter, x, y, math.pi + slant),)))
+        assert detection.letter == letter
+        assert detection.range == pytest.approx(math.hypot(x - 0.05, y), rel=0.04)
+        assert detection.bearing == pytest.approx(math.atan2(y, x - 0.05), abs=0.02)
 
 
 def test_other_red_things_and_signs_that_are_cut_off_or_turned_away_are_not_read():
     picture = first(
-        Picture, "glenn", signs=(Sign("A", 2, 1.2, math.pi), Sign("B", 2, 0, 0), Sign("C", 2, -0.6, math.pi))
+        CameraFrame, "glenn", signs=(Sign("A", 2, 1.2, math.pi), Sign("B", 2, 0, 0), Sign("C", 2, -0.6, math.pi))
     )
     picture.depth[:, 400:] *= 2  # then C is of the wrong size
     picture.colour[300:380, 200:280], picture.depth[300:380, 200:280] = (200, 20, 20), 2.0

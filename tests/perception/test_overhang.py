@@ -1,10 +1,10 @@
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.overhang import Overhangs
 from gazeway.perception.percept import Perception
+from gazeway.profile.chair import Chair
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
 

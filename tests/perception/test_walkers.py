@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import CYCLE, Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.percept import Percept
 from gazeway.perception.readings import Scan
-from gazeway.perception.surroundings import Watch
+from gazeway.perception.surroundings import ObstacleTracker
 from gazeway.perception.view import View
+from gazeway.profile.chair import CYCLE, Chair
 
 SIDE = 10.0
 ROOM = home((0, 0, SIDE, SIDE)).grid
@@ -54,11 +54,11 @@ def ranges_to(discs, origin, directions):
 
 def watched(discs_at, seconds, speed=0.0, dark=0.0, spoil=None, believed=None, rolled=None, watch=None):
     """The time and the walkers of each cycle. The chair drives along x, and its two lasers take turns."""
-    watch, random, cycles = watch or Watch(ROOM, Chair().corners), np.random.default_rng(1), []
+    watch, random, cycles = watch or ObstacleTracker(ROOM, Chair().corners), np.random.default_rng(1), []
     for cycle in range(round(seconds / CYCLE)):
         t, laser = cycle * CYCLE, Chair().lasers[cycle % 2]
         pose = Pose(START.real + speed * t, START.imag)
-        eye = pose.then(laser.mounting)
+        eye = pose.compose(laser.mounting)
         origin, directions = complex(eye.x, eye.y), np.exp(1j * (eye.theta + laser.angles))
         ranges, is_on_disc = ranges_to(discs_at(t), origin, directions)
         ranges += 0.01 * random.standard_normal(len(ranges))
@@ -174,7 +174,7 @@ def test_furniture_is_nobody_even_if_it_is_black(dark):
 def test_neither_a_jump_of_the_pose_nor_a_slip_of_the_wheels_moves_the_furniture(source):
     def astray(pose, t):
         share = min(max(t - 2, 0), 0.4)
-        return pose.then(Pose(0.5 * share, 0.5 * share, 0.3 * share))
+        return pose.compose(Pose(0.5 * share, 0.5 * share, 0.3 * share))
 
     assert not anyone(watched(lambda t: FURNITURE, 4, 0.5, **{source: astray}))
 
@@ -218,11 +218,11 @@ def test_an_image_behind_a_mapped_mirror_is_nobody():
     _, discs = walking(5.5 + 3j, 1j)
     mirrored = home((0, 0, 4.5, SIDE), (4.6, 0, SIDE, SIDE)).grid
     assert anyone(watched(lambda t: discs(t)[:1], 3))
-    assert not anyone(watched(lambda t: discs(t)[:1], 3, watch=Watch(mirrored, Chair().corners)))
+    assert not anyone(watched(lambda t: discs(t)[:1], 3, watch=ObstacleTracker(mirrored, Chair().corners)))
 
 
 def test_it_goes_on_alike_from_a_pickle_and_forgets_everyone_without_a_pose():
-    watch, (_, discs) = Watch(ROOM, Chair().corners), walking(4 + 3j, 1j)
+    watch, (_, discs) = ObstacleTracker(ROOM, Chair().corners), walking(4 + 3j, 1j)
     t, walkers = watched(discs, 2, watch=watch)[-1]
     percept = Percept(t, Pose(), Twist(), View(t, Pose(), np.empty((0, 6))), [])
     assert pickle.loads(pickle.dumps(watch)).update(percept, Pose()).walkers == walkers != ()

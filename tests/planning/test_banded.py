@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import solveh_banded
 
-from gazeway.planning.banded import BAND, solve_banded
+from gazeway.planning.banded_cholesky import BAND, solve_banded
 
 
 @pytest.mark.parametrize("size", [9, 200])

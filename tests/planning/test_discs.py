@@ -5,11 +5,11 @@ import pytest
 
 from benchmarks.layouts import home
 from benchmarks.papers.planners import against_visibility, grid_length, read_grid
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.methods import make_planner
-from gazeway.planning.grid_astar import shortest_way
+from gazeway.planning.papers.grid_astar import shortest_path
+from gazeway.profile.chair import Chair
 from support.maps import DATA, needs_data, true_clearance, two_rooms
 
 ISLAND = home((0, 0, 10, 6), solids=[(4, 0, 6, 2.5)], keep_out=[(7.5, 4.5, 10, 6)])
@@ -60,7 +60,7 @@ def test_the_tangent_graph_equals_a_full_visibility_graph(seed):
 
 
 def test_a_star_cuts_no_corner():
-    assert shortest_way(np.eye(2, dtype=bool), (0, 0), (1, 1)) is None
+    assert shortest_path(np.eye(2, dtype=bool), (0, 0), (1, 1)) is None
     assert grid_length(np.tri(2, dtype=bool), (0, 0), (1, 1)) == 2
 
 

@@ -3,9 +3,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
+from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import ROOMY, clearance_at, footprint_of
-from gazeway.planning.space import space_of
+from gazeway.profile.chair import Chair
 from support.maps import true_clearance
 
 PLAN = home((0, 0, 3, 2.5), solids=[(1.5, 1.2, 1.55, 1.25)], resolution=0.05)
@@ -15,7 +15,7 @@ WITH_TRAY = Chair(outline=[(0.7, 0.2), (0.3, 0.2), (0.3, 0.35), (-0.4, 0.3), (-0
 @pytest.mark.parametrize("chair", [Chair(), WITH_TRAY], ids=["rectangle", "concave"])
 def test_discs_give_the_polygons_clearance_within_millimetres(chair):
     footprint = footprint_of(chair.outline)
-    field = space_of(PLAN.grid, footprint.radius).fine
+    field = costmap_of(PLAN.grid, footprint.radius).fine
 
     @given(st.floats(0.5, 2.5), st.floats(0.5, 2), st.floats(-3.2, 3.2))
     def check(x, y, theta):

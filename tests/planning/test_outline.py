@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
-from gazeway.planning.outline import OutlinePlanner
+from gazeway.planning.outline_planner import OutlinePlanner
 from gazeway.planning.planner import Refusal, Route, steps_of
+from gazeway.profile.chair import Chair
 from gazeway.world.grid import UNKNOWN
 from support.maps import true_clearance, two_rooms
 

@@ -2,13 +2,13 @@ import pytest
 
 from benchmarks.faults import KINDS, kicked, struck_at_full_speed, struck_in_a_door
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import DriveStatus, Odometry
-from gazeway.safety.monitor import Monitor
+from gazeway.profile.chair import Chair
+from gazeway.safety.health_monitor import HealthMonitor
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.trips.orders import Go, Reset, Resume
@@ -71,7 +71,7 @@ def test_one_bad_scan_stops_nothing_but_a_bad_rear_laser_does(kind):
 
 
 def test_a_battery_that_recovers_a_little_at_rest_stays_low():
-    monitor, perception, seen = Monitor(Chair()), Perception(), []
+    monitor, perception, seen = HealthMonitor(Chair()), Perception(), []
     for level in (0.5, 0.2, 0.1, 0.12, 0.2, 0.9):
         events = monitor.check(perception.update([DriveStatus(0, level)], 0), Estimate(), Twist())
         seen.append([event.code for event in events if "battery" in event.code])

@@ -7,10 +7,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
+from gazeway.profile.chair import Chair
 from gazeway.safety.guard import Guard
 from gazeway.simulation.simulator import Simulator
 from support.sensing import seeing
@@ -20,7 +20,7 @@ ZONED = home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)])
 
 
 def passes(wish, points, measured=None):
-    return Guard(Chair()).vet(wish, seeing(points, wish if measured is None else measured), Estimate()) == wish
+    return Guard(Chair()).check(wish, seeing(points, wish if measured is None else measured), Estimate()) == wish
 
 
 @given(st.floats(-0.2, 0.5), st.floats(-0.6, 0.6), st.floats(0, 1), st.floats(0.001, 0.3))
@@ -28,7 +28,7 @@ def passes(wish, points, measured=None):
 def test_it_brakes_exactly_when_the_stopping_sweep_nears_a_point(speed, turn_rate, round_the_outline, gap):
     point = BODY.buffer(gap).exterior.interpolate(round_the_outline, normalized=True)
     twist, times = Twist(speed, turn_rate), np.linspace(0, 0.3 + abs(speed) / 3, 60)
-    sweep = shapely.polygons([Pose().driven(twist, t).carry(Chair().corners) for t in times])
+    sweep = shapely.polygons([Pose().integrate(twist, t).transform(Chair().corners) for t in times])
     nearest, now = shapely.distance(sweep, point).min(), BODY.distance(point)
     if nearest < min(0.01, now - 0.002):
         assert not passes(twist, point.coords)
@@ -47,14 +47,14 @@ def test_it_goes_by_the_measured_speed_too():
 
 
 def test_a_command_that_is_no_number_stops_the_chair():
-    assert Guard(Chair()).vet(Twist(math.nan, 0), seeing([(5, 5)]), Estimate()) == Twist()
+    assert Guard(Chair()).check(Twist(math.nan, 0), seeing([(5, 5)]), Estimate()) == Twist()
 
 
 @pytest.mark.parametrize(("uncertainty", "is_allowed"), [(0.005, True), (0.15, False)])
 def test_keep_out_zones_are_walls_that_grow_with_doubt(uncertainty, is_allowed):
     guard, wish = Guard(Chair(), ZONED.grid), Twist(0.5, 0)
     estimate = Estimate(Pose(1.9, 2, 0), True, uncertainty, 0.002)
-    assert (guard.vet(wish, seeing([(5, 5)], wish), estimate) == wish) == is_allowed
+    assert (guard.check(wish, seeing([(5, 5)], wish), estimate) == wish) == is_allowed
 
 
 @pytest.mark.parametrize("wish", [Twist(0.5, 0), Twist(0.5, 0.3), Twist(0.5, -0.6), Twist(-0.2, 0), Twist(0.1, 0.6)])
@@ -64,7 +64,7 @@ def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
     perception, guard, has_braked = Perception(), Guard(Chair()), False
     for cycle in range(240):
         percept = perception.update(simulator.read(), simulator.now)
-        simulator.drive.send(guard.vet(wish if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
+        simulator.drive.send(guard.check(wish if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
         simulator.advance()
         has_braked = has_braked or guard.objection
         assert simulator.world.gap() > 0
@@ -74,12 +74,12 @@ def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
 @given(st.floats(-0.2, 0.5), st.floats(-0.6, 0.6), st.floats(-math.pi, math.pi), st.floats(0, 0.4), st.floats(0, 0.08))
 def test_no_sweep_that_it_allows_nears_a_keep_out_zone_grown_by_doubt(speed, turn_rate, theta, gap, uncertainty):
     twist, zone = Twist(speed, turn_rate), shapely.box(3, 0, 6, 4)
-    pose = Pose(3 - gap - Pose(0, 0, theta).carry(Chair().corners)[:, 0].max(), 2, theta)
+    pose = Pose(3 - gap - Pose(0, 0, theta).transform(Chair().corners)[:, 0].max(), 2, theta)
     is_allowed = (
-        Guard(Chair(), ZONED.grid).vet(twist, seeing([(5, 5)], twist), Estimate(pose, True, uncertainty, 0)) == twist
+        Guard(Chair(), ZONED.grid).check(twist, seeing([(5, 5)], twist), Estimate(pose, True, uncertainty, 0)) == twist
     )
     sweep = shapely.polygons(
-        [pose.driven(twist, t).carry(Chair().corners) for t in np.linspace(0, 0.3 + abs(speed) / 3, 30)]
+        [pose.integrate(twist, t).transform(Chair().corners) for t in np.linspace(0, 0.3 + abs(speed) / 3, 30)]
     )
     nearest = shapely.distance(sweep, zone).min()
     if nearest < min(0.01 + 2 * uncertainty, gap - 0.005):
@@ -92,7 +92,7 @@ def test_noise_from_walls_4_cm_away_never_makes_it_brake():
     simulator = Simulator(home((0, 0, 6, 0.73), resolution=0.01), Chair(), Pose(3, 0.365, 0))
     perception, guard = Perception(), Guard(Chair())
     for _ in range(600):
-        guard.vet(Twist(0.1, 0), perception.update(simulator.read(), simulator.now), Estimate())
+        guard.check(Twist(0.1, 0), perception.update(simulator.read(), simulator.now), Estimate())
         simulator.advance()
         assert guard.objection is None
 

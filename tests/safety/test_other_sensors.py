@@ -2,9 +2,9 @@
 
 import pytest
 
-from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go
@@ -65,7 +65,7 @@ def test_being_carried_off_ends_the_trip(chair, to):
 def test_a_shove_that_every_reflectors_gate_shuts_out_ends_the_trip():
     ride = start_ride(load_map("laboratory"), load_chair("genbase"), Pose(1.35, 2, 1.57), known_start=True)
     ride.run(0.6), ride.step(Go("trip", Goal(1.35, 8, 1.57))), ride.run(3)
-    ride.simulator.play(Scenario(kidnaps=[{"to": ride.simulator.pose.then(Pose(0.25))}]))
+    ride.simulator.play(Scenario(kidnaps=[{"to": ride.simulator.pose.compose(Pose(0.25))}]))
     ride.run(3)
     assert ride.outcome("trip") is Event.POSE_LOST
     assert ride.snapshot.estimate.pose.is_near(ride.simulator.pose, 0.02, 0.01)

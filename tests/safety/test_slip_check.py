@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
-from gazeway.perception.view import NOTHING_SEEN
+from gazeway.perception.view import EMPTY_VIEW
+from gazeway.profile.chair import Chair
 from gazeway.safety.slip_check import SlipCheck
 from gazeway.safety.wheel_monitor import WheelMonitor
 
@@ -24,9 +24,9 @@ def senses(moved, counted, seconds):
     """`moved` and `counted` give the true twist and the wheels' at a time."""
     random, pose, odometry = np.random.default_rng(0), Pose(), Pose()
     for t in np.arange(0, seconds, STEP).tolist():
-        pose, odometry = pose.driven(moved(t), STEP), odometry.driven(counted(t), STEP)
-        seen = pose.then(Pose(*random.normal(0, (0.003, 0.003, 0.0005))))
-        yield Percept(t, odometry, counted(t), NOTHING_SEEN, [NOTHING_SEEN]), Estimate(seen, True, 0.005, 0.002)
+        pose, odometry = pose.integrate(moved(t), STEP), odometry.integrate(counted(t), STEP)
+        seen = pose.compose(Pose(*random.normal(0, (0.003, 0.003, 0.0005))))
+        yield Percept(t, odometry, counted(t), EMPTY_VIEW, [EMPTY_VIEW]), Estimate(seen, True, 0.005, 0.002)
 
 
 def events_of(moved, counted, seconds, check=None):

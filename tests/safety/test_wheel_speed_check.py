@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
 from gazeway.geometry import Twist
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 
 TRACK = Chair().drive.track_width

@@ -4,16 +4,16 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.access.identity import Identity, Role
-from gazeway_server.access.keyring import Keyring
 from gazeway_server.database.migrate import database_url
 from gazeway_server.database.models import ValueRow
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
-from gazeway_server.rider.care import Care
+from gazeway_server.rider.rider_state import RiderState
+from gazeway_server.supervision.alert_rules import AlertRules
 from gazeway_server.supervision.alerts import Alerts
-from gazeway_server.supervision.lookout import Lookout
-from gazeway_server.supervision.watchers import Watchers
+from gazeway_server.supervision.viewers import Viewers
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def ago(**span):
 
 def test_a_call_without_its_alert_sounds_at_the_start_and_an_unanswered_rider_can_call_again(writer):
     writer.store.keep(ValueRow(name="help_call", value={"called_at": ago(seconds=11).isoformat()}))
-    care = Care(writer, alerts := Alerts(writer))
+    care = RiderState(writer, alerts := Alerts(writer))
     (alert,) = alerts.due
     posting_began = datetime.now(UTC)
     care.call_help()
@@ -52,7 +52,7 @@ def test_a_fault_that_recurs_is_sent_again_after_a_quiet_time(writer):
 
 
 def test_a_tablet_that_stays_away_is_an_alert(writer, monkeypatch):
-    lookout = Lookout(alerts := Alerts(writer), watchers := Watchers(), is_real=False)
+    lookout = AlertRules(alerts := Alerts(writer), watchers := Viewers(), is_real=False)
     with watchers.streaming(Identity("Tablet", Role.RIDER, "id"), "rider"):
         later = time.monotonic() + 61
     lookout.check(None, True, None)
@@ -63,7 +63,7 @@ def test_a_tablet_that_stays_away_is_an_alert(writer, monkeypatch):
 
 
 def test_a_session_ends_only_when_unused_and_a_removed_supervisors_code_is_void(writer):
-    keyring = Keyring(writer)
+    keyring = CredentialStore(writer)
     secret, code = (
         keyring.begin_session(bob := keyring.keep_account("Bob", Role.SUPERVISOR, "")),
         keyring.offer_pairing("a"),

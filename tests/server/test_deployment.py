@@ -4,7 +4,7 @@ import sys
 
 import yaml
 
-from gazeway_server.settings import ServerSettings
+from gazeway_server.runtime.settings import ServerSettings
 from support.maps import ROOT
 
 

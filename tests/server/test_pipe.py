@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry, Scan
 from gazeway.pipe.lock_step import LONGEST_LINE, LockStep
+from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from support.maps import save_ros_map
 from support.server import GAZEWAY

@@ -10,7 +10,7 @@ from gazeway_server.bridges.markers import split_marker
 from gazeway_server.database.migrate import database_url
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
-from gazeway_server.rider.care import Care
+from gazeway_server.rider.rider_state import RiderState
 from gazeway_server.rider.words import Words
 from gazeway_server.supervision.alerts import Alerts
 from support.maps import ROOT
@@ -18,7 +18,7 @@ from support.maps import ROOT
 
 def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
     with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
-        care, later = Care(writer, Alerts(writer)), time.monotonic() + 31
+        care, later = RiderState(writer, Alerts(writer)), time.monotonic() + 31
         care.try_settings(input="one_switch")
         care.keep_settings(speed=0.6)
         assert care.settings.input == "one_switch"

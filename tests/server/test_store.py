@@ -15,13 +15,13 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, select, text
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan, Place, Reflector, Sign
 from gazeway.world.loading import load_map
+from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.access.identity import Role
-from gazeway_server.access.keyring import Keyring
 from gazeway_server.api.schemas import Trip
 from gazeway_server.cli.backup import backup, restore
 from gazeway_server.database.backup import holding
@@ -172,7 +172,7 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     order = {"at": NOON, "who": "a", "role": "b", "address": "c", "action": "d", "detail": "e", "status": 200}
     store.keep(OrderRow(id=1, **order))
     with closing(Writer(store)) as writer:
-        secret = Keyring(writer).issue("client", "BCI", Role.RIDER)[1]
+        secret = CredentialStore(writer).issue("client", "BCI", Role.RIDER)[1]
         assert asyncio.run(writer.flushed(30))
     before = contents(url)
     backup(tmp_path / "a.backup", tmp_path, address)
@@ -193,7 +193,7 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     assert contents(file_url(next(tmp_path.glob("replaced-*.db"))))["maps"] == before["maps"]
     store.keep(OrderRow(**order))
     with closing(Writer(store)) as writer:
-        assert (Keyring(writer).identify(secret).name, len(store.history.orders(9))) == ("BCI", 2)
+        assert (CredentialStore(writer).identify(secret).name, len(store.history.orders(9))) == ("BCI", 2)
 
 
 def test_a_damaged_database_is_left_as_it_is(tmp_path):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Scan
+from gazeway.profile.chair import Chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
@@ -27,7 +27,7 @@ def pushed(simulator, twist, seconds):
         world.move_chair(twist, 0.05)
         world.advance(0.0, 0.05)
         spot = Pose(world.people[0].position.real, world.people[0].position.imag)
-        rows.append((*spot[:2], *world.chair_pose.step_to(spot)[:2], world.gap_to_person(world.people[0].position)))
+        rows.append((*spot[:2], *world.chair_pose.between(spot)[:2], world.gap_to_person(world.people[0].position)))
     return np.array(rows).T
 
 

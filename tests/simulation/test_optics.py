@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
-from gazeway.sensors import Laser
-from gazeway.simulation.homes import materials_of
+from gazeway.profile.chair import Chair
+from gazeway.profile.sensors import Laser
+from gazeway.simulation.materials import materials_of
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.grid import FREE

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
+from gazeway.profile.chair import Chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.scenario import Scenario, load_scenario
 from gazeway.simulation.simulator import Simulator

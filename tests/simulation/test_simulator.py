@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Scan
+from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.simulation.world import World
 from support.maps import true_clearance

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair, load_chair
 from gazeway.geometry import Pose, Twist
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
 

@@ -4,12 +4,12 @@ import time
 from contextlib import contextmanager
 
 from benchmarks.hardware import EXAMPLES
-from gazeway.chair import CYCLE, Chair, load_chair
 from gazeway.devices.clock import host_time
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import TakeOver
-from gazeway.simulation.emulators.bench import Bench
+from gazeway.profile.chair import CYCLE, Chair, load_chair
+from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 from gazeway.world.loading import load_map
 
 HALL, STILL = Pose(3.0, 4.95, 0.0), Twist()
@@ -23,7 +23,7 @@ def example(name, drive=(), laser=()):
 
 
 def bench_of(chair):
-    return Bench(load_map("flat"), chair, HALL)
+    return EmulatedChair(load_map("flat"), chair, HALL)
 
 
 class Wired:

@@ -11,7 +11,7 @@ def words(*values):
 
 def flaser(sweep, robot=None, ending="{t} host {t}"):
     scan, odometry = sweep
-    poses = words(*odometry.then(scan.mounting), *(robot or odometry))
+    poses = words(*odometry.compose(scan.mounting), *(robot or odometry))
     return f"FLASER {len(scan.ranges)} {words(*np.minimum(scan.ranges, 81.9))} {poses} {ending.format(t=scan.t)}\n"
 
 
@@ -22,5 +22,5 @@ def robotlaser(sweep):
     nearest = np.abs(even[:, None] - scan.angles).argmin(axis=1)
     scan = replace(scan, angles=even, ranges=scan.ranges[nearest])
     fan = words(scan.angles[0], np.ptp(scan.angles), scan.angles[1] - scan.angles[0], 10, 0.01)
-    ranges, poses = words(*np.minimum(scan.ranges, 10)), words(*odometry.then(scan.mounting), *odometry)
+    ranges, poses = words(*np.minimum(scan.ranges, 10)), words(*odometry.compose(scan.mounting), *odometry)
     return f"ROBOTLASER1 0 {fan} 0 {len(scan.ranges)} {ranges} 2 7 7 {poses} 0 0 0 0 0 {scan.t} host 0\n"

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from gazeway.chair import Chair
 from gazeway.geometry import Pose
 from gazeway.logs.localizing import localize
 from gazeway.logs.recording import Sweep
 from gazeway.perception.readings import Scan
-from gazeway.planning.outline import OutlinePlanner
+from gazeway.planning.outline_planner import OutlinePlanner
+from gazeway.profile.chair import Chair
 from gazeway.world.loading import load_map
 from gazeway.world.rays import cast_fan, ray_map
 
@@ -29,9 +29,9 @@ def record(poses, world=FLAT, mounting=None, angles=HALF_CIRCLE, reach=10.0, see
     """With range noise, and odometry that is 3 % long and drifts to the left."""
     random, mounting, odometry, sweeps = np.random.default_rng(seed), mounting or Pose(), Pose(5, -3, 1), []
     for index, pose in enumerate(poses):
-        step = poses[max(index - 1, 0)].step_to(pose)
-        odometry = odometry.then(Pose(1.03 * step.x, step.y, 1.03 * step.theta + 0.02 * abs(step.x)))
-        laser = pose.then(mounting)
+        step = poses[max(index - 1, 0)].between(pose)
+        odometry = odometry.compose(Pose(1.03 * step.x, step.y, 1.03 * step.theta + 0.02 * abs(step.x)))
+        laser = pose.compose(mounting)
         ranges = cast_fan(ray_map(world.grid), laser.x, laser.y, angles + laser.theta, reach)
         ranges += 0.01 * random.standard_normal(len(angles))
         sweeps.append(Sweep(Scan(100 + 0.2 * index, "laser", mounting, angles, ranges, reach), odometry))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["gazeway_server.cli", "gazeway_server.launch", "gazeway_server.app", "gazeway.simulation.batch"]
+    ["gazeway_server.cli", "gazeway_server.runtime.launch", "gazeway_server.runtime.app", "gazeway.simulation.batch"]
 )
 
 

@@ -8,8 +8,8 @@ import shapely
 from PIL import Image
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.world.grid import FREE
 
 ROOT = Path(__file__).parents[2]
@@ -28,7 +28,7 @@ def true_clearance(plan, poses, chair=None):
     x, y = grid.centres(grid.cells != FREE).T
     half = grid.resolution / 2
     squares = shapely.STRtree(shapely.box(x - half, y - half, x + half, y + half))
-    outlines = shapely.polygons([Pose(*pose).carry(corners) for pose in poses])
+    outlines = shapely.polygons([Pose(*pose).transform(corners) for pose in poses])
     return squares.query_nearest(outlines, return_distance=True, all_matches=False)[1]
 
 

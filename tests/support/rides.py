@@ -1,6 +1,6 @@
 """Trips with a diary of every cycle."""
 
-from gazeway.chair import Chair
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go

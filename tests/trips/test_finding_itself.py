@@ -3,9 +3,9 @@
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair, Laser
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import Chair, Laser
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.trips.orders import Go, Pause, SetPose, Stop

@@ -5,10 +5,10 @@ import math
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.navigator import Navigator
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator

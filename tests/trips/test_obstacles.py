@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.crowds import FOUR_LASERS, walked_at_in_a_door
 from benchmarks.layouts import home
-from gazeway.chair import Chair, load_chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
+from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
-from gazeway.trips.patience import Patience
+from gazeway.trips.progress_checker import ProgressChecker
 from gazeway.trips.snapshot import Status
 from support.maps import ROOT, two_rooms
 from support.rides import Watched
@@ -181,7 +181,7 @@ def test_it_slows_as_doubt_about_the_pose_grows():
 
 
 def test_a_much_longer_route_is_given_its_own_time_but_not_for_ever():
-    patience, situation = Patience(), SimpleNamespace(now=0.0)
+    patience, situation = ProgressChecker(), SimpleNamespace(now=0.0)
     for _ in range(3):
         patience.spend(situation, None, 10.0)
         assert patience.begins_anew(200.0)

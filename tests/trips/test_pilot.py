@@ -1,13 +1,13 @@
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
+from gazeway.profile.chair import Chair
+from gazeway.safety.heartbeats import HeartbeatWatchdog
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.trips.orders import Go, Itinerary, Nudge, Pause, Prefer, Preview, Resume, SetPose, Stop
-from gazeway.trips.presence import Presence
 from gazeway.trips.snapshot import Status
 
 HALL = home((0, 0, 9, 3), (0, 3, 2, 4))
@@ -84,7 +84,7 @@ def test_a_new_goal_replaces_the_old(speeding):
 
 @pytest.mark.parametrize("any_client_will_do", [False, True])
 def test_another_clients_heartbeat_counts_only_for_a_simulated_chair(any_client_will_do):
-    presence = Presence(any_client_will_do)
+    presence = HeartbeatWatchdog(any_client_will_do)
     presence.advance(0.0)
     presence.hear("another tab")
     assert presence.has("rider") == any_client_will_do
@@ -157,7 +157,7 @@ def test_a_nudge_is_one_small_step(ride, step):
     ride.step(Nudge("nudge", step.x, step.theta))
     ride.run(5)
     assert ride.outcome("nudge") is Event.NUDGED
-    assert ride.simulator.pose.is_near(START.then(step), 0.02, 0.035)
+    assert ride.simulator.pose.is_near(START.compose(step), 0.02, 0.035)
 
 
 @pytest.mark.parametrize("hazard", ["wall", "stairs", "box", "person"])

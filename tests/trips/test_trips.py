@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.navigator import Navigator
+from gazeway.profile.chair import Chair
 from gazeway.simulation.batch import read_trips
 from gazeway.simulation.ride import Ride, simulate_trip
 from gazeway.simulation.simulator import Simulator

@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 from benchmarks.layouts import home
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.world.editing import Edit, Stroke, edited, lettering
 from gazeway.world.floor_plan import FloorPlan, Place
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED

@@ -60,7 +60,7 @@ def test_a_grey_picture_for_each_access_point_covers_the_map(map_file):
 
 @pytest.mark.parametrize("angle", [0, 0.3, 2.2])
 def test_walls_are_extracted_from_a_grid_at_any_angle(angle):
-    lines = Pose(0, 0, -angle).carry(home((0, 0, 6, 4), angle=angle).wall_lines.reshape(-1, 2)).reshape(-1, 2, 2)
+    lines = Pose(0, 0, -angle).transform(home((0, 0, 6, 4), angle=angle).wall_lines.reshape(-1, 2)).reshape(-1, 2, 2)
     assert shapely.distance(shapely.box(0, 0, 6, 4).exterior, shapely.points(lines.mean(axis=1))).max() < 0.006
     assert np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1).sum() == pytest.approx(20, abs=0.3)
     assert len(lines) <= 5

@@ -54,7 +54,7 @@ def test_a_turned_origin_turns_the_map(tmp_path, yaw):
     origin = Pose(5.0, -2.0, yaw)
     grid = load_map(save_ros_map(ROOM, tmp_path, origin=list(origin))).grid
     for x, y, cell in [(3.04, 2.04, OCCUPIED), (2.96, 2.5, FREE), (0.03, 0.03, FREE), (-0.03, 1, OCCUPIED)]:
-        assert grid.at(*origin.then(ROOM.origin.step_to(Pose(x, y)))[:2]) == cell
+        assert grid.at(*origin.compose(ROOM.origin.between(Pose(x, y)))[:2]) == cell
 
 
 def test_the_papers_bitmap_has_black_walls_and_blue_keep_out(tmp_path):

@@ -15,7 +15,7 @@ class Motion(NamedTuple):
     percept: Percept | None = None
 
 
-class Leeway(NamedTuple):
+class MotionLimit(NamedTuple):
     speed: float = math.inf
     progress: float = math.inf  # come to rest here
 
@@ -33,4 +33,4 @@ class Follower(Protocol):
     def follow(self, route: Route, progress: float | None = 0.0) -> None:
         """Sets out from rest at `progress`. With None, it carries on along a route that begins as the last one did."""
 
-    def steer(self, motion: Motion, leeway: Leeway) -> Twist: ...
+    def steer(self, motion: Motion, limit_ahead: MotionLimit) -> Twist: ...

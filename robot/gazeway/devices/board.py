@@ -7,14 +7,14 @@ from typing import Any
 
 import cantools
 
-from gazeway.chair import Chair
 from gazeway.devices.can_device import CanDevice
 from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DriveDevice
 from gazeway.devices.odometer import Odometer, counted
 from gazeway.geometry import Twist
-from gazeway.perception.readings import DriveStatus, Ping, TakeOver, Turning
+from gazeway.perception.readings import DriveStatus, GyroAngle, SonarPing, TakeOver
 from gazeway.perception.wheel_filter import Pulses
+from gazeway.profile.chair import Chair
 
 SPEEDS, VOLTS, STEPS = 1, 2, 3
 TIMEOUT, STEP_SECONDS = 0.2, 0.5
@@ -99,10 +99,10 @@ class Board(CanDevice, DriveDevice):
             self._note_ticks(signals, last, t)
         elif name == "Gyro":
             self._turned += counted(signals["Turned"], last["Turned"], GYRO_ROUND)
-            self._readings.append(Turning(now, self._turned))
+            self._readings.append(GyroAngle(now, self._turned))
         elif name == "Sonar" and signals["Number"] < len(self._sonars):
             sonar = self._sonars[number := int(signals["Number"])]
-            self._readings.append(Ping(now, number, sonar.mounting, sonar.cone, signals["Range"], sonar.max_range))
+            self._readings.append(SonarPing(now, number, sonar.mounting, sonar.cone, signals["Range"], sonar.max_range))
 
     def _note_status(self, signals: dict[str, float], now: float) -> None:
         self._status_at = now

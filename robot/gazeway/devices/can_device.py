@@ -13,7 +13,7 @@ import can
 
 from gazeway.devices.device import Device, DeviceError
 from gazeway.devices.serial_device import port_trouble
-from gazeway.drives import CanBus
+from gazeway.profile.drives import CanBus
 
 _POLL_SECONDS = 0.004
 

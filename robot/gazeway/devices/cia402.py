@@ -11,9 +11,9 @@ from gazeway.devices.can_device import CanDevice
 from gazeway.devices.clock import host_time
 from gazeway.devices.device import DeviceError, DriveDevice
 from gazeway.devices.odometer import Odometer
-from gazeway.drives import CanNode, DriveProfile
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus
+from gazeway.profile.drives import CanNode, DriveProfile
 
 HOST, TIMEOUT_MILLISECONDS = 127, 200
 NMT, SDO_REPLY, HEARTBEAT = 0x000, 0x580, 0x700

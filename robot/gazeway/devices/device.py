@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from gazeway.devices.clock import host_time
 from gazeway.geometry import Twist
-from gazeway.perception.readings import Outage, Reading
+from gazeway.perception.readings import DeviceOutage, Reading
 
 _RETRY_SECONDS = 0.3
 _MOST_WAITING = 500
@@ -58,7 +58,7 @@ class Device(ABC):
 
     def read(self, now: float) -> list[Reading]:
         problem, readings = self.problem, [self._readings.popleft() for _ in range(len(self._readings))]
-        return readings if problem is None else [Outage(now, self.name, problem)]
+        return readings if problem is None else [DeviceOutage(now, self.name, problem)]
 
     def _report(self, *readings: Reading) -> None:
         """These show that the device works."""

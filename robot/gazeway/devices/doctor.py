@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Array
-from gazeway.perception.readings import DriveStatus, Odometry, Ping, Reading, Scan, Signals, TakeOver, Turning
-from gazeway.safety.monitor import Monitor
-from gazeway.sensors import Laser
+from gazeway.perception.readings import DriveStatus, GyroAngle, Odometry, Reading, Scan, SonarPing, TakeOver, WifiScan
+from gazeway.profile.chair import CYCLE, Chair
+from gazeway.profile.sensors import Laser
+from gazeway.safety.health_monitor import HealthMonitor
 
 _LISTEN_SECONDS = 2.0
 _SLOWEST_LASER, _SLOWEST_DRIVE = 4.5, 10.0
@@ -42,7 +42,7 @@ def examine(chair: Chair) -> list[Finding]:
 
 def _outlasts(reading: Reading) -> bool:
     """Readings that piled up while other devices connected would spoil a rate, but a Wi-Fi scan may be the only one."""
-    return isinstance(reading, Signals)
+    return isinstance(reading, WifiScan)
 
 
 def _finding(chair: Chair, device: Device, readings: Sequence[Reading]) -> Finding:
@@ -59,7 +59,7 @@ def _finding(chair: Chair, device: Device, readings: Sequence[Reading]) -> Findi
         facts.append(f"{_rate([one for one in readings if isinstance(one, Odometry)]):.0f} reports a second")
         facts += [f"battery {100 * status.battery:.0f} %" for status in statuses[-1:] if status.battery is not None]
         faults += _drive_faults(chair, readings, statuses)
-    facts += [f"{len(reading.dbm)} access points" for reading in readings[-1:] if isinstance(reading, Signals)]
+    facts += [f"{len(reading.dbm)} access points" for reading in readings[-1:] if isinstance(reading, WifiScan)]
     if any(isinstance(reading, TakeOver) for reading in readings):
         faults.append("it reports a hand; let go of the joystick, and check that the switch is closed at rest")
     return Finding(device.name, ", ".join(facts), faults)
@@ -72,11 +72,11 @@ def _rate(readings: Sequence[Reading]) -> float:
 def _drive_faults(chair: Chair, readings: Sequence[Reading], statuses: Sequence[DriveStatus]) -> Iterator[str]:
     if _rate([reading for reading in readings if isinstance(reading, Odometry)]) < _SLOWEST_DRIVE:
         yield f"it must report its wheels {_SLOWEST_DRIVE:g} times a second or more; check the cable for noise"
-    yield from sorted({event.for_carer for status in statuses for event in Monitor(chair).reports(status)})
-    pinged = {reading.sonar for reading in readings if isinstance(reading, Ping) and reading.range > 0}
+    yield from sorted({event.for_carer for status in statuses for event in HealthMonitor(chair).reports(status)})
+    pinged = {reading.sonar for reading in readings if isinstance(reading, SonarPing) and reading.range > 0}
     if silent := [str(number) for number in range(len(chair.sonars)) if number not in pinged]:
         yield f"these sonars are silent, counting from 0: {', '.join(silent)}; check their wires"
-    if chair.gyro and not any(isinstance(reading, Turning) for reading in readings):
+    if chair.gyro and not any(isinstance(reading, GyroAngle) for reading in readings):
         yield "the gyro is silent; check its wires, or take [gyro] out of the profile"
 
 
@@ -101,7 +101,7 @@ def _laser_faults(chair: Chair, laser: Laser, scans: Sequence[Scan]) -> Iterator
 
 def _sectors_of_the_chair(chair: Chair, laser: Laser, angles: Array, ranges: Array) -> list[list[float]]:
     """Those in which most echoes lie within the outline, widened a little."""
-    points = laser.mounting.carry(np.c_[ranges * np.cos(angles), ranges * np.sin(angles)])
+    points = laser.mounting.transform(np.c_[ranges * np.cos(angles), ranges * np.sin(angles)])
     is_inside = shapely.contains_xy(shapely.Polygon(chair.outline).buffer(0.01), *points.T)
     width = 2 * np.pi / _SECTORS
     sectors = np.minimum(((angles + np.pi) / width).astype(int), _SECTORS - 1)

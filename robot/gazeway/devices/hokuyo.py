@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.chair import CYCLE
 from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.lasers import mounted_scan
 from gazeway.devices.scip import Reply, ReplyDecoder, decoded, facts_of
 from gazeway.devices.serial_device import SerialDevice
-from gazeway.sensors import Laser
+from gazeway.profile.chair import CYCLE
+from gazeway.profile.sensors import Laser
 
 STAMP_PERIOD = (1 << 24) / 1000
 POWER_ON_BAUD = 19200

@@ -6,7 +6,7 @@ import numpy as np
 
 from gazeway.geometry import Array
 from gazeway.perception.readings import Scan
-from gazeway.sensors import Laser
+from gazeway.profile.sensors import Laser
 
 Sample = tuple[float, float, float]  # degrees clockwise, metres (zero for no reading), intensity
 
@@ -23,7 +23,7 @@ def mounted_scan(laser: Laser, t: float, angles: Array, ranges: Array, ages: Arr
     return Scan(t, laser.name, laser.mounting, angles[kept], ranges[kept], laser.max_range, brightness, ages[kept])
 
 
-class Turns:
+class RevolutionAssembler:
     """Gathers the samples of a laser that spins clockwise into whole turns."""
 
     def __init__(self, laser: Laser) -> None:

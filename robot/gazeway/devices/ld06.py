@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 from gazeway.devices.clock import DeviceClock, host_time
-from gazeway.devices.lasers import Sample, Turns
+from gazeway.devices.lasers import RevolutionAssembler, Sample
 from gazeway.devices.serial_device import SerialDevice
-from gazeway.sensors import Laser
+from gazeway.profile.sensors import Laser
 
 HEADER, POINTS, STAMP_PERIOD, BAUD = b"\x54\x2c", 12, 30.0, 230_400
 LAYOUT = struct.Struct(f"<2sHH{'HB' * POINTS}HH")
@@ -61,7 +61,11 @@ class Ld06(SerialDevice):
 
     def _connect(self) -> None:
         self._open().reset_input_buffer()
-        self._decoder, self._turns, self._clock = FrameDecoder(), Turns(self._laser), DeviceClock(STAMP_PERIOD)
+        self._decoder, self._turns, self._clock = (
+            FrameDecoder(),
+            RevolutionAssembler(self._laser),
+            DeviceClock(STAMP_PERIOD),
+        )
 
     def _poll(self) -> None:
         for frame in self._decoder.feed(self._receive()):

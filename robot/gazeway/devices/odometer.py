@@ -3,9 +3,9 @@
 import math
 from collections import deque
 
-from gazeway.drives import DriveProfile
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
+from gazeway.profile.drives import DriveProfile
 
 _FASTEST, _SLACK = 3.0, 0.05  # a larger step is a counter that was reset, or a damaged message
 _LONGEST_GAP = 0.5  # in which a wheel cannot have gone half way round its counter
@@ -32,7 +32,7 @@ class Odometer:
             self._steps.clear()
         elif max(abs(left), abs(right)) < _FASTEST * (t - last_t) + _SLACK:
             step = Twist.of_wheels(left, right, self._track)
-            self._pose = self._pose.driven(step, 1.0)
+            self._pose = self._pose.integrate(step, 1.0)
             self._steps.append((t - last_t, step))
         while sum(seconds for seconds, _ in list(self._steps)[1:]) >= _SPEED_OVER_SECONDS or len(self._steps) > 50:
             self._steps.popleft()

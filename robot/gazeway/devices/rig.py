@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.devices.board import Board
 from gazeway.devices.cia402 import Cia402Drive
 from gazeway.devices.clock import host_time
@@ -19,9 +18,10 @@ from gazeway.devices.volts import VoltageDrive
 from gazeway.devices.whill import Whill
 from gazeway.devices.wifi import WifiScanner
 from gazeway.geometry import Twist
-from gazeway.perception.readings import Lapse, Outage, Reading, TakeOver
-from gazeway.safety.monitor import LONGEST_PAUSE
-from gazeway.sensors import Laser
+from gazeway.perception.readings import CommandLapse, DeviceOutage, Reading, TakeOver
+from gazeway.profile.chair import CYCLE, Chair
+from gazeway.profile.sensors import Laser
+from gazeway.safety.health_monitor import LONGEST_PAUSE
 
 _LASERS: dict[str, Callable[[Laser], Device]] = {"hokuyo": Hokuyo, "rplidar": Rplidar, "ld06": Ld06}
 _DRIVES: dict[str, Callable[[Chair], DriveDevice]] = {
@@ -67,10 +67,10 @@ class Rig:
     def read_each(self, now: float) -> list[list[Reading]]:
         """In the order of `devices`."""
         readings = [list(self._drive.read(now)), *(sensor.read(now) for sensor in self._sensors)]
-        readings += [[one for one in extra.read(now) if not isinstance(one, Outage)] for extra in self._extras]
+        readings += [[one for one in extra.read(now) if not isinstance(one, DeviceOutage)] for extra in self._extras]
         if any(isinstance(reading, TakeOver) for some in readings for reading in some):
             self._hand_at = now
-        readings[0] += [Lapse(now)] * self._has_lapsed
+        readings[0] += [CommandLapse(now)] * self._has_lapsed
         return readings
 
     def reset(self, now: float) -> None:

@@ -7,9 +7,9 @@ from functools import reduce
 
 from gazeway.devices.clock import host_time
 from gazeway.devices.device import DeviceError
-from gazeway.devices.lasers import Sample, Turns
+from gazeway.devices.lasers import RevolutionAssembler, Sample
 from gazeway.devices.serial_device import SerialDevice
-from gazeway.sensors import Laser
+from gazeway.profile.sensors import Laser
 
 STOP, RESET, SCAN, IDENTITY, HEALTH, SET_PWM, HAS_PWM = 0x25, 0x40, 0x20, 0x50, 0x52, 0xF0, 0xFF
 REPLIES = {IDENTITY: (20, 0x04), HEALTH: (3, 0x06), HAS_PWM: (4, 0xFF), SCAN: (5 | 1 << 30, 0x81)}  # size and type
@@ -91,7 +91,7 @@ class Rplidar(SerialDevice):
             if self._ask(HAS_PWM, bytes(4))[0] & 1:
                 self._write(request(SET_PWM, struct.pack("<H", _USUAL_PWM)))
         self._write(request(SCAN))
-        self._decoder, self._turns = SampleDecoder(), Turns(self._laser)
+        self._decoder, self._turns = SampleDecoder(), RevolutionAssembler(self._laser)
         self._last_turn, self._seconds_a_turn = 0.0, 1 / self._laser.rate
 
     def _disconnect(self) -> None:

@@ -4,8 +4,8 @@ import time
 
 from gazeway.devices.clock import host_time
 from gazeway.devices.serial_device import SerialDevice
-from gazeway.drives import TakeOverSwitch
-from gazeway.perception.readings import Outage, Reading, TakeOver
+from gazeway.perception.readings import DeviceOutage, Reading, TakeOver
+from gazeway.profile.drives import TakeOverSwitch
 
 _POLL_SECONDS = 0.01
 _MOST_UNREAD_CYCLES = 6  # in cycles, since a computer that stalled as a whole is no fault of the switch
@@ -20,7 +20,7 @@ class Switch(SerialDevice):
     def read(self, now: float) -> list[Reading]:
         self._unread_cycles += 1
         if self._unread_cycles > _MOST_UNREAD_CYCLES and self.problem is None:
-            return [Outage(now, self.name, "its port does not answer; check its adapter")]
+            return [DeviceOutage(now, self.name, "its port does not answer; check its adapter")]
         return super().read(now)
 
     def _connect(self) -> None:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gazeway.chair import CYCLE
-from gazeway.control.lqr import Regulator
+from gazeway.control.papers.lqr import Regulator
 from gazeway.devices.protocols import Motors
-from gazeway.drives import DriveProfile
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.readings import Odometry, Reading
 from gazeway.perception.wheel_filter import LOAD, POSITION, SPEED, WheelFilter
+from gazeway.profile.chair import CYCLE
+from gazeway.profile.drives import DriveProfile
 
 _MOST_HEADING_ERROR = 0.15  # to be made good; beyond it a held wheel would wind the regulator up
 _CYCLES_TO_REST = 6
@@ -43,7 +43,7 @@ class VoltageDrive:
             wheel.update(volts, its_pulses)
         moved = np.array([self._states[:, POSITION] - before, self._states[:, SPEED]]).tolist()
         step, twist = (Twist.of_wheels(left, right, self._track) for left, right in moved)
-        self._odometry = Odometry(now, self._odometry.pose.driven(step, 1.0), twist)
+        self._odometry = Odometry(now, self._odometry.pose.integrate(step, 1.0), twist)
         self._heading += step.turn_rate
         return [self._odometry, *others]
 

@@ -10,9 +10,9 @@ from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DeviceError, DriveDevice
 from gazeway.devices.odometer import Odometer
 from gazeway.devices.serial_device import SerialDevice
-from gazeway.drives import DriveProfile
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus, TakeOver
+from gazeway.profile.drives import DriveProfile
 
 _REPORT_MILLISECONDS = 20
 _JOYSTICK_AT_REST = 8  # of 100

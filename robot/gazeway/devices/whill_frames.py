@@ -5,8 +5,8 @@ import struct
 from functools import reduce
 from typing import NamedTuple
 
-from gazeway.drives import WHILL_TRACK
 from gazeway.geometry import Twist
+from gazeway.profile.drives import WHILL_TRACK
 
 START, STOP, POWER, JOYSTICK, VELOCITY = 0x00, 0x01, 0x02, 0x03, 0x08
 DATA_SET, POWERED = 0x01, 0x52

@@ -6,8 +6,8 @@ import subprocess
 
 from gazeway.devices.clock import host_time
 from gazeway.devices.device import Device, DeviceError
-from gazeway.perception.readings import Signals
-from gazeway.sensors import Wifi
+from gazeway.perception.readings import WifiScan
+from gazeway.profile.sensors import Wifi
 
 _ADDRESS = r"(?:[0-9a-fA-F]{2}:){5}[0-9a-fA-F]{2}"
 _LONGEST_SCAN = 20.0
@@ -71,4 +71,4 @@ class WifiScanner(Device):
         if scan.returncode:
             advice = "it needs CAP_NET_ADMIN, or use nmcli" if "not permitted" in scan.stderr else "check the interface"
             raise DeviceError(f"{source} failed ({' '.join(scan.stderr.split())[:200]}); {advice}")
-        self._report(Signals(host_time(), (parse_iw if source == "iw" else parse_nmcli)(scan.stdout)))
+        self._report(WifiScan(host_time(), (parse_iw if source == "iw" else parse_nmcli)(scan.stdout)))

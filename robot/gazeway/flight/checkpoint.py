@@ -17,13 +17,13 @@ from typing import Any
 import numpy as np
 from scipy import spatial
 
-from gazeway.chair import Chair
-from gazeway.flight.jobs import Lane
+from gazeway.flight.jobs import ReplayableExecutor
 from gazeway.localization.beam_model import BeamModel
+from gazeway.localization.global_search import GlobalSearch
 from gazeway.localization.likelihood_field import LikelihoodField
-from gazeway.localization.search import MapSearch
 from gazeway.navigator import Navigator
-from gazeway.perception.view import NOTHING_SEEN
+from gazeway.perception.view import EMPTY_VIEW
+from gazeway.profile.chair import Chair
 from gazeway.world.distance import Field
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import Grid
@@ -37,26 +37,15 @@ _FIXED = (
     Field,
     RayMap,
     SignalMap,
-    MapSearch,
+    GlobalSearch,
     LikelihoodField,
     BeamModel,
-    Lane,
+    ReplayableExecutor,
     spatial.KDTree,
     FunctionType,
 )
-_OWN = (
-    "navigator",
-    "chair",
-    "drives",
-    "sensors",
-    "events",
-    "geometry",
-    "kalman",
-    "flight.jobs",
-    "world.walls",
-    "world.distance",
-)
-_OWN_PACKAGES = ("perception", "localization", "planning", "control", "safety", "trips")
+_OWN = ("navigator", "events", "geometry", "kalman", "flight.jobs", "world.walls", "world.distance")
+_OWN_PACKAGES = ("profile", "perception", "localization", "planning", "control", "safety", "trips")
 _PLAIN = {
     "builtins": ("complex", "slice", "list", "int", "float"),
     "collections": ("deque", "defaultdict"),
@@ -74,13 +63,13 @@ _PLAIN = {
 def layout() -> str:
     """A checkpoint suits only the code that wrote it."""
     root = Path(__file__).parents[1]
-    files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).glob("*.py"))
+    files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in [*sorted(root.glob("*.py")), *files])).hexdigest()
 
 
 class Checkpoints:
     def __init__(self, fresh: Navigator) -> None:
-        self._fixed = [NOTHING_SEEN, *_fixed_parts(fresh, {})]
+        self._fixed = [EMPTY_VIEW, fresh.planner, *_fixed_parts(fresh, {id(fresh.planner): fresh.planner})]
         self._numbers = {id(part): number for number, part in enumerate(self._fixed)}
 
     def save(self, navigator: Navigator) -> bytes:
@@ -122,7 +111,7 @@ def _fixed_parts(part: object, seen: dict[int, object]) -> Iterator[object]:
     if id(part) in seen or isinstance(part, type) or (isinstance(part, np.ndarray) and part.flags.writeable):
         return
     seen[id(part)] = part
-    if isinstance(part, (*_FIXED, np.ndarray)) or hasattr(part, "detour"):  # which every planner has
+    if isinstance(part, (*_FIXED, np.ndarray)):
         yield part
     elif isinstance(part, list | tuple) or type(part).__module__.startswith("gazeway."):
         for inner in part if isinstance(part, list | tuple) else list(getattr(part, "__dict__", {}).values()):

@@ -3,17 +3,48 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
-from gazeway.perception.readings import Picture, Reading, Scan
+from gazeway.perception import readings
+from gazeway.perception.readings import CameraFrame, Reading, Scan
 from gazeway.perception.signs import find_signs
-from gazeway.trips.orders import Itinerary, Order
+from gazeway.trips import orders
+from gazeway.trips.orders import Order
 
-_KINDS = {kind.__name__: kind for kind in (*get_args(Reading), *get_args(Order), Itinerary, Pose, Twist, Goal)}
+# A recording names each kind as on the left, and each field as its class does. Neither may ever change.
+_KINDS: dict[str, type] = {
+    "Scan": Scan,
+    "Odometry": readings.Odometry,
+    "DriveStatus": readings.DriveStatus,
+    "TakeOver": readings.TakeOver,
+    "Lapse": readings.CommandLapse,
+    "Outage": readings.DeviceOutage,
+    "Ping": readings.SonarPing,
+    "Turning": readings.GyroAngle,
+    "Signals": readings.WifiScan,
+    "Picture": CameraFrame,
+    "Sighting": readings.SignDetection,
+    "Preview": orders.Preview,
+    "Go": orders.Go,
+    "Nudge": orders.Nudge,
+    "Attend": orders.Attend,
+    "Prefer": orders.Prefer,
+    "Stop": orders.Stop,
+    "Pause": orders.Pause,
+    "Resume": orders.Resume,
+    "Heartbeat": orders.Heartbeat,
+    "SetPose": orders.SetPose,
+    "Reset": orders.Reset,
+    "Itinerary": orders.Itinerary,
+    "Pose": Pose,
+    "Twist": Twist,
+    "Goal": Goal,
+}
+_STORED_NAMES = {kind: name for name, kind in _KINDS.items()}
 _STEPS = 4096  # to a metre; such ranges are exact in single precision, and compress well
 _NO_COLOUR, _NO_DEPTH = np.zeros((1, 1, 3), np.uint8), np.zeros((1, 1))
 
@@ -27,20 +58,20 @@ class Cycle(NamedTuple):
     command: Twist
 
 
-def recordable(readings: Sequence[Reading]) -> list[Reading]:
+def recordable(sensed: Sequence[Reading]) -> list[Reading]:
     """The navigator gets what is recorded. Of a camera's picture, that is only the signs in it."""
-    last_picture = next((one for one in reversed(readings) if isinstance(one, Picture)), None)
+    last_picture = next((one for one in reversed(sensed) if isinstance(one, CameraFrame)), None)
     kept: list[Reading] = [
         replace(one, ranges=np.round(one.ranges * _STEPS) / _STEPS) if isinstance(one, Scan) else one
-        for one in readings
-        if not isinstance(one, Picture)
+        for one in sensed
+        if not isinstance(one, CameraFrame)
     ]
     if last_picture:
         kept += [*find_signs(last_picture), replace(last_picture, colour=_NO_COLOUR, depth=_NO_DEPTH)]
     return kept
 
 
-class Codec:
+class CycleCodec:
     """It serves one file in one direction: a scan's angles are left out while they stay the same."""
 
     def __init__(self) -> None:
@@ -73,9 +104,9 @@ class Codec:
             }
         if isinstance(value, Event):
             return {"kind": "Event", "code": value.code}
-        if is_dataclass(value) or hasattr(value, "_fields"):
+        if stored_name := _STORED_NAMES.get(type(value)):
             names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
-            return {"kind": type(value).__name__} | {name: self._plain(getattr(value, name), arrays) for name in names}
+            return {"kind": stored_name} | {name: self._plain(getattr(value, name), arrays) for name in names}
         if isinstance(value, Mapping):
             return {"kind": "table", "entries": {name: float(number) for name, number in value.items()}}
         if isinstance(value, list | tuple):

@@ -25,7 +25,7 @@ class Job:
         self.is_cancelled = True
 
 
-class Jobs:
+class JobLedger:
     """Without `threads`, a job is done at the moment when it is handed over."""
 
     def __init__(self, threads: Callable[[], Executor] | None = None) -> None:
@@ -37,7 +37,7 @@ class Jobs:
         return not self._pending
 
     def executor(self) -> Executor:
-        return Lane(self, self._threads() if self._threads else None)
+        return ReplayableExecutor(self, self._threads() if self._threads else None)
 
     def add(self, work: Callable[[], Any], thread: Executor | None) -> Job:
         job, self.count = Job(), self.count + 1
@@ -53,8 +53,8 @@ class Jobs:
             job.outcome.append(None if job.is_cancelled else result())
 
 
-class Lane(Executor):
-    def __init__(self, jobs: Jobs, thread: Executor | None) -> None:
+class ReplayableExecutor(Executor):
+    def __init__(self, jobs: JobLedger, thread: Executor | None) -> None:
         self._jobs, self._thread = jobs, thread
 
     def submit(self, work: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:

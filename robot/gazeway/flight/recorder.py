@@ -10,17 +10,17 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from typing import Any
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
-from gazeway.flight import shelf as files
+from gazeway.flight import retention
 from gazeway.flight.checkpoint import Checkpoints, layout
 from gazeway.flight.cycle import Cycle, recordable
-from gazeway.flight.jobs import Jobs
-from gazeway.flight.tape import Opening, Tape
+from gazeway.flight.jobs import JobLedger
+from gazeway.flight.mcap_writer import FileHeader, McapWriter
 from gazeway.flight.topics import typestore
 from gazeway.geometry import Twist
 from gazeway.navigator import Navigator
 from gazeway.perception.readings import Reading
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.trips.orders import Heartbeat, Order, Prefer
 from gazeway.trips.snapshot import Snapshot, Status
 from gazeway.world.floor_plan import FloorPlan
@@ -41,13 +41,13 @@ class RecordedNavigator:
         self,
         plan: FloorPlan,
         chair: Chair,
-        shelf: files.Shelf | None,
+        shelf: retention.RecordingFolder | None,
         threads: Callable[[], Executor],
         latched: Iterable[Event] = (),
     ) -> None:
-        self._jobs, self._chair = Jobs(threads), chair
+        self._jobs, self._chair = JobLedger(threads), chair
         self.navigator = Navigator(plan, chair, executor=self._jobs.executor, latched=latched)
-        self._checkpoints, self._scribe = Checkpoints(self.navigator), shelf and _Scribe(shelf, plan)
+        self._checkpoints, self._scribe = Checkpoints(self.navigator), shelf and _WriterThread(shelf, plan)
         self._snapshot: Snapshot | None = None
         self._preferences, self._opened_at, self._on_trip_at = Prefer(), -math.inf, -math.inf
         self.name: str | None = None  # of the file that is being written
@@ -84,7 +84,7 @@ class RecordedNavigator:
         is_due = now - self._opened_at >= seconds or self._opened_at <= self._on_trip_at < now - _AFTER_A_TRIP_SECONDS
         return last is None or (is_due and is_quiet and last.status in _AT_REST)
 
-    def _open(self, scribe: "_Scribe", now: float) -> None:
+    def _open(self, scribe: "_WriterThread", now: float) -> None:
         last, self._opened_at = self._snapshot, now
         facts = {
             "chair": self._chair.model_dump(exclude_unset=True),
@@ -99,16 +99,16 @@ class RecordedNavigator:
         except Exception:  # the recorder must never stop the chair, and a replay can do without
             _log.exception("The navigator's state cannot be recorded")
             checkpoint = b""
-        opening, scribe.is_broken = Opening(files.new_name(), now, time.time() - now, facts, checkpoint), False
+        opening, scribe.is_broken = FileHeader(retention.new_name(), now, time.time() - now, facts, checkpoint), False
         self.name = opening.name if scribe.put(opening) else None
 
 
-class _Scribe:
-    def __init__(self, shelf: files.Shelf, plan: FloorPlan) -> None:
+class _WriterThread:
+    def __init__(self, shelf: retention.RecordingFolder, plan: FloorPlan) -> None:
         typestore(), layout()  # both are slow the first time
         self._shelf, self._plan, self._home = shelf, plan, home_bytes([plan])
         self._waiting: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
-        self._tape: Tape | None = None
+        self._tape: McapWriter | None = None
         self._is_eventful, self._flushed_at = False, 0.0
         self.problem: str | None = None
         self.is_broken = False
@@ -128,7 +128,7 @@ class _Scribe:
         if self.put(None):
             self._thread.join(0.5)
 
-    def _mend(self, found: list[files.Shelved]) -> None:
+    def _mend(self, found: list[retention.RecordingFile]) -> None:
         for file in found:
             with suppress(OSError):
                 if file.is_open:
@@ -148,9 +148,9 @@ class _Scribe:
                 return
 
     def _take(self, entry: Any) -> None:
-        if entry is None or isinstance(entry, Opening):
+        if entry is None or isinstance(entry, FileHeader):
             self._finish()
-        if isinstance(entry, Opening):
+        if isinstance(entry, FileHeader):
             self._begin(entry)
         elif self._tape:
             cycle, snapshot, _ = entry
@@ -161,16 +161,20 @@ class _Scribe:
                 self._tape.flush()
                 self._flushed_at, self.problem = time.monotonic(), None
 
-    def _begin(self, opening: Opening) -> None:
+    def _begin(self, opening: FileHeader) -> None:
         self._shelf.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not self._shelf.make_room(min(_ROOM_FOR_A_FILE, self._shelf.max_bytes / 2)):
             raise OSError(0, "the disk is almost full")
-        self._tape = Tape(self._shelf.folder / (opening.name + files.OPEN), opening, self._home, self._plan.grid)
+        self._tape = McapWriter(
+            self._shelf.folder / (opening.name + retention.OPEN), opening, self._home, self._plan.grid
+        )
         self._is_eventful, self._flushed_at = False, 0.0
 
     def _finish(self) -> None:
         if tape := self._tape:
             tape.finish()
-            name = tape.path.name.removesuffix(files.OPEN) + (files.SUFFIX if self._is_eventful else files.STILL)
+            name = tape.path.name.removesuffix(retention.OPEN) + (
+                retention.SUFFIX if self._is_eventful else retention.STILL
+            )
             tape.path.replace(tape.path.with_name(name))
         self._tape = None

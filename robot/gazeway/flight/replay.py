@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 
 from mcap import records
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.files.settings import validate
 from gazeway.files.text import require_file
 from gazeway.flight.checkpoint import Checkpoints, layout
-from gazeway.flight.cycle import Codec, Cycle
-from gazeway.flight.jobs import Jobs
-from gazeway.flight.shelf import readable_records
-from gazeway.flight.tape import CHECKPOINT, FORMAT, HOME, START
+from gazeway.flight.cycle import Cycle, CycleCodec
+from gazeway.flight.jobs import JobLedger
+from gazeway.flight.mcap_writer import CHECKPOINT, FORMAT, HOME, START
+from gazeway.flight.retention import readable_records
 from gazeway.flight.topics import CYCLE_TOPIC, CYCLE_TYPE, typestore
 from gazeway.geometry import Pose, Twist
 from gazeway.navigator import Navigator
+from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Order, Prefer
 from gazeway.trips.snapshot import Snapshot, Status
 from gazeway.world.home_file import read_home
@@ -54,7 +54,7 @@ class Replay:
             raise GazewayError(f"{path} is damaged ({error!r})") from error
 
     def cycles(self) -> Iterator[Cycle]:
-        codec, channels = Codec(), set()
+        codec, channels = CycleCodec(), set()
         for record in readable_records(self._path, self.notes):
             if isinstance(record, records.Channel) and record.topic == CYCLE_TOPIC:
                 channels.add(record.id)
@@ -81,7 +81,7 @@ class Replay:
         with TemporaryDirectory() as folder:
             Path(folder, HOME).write_bytes(home)
             self.plan = read_home(Path(folder, HOME))[0]
-        self.chair, self._jobs = validate(facts["chair"], Chair, f"{self._path}, its chair"), Jobs()
+        self.chair, self._jobs = validate(facts["chair"], Chair, f"{self._path}, its chair"), JobLedger()
         latched = [Event[code.upper()] for code in facts["latched"]]
         self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
         self._is_exact = facts["layout"] == layout() and self._resume(checkpoint)

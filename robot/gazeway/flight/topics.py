@@ -39,7 +39,7 @@ def cycle_message(text: str, arrays: bytes) -> Message:
     return CYCLE_TOPIC, typestore().types[CYCLE_TYPE](text, np.frombuffer(arrays, np.uint8))
 
 
-class Views:
+class RosMessages:
     """`epoch` is the time of day, in seconds since 1970, at which the navigator's clock read zero."""
 
     def __init__(self, epoch: float) -> None:
@@ -64,7 +64,10 @@ class Views:
         else:
             links = []
         if scans or self._count % 4 == 0:
-            links += [("map", "odom", snapshot.estimate.pose.then(odometry.inverse())), ("odom", "base_link", odometry)]
+            links += [
+                ("map", "odom", snapshot.estimate.pose.compose(odometry.inverse())),
+                ("odom", "base_link", odometry),
+            ]
             yield "/tf", _new("tf2_msgs/TFMessage", [self._transform(now, *link) for link in links])
         for scan in scans:
             yield f"/scan/{_frame_of(scan).removeprefix('laser_')}", self._scan(scan)

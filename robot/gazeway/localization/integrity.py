@@ -19,7 +19,7 @@ _THROUGH_PER_HIT = 0.55  # beams also pass through furniture that has gone, but 
 _LEAST_AGREEMENT = 0.35
 
 
-class Fit(NamedTuple):
+class ScanFit(NamedTuple):
     """Shares of the beams, which add up to one."""
 
     hit: float  # ended on a wall
@@ -36,7 +36,7 @@ class Fit(NamedTuple):
         return self.through > max(_LOST_THROUGH, _THROUGH_PER_HIT * self.hit) or self.hit + self.grazed < _LOST_HIT
 
 
-class Agreement:
+class ConsistencyCheck:
     """For sensors that give one measurement at a time: whether the last few bore the pose out."""
 
     def __init__(self, count: int) -> None:
@@ -51,10 +51,10 @@ class Agreement:
 
 
 @kernel
-def fit_at(walls: Walls, echoes: Array, pose: tuple[float, float, float]) -> Fit:
+def fit_at(walls: Walls, echoes: Array, pose: tuple[float, float, float]) -> ScanFit:
     count = min(len(echoes), _MOST_BEAMS)
     if count == 0:
-        return Fit(0.0, 0.0, 1.0, 0.0)
+        return ScanFit(0.0, 0.0, 1.0, 0.0)
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     hit = grazed = short = through = 0
     for index in range(count):
@@ -73,4 +73,4 @@ def fit_at(walls: Walls, echoes: Array, pose: tuple[float, float, float]) -> Fit
         grazed += on_wall and crossed
         short += not on_wall and not crossed
         through += not on_wall and crossed
-    return Fit(hit / count, grazed / count, short / count, through / count)
+    return ScanFit(hit / count, grazed / count, short / count, through / count)

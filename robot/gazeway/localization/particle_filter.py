@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from gazeway.chair import FilterSettings
 from gazeway.compiled import kernel, wrapped
 from gazeway.geometry import Array, Pose
-from gazeway.localization.motion import Noise, odometry_noise, sample_motion
+from gazeway.localization.motion_model import Noise, odometry_noise, sample_motion
+from gazeway.profile.chair import FilterSettings
 
 _INDEPENDENT_BEAMS = 20  # neighbouring beams share their errors, so a scan says no more than this many would
 _KLD_ERROR, _KLD_QUANTILE = 0.02, 2.33

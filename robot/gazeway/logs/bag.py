@@ -16,8 +16,8 @@ from rosbags.typesys import Stores, get_typestore
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.feeds import CameraFeed, GyroFeed
-from gazeway.logs.frames import Frames, frame_name, planar
-from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, MOST_BEAMS, Choices, Sweep
+from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, MOST_BEAMS, LogOptions, Sweep
+from gazeway.logs.tf_tree import TfTree, frame_name, planar
 from gazeway.logs.topics import topic_roles
 from gazeway.perception.odometry import pose_at
 from gazeway.perception.readings import Scan
@@ -29,7 +29,7 @@ _LONGEST_GUESS, _LONGEST_SILENCE = 0.3, 1.0
 
 
 class Bag:
-    def __init__(self, path: Path, choices: Choices) -> None:
+    def __init__(self, path: Path, choices: LogOptions) -> None:
         self._path = path
         self.notes: list[str] = []
         self.share_read, self._damage = 0.0, ""
@@ -97,7 +97,7 @@ class Bag:
 
     def _survey(self, reader: AnyReader, mounting: Pose | None) -> None:
         """Finds from the first messages how the laser is mounted, and whether it shares a clock with the wheels."""
-        frames, laser, found = Frames(), "", None
+        frames, laser, found = TfTree(), "", None
         self._base = self._odometry_frame = ""
         stamps: tuple[list[tuple[float, float]], ...] = ([], [])
         for _, (role, recorded, message) in zip(range(_SURVEYED_MESSAGES), self._messages(reader, True), strict=False):
@@ -186,4 +186,4 @@ def _odometry_at(track: deque[tuple[float, Pose]], t: float) -> Pose:
     (earlier_t, earlier), (later_t, later) = track[-4], track[-1]
     if not later.is_near(earlier, 1.0, 1.0):
         return later
-    return earlier.towards(later, 1 + min(t - later_t, _LONGEST_GUESS, later_t - earlier_t) / (later_t - earlier_t))
+    return earlier.interpolate(later, 1 + min(t - later_t, _LONGEST_GUESS, later_t - earlier_t) / (later_t - earlier_t))

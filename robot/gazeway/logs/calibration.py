@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.logs.recording import Sweep
-from gazeway.mapping.surfaces import fit, patch_of, surfaces_of
+from gazeway.mapping.icp import align, submap_of, surfaces_of
 from gazeway.perception.view import View
+from gazeway.profile.chair import Chair
 
 _APART_METRES, _APART_RADIANS = 0.4, 0.35
 _LONGEST_GAP = 0.5
@@ -76,20 +76,20 @@ def _miss(motion: _Motion, figures: Array, track: float) -> Array:
     turns = (right - left) / (track * figures[2])
     way = ((left + right) / 2 * np.sinc(turns / math.tau) * np.exp(1j * (turns.cumsum() - turns / 2))).sum()
     mounting = Pose(*figures[3 + 3 * motion.laser :][:3])
-    x, y, theta = mounting.step_to(Pose(way.real, way.imag, turns.sum()).then(mounting))
+    x, y, theta = mounting.between(Pose(way.real, way.imag, turns.sum()).compose(mounting))
     return np.array([x - motion.seen.x, y - motion.seen.y, wrap(theta - motion.seen.theta)])
 
 
 def _motions(sweeps: Sequence[Sweep], laser: int, mounting: Pose, track: float) -> list[_Motion]:
     motions, first, wheels = list[_Motion](), 0, list[tuple[float, float]]()
     for index in range(1, len(sweeps)):
-        step = sweeps[index - 1].odometry.step_to(sweeps[index].odometry)
+        step = sweeps[index - 1].odometry.between(sweeps[index].odometry)
         arc = math.copysign(math.hypot(step.x, step.y), step.x) / float(np.sinc(step.theta / math.tau))
         wheels.append(Twist(arc, step.theta).wheel_speeds(track))
-        rolled = sweeps[first].odometry.step_to(sweeps[index].odometry)
+        rolled = sweeps[first].odometry.between(sweeps[index].odometry)
         is_broken = abs(sweeps[index].scan.t - sweeps[index - 1].scan.t) > _LONGEST_GAP
         if is_broken or not rolled.is_near(Pose(), _APART_METRES, _APART_RADIANS):
-            guess = mounting.step_to(rolled.then(mounting))
+            guess = mounting.between(rolled.compose(mounting))
             if not is_broken and (match := _match(_surfaces(sweeps[first]), _surfaces(sweeps[index]), guess)):
                 whitening = np.linalg.inv(np.linalg.cholesky(match[1] + np.diag(_SLIP**2)))
                 motions.append(_Motion(laser, np.array(wheels), match[0], whitening))
@@ -106,7 +106,7 @@ def _match(earlier: Array, later: Array, guess: Pose) -> tuple[Pose, Array] | No
     """The laser's step between two scans, and its covariance. The guess is only where the search begins."""
     if min(len(earlier), len(later)) < _FEWEST_PAIRS:
         return None
-    found = fit(patch_of(earlier), later, guess, guess, _NO_PRIOR)
+    found = align(submap_of(earlier), later, guess, guess, _NO_PRIOR)
     if found.share * len(later) < _FEWEST_PAIRS:
         return None
     return found.pose, np.linalg.inv(found.information + np.eye(3))

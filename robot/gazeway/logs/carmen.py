@@ -111,7 +111,9 @@ class CarmenLog:
     def _odometry_of(self, line: _Line) -> Pose:
         """Some loggers leave the robot's pose at zero."""
         return (
-            line.laser.then(self._logged_mounting.inverse()) if any(line.laser) and not any(line.robot) else line.robot
+            line.laser.compose(self._logged_mounting.inverse())
+            if any(line.laser) and not any(line.robot)
+            else line.robot
         )
 
     def _scan(self, t: float, line: _Line) -> Scan:
@@ -174,7 +176,7 @@ def _first_number(words: list[str]) -> float | None:
 
 def _steady_mounting(lines: list[_Line]) -> Pose | None:
     """In a log that SLAM has corrected, the laser's pose is no longer tied to the robot's."""
-    mountings = [line.robot.step_to(line.laser) for line in lines if any(line.laser) and any(line.robot)]
+    mountings = [line.robot.between(line.laser) for line in lines if any(line.laser) and any(line.robot)]
     if not mountings:
         return None
     middle = sorted(mountings)[len(mountings) // 2]

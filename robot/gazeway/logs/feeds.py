@@ -5,8 +5,8 @@ from typing import Any
 
 from gazeway.errors import GazewayError
 from gazeway.logs.images import colour_of, depth_of
-from gazeway.perception.readings import Picture, Turning
-from gazeway.sensors import Camera
+from gazeway.perception.readings import CameraFrame, GyroAngle
+from gazeway.profile.sensors import Camera
 
 _SAME_MOMENT = 0.05
 _LONGEST_GAP = 0.5
@@ -20,7 +20,7 @@ class CameraFeed:
         self._waiting: dict[str, tuple[float, Any]] = {}
         self._lens: Any = None
 
-    def add(self, role: str, t: float, message: Any) -> Picture | None:
+    def add(self, role: str, t: float, message: Any) -> CameraFrame | None:
         if role == "lens":
             self._lens = message
             return None
@@ -33,7 +33,7 @@ class CameraFeed:
             depths = depth_of(depth, pixels.shape)
         except (OSError, ValueError, KeyError, IndexError) as error:
             raise GazewayError(f"the picture at {t:.3f} s is damaged ({error})") from error
-        return Picture(t, self._camera.mounting, pixels, depths, *self._optics(pixels.shape[1]))
+        return CameraFrame(t, self._camera.mounting, pixels, depths, *self._optics(pixels.shape[1]))
 
     def _optics(self, width: int) -> tuple[float, float]:
         """The focal length and the middle column: as calibrated, or else from the profile's field of view."""
@@ -47,9 +47,9 @@ class GyroFeed:
     """Adds up an IMU's rate about its z axis, which must point up."""
 
     def __init__(self) -> None:
-        self.turning: Turning | None = None
+        self.turning: GyroAngle | None = None
 
     def add(self, t: float, message: Any) -> None:
-        last, rate = self.turning or Turning(t, 0.0), message.angular_velocity.z
+        last, rate = self.turning or GyroAngle(t, 0.0), message.angular_velocity.z
         if math.isfinite(rate):
-            self.turning = Turning(t, last.angle + rate * min(max(t - last.t, 0.0), _LONGEST_GAP))
+            self.turning = GyroAngle(t, last.angle + rate * min(max(t - last.t, 0.0), _LONGEST_GAP))

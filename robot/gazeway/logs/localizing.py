@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from gazeway.chair import Chair, OdometrySettings
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.localization.localizer import Estimate
@@ -14,14 +13,17 @@ from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Percept
 from gazeway.perception.signs import find_signs
 from gazeway.perception.view import View
+from gazeway.profile.chair import Chair, OdometrySettings
 from gazeway.world.floor_plan import FloorPlan
 
 
 def percept_of(sweep: Sweep) -> Percept:
     scan, odometry = sweep.scan, sweep.odometry
-    view, sightings = View.of(scan, odometry), find_signs(sweep.picture) if sweep.picture else []
-    seen, turnings = [(sighting, odometry) for sighting in sightings], [sweep.turning] if sweep.turning else []
-    return Percept(scan.t, odometry, Twist(), view, [view], scans=[(scan, odometry)], sightings=seen, turnings=turnings)
+    view, detections = View.of(scan, odometry), find_signs(sweep.picture) if sweep.picture else []
+    seen, gyro_angles = [(detection, odometry) for detection in detections], [sweep.turning] if sweep.turning else []
+    return Percept(
+        scan.t, odometry, Twist(), view, [view], scans=[(scan, odometry)], detections=seen, gyro_angles=gyro_angles
+    )
 
 
 def localize(
@@ -38,7 +40,7 @@ def localize(
 def _corrected(sweeps: Iterable[Sweep], by: OdometrySettings) -> Iterator[Sweep]:
     last = pose = Pose()
     for sweep in sweeps:
-        pose, last = pose.then(corrected(last.step_to(sweep.odometry), by)), sweep.odometry
+        pose, last = pose.compose(corrected(last.between(sweep.odometry), by)), sweep.odometry
         is_corrected = by.drift or by.translation or by.rotation
         yield Sweep(sweep.scan, pose, sweep.turning, sweep.picture) if is_corrected else sweep
 

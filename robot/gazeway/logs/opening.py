@@ -5,13 +5,13 @@ from pathlib import Path
 from gazeway.errors import GazewayError
 from gazeway.files.text import require_file
 from gazeway.logs.carmen import CarmenLog
-from gazeway.logs.recording import Choices, Recording
+from gazeway.logs.recording import LogOptions, Recording
 
 _BAG_SUFFIXES = {b"#ROSBAG": ".bag", b"SQLite format": ".db3", b"\x89MCAP": ".mcap"}
 
 
-def open_log(source: str | Path, choices: Choices | None = None) -> Recording:
-    path, choices = Path(source), choices or Choices()
+def open_log(source: str | Path, choices: LogOptions | None = None) -> Recording:
+    path, choices = Path(source), choices or LogOptions()
     if unread := [sensor for sensor in choices.sensors if "sonar" in sensor]:
         raise GazewayError(f"this localizer needs a {unread[0]}, and sonars are not read from logs")
     if path.name == "metadata.yaml" and path.is_file():

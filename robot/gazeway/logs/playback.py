@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import chain, dropwhile, islice, pairwise
 from typing import NamedTuple
 
-from gazeway.chair import CYCLE
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.recording import Sweep
 from gazeway.perception.readings import Odometry, Reading
+from gazeway.profile.chair import CYCLE
 
 _SURVEYED_SWEEPS = 200
 _SHORTEST_INTERVAL = 0.001  # seconds given to a scan that is stamped no later than the one before
@@ -21,7 +21,7 @@ _RESET_METRES = 1.0  # a counter was reset if it jumps this much farther than th
 _FASTEST = 3.0  # m/s
 
 
-class Cycle(NamedTuple):
+class PlaybackCycle(NamedTuple):
     now: float  # on the playback's clock
     log_time: float
     readings: list[Reading]
@@ -39,30 +39,30 @@ class Playback:
         self.period = statistics.median(intervals)  # seconds between two scans
         self._last, self._sweeps = first[0], chain(first[1:], rest)
 
-    def cycles(self) -> Iterator[Cycle]:
+    def cycles(self) -> Iterator[PlaybackCycle]:
         """One at each scan, and enough between them that none is late. There the wheels turn at a steady speed."""
         last, now, pose, twist, metres = self._last, 0.0, Pose(), Twist(), 0.0
         latest = last.scan.t
-        yield Cycle(now, latest, [Odometry(now, pose, twist), *_readings(last, now)], twist, metres)
+        yield PlaybackCycle(now, latest, [Odometry(now, pose, twist), *_readings(last, now)], twist, metres)
         for sweep in self._sweeps:
             t = sweep.scan.t
             if t < latest - _CLOCK_SET_BACK:
                 latest = t - self.period
             seconds = min(max(t - latest, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
-            step = last.odometry.step_to(sweep.odometry)
+            step = last.odometry.between(sweep.odometry)
             if step.distance_to(Pose()) > _RESET_METRES + _FASTEST * seconds:
-                step = Pose().driven(twist, min(seconds, self.period))
+                step = Pose().integrate(twist, min(seconds, self.period))
             length, count = step.distance_to(Pose()), math.ceil(seconds / CYCLE)
             twist = Twist(math.copysign(length, step.x), step.theta).scaled(1 / max(seconds, CYCLE))
             for number in range(1, count + 1):
                 share = number / count
-                moment, part = now + share * seconds, Pose().towards(step, share)
-                readings: list[Reading] = [Odometry(moment, pose.then(part), twist)] if sweep.has_odometry else []
+                moment, part = now + share * seconds, Pose().interpolate(step, share)
+                readings: list[Reading] = [Odometry(moment, pose.compose(part), twist)] if sweep.has_odometry else []
                 if number == count:
                     readings += _readings(sweep, moment)
                 log_time = t if number == count else latest + share * seconds
-                yield Cycle(moment, log_time, readings, twist, metres + share * length)
-            last, latest, now, pose, metres = sweep, max(t, latest), moment, pose.then(part), metres + length
+                yield PlaybackCycle(moment, log_time, readings, twist, metres + share * length)
+            last, latest, now, pose, metres = sweep, max(t, latest), moment, pose.compose(part), metres + length
 
 
 def _is_incomplete(sweep: Sweep) -> bool:

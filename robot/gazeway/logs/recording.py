@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from gazeway.geometry import Pose
-from gazeway.perception.readings import Picture, Scan, Turning
-from gazeway.sensors import Camera
+from gazeway.perception.readings import CameraFrame, GyroAngle, Scan
+from gazeway.profile.sensors import Camera
 
 MOST_BEAMS = 20_000
 LASER_NAME = "laser"
@@ -20,16 +20,16 @@ class _Pair(NamedTuple):
 class Sweep(_Pair):
     """It unpacks as a scan and its odometry, whatever else the log held for that moment."""
 
-    turning: Turning | None = None
-    picture: Picture | None = None  # then the scan has no beams
+    turning: GyroAngle | None = None
+    picture: CameraFrame | None = None  # then the scan has no beams
     has_odometry: bool = True  # otherwise the wheels are overdue, and `odometry` is a guess
 
     def __new__(
         cls,
         scan: Scan,
         odometry: Pose,
-        turning: Turning | None = None,
-        picture: Picture | None = None,
+        turning: GyroAngle | None = None,
+        picture: CameraFrame | None = None,
         has_odometry: bool = True,
     ) -> "Sweep":
         sweep = super().__new__(cls, scan, odometry)
@@ -37,7 +37,7 @@ class Sweep(_Pair):
         return sweep
 
 
-class Choices(NamedTuple):
+class LogOptions(NamedTuple):
     """What a user says where a log is silent or ambiguous."""
 
     scan_topic: str | None = None

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from gazeway.chair import Chair
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Pose
 from gazeway.jobs import InlineExecutor
@@ -12,14 +11,15 @@ from gazeway.logs.playback import Playback
 from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, Sweep
 from gazeway.methods import make_localizer, matches_scans, sensors_needed
 from gazeway.perception.percept import Perception
-from gazeway.safety.monitor import LONGEST_SILENCE, Monitor
-from gazeway.sensors import Laser
+from gazeway.profile.chair import Chair
+from gazeway.profile.sensors import Laser
+from gazeway.safety.health_monitor import LONGEST_SILENCE, HealthMonitor
 from gazeway.world.floor_plan import FloorPlan
 
 _EPISODE_ENDS_AFTER = 2.0  # seconds without any fault; a failed wheel is proved anew in less
 
 
-class Fault(NamedTuple):
+class ShadowFault(NamedTuple):
     t: float  # the log's
     metres: float  # driven until then
     event: Event
@@ -34,7 +34,7 @@ class Shadow:
         self.has_found_itself = start is not None
         self.metres = self.metres_lost = self.metres_in_doubt = 0.0
 
-    def faults(self, sweeps: Iterable[Sweep]) -> Iterator[Fault]:
+    def faults(self, sweeps: Iterable[Sweep]) -> Iterator[ShadowFault]:
         """Each fault that would have ended a trip, once for each episode."""
         playback = Playback(sweeps)
         longest_silence = max(LONGEST_SILENCE, MISSED_READINGS * playback.period)
@@ -56,15 +56,15 @@ class Shadow:
                 faults.add(Event.POSE_LOST)
             if now - last_fault_at > _EPISODE_ENDS_AFTER:
                 episode.clear()
-            yield from (Fault(log_time, metres, event) for event in gravest_first(faults - episode))
+            yield from (ShadowFault(log_time, metres, event) for event in gravest_first(faults - episode))
             if faults:
                 episode, last_fault_at = episode | faults, now
 
-    def _monitor_for(self, longest_silence: float) -> Monitor:
+    def _monitor_for(self, longest_silence: float) -> HealthMonitor:
         """It watches the log's sensors, at the log's rate, in place of the profile's."""
         chair, needed = self._chair, sensors_needed(self._chair)
         lasers = () if "camera" in needed else (Laser(name=LASER_NAME, x=0, y=0),)
-        return Monitor(
+        return HealthMonitor(
             chair.model_copy(update={"lasers": lasers, "sonars": ()}),
             relied_on=needed,
             matches_scans=matches_scans(chair),

@@ -5,14 +5,14 @@ from pathlib import Path
 from rosbags.highlevel import AnyReader
 
 from gazeway.errors import GazewayError
-from gazeway.logs.frames import frame_name
 from gazeway.logs.images import CAMERA_INFO, COMPRESSED, IMAGE, role_of
-from gazeway.logs.recording import Choices
+from gazeway.logs.recording import LogOptions
+from gazeway.logs.tf_tree import frame_name
 
 _KINDS = {"LaserScan": "sensor_msgs", "Odometry": "nav_msgs", "Imu": "sensor_msgs"}
 
 
-def topic_roles(reader: AnyReader, path: Path, choices: Choices) -> dict[str, str]:
+def topic_roles(reader: AnyReader, path: Path, choices: LogOptions) -> dict[str, str]:
     """For each topic to be read: laser, colour, depth, lens, odometry or gyro."""
     links = [link for link in reader.connections if link.msgcount]
     offers = {

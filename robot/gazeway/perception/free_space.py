@@ -17,12 +17,12 @@ _SIDE = 256  # cells
 _BEHIND_ECHO = 0.2  # metres that count as seen; what lies there is the guard's concern
 
 
-class Stamps(NamedTuple):
+class RollingGrid(NamedTuple):
     cells: Array  # which cell each slot stands for now
     times: Array  # or any other number
 
     @classmethod
-    def blank(cls) -> "Stamps":
+    def blank(cls) -> "RollingGrid":
         return cls(np.zeros(_SIDE**2, np.int64), np.full(_SIDE**2, -np.inf))
 
 
@@ -33,19 +33,19 @@ def _slot_and_cell(x: float, y: float) -> tuple[int, int]:
 
 
 @inner_kernel
-def stamp(stamps: Stamps, x: float, y: float, t: float) -> None:
+def stamp(stamps: RollingGrid, x: float, y: float, t: float) -> None:
     slot, cell = _slot_and_cell(x, y)
     stamps.cells[np.uint64(slot)], stamps.times[np.uint64(slot)] = cell, t
 
 
 @inner_kernel
-def stamped_at(stamps: Stamps, x: float, y: float) -> float:
+def stamped_at(stamps: RollingGrid, x: float, y: float) -> float:
     slot, cell = _slot_and_cell(x, y)
     return stamps.times[slot] if stamps.cells[slot] == cell else -math.inf
 
 
 @kernel
-def stamp_beams(stamps: Stamps, beams: Array, reach: float, t: float) -> None:
+def stamp_beams(stamps: RollingGrid, beams: Array, reach: float, t: float) -> None:
     for beam in range(len(beams)):
         x, y, dx, dy = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY]
         for step in range(int(min(beams[beam, RANGE] + _BEHIND_ECHO, reach) / STEP)):
@@ -66,13 +66,13 @@ def cells_under(corners: Array) -> Array:
 
 
 @kernel
-def stamp_points(stamps: Stamps, points: Array, t: float) -> None:
+def stamp_points(stamps: RollingGrid, points: Array, t: float) -> None:
     for point in range(len(points)):
         stamp(stamps, points[point, 0], points[point, 1], t)
 
 
 @kernel
-def stamps_at(stamps: Stamps, points: Array) -> Array:
+def stamps_at(stamps: RollingGrid, points: Array) -> Array:
     times = np.empty(len(points))
     for point in range(len(points)):
         times[point] = stamped_at(stamps, points[point, 0], points[point, 1])

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from gazeway.compiled import kernel
-from gazeway.geometry import Array, Pose
-from gazeway.perception.odometry import OdometryTrack
+from gazeway.geometry import Pose
 from gazeway.perception.readings import Scan
-from gazeway.perception.view import NOTHING_SEEN, RANGE, View
+from gazeway.perception.view import EMPTY_VIEW, RANGE, View
 
 _NO_ECHOES_SHARE = 0.01  # of the beams
 _FEW_ECHOES_SHARE = 0.2
@@ -31,7 +29,7 @@ class Lasers:
         self._scans: dict[str, Scan] = {}
         self._views: dict[str, View] = {}
         self.health: dict[str, LaserHealth] = {}
-        self.view = NOTHING_SEEN
+        self.view = EMPTY_VIEW
 
     def look(self, scans: Sequence[tuple[Scan, Pose]]) -> list[View]:
         """Takes usable scans with their odometry, and returns the newest view of each laser among them."""
@@ -61,31 +59,6 @@ class Lasers:
             return echoes <= _NO_ECHOES_SHARE * beams
         near_before = int(np.count_nonzero(last.beams[:, RANGE] < _SURELY_IN_RANGE * scan.max_range))
         return echoes <= _FEW_ECHOES_SHARE * beams and near_before - echoes > _SUDDEN_LOSS_SHARE * beams
-
-
-def at_one_moment(scan: Scan, track: OdometryTrack) -> Scan:
-    """The scan that the laser would have taken at `t`, had its sweep taken no time."""
-    if scan.ages is None or not (longest := float(scan.ages.max(initial=0))):
-        return scan
-    back = track.at(scan.t).then(scan.mounting).step_to(track.at(scan.t - longest).then(scan.mounting))
-    angles, ranges, ages = (np.ascontiguousarray(one, np.float64) for one in (scan.angles, scan.ranges, scan.ages))
-    angles, ranges = _deskewed(angles, ranges, ages / longest, back[:], float(scan.max_range))
-    return replace(scan, angles=angles, ranges=ranges, ages=None)
-
-
-@kernel
-def _deskewed(
-    angles: Array, ranges: Array, shares: Array, back: tuple[float, float, float], reach: float
-) -> tuple[Array, Array]:
-    """`back` leads from the laser's pose at the last beam to that at the first."""
-    new_angles, new_ranges = angles + shares * back[2], ranges.copy()
-    for beam in range(len(ranges)):
-        has_echo, cos, sin = 0 < ranges[beam] < reach, math.cos(new_angles[beam]), math.sin(new_angles[beam])
-        along = (ranges[beam] if has_echo else reach) + shares[beam] * (cos * back[0] + sin * back[1])
-        across = shares[beam] * (cos * back[1] - sin * back[0])
-        new_angles[beam] += math.atan2(across, along)
-        new_ranges[beam] = math.sqrt(along**2 + across**2) if has_echo else ranges[beam]
-    return new_angles, new_ranges
 
 
 def _repeats(scan: Scan, last: Scan) -> bool:

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
+from gazeway.profile.chair import OdometrySettings
 
 _KEPT_READINGS = 200
 _LONGEST_GUESS = 0.3  # seconds to carry on at the last speed
@@ -36,17 +36,17 @@ class OdometryTrack:
         elif reading.t <= self.latest.t:
             return
         else:
-            step = self.latest.pose.step_to(reading.pose)
-            expected = Pose().driven(reading.twist, min(reading.t - self.latest.t, _LONGEST_GUESS))
+            step = self.latest.pose.between(reading.pose)
+            expected = Pose().integrate(reading.twist, min(reading.t - self.latest.t, _LONGEST_GUESS))
             counter_was_reset = not step.is_near(expected, _JUMP_METRES, _JUMP_RADIANS)
             step = corrected(expected if counter_was_reset else step, self._corrections)
-            self._poses.append((reading.t, self._poses[-1][1].then(step)))
+            self._poses.append((reading.t, self._poses[-1][1].compose(step)))
         self.latest = reading
 
     def at(self, t: float) -> Pose:
         if self._poses and t > self._poses[-1][0]:
             last_t, last = self._poses[-1]
-            return last.driven(self.twist, min(t - last_t, _LONGEST_GUESS))
+            return last.integrate(self.twist, min(t - last_t, _LONGEST_GUESS))
         return pose_at(self._poses, t)
 
 
@@ -62,6 +62,6 @@ def pose_at(track: Sequence[tuple[float, Pose]], t: float) -> Pose:
     later_t, later = track[-1] if track else (t, Pose())
     for earlier_t, earlier in reversed(track):
         if earlier_t <= t:
-            return earlier.towards(later, (t - earlier_t) / (later_t - earlier_t)) if later_t > earlier_t else later
+            return earlier.interpolate(later, (t - earlier_t) / (later_t - earlier_t)) if later_t > earlier_t else later
         later_t, later = earlier_t, earlier
     return later

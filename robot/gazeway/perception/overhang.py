@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from gazeway.chair import Body
 from gazeway.compiled import kernel
 from gazeway.events import Event
 from gazeway.geometry import Array, Pose
+from gazeway.perception.line_of_sight import were_empty
 from gazeway.perception.percept import Percept
 from gazeway.perception.readings import Reading, Scan
-from gazeway.perception.sightlines import were_empty
 from gazeway.perception.view import View
+from gazeway.profile.chair import Body
 from gazeway.world.polygon import least_gap, signed_distance
 
 FARTHEST = 0.12  # metres past the outline; nobody walks along this near
@@ -71,7 +71,7 @@ class Overhangs:
         if self._is_on_map != (pose is not None):
             self._suspects, self._is_on_map = {}, pose is not None
         for scan, odometry in percept.scans:
-            self._examine(scan, pose.then(percept.odometry.step_to(odometry)) if pose else odometry)
+            self._examine(scan, pose.compose(percept.odometry.between(odometry)) if pose else odometry)
         if self.has_any and percept.new_views and (percept.t - self._seen_at.min() > _GONE_SECONDS):
             is_there = percept.t - self._seen_at <= _GONE_SECONDS
             self._keep(self._spots[is_there], self._seen_at[is_there])
@@ -99,13 +99,13 @@ class Overhangs:
             if not pose.is_near(suspects.counted_at, _MOVED, _MOVED):
                 suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
                 suspects.scans, suspects.counted_at = suspects.scans + 1, pose
-            step = suspects.pose.step_to(pose)
+            step = suspects.pose.between(pose)
             spots = suspects.spots[suspects.hits >= _STEADY_SHARE * suspects.scans]
             spots = spots[_are_near(spots, near, _SAME_SPOT)]
             if (
                 len(spots)
                 and suspects.scans >= _FEWEST_SCANS
-                and np.hypot(*(step.carry(spots) - spots).T).min() >= _TRAVEL
+                and np.hypot(*(step.transform(spots) - spots).T).min() >= _TRAVEL
             ):
                 self._judge(spots, near, suspects.scan, scan, step)
             elif len(spots):
@@ -116,7 +116,7 @@ class Overhangs:
     def _judge(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
         """`then` are the earlier echoes that have kept their place, and `near` all that are near the outline now."""
         now = near[_are_near(near, then, _SAME_SPOT)]
-        has_come, has_left = _are_free(step.carry(now), earlier), _are_free(step.inverse().carry(then), scan)
+        has_come, has_left = _are_free(step.transform(now), earlier), _are_free(step.inverse().transform(then), scan)
         travellers = np.vstack([now[has_come], then[has_left]])
         if len(travellers) >= _FEWEST_ECHOES:
             new = now[_are_near(now, travellers, _SAME_THING)]

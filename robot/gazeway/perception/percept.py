@@ -7,27 +7,28 @@ from typing import TypeVar
 
 import numpy as np
 
-from gazeway.chair import OdometrySettings
 from gazeway.geometry import Pose, Twist
-from gazeway.perception.lasers import LaserHealth, Lasers, at_one_moment
+from gazeway.perception.deskew import deskew
+from gazeway.perception.lasers import LaserHealth, Lasers
 from gazeway.perception.odometry import OdometryTrack
 from gazeway.perception.readings import (
+    CameraFrame,
+    CommandLapse,
+    DeviceOutage,
     DriveStatus,
-    Lapse,
+    GyroAngle,
     Odometry,
-    Outage,
-    Picture,
-    Ping,
     Reading,
     Scan,
-    Sighting,
-    Signals,
+    SignDetection,
+    SonarPing,
     TakeOver,
-    Turning,
+    WifiScan,
 )
 from gazeway.perception.signs import find_signs
-from gazeway.perception.sonar import Echo
-from gazeway.perception.view import NOTHING_SEEN, View
+from gazeway.perception.sonar import SonarEcho
+from gazeway.perception.view import EMPTY_VIEW, View
+from gazeway.profile.chair import OdometrySettings
 
 CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
 _TURNINGS_KEPT = 0.3  # seconds
@@ -46,55 +47,57 @@ class Percept:
     odometry_at: float = -math.inf
     statuses: Sequence[DriveStatus] = ()  # those of this cycle, as are the next four
     scans: Sequence[tuple[Scan, Pose]] = ()  # the usable ones, each with the odometry of its moment
-    sightings: Sequence[tuple[Sighting, Pose]] = ()
-    signals: Sequence[Signals] = ()
-    echoes: Sequence[Echo] = ()
-    arcs: View = NOTHING_SEEN  # the newest ping of every sonar
-    turnings: Sequence[Turning] = ()  # the gyro's last few
+    detections: Sequence[tuple[SignDetection, Pose]] = ()
+    signals: Sequence[WifiScan] = ()
+    echoes: Sequence[SonarEcho] = ()
+    arcs: View = EMPTY_VIEW  # the newest ping of every sonar
+    gyro_angles: Sequence[GyroAngle] = ()  # the gyro's last few
     heard_at: Mapping[str | int, float] = field(default_factory=dict)  # "gyro", "camera", and each sonar by number
-    outages: Sequence[Outage] = ()
+    outages: Sequence[DeviceOutage] = ()
     is_taken_over: bool = False
     commanded: Twist | None = None  # in the last cycle; a recording does not tell
     has_lapsed: bool = False
 
     @property
-    def turning(self) -> Turning | None:
-        return self.turnings[-1] if self.turnings else None
+    def turning(self) -> GyroAngle | None:
+        return self.gyro_angles[-1] if self.gyro_angles else None
 
     def step_back(self, t: float, odometry: Pose) -> Pose:
         """To where the chair was a moment ago. A gyro knows the turn since then far better than the wheels do."""
-        step = self.odometry.step_to(odometry)
-        if len(self.turnings) < 2 or t < self.turnings[0].t:
+        step = self.odometry.between(odometry)
+        if len(self.gyro_angles) < 2 or t < self.gyro_angles[0].t:
             return step
-        then = np.interp(t, [turning.t for turning in self.turnings], [turning.angle for turning in self.turnings])
-        return step._replace(theta=float(then) - self.turnings[-1].angle)
+        then = np.interp(
+            t, [turning.t for turning in self.gyro_angles], [turning.angle for turning in self.gyro_angles]
+        )
+        return step._replace(theta=float(then) - self.gyro_angles[-1].angle)
 
     @property
     def ranging(self) -> list[View]:
         """What lasers and sonars have last measured."""
-        return [view for view in (self.view, self.arcs) if view is not NOTHING_SEEN]
+        return [view for view in (self.view, self.arcs) if view is not EMPTY_VIEW]
 
 
 class Perception:
     def __init__(self, corrections: OdometrySettings | None = None) -> None:
         self._track, self._lasers = OdometryTrack(corrections), Lasers()
         self._arcs: dict[int, View] = {}
-        self._merged_arcs = NOTHING_SEEN
-        self._turnings: tuple[Turning, ...] = ()
+        self._merged_arcs = EMPTY_VIEW
+        self._gyro_angles: tuple[GyroAngle, ...] = ()
         self._heard_at: dict[str | int, float] = {}
 
     def update(self, readings: Sequence[Reading], now: float, commanded: Twist | None = None) -> Percept:
         track, readings = self._track, [reading for reading in readings if reading.t < now + CLOCK_TOLERANCE]
         for odometry in _only(Odometry, readings):
             track.add(odometry)
-        for turning in _only(Turning, readings):
+        for turning in _only(GyroAngle, readings):
             if math.isfinite(turning.angle):
-                recent = (earlier for earlier in self._turnings if 0 < turning.t - earlier.t < _TURNINGS_KEPT)
-                self._turnings, self._heard_at["gyro"] = (*recent, turning), turning.t
+                recent = (earlier for earlier in self._gyro_angles if 0 < turning.t - earlier.t < _TURNINGS_KEPT)
+                self._gyro_angles, self._heard_at["gyro"] = (*recent, turning), turning.t
         usable = [scan for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
-        scans = [(at_one_moment(scan, track), track.at(scan.t)) for scan in usable]
+        scans = [(deskew(scan, track), track.at(scan.t)) for scan in usable]
         new_views = self._lasers.look(scans)
-        echoes = self._listen(_only(Ping, readings))
+        echoes = self._listen(_only(SonarPing, readings))
         return Percept(
             now,
             track.at(now),
@@ -105,31 +108,31 @@ class Perception:
             track.latest.t if track.latest else -math.inf,
             statuses=_only(DriveStatus, readings),
             scans=scans,
-            sightings=[(sighting, track.at(sighting.t)) for sighting in self._sightings(readings)],
-            signals=_only(Signals, readings),
+            detections=[(detection, track.at(detection.t)) for detection in self._sightings(readings)],
+            signals=_only(WifiScan, readings),
             echoes=echoes,
             arcs=self._merged_arcs,
-            turnings=self._turnings,
+            gyro_angles=self._gyro_angles,
             heard_at=self._heard_at,
-            outages=_only(Outage, readings),
+            outages=_only(DeviceOutage, readings),
             is_taken_over=bool(_only(TakeOver, readings)),
             commanded=commanded,
-            has_lapsed=bool(_only(Lapse, readings)),
+            has_lapsed=bool(_only(CommandLapse, readings)),
         )
 
-    def _listen(self, pings: list[Ping]) -> list[Echo]:
-        echoes = [Echo(ping, self._track.at(ping.t)) for ping in pings if ping.range > 0]
+    def _listen(self, pings: list[SonarPing]) -> list[SonarEcho]:
+        echoes = [SonarEcho(ping, self._track.at(ping.t)) for ping in pings if ping.range > 0]
         for echo in echoes:
             self._arcs[echo.ping.sonar], self._heard_at[echo.ping.sonar] = echo.arc, echo.ping.t
         if echoes:
             self._merged_arcs = View.merged(list(self._arcs.values()))
         return echoes
 
-    def _sightings(self, readings: Sequence[Reading]) -> list[Sighting]:
-        sightings = _only(Sighting, readings)
-        for picture in _only(Picture, readings)[-1:]:
-            sightings, self._heard_at["camera"] = sightings + find_signs(picture), picture.t
-        return sightings
+    def _sightings(self, readings: Sequence[Reading]) -> list[SignDetection]:
+        detections = _only(SignDetection, readings)
+        for picture in _only(CameraFrame, readings)[-1:]:
+            detections, self._heard_at["camera"] = detections + find_signs(picture), picture.t
+        return detections
 
 
 def _only(kind: type[Kind], readings: Sequence[Reading]) -> list[Kind]:

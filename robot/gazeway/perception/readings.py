@@ -47,7 +47,7 @@ class DriveStatus:
 
 
 @dataclass(frozen=True)
-class Ping:
+class SonarPing:
     """One sonar's range, by the rules of a scan's."""
 
     t: float
@@ -59,7 +59,7 @@ class Ping:
 
 
 @dataclass(frozen=True)
-class Turning:
+class GyroAngle:
     """All that a gyro has turned through since it began."""
 
     t: float
@@ -67,13 +67,13 @@ class Turning:
 
 
 @dataclass(frozen=True)
-class Signals:
+class WifiScan:
     t: float
     dbm: Mapping[str, float]  # by each access point's address, in lower case
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class CameraFrame:
     t: float
     mounting: Pose
     colour: Array  # uint8 [row, column, red green blue], the top row first
@@ -83,7 +83,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class SignDetection:
     """Of a sign, about the camera."""
 
     t: float
@@ -101,7 +101,7 @@ class TakeOver:
 
 
 @dataclass(frozen=True)
-class Outage:
+class DeviceOutage:
     """A device is not connected. It is reported in every cycle for as long as that lasts."""
 
     t: float
@@ -110,10 +110,22 @@ class Outage:
 
 
 @dataclass(frozen=True)
-class Lapse:
+class CommandLapse:
     """The last command was withheld, since the drive may have stopped by itself before it."""
 
     t: float
 
 
-Reading = Scan | Odometry | DriveStatus | TakeOver | Lapse | Outage | Ping | Turning | Signals | Picture | Sighting
+Reading = (
+    Scan
+    | Odometry
+    | DriveStatus
+    | TakeOver
+    | CommandLapse
+    | DeviceOutage
+    | SonarPing
+    | GyroAngle
+    | WifiScan
+    | CameraFrame
+    | SignDetection
+)

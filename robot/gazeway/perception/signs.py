@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.readings import Picture, Sighting
+from gazeway.perception.readings import CameraFrame, SignDetection
 from gazeway.world.lettering import SIDE, sign_picture
 
 _GLANCE_PIXELS = 160  # across the picture, in the first look for red
@@ -18,18 +18,18 @@ _GLYPH = 16
 _LEAST_LIKENESS, _LEAST_LEAD = 0.7, 0.03
 
 
-def find_signs(picture: Picture) -> list[Sighting]:
+def find_signs(picture: CameraFrame) -> list[SignDetection]:
     step = max(1, picture.colour.shape[1] // _GLANCE_PIXELS)
     labels, _ = ndimage.label(_is_red(picture.colour[::step, ::step]), np.ones((3, 3)))
     patches = sorted(ndimage.find_objects(labels), key=lambda box: -labels[box].size)[:_MOST_PATCHES]
     windows = [[slice(max(side.start - 2, 0) * step, (side.stop + 2) * step) for side in box] for box in patches]
-    sightings = filter(None, (_read_sign(picture, *window) for window in windows))
-    return list({(sighting.letter, round(sighting.bearing, 4)): sighting for sighting in sightings}.values())
+    detections = filter(None, (_read_sign(picture, *window) for window in windows))
+    return list({(detection.letter, round(detection.bearing, 4)): detection for detection in detections}.values())
 
 
-def sighting_at(t: float, camera: Pose, letter: str, depth: float, bearing: float) -> Sighting:
+def detection_at(t: float, camera: Pose, letter: str, depth: float, bearing: float) -> SignDetection:
     """A depth camera measures along its axis, so a sign off to the side is farther away than it says."""
-    return Sighting(t, camera, letter, depth / math.cos(bearing), bearing)
+    return SignDetection(t, camera, letter, depth / math.cos(bearing), bearing)
 
 
 def _is_red(colour: Array) -> Array:
@@ -37,7 +37,7 @@ def _is_red(colour: Array) -> Array:
     return 2 * red > 3 * np.maximum(colour[..., 1], colour[..., 2]).astype(np.int16) + 40
 
 
-def _read_sign(picture: Picture, rows: slice, columns: slice) -> Sighting | None:
+def _read_sign(picture: CameraFrame, rows: slice, columns: slice) -> SignDetection | None:
     colour, depth = picture.colour[rows, columns], picture.depth[rows, columns]
     labels, _ = ndimage.label(_is_red(colour))
     sheet = ndimage.binary_fill_holes(labels == np.bincount(labels[labels > 0]).argmax())
@@ -57,7 +57,7 @@ def _read_sign(picture: Picture, rows: slice, columns: slice) -> Sighting | None
     weights = heights * (heights > 0.6 * heights.max()) / np.maximum(heights, 1.0) ** 3
     middle = columns.start + weights @ np.arange(len(heights)) / weights.sum()
     bearing = math.atan2(picture.centre - middle, picture.focal_length)
-    return sighting_at(picture.t, picture.mounting, string.ascii_uppercase[likeness.argmax()], distance, bearing)
+    return detection_at(picture.t, picture.mounting, string.ascii_uppercase[likeness.argmax()], distance, bearing)
 
 
 def _glyph(colour: Array, sheet: Array) -> Array:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.readings import Ping, Scan
+from gazeway.perception.readings import Scan, SonarPing
 from gazeway.perception.view import View
 
 CONE = 6  # a ping's row is that of a beam along its axis, with this column more
@@ -16,10 +16,10 @@ _FAN = np.linspace(-0.5, 0.5, 9)
 
 
 @dataclass(frozen=True, eq=False)
-class Echo:
+class SonarEcho:
     """A ping, and where the wheels were at the time."""
 
-    ping: Ping
+    ping: SonarPing
     odometry: Pose
 
     @cached_property
@@ -31,11 +31,11 @@ class Echo:
         return View.of(scan, self.odometry)
 
 
-def ping_rows(echoes: Sequence[Echo], odometry: Pose) -> Array:
+def ping_rows(echoes: Sequence[SonarEcho], odometry: Pose) -> Array:
     """In the frame of the chair at `odometry`."""
     rows = np.empty((len(echoes), 7))
     for row, echo in zip(rows, echoes, strict=True):
-        ping, (x, y, theta) = echo.ping, odometry.step_to(echo.odometry).then(echo.ping.mounting)
+        ping, (x, y, theta) = echo.ping, odometry.between(echo.odometry).compose(echo.ping.mounting)
         measured = ping.range if ping.range < ping.max_range else np.inf
         row[:] = x, y, np.cos(theta), np.sin(theta), measured, ping.max_range, ping.cone
     return rows

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.memory import PERSON_ROOM
-from gazeway.perception.sonar import Echo
+from gazeway.perception.obstacle_memory import PERSON_ROOM
+from gazeway.perception.sonar import SonarEcho
 from gazeway.world.distance import Field, slope_at
 
 _NOTICED_WITHIN = 1.6  # farther off, a cone is wider than a door
@@ -28,15 +28,15 @@ class SonarMemory:
     def clear(self) -> None:
         self._points = np.empty((0, 4))  # x, y, when it was heard, and how often it was missed since
 
-    def update(self, echo: Echo, odometry_frame: Pose) -> None:
+    def update(self, echo: SonarEcho, odometry_frame: Pose) -> None:
         """An arc is kept once its sonar has heard it twice running. Later pings that reach past parts of it trim it."""
-        ping, chair, points = echo.ping, odometry_frame.then(echo.odometry), self._points
-        x, y = chair.then(ping.mounting).inverse().carry(points[:, :2]).T
+        ping, chair, points = echo.ping, odometry_frame.compose(echo.odometry), self._points
+        x, y = chair.compose(ping.mounting).inverse().transform(points[:, :2]).T
         points[:, 3] += (np.abs(np.arctan2(y, x)) < 0.45 * ping.cone) & (
             np.hypot(x, y) < min(ping.range, ping.max_range) - _BEYOND
         )
         points = points[(points[:, 3] < _MISSES_TO_CLEAR) & (ping.t - points[:, 2] < _LASTS)]
-        arc, last = chair.carry(echo.arc.points), self._last_strange.pop(ping.sonar, math.inf)
+        arc, last = chair.transform(echo.arc.points), self._last_strange.pop(ping.sonar, math.inf)
         if ping.range < _NOTICED_WITHIN and all(
             slope_at(self._walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
         ):

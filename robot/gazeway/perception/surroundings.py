@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.companions import Companions
-from gazeway.perception.memory import THING_ROOM, ObstacleMemory
+from gazeway.perception.obstacle_memory import THING_ROOM, ObstacleMemory
+from gazeway.perception.people.companions import Companions
+from gazeway.perception.people.tracker import BODY_RADIUS, PeopleTracker, TrackedPerson
 from gazeway.perception.percept import Percept
 from gazeway.perception.sonar_memory import SonarMemory
-from gazeway.perception.strangers import strangers_in
-from gazeway.perception.view import carried
-from gazeway.perception.walkers import BODY_RADIUS, Walker, WalkerTracker
+from gazeway.perception.unmapped_echoes import unmapped_echoes
+from gazeway.perception.view import transformed_beams
 from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
@@ -22,18 +22,20 @@ _NO_POINTS = np.empty((0, 2))
 
 class Surroundings(NamedTuple):
     obstacles: Array = np.empty((0, 3))  # rows of x, y and the room to leave it
-    walkers: tuple[Walker, ...] = ()
+    walkers: tuple[TrackedPerson, ...] = ()
     visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
     seen_at: Array | float = math.inf  # of each obstacle
-    companions: tuple[Walker, ...] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
-    stirring: tuple[complex, ...] = ()  # legs that take their first steps
+    companions: tuple[
+        TrackedPerson, ...
+    ] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
+    first_steps: tuple[complex, ...] = ()  # legs that take their first steps
 
 
-class Watch:
+class ObstacleTracker:
     def __init__(self, grid: Grid, corners: Array) -> None:
         self._companions = Companions(corners)
         self._walls = walls_of(grid).field
-        self._memory, self._walkers = ObstacleMemory(), WalkerTracker(self._walls)
+        self._memory, self._walkers = ObstacleMemory(), PeopleTracker(self._walls)
         self._sonars = SonarMemory(self._walls)
         self._surroundings = Surroundings()
 
@@ -48,43 +50,43 @@ class Watch:
         if pose is None:
             self.forget()
             return self._surroundings
-        odometry_frame = pose.then(percept.odometry.inverse())
+        odometry_frame = pose.compose(percept.odometry.inverse())
         if percept.echoes and not percept.lasers:
             for echo in percept.echoes:
                 self._sonars.update(echo, odometry_frame)
             self._surroundings = Surroundings(self._sonars.obstacles)
         for scan, odometry in percept.scans:
-            self._memory.fade(odometry_frame.then(odometry).then(scan.mounting), scan)
+            self._memory.fade(odometry_frame.compose(odometry).compose(scan.mounting), scan)
         for view in percept.new_views:
-            viewpoint = odometry_frame.then(view.odometry)
-            beams = carried(view.beams, viewpoint[:])
-            strangers = strangers_in(self._walls, beams)
-            self._memory.update(beams, strangers, _are_on_walkers(strangers, self._surroundings.walkers), view.t)
-            self._walkers.update(view, viewpoint, strangers)
+            viewpoint = odometry_frame.compose(view.odometry)
+            beams = transformed_beams(view.beams, viewpoint[:])
+            unmapped = unmapped_echoes(self._walls, beams)
+            self._memory.update(beams, unmapped, _are_on_walkers(unmapped, self._surroundings.walkers), view.t)
+            self._walkers.update(view, viewpoint, unmapped)
         if percept.new_views:
             obstacles, seen_at, visitors = self._memory.recall()
             self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
         walkers = self._walkers.at(percept.t)
         companions = self._companions.among(walkers, pose, percept.t)
         self._surroundings = self._surroundings._replace(
-            walkers=walkers, companions=companions, stirring=self._walkers.stirring()
+            walkers=walkers, companions=companions, first_steps=self._walkers.first_steps()
         )
         return _without_companions(self._surroundings)
 
 
-def _are_on_walkers(strangers: Array, walkers: tuple[Walker, ...]) -> Array:
+def _are_on_walkers(unmapped: Array, walkers: tuple[TrackedPerson, ...]) -> Array:
     """Those known only by their shape do not count."""
-    are_on = np.zeros(len(strangers), bool)
+    are_on = np.zeros(len(unmapped), bool)
     for walker in walkers:
         if walker.velocity:
-            are_on |= np.abs(strangers[:, 0] + 1j * strangers[:, 1] - walker.position) < BODY_RADIUS
+            are_on |= np.abs(unmapped[:, 0] + 1j * unmapped[:, 1] - walker.position) < BODY_RADIUS
     return are_on
 
 
 def _without_companions(around: Surroundings) -> Surroundings:
     for companion in around.companions:
-        stirring = tuple(leg for leg in around.stirring if abs(leg - companion.position) > _LEGS_WITHIN)
-        around = around._replace(stirring=stirring)
+        first_steps = tuple(leg for leg in around.first_steps if abs(leg - companion.position) > _LEGS_WITHIN)
+        around = around._replace(first_steps=first_steps)
         x, y, rooms = around.obstacles.T
         kept = (rooms <= THING_ROOM) | (np.abs(x + 1j * y - companion.position) > _LEGS_WITHIN)
         around = around._replace(

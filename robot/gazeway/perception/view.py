@@ -35,7 +35,11 @@ class View:
 
     def beams_from(self, odometry: Pose) -> Array:
         """The same beams in the frame of the chair at another moment."""
-        return self.beams if odometry == self.odometry else carried(self.beams, odometry.step_to(self.odometry)[:])
+        return (
+            self.beams
+            if odometry == self.odometry
+            else transformed_beams(self.beams, odometry.between(self.odometry)[:])
+        )
 
     @cached_property
     def echoes(self) -> Array:
@@ -60,7 +64,7 @@ def _beams(mounting: tuple[float, ...], angles: Array, ranges: Array, reach: flo
 
 
 @kernel
-def carried(beams: Array, frame: tuple[float, float, float]) -> Array:
+def transformed_beams(beams: Array, frame: tuple[float, float, float]) -> Array:
     moved, cos, sin = beams.copy(), math.cos(frame[2]), math.sin(frame[2])
     for beam in range(len(beams)):
         x, y, dx, dy = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY]
@@ -73,4 +77,4 @@ def end_points(echoes: Array) -> Array:
     return echoes[:, :2] + echoes[:, DX : DY + 1] * echoes[:, RANGE, None]
 
 
-NOTHING_SEEN = View(-np.inf, Pose(), np.empty((0, 6)))
+EMPTY_VIEW = View(-np.inf, Pose(), np.empty((0, 6)))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from gazeway.drives import Motor
 from gazeway.geometry import Array
 from gazeway.kalman import Belief
+from gazeway.profile.drives import Motor
 
 POSITION, SPEED, CURRENT, LOAD = range(4)  # the load is all that the model lacks, in volts
 _NOISE_PER_SECOND = np.diag([1e-8, 1e-4, 0.0, 0.0])

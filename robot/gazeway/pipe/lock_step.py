@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.navigator import Navigator
 from gazeway.perception.percept import CLOCK_TOLERANCE
 from gazeway.pipe.messages import Message, orders_of, parse, readings_of
+from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Stop
 from gazeway.trips.snapshot import Answer, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan

@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import ConfigDict, Field, ValidationError
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Coordinate, Name, Settings, cause_of
 from gazeway.geometry import Goal, Pose, Twist, wrap
-from gazeway.perception.readings import Odometry, Reading, Scan, Turning
+from gazeway.perception.readings import GyroAngle, Odometry, Reading, Scan
+from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Go, Heartbeat, Order, Reset, SetPose, Stop
 
 MOST_OF_A_KIND = 64
@@ -96,7 +96,7 @@ def readings_of(message: Message, chair: Chair) -> list[Reading]:
         pose, twist = Pose(wheels.x, wheels.y, wrap(wheels.theta)), Twist(wheels.speed, wheels.turn_rate)
         readings.append(Odometry(wheels.t, pose, twist))
     if message.gyro:
-        readings.append(Turning(message.gyro.t, message.gyro.angle))
+        readings.append(GyroAngle(message.gyro.t, message.gyro.angle))
     return readings
 
 

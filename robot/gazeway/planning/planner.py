@@ -68,7 +68,7 @@ class Route:
     def up_to(self, index: int) -> "Route":
         return self.part(slice(index + 1))
 
-    def then(self, other: "Route") -> "Route":
+    def followed_by(self, other: "Route") -> "Route":
         """The other route begins where this one ends."""
         poses = np.vstack([self.poses, other.poses[1:]])
         poses[:, 2] = np.unwrap(poses[:, 2])
@@ -88,7 +88,7 @@ class Planner(Protocol):
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
         """A route that sets out along the poses of `lead_in`, and keeps off obstacles (x, y, the room to leave)."""
 
-    def way_out(self, start: Pose, obstacles: Array) -> Route | None:
+    def escape_route(self, start: Pose, obstacles: Array) -> Route | None:
         """A short way from a tight spot to one with room."""
 
     def with_outline(self, outline: Outline) -> "Planner":

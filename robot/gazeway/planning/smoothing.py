@@ -11,7 +11,7 @@ import numpy as np
 
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
-from gazeway.planning.banded import BAND, solve_banded
+from gazeway.planning.banded_cholesky import BAND, solve_banded
 from gazeway.planning.footprint import ROOMY, Footprint, is_roomy, nearest_discs
 from gazeway.planning.planner import TURN_METRES, progress_of
 from gazeway.world.distance import Field, slope_at

@@ -5,15 +5,15 @@ import math
 import numpy as np
 from scipy import ndimage, spatial
 
-from gazeway.chair import Chair
 from gazeway.compiled import kernel
-from gazeway.control.ramp import braked, stopping_time
+from gazeway.control.velocity_smoother import braked, stopping_time
 from gazeway.events import Event
 from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
 from gazeway.perception.view import DX, DY, RANGE, X, Y
-from gazeway.safety.sight import Sight
+from gazeway.profile.chair import Chair
+from gazeway.safety.visibility import Visibility
 from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import least_gap, signed_distance
 
@@ -30,31 +30,31 @@ _CLEAR = 0.04  # metres
 
 
 class Guard:
-    def __init__(self, chair: Chair, grid: Grid | None = None, sight: Sight | None = None) -> None:
+    def __init__(self, chair: Chair, grid: Grid | None = None, visibility: Visibility | None = None) -> None:
         self.body = chair.body
         self._delay, self._deceleration = chair.drive.longest_delay, chair.limits.emergency_deceleration
         if not chair.lasers:
             self._delay += max(sonar.period for sonar in chair.sonars)
         self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
-        self._sight = sight
+        self._visibility = visibility
         self._command = Twist()
         self._creeping_margin = MARGIN  # less for a chair that has come to stand within the margin
         self.objection: Event | None = None  # why it is braking
 
-    def vet(self, wish: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
+    def check(self, request: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
         """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
         if self.objection is None or self._command == Twist():
-            self.objection = self._object_to(wish, percept, estimate, veer)
-        self._command = braked(self._command, self._deceleration) if self.objection else wish
+            self.objection = self._object_to(request, percept, estimate, veer)
+        self._command = braked(self._command, self._deceleration) if self.objection else request
         return self._command
 
-    def _object_to(self, wish: Twist, percept: Percept, estimate: Estimate, veer: float) -> Event | None:
-        twists = [wish, percept.twist]
+    def _object_to(self, request: Twist, percept: Percept, estimate: Estimate, veer: float) -> Event | None:
+        twists = [request, percept.twist]
         if veer and not percept.twist.is_still:
             twists.append(Twist(percept.twist.speed, percept.twist.turn_rate + _VEER_GROWTH * veer))
         if not self._is_safe(twists, percept, estimate):
             return Event.WAY_BLOCKED
-        if self._sight and not self._sight.has_seen(wish, self._seconds_of_sweep(wish), percept):
+        if self._visibility and not self._visibility.has_seen(request, self._seconds_of_sweep(request), percept):
             return Event.WAY_UNSEEN
         return None
 
@@ -72,8 +72,8 @@ class Guard:
         if self._zones and estimate.localized and not self._are_clear(sweeps, *self._zones.near(estimate, reach)):
             return False
         if (
-            self._sight
-            and len(walls := self._sight.unseen.silent_walls)
+            self._visibility
+            and len(walls := self._visibility.unseen.silent_walls)
             and not self._are_clear(sweeps, walls[:, :2].copy(), 0.0)
         ):
             return False
@@ -97,14 +97,17 @@ class Guard:
         speeds = [abs(twist.speed) + self.body.radius * abs(twist.turn_rate) for twist in twists]
         if self._creeping_margin == MARGIN or max(speeds) > _CREEPING:
             return False
-        wish = twists[0].scaled(_CREEPING_SWEEP / max(speeds[0], 1e-9))
-        return self._are_clear([wish, *(one.scaled(self._delay) for one in twists[1:])], points, self._creeping_margin)
+        request = twists[0].scaled(_CREEPING_SWEEP / max(speeds[0], 1e-9))
+        return self._are_clear(
+            [request, *(one.scaled(self._delay) for one in twists[1:])], points, self._creeping_margin
+        )
 
 
 def nearby_points(percept: Percept, reach: float) -> Array:
     """What lasers and sonars have measured within reach of the axle, in the chair's frame."""
     parts = [
-        percept.odometry.step_to(view.odometry).carry(steadied_points(view.echoes, reach)) for view in percept.ranging
+        percept.odometry.between(view.odometry).transform(steadied_points(view.echoes, reach))
+        for view in percept.ranging
     ]
     return parts[0] if len(parts) == 1 else np.vstack([np.empty((0, 2)), *parts])
 
@@ -119,7 +122,7 @@ class _ZoneEdges:
         """Points in the chair's frame, and a margin that grows with doubt about the pose."""
         margin = MARGIN + self._half_cell + 2 * (estimate.uncertainty + reach * estimate.heading_uncertainty)
         points = self._tree.data[self._tree.query_ball_point(estimate.pose[:2], reach + margin)]
-        return estimate.pose.inverse().carry(points), margin
+        return estimate.pose.inverse().transform(points), margin
 
 
 @kernel

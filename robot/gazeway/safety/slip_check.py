@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from gazeway.drives import DriveProfile
 from gazeway.events import Event
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.localization.odometry_calibration import OdometryCalibration
 from gazeway.perception.percept import Percept
-from gazeway.safety.discrepancy import DeadBand, Discrepancy
+from gazeway.profile.drives import DriveProfile
+from gazeway.safety.cusum import Cusum, DeadBand
 
 _SHORTEST_STEP = 0.09  # seconds between two comparisons, which is a scan at 10 Hz
 _LATEST_COUNT = 1.2  # seconds to wait for wheels that count nothing; the csail log's catch up within 1.1
@@ -60,7 +60,7 @@ class SlipCheck:
             self._clear()
             return None
         t, odometry, earlier = self._last = self._last or (percept.t, percept.odometry, estimate)
-        if (seconds := percept.t - t) >= _SHORTEST_STEP and (percept.new_views or percept.echoes or percept.sightings):
+        if (seconds := percept.t - t) >= _SHORTEST_STEP and (percept.new_views or percept.echoes or percept.detections):
             counted, moved = _motion(odometry, percept.odometry), _motion(earlier.pose, estimate.pose)
             is_count_late = np.allclose(counted, 0) and np.abs(moved).sum() > _PLAIN_MOTION
             if not is_count_late or seconds >= _LATEST_COUNT:
@@ -133,12 +133,12 @@ class SlipCheck:
 
     def _clear(self) -> None:
         self._dead_bands = DeadBand(), DeadBand()
-        self._ahead, self._left, self._right = Discrepancy(), Discrepancy(), Discrepancy()
+        self._ahead, self._left, self._right = Cusum(), Cusum(), Cusum()
         self._overcount, self._is_in_doubt = 0.0, False
         self.calibration.discard_stretch()
 
 
 def _motion(start: Pose, end: Pose) -> Array:
     """The metres are along an arc's chord."""
-    x, y, theta = start.step_to(end)
+    x, y, theta = start.between(end)
     return np.array([x * math.cos(theta / 2) + y * math.sin(theta / 2), theta])

@@ -2,12 +2,12 @@
 
 import math
 
-from gazeway.chair import CYCLE
-from gazeway.drives import DriveProfile
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
+from gazeway.profile.chair import CYCLE
+from gazeway.profile.drives import DriveProfile
 from gazeway.safety.slip_check import SlipCheck
 from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 

@@ -2,11 +2,11 @@
 
 from collections import deque
 
-from gazeway.chair import CYCLE
-from gazeway.drives import DriveProfile
 from gazeway.events import Event
 from gazeway.geometry import Twist
-from gazeway.safety.discrepancy import beyond
+from gazeway.profile.chair import CYCLE
+from gazeway.profile.drives import DriveProfile
+from gazeway.safety.cusum import beyond
 
 _SETTLING = 0.2  # seconds beyond the drive's delay, in which a wheel reaches a new speed
 _SPEED_TOLERANCE = 0.02  # m/s; up to twice that with coarse encoders

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.files.table import read_table
 from gazeway.geometry import Goal, Pose, wrap
+from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import TripResult
 from gazeway.simulation.scenario import Object, Scenario
 from gazeway.world.floor_plan import FloorPlan

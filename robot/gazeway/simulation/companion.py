@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from gazeway.geometry import Array, Pose, Twist
-from gazeway.simulation.footing import Obstacles, Sweep, find_way, gap_to_solids, least_gaps
-from gazeway.simulation.people import BODY_RADIUS, Body
+from gazeway.simulation.companion_routes import Obstacles, Sweep, find_path, gap_to_solids, least_gaps
+from gazeway.simulation.people import BODY_RADIUS, PersonBody
 from gazeway.simulation.scenario import Companion
 
 _SPARE_SPEED = 0.8  # m/s over the chair's: at its 0.5 m/s, a brisk walk
@@ -27,7 +27,7 @@ _TURNING_RATE = 12.0  # radians that their hips come round in a metre, for each 
 _SIDESTEPS = [math.cos(angle) * cmath.rect(1, angle) for angle in (0.0, 0.5, -0.5, 1.0, -1.0, 1.3, -1.3)]
 
 
-class SimulatedCompanion(Body):
+class SimulatedCompanion(PersonBody):
     def __init__(self, companion: Companion) -> None:
         super().__init__(companion.trousers)
         self._side, self._gap = companion.side, companion.gap
@@ -36,7 +36,7 @@ class SimulatedCompanion(Body):
         self._way, self._way_age = (0j, 0j), math.inf
 
     def walk(self, seconds: float, outline: Array, chair: Pose, twist: Twist, obstacles: Obstacles) -> None:
-        poses = (chair.driven(twist, ahead) for ahead in _FORESIGHT_SECONDS)
+        poses = (chair.integrate(twist, ahead) for ahead in _FORESIGHT_SECONDS)
         sweep = Sweep(outline, np.array([(x, y, math.cos(theta), math.sin(theta)) for x, y, theta in poses]))
         here, heading = complex(chair.x, chair.y), cmath.rect(1, chair.theta)
         offset = self._offset(seconds, here, heading, twist, obstacles, sweep)
@@ -70,7 +70,7 @@ class SimulatedCompanion(Body):
     def _arrive(self, chair_at: complex, place: complex, obstacles: Obstacles, sweep: Sweep) -> None:
         self.position, self._velocity, self._way_age = place, 0j, math.inf
         if least_gaps(obstacles, sweep, chair_at, place)[0] < 0:
-            self.position = find_way(obstacles, sweep, chair_at, place, self._gap, _NEWCOMERS_EFFORT)[1]
+            self.position = find_path(obstacles, sweep, chair_at, place, self._gap, _NEWCOMERS_EFFORT)[1]
 
     def _wanted(
         self, place: complex, its_velocity: complex, twist: Twist, obstacles: Obstacles, sweep: Sweep
@@ -80,7 +80,7 @@ class SimulatedCompanion(Body):
             lag = place - self.position
             return 0j if twist.is_still and abs(lag) < _NEAR_ENOUGH else its_velocity + lag / _CATCH_UP_SECONDS
         if self._way_age >= _RETHINK_SECONDS:
-            self._way, self._way_age = find_way(obstacles, sweep, self.position, place, self._gap, _EFFORT), 0.0
+            self._way, self._way_age = find_path(obstacles, sweep, self.position, place, self._gap, _EFFORT), 0.0
         next_leg, lag = (spot - self.position for spot in self._way)
         if not next_leg or (twist.is_still and abs(lag) < _NEAR_ENOUGH):
             return 0j

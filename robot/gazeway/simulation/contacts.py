@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from gazeway.chair import CYCLE, Chair
-from gazeway.control.ramp import braked
+from gazeway.control.velocity_smoother import braked
 from gazeway.geometry import Pose, Twist
-from gazeway.simulation.people import Body
+from gazeway.profile.chair import CYCLE, Chair
+from gazeway.simulation.people import PersonBody
 from gazeway.simulation.world import World
 
 _CLOSING_SPEED = 0.05  # m/s; a chair that closes a gap more slowly only leans on someone
@@ -26,8 +26,8 @@ class Contacts:
     def __init__(self, chair: Chair, world: World) -> None:
         self._world, self._deceleration = world, chair.limits.emergency_deceleration
         self._command, self._is_braking, self._is_jolting = Twist(), True, False
-        self._touching: set[Body] = set()
-        self._walking: set[Body] = set()  # a cycle ago: a bump stops them before it is observed
+        self._touching: set[PersonBody] = set()
+        self._walking: set[PersonBody] = set()  # a cycle ago: a bump stops them before it is observed
         self.least_gap = math.inf  # to walls and objects
         self.first_hit: Hit | None = None
         self.walked_into = 0  # touches that began while the chair itself was not closing the gap
@@ -48,7 +48,7 @@ class Contacts:
             if closing_speed <= _CLOSING_SPEED:
                 self.walked_into += person not in self._touching
             elif not self.first_hit:
-                side = world.chair_pose.step_to(Pose(person.position.real, person.position.imag))
+                side = world.chair_pose.between(Pose(person.position.real, person.position.imag))
                 self.first_hit = Hit(world.chair_pose, closing_speed, side[:2], person in self._walking)
         self._touching = set(touching)
         self._walking = {person for person in world.people if person.speed > _WALKING_SPEED}

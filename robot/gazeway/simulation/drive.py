@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from gazeway.drives import DriveProfile
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
+from gazeway.profile.drives import DriveProfile
 from gazeway.simulation.faults import Faults
 from gazeway.simulation.undercarriage import Loads
 
@@ -115,7 +115,7 @@ class SimulatedDrive:
         has, last, status = self._faults.has, self._odometry, drive_status(now, self._faults)
         left = self._left.count() * (_MISCOUNT if has("odometry_wrong") else 1)
         step = Twist.of_wheels(left, self._right.count(), self._track)
-        self._odometry = Odometry(now, last.pose.driven(step, 1.0), step.scaled(1 / (now - last.t)))
+        self._odometry = Odometry(now, last.pose.integrate(step, 1.0), step.scaled(1 / (now - last.t)))
         return [status] if has("odometry_silent") else [self._odometry, status]
 
 

@@ -9,7 +9,7 @@ from gazeway.simulation.scenario import Rug, Sill
 _PILE_RESISTANCE = 0.03  # of a wheel's load: what carpet adds to the rolling resistance of a hard floor
 
 
-class Patch(NamedTuple):
+class FloorPatch(NamedTuple):
     left: float
     bottom: float
     right: float
@@ -22,16 +22,16 @@ class Patch(NamedTuple):
         return math.hypot(across, max(self.bottom - spot.imag, spot.imag - self.top, 0.0))
 
 
-def patches_of(sills: Iterable[Sill], rugs: Iterable[Rug]) -> list[Patch]:
+def patches_of(sills: Iterable[Sill], rugs: Iterable[Rug]) -> list[FloorPatch]:
     return [_patch(sill, 0.0) for sill in sills] + [_patch(rug, _PILE_RESISTANCE) for rug in rugs]
 
 
-def _patch(raised: Sill | Rug, resistance: float) -> Patch:
+def _patch(raised: Sill | Rug, resistance: float) -> FloorPatch:
     (left, right), (bottom, top) = sorted(raised.box[::2]), sorted(raised.box[1::2])
-    return Patch(left, bottom, right, top, raised.height, resistance)
+    return FloorPatch(left, bottom, right, top, raised.height, resistance)
 
 
-def under_wheel(patches: Iterable[Patch], spot: complex, radius: float) -> tuple[float, float]:
+def under_wheel(patches: Iterable[FloorPatch], spot: complex, radius: float) -> tuple[float, float]:
     """How far a wheel is lifted, and its rolling resistance. It climbs an edge by pivoting about it."""
     lift = resistance = 0.0
     for patch in patches:

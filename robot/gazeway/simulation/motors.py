@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gazeway.drives import DriveProfile, Motor
 from gazeway.geometry import Twist
 from gazeway.perception.readings import Reading
 from gazeway.perception.wheel_filter import Pulses
+from gazeway.profile.drives import DriveProfile, Motor
 from gazeway.simulation.drive import COMMAND_TIMEOUT, Tyres, drive_status
 from gazeway.simulation.faults import Faults
 from gazeway.simulation.undercarriage import Loads

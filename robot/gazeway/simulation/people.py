@@ -15,7 +15,7 @@ _POLITE_GAP, _SQUEEZING_GAP = 0.35, 0.08
 _YIELD_AFTER = 1.5
 
 
-class Body:
+class PersonBody:
     def __init__(self, trousers: Trousers) -> None:
         self.trousers, self.position, self.speed = trousers, 0j, 0.0
         self._facing, self._walked = 1 + 0j, 0.0
@@ -26,7 +26,7 @@ class Body:
         return [self.position + side * self._facing * complex(swing, _HIPS) for side in (1, -1)]
 
 
-class SimulatedPerson(Body):
+class SimulatedPerson(PersonBody):
     def __init__(self, person: Person, now: float) -> None:
         super().__init__(person.trousers)
         self._person = person

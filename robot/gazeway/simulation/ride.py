@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose, wrap
 from gazeway.navigator import Navigator
 from gazeway.perception.readings import Reading
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator

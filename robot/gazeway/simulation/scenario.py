@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from pydantic import Field, model_validator
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Coordinate, Point, Settings, read_toml
 from gazeway.geometry import Array
+from gazeway.profile.chair import Chair
 
 MOST_OF_A_KIND = 200
 _FARTHEST_OVERHANG = 0.5  # metres beyond the outline: an outstretched leg

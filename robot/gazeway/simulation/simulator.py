@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.chair import CYCLE, Chair
 from gazeway.devices.protocols import Drive, Sensor
 from gazeway.devices.volts import VoltageDrive
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.perception.readings import Reading
-from gazeway.simulation.camera import SimulatedCamera
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.faults import Faults
-from gazeway.simulation.gyro import SimulatedGyro
-from gazeway.simulation.homes import materials_of
 from gazeway.simulation.kicks import Kicks
-from gazeway.simulation.laser import SimulatedLaser
+from gazeway.simulation.materials import materials_of
 from gazeway.simulation.motors import SimulatedMotors
-from gazeway.simulation.reflectors import SimulatedReflectors
 from gazeway.simulation.scenario import Object, Scenario
-from gazeway.simulation.sonar import SimulatedSonar
+from gazeway.simulation.sensors.camera import SimulatedCamera
+from gazeway.simulation.sensors.gyro import SimulatedGyro
+from gazeway.simulation.sensors.laser import SimulatedLaser
+from gazeway.simulation.sensors.reflectors import SimulatedReflectors
+from gazeway.simulation.sensors.sonar import SimulatedSonar
+from gazeway.simulation.sensors.wifi import SimulatedWifi
 from gazeway.simulation.undercarriage import Undercarriage
-from gazeway.simulation.wifi import SimulatedWifi
 from gazeway.simulation.world import World
 from gazeway.world.floor_plan import FloorPlan
 

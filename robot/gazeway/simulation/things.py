@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import shapely
 
-from gazeway.simulation.optics import SURFACES
 from gazeway.simulation.scenario import Object
+from gazeway.simulation.sensors.optics import SURFACES
 from gazeway.simulation.shapes import edges_of
 
 

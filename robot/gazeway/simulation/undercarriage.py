@@ -4,10 +4,10 @@ import cmath
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gazeway.chair import Chair
 from gazeway.geometry import Pose, Twist
+from gazeway.profile.chair import Chair
 from gazeway.simulation.casters import Caster
-from gazeway.simulation.floor import Patch, under_wheel
+from gazeway.simulation.floor import FloorPatch, under_wheel
 
 _WHEEL_RADIUS = 0.17  # metres: a 14 inch drive wheel, under load
 _CASTER_RADIUS = 0.09  # metres: a 7 inch caster
@@ -50,7 +50,7 @@ class Undercarriage:
         self._casters = [_Support(spot, _CASTER_RADIUS, _CASTER_LOAD, Caster() if scrubs else None) for spot in spots]
         self._wheels = [_Support(side * self._track / 2, _WHEEL_RADIUS, _WHEEL_LOAD, None) for side in (1j, -1j)]
 
-    def roll(self, floor: Sequence[Patch], pose: Pose, twist: Twist, seconds: float) -> tuple[Loads, Tilt]:
+    def roll(self, floor: Sequence[FloorPatch], pose: Pose, twist: Twist, seconds: float) -> tuple[Loads, Tilt]:
         """For a chair that keeps its motion for some seconds."""
         here, heading = complex(pose.x, pose.y), cmath.rect(1, pose.theta)
         near = [patch for patch in floor if patch.distance_to(here) < self._reach]

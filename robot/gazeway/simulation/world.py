@@ -10,16 +10,16 @@ import numpy as np
 import shapely
 
 from gazeway.geometry import Array, Pose, Twist, wrap
+from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import footprint_of
-from gazeway.planning.space import space_of
 from gazeway.simulation.companion import SimulatedCompanion
+from gazeway.simulation.companion_routes import Obstacles
 from gazeway.simulation.floor import patches_of
-from gazeway.simulation.footing import Obstacles
 from gazeway.simulation.gaps import gap_to_cells
-from gazeway.simulation.homes import Materials
-from gazeway.simulation.optics import SURFACES, sweep
-from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, Body, SimulatedPerson
+from gazeway.simulation.materials import Materials
+from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, PersonBody, SimulatedPerson
 from gazeway.simulation.scenario import Companion, Object, Overhang, Person, Rug, Side, Sill
+from gazeway.simulation.sensors.optics import SURFACES, sweep
 from gazeway.simulation.shapes import edges_of, shorten
 from gazeway.simulation.things import Things
 from gazeway.simulation.undercarriage import LEVEL
@@ -48,11 +48,11 @@ class World:
 
     @property
     def outlines(self) -> list[Array]:
-        carried = [self.chair_pose.carry(overhang.outline) for overhang in self._overhangs.present]
+        carried = [self.chair_pose.transform(overhang.outline) for overhang in self._overhangs.present]
         return [thing.outline for thing in self._things.present] + carried
 
     @property
-    def people(self) -> list[Body]:
+    def people(self) -> list[PersonBody]:
         return [*self._walkers, *self._companions.values()]
 
     @property
@@ -80,7 +80,10 @@ class World:
         self._restage()
 
     def move_chair(self, twist: Twist, seconds: float) -> None:
-        self.chair_pose, self.turned = self.chair_pose.driven(twist, seconds), self.turned + twist.turn_rate * seconds
+        self.chair_pose, self.turned = (
+            self.chair_pose.integrate(twist, seconds),
+            self.turned + twist.turn_rate * seconds,
+        )
         self.twist = twist
         self._moves.appendleft((twist, seconds))
 
@@ -92,7 +95,7 @@ class World:
                 break
             part = min(lasted, seconds)
             metres, radians, seconds = metres + speed * part, radians + turn_rate * part, seconds - part
-        return self.chair_pose.driven(Twist(metres, radians), -1.0)
+        return self.chair_pose.integrate(Twist(metres, radians), -1.0)
 
     def advance(self, now: float, seconds: float) -> None:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
@@ -113,7 +116,7 @@ class World:
         headings, edges = angles + sensor.theta, self._things.edges
         ranges = cast_fan(self._rays, sensor.x, sensor.y, headings, max_range)
         for part in self._parts[1:]:
-            edges = np.vstack([edges, edges_of(self.chair_pose.carry(part), 0)])
+            edges = np.vstack([edges, edges_of(self.chair_pose.transform(part), 0)])
         if len(edges) or self.people:
             shorten(ranges, sensor.x, sensor.y, headings, edges, self._legs(), max_range)
         return ranges
@@ -133,7 +136,7 @@ class World:
         """Between the chair and the nearest wall or object, up to `widest` and 30 cm; zero is contact."""
         gap, pose = min(widest, _WIDEST_GAP), self.chair_pose
         for part in self._parts:
-            gap = gap_to_cells(self._rays, pose.carry(part), gap)
+            gap = gap_to_cells(self._rays, pose.transform(part), gap)
         for thing in self._things.present:
             is_near = abs(thing.centre - complex(pose.x, pose.y)) < thing.radius + self._radius + gap
             if is_near and self._distance(pose, thing.centre) < thing.radius + gap:
@@ -145,13 +148,13 @@ class World:
 
     def closing_speed(self, position: complex) -> float:
         """How fast the nearest point of the chair's outline truly moves towards a spot."""
-        soon = self.chair_pose.driven(self.twist, _INSTANT)
+        soon = self.chair_pose.integrate(self.twist, _INSTANT)
         return (self._distance(self.chair_pose, position) - self._distance(soon, position)) / _INSTANT
 
     @cached_property
     def _walls(self) -> Field:
         """The planner's own field, which is most likely cached."""
-        return space_of(self._grid, footprint_of(tuple(map(tuple, self._corners.tolist()))).radius).fine
+        return costmap_of(self._grid, footprint_of(tuple(map(tuple, self._corners.tolist()))).radius).fine
 
     def _distance(self, chair: Pose, position: complex) -> float:
         spot, distance = (position - complex(chair.x, chair.y)) * cmath.rect(1, -chair.theta), math.inf
@@ -164,7 +167,7 @@ class World:
         return np.array(legs) if legs else _NO_LEGS
 
     def _gap_to(self, shape: shapely.Polygon) -> float:
-        return min(float(shape.distance(shapely.polygons(self.chair_pose.carry(part)))) for part in self._parts)
+        return min(float(shape.distance(shapely.polygons(self.chair_pose.transform(part)))) for part in self._parts)
 
     def _restage(self) -> None:
         self._edges = np.vstack([*self._finishes, self._things.edges])

@@ -6,22 +6,22 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from gazeway.chair import Chair
 from gazeway.control.follower import Follower
-from gazeway.control.pace import paced
-from gazeway.control.ramp import Comfort, braked
+from gazeway.control.speed_profile import speed_profile_of
+from gazeway.control.velocity_smoother import VelocitySmoother, braked
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.planning.planner import Planner, Refusal, Route
-from gazeway.safety.people import PeopleCheck, is_anyone_leaning
-from gazeway.trips.attendant import Attendant
-from gazeway.trips.desk import Desk
-from gazeway.trips.driver import Driver
-from gazeway.trips.look_round import LookRound
-from gazeway.trips.nudging import Nudger
+from gazeway.profile.chair import Chair
+from gazeway.safety.heartbeats import HEARTBEAT_TIMEOUT, HeartbeatWatchdog
+from gazeway.safety.people_braking import PeopleBraking, is_anyone_leaning
+from gazeway.safety.situation import Situation
+from gazeway.trips.modes.attendant import Attendant
+from gazeway.trips.modes.look_round import LookRound
+from gazeway.trips.modes.nudge import Nudger
 from gazeway.trips.orders import Attend, Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
-from gazeway.trips.presence import HEARTBEAT_TIMEOUT, Presence
-from gazeway.trips.situation import Situation
+from gazeway.trips.plan_requests import PlanRequests
+from gazeway.trips.route_executor import RouteExecutor
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status
 from gazeway.trips.trip import Trip
 from gazeway.world.floor_plan import FloorPlan
@@ -31,15 +31,15 @@ class Pilot:
     def __init__(
         self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]
     ) -> None:
-        self._limits, self._people = chair.limits, PeopleCheck(chair)
-        self._desk = Desk(planner, chair.limits, executor())
-        self._driver = Driver(plan, chair, planner, follower, executor())
+        self._limits, self._people = chair.limits, PeopleBraking(chair)
+        self._desk = PlanRequests(planner, chair.limits, executor())
+        self._driver = RouteExecutor(plan, chair, planner, follower, executor())
         self._look_round = LookRound(chair, plan.grid)
         self._nudger = Nudger(chair, plan.grid)
         self._attendant = Attendant(chair)
         self._warning_seconds = 0.0
-        self._comfort = Comfort(chair.limits)
-        self._presence = Presence(any_client_will_do=not chair.drive.is_real)
+        self._comfort = VelocitySmoother(chair.limits)
+        self._presence = HeartbeatWatchdog(any_client_will_do=not chair.drive.is_real)
         self._trip: Trip | None = None
         self._is_driving = False  # the driver has the trip's next stop in hand
         self._is_on_route = False  # the chair is moving along the driver's route
@@ -97,26 +97,28 @@ class Pilot:
         """`objection` is the guard's, to the last wish."""
         situation = self._situation
         corners, around, pose = situation.body.corners, situation.surroundings, situation.estimate.pose
-        dark_things = situation.unseen.dark_things
-        yielding = self._people.deceleration(corners, around, dark_things, pose, situation.commanded, situation.now)
+        dark_obstacles = situation.unseen.dark_obstacles
+        yielding = self._people.deceleration(corners, around, dark_obstacles, pose, situation.commanded, situation.now)
         if yielding == self._limits.emergency_deceleration or is_anyone_leaning(corners, around, pose):
             objection = Event.PERSON_IN_WAY
         if objection and situation.commanded != Twist():
             self._stopping = Consequence.STOP_AT_ONCE
-        wish = self._wish(objection)
-        return braked(situation.commanded, yielding) if yielding and self._stopping < Consequence.STOP_FIRMLY else wish
+        request = self._wish(objection)
+        return (
+            braked(situation.commanded, yielding) if yielding and self._stopping < Consequence.STOP_FIRMLY else request
+        )
 
     def _wish(self, objection: Event | None) -> Twist:
         situation, trip = self._situation, self._trip
         if self._attendant.is_holding and not trip:
             self._is_on_route, steered = False, self._attendant.steer(situation, objection)
             if not self._stopping:
-                return self._comfort.soften(steered, situation.commanded)
+                return self._comfort.smooth(steered, situation.commanded)
         elif trip and not trip.awaits_rider:
             if self._presence.has(trip.client):
                 trip.heartbeat_due = self._presence.now
-                if (wish := self._travel(trip, objection)) is not None and not self._stopping:
-                    return self._comfort.soften(wish, situation.commanded)
+                if (request := self._travel(trip, objection)) is not None and not self._stopping:
+                    return self._comfort.smooth(request, situation.commanded)
             elif self._presence.now >= trip.heartbeat_due:
                 self._end(Event.NO_HEARTBEAT)
         return self._slow_down()
@@ -133,7 +135,7 @@ class Pilot:
         elif estimate.candidates and not self._look_round.could_help(estimate):
             events.append(Event.WHICH_PLACE)
         view = percept.ranging[0] if percept.ranging else percept.view
-        scan = estimate.pose.then(percept.odometry.step_to(view.odometry)).carry(view.points)
+        scan = estimate.pose.compose(percept.odometry.between(view.odometry)).transform(view.points)
         progress = trip.progress(*self._ahead(trip), percept.t) if trip and not trip.is_nudge else None
         happening = tuple(gravest_first(events))
         return Snapshot(
@@ -152,7 +154,9 @@ class Pilot:
 
     def _ahead(self, trip: Trip) -> tuple[Array, float]:
         if self._first_route:
-            return self._first_route.poses, float(paced(self._first_route, self._driver.limits).seconds_left[0])
+            return self._first_route.poses, float(
+                speed_profile_of(self._first_route, self._driver.limits).seconds_left[0]
+            )
         return (np.empty((0, 3)), 0.0) if trip.must_look_round else self._driver.ahead()
 
     def _status(self) -> Status:
@@ -226,10 +230,10 @@ class Pilot:
             self._end(step)
             return None
         if not situation.estimate.localized:
-            wish = self._look_round.turn(situation, is_hindered=objection is not None)
-            if wish is None:
+            request = self._look_round.turn(situation, is_hindered=objection is not None)
+            if request is None:
                 self._end(Event.WHICH_PLACE)
-            return wish
+            return request
         if not self._is_driving:
             if not situation.is_still:
                 self._brake(Consequence.STOP_GENTLY)
@@ -238,13 +242,13 @@ class Pilot:
             trip.record(situation.now, situation.estimate.pose)
             self._driver.begin(trip.goal, route if route and self._driver.can_take(route, situation) else None)
         trip.record(situation.now, situation.estimate.pose)
-        wish = self._driver.drive(situation, objection, self._events)
+        request = self._driver.drive(situation, objection, self._events)
         outcome, self._is_on_route = self._driver.outcome, True
         if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):
             self._is_driving = False
         elif outcome:
             self._end(outcome)
-        return wish
+        return request
 
     def _pause(self) -> None:
         self._attendant.overrule()
@@ -281,6 +285,6 @@ class Pilot:
             case Consequence.STOP_AT_ONCE:
                 return braked(commanded, self._limits.emergency_deceleration)
             case Consequence.STOP_GENTLY if commanded != Twist():
-                wish = self._driver.ease_off(self._situation) if self._is_on_route else Twist()
-                return self._comfort.soften(wish, commanded)
+                request = self._driver.ease_off(self._situation) if self._is_on_route else Twist()
+                return self._comfort.smooth(request, commanded)
         return braked(commanded, self._limits.stop_deceleration)

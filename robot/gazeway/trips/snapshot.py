@@ -6,7 +6,7 @@ from enum import StrEnum
 from gazeway.events import Event
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.localization.localizer import Estimate
-from gazeway.perception.readings import Outage
+from gazeway.perception.readings import DeviceOutage
 from gazeway.perception.surroundings import Surroundings
 from gazeway.planning.planner import Refusal, Route
 
@@ -67,4 +67,4 @@ class Snapshot:
     notices: tuple[Notice, ...]  # what happened in this cycle; each is reported once
     surroundings: Surroundings
     battery: float | None
-    outages: tuple[Outage, ...] = ()
+    outages: tuple[DeviceOutage, ...] = ()

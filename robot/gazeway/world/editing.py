@@ -82,7 +82,9 @@ def _grown(plan: FloorPlan, bounds: tuple[float, ...]) -> FloorPlan:
         raise GazewayError(f"a stroke lies too far off: the limit is {MAX_CELLS // 1_000_000} million cells")
     cells = np.pad(plan.cells, ((below, above), (before, after)), constant_values=UNKNOWN)
     origin = (
-        plan.origin.then(Pose(-before * plan.resolution, -below * plan.resolution)) if below or before else plan.origin
+        plan.origin.compose(Pose(-before * plan.resolution, -below * plan.resolution))
+        if below or before
+        else plan.origin
     )
     return replace(plan, cells=cells, origin=origin, drawn_lines=())
 

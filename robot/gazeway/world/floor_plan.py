@@ -98,7 +98,7 @@ class FloorPlan:
         return Grid(self.cells, self.resolution, 0.0, 0.0)
 
     def on_sheet(self, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, self.origin.inverse().carry)
+        return shapely.transform(shape, self.origin.inverse().transform)
 
     def square_metres(self, kind: int) -> float:
         return float(np.count_nonzero(self.cells == kind) * self.resolution**2)

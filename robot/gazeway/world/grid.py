@@ -64,7 +64,7 @@ def upright_grid(cells: Array, resolution: float, origin: Pose) -> Grid:
     rows, columns = (np.flatnonzero((cells != UNKNOWN).any(axis=axis)) for axis in (1, 0))
     border = math.ceil(_BORDER_M / resolution)
     cells = np.pad(cells[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], border, constant_values=UNKNOWN)
-    origin = origin.then(Pose(float(columns[0] - border) * resolution, float(rows[0] - border) * resolution))
+    origin = origin.compose(Pose(float(columns[0] - border) * resolution, float(rows[0] - border) * resolution))
     _clear_specks(cells, resolution)
     if abs(origin.theta) < 1e-9:
         return Grid(cells, resolution, origin.x, origin.y)
@@ -85,11 +85,11 @@ def _clear_specks(cells: Array, resolution: float) -> None:
 def _turned(cells: Array, resolution: float, origin: Pose) -> Grid:
     """Resampled at half the cell size, so that no thin wall or chair leg falls between the new cells."""
     height, width = np.array(cells.shape) * resolution
-    corners = origin.carry(np.array([[0, 0], [width, 0], [0, height], [width, height]]))
+    corners = origin.transform(np.array([[0, 0], [width, 0], [0, height], [width, height]]))
     fine = resolution / 2
     left, bottom = corners.min(axis=0)
     columns, rows = np.ceil(np.ptp(corners, axis=0) / fine).astype(int)
-    first = origin.step_to(Pose(left + fine / 2, bottom + fine / 2))
+    first = origin.between(Pose(left + fine / 2, bottom + fine / 2))
     cos, sin = math.cos(origin.theta) / 2, math.sin(origin.theta) / 2
     turned = ndimage.affine_transform(
         cells,

@@ -12,7 +12,7 @@ from gazeway.errors import GazewayError
 from gazeway.files.archive import Archive
 from gazeway.world import home_file
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.loading import BESIDE, DESCRIPTIONS, KINDS, PICTURES, READERS, TEXTS, vetted, with_files_beside
+from gazeway.world.loading import BESIDE, DESCRIPTIONS, KINDS, PICTURES, READERS, TEXTS, validated, with_files_beside
 from gazeway.world.readers.marks import read_marks
 from gazeway.world.readers.mask import masked
 from gazeway.world.readers.options import ImportOptions
@@ -22,7 +22,7 @@ _MASK = re.compile(r"keep.?out|mask", re.IGNORECASE)
 _MARKS = re.compile(r"place|reflect", re.IGNORECASE)
 
 
-class Sorted(NamedTuple):
+class ClassifiedFiles(NamedTuple):
     map: Path
     masks: list[Path]
     marks: list[Path]
@@ -37,10 +37,10 @@ def plain_name(name: str) -> str:
 def import_floors(files: Sequence[Path], options: ImportOptions, is_confined: bool = False) -> list[FloorPlan]:
     """Confined files lie in a folder of their own, and nothing outside it is read."""
     if len(files) == 1 and home_file.is_home(files[0]):
-        floors = [vetted(plan, files[0]) for plan in home_file.read_home(files[0])]
+        floors = [validated(plan, files[0]) for plan in home_file.read_home(files[0])]
         return [replace(floors[0], name=options.name)] if options.name and len(floors) == 1 else floors
     with unpacked(files) as unpacked_files:
-        path, masks, marks = sorted_out(unpacked_files)
+        path, masks, marks = classify_files(unpacked_files)
         is_confined, suffix = is_confined or unpacked_files is not files, path.suffix.lower()
         plan = read_ros_map(path, is_confined) if suffix in DESCRIPTIONS else READERS[suffix](path, options)
         plan = with_files_beside(plan, path, is_confined)
@@ -49,7 +49,7 @@ def import_floors(files: Sequence[Path], options: ImportOptions, is_confined: bo
         for file in marks:
             plan = replace(plan, **read_marks(file).changes)
         name = options.name or " ".join((path.stem if is_confined and suffix != ".toml" else plan.name).split())[:80]
-        return [vetted(replace(plan, name=name.strip() or "Home"), path)]
+        return [validated(replace(plan, name=name.strip() or "Home"), path)]
 
 
 @contextmanager
@@ -68,12 +68,12 @@ def unpacked(files: Sequence[Path]) -> Iterator[Sequence[Path]]:
             raise type(error)(str(error).replace(f"{folder}/", "")) from error
 
 
-def sorted_out(files: Sequence[Path]) -> Sorted:
+def classify_files(files: Sequence[Path]) -> ClassifiedFiles:
     """By their names."""
     if strangers := [file for file in files if file.suffix.lower() not in READERS]:
         raise GazewayError(f"{strangers[0]} is not a map: give {KINDS}")
     if len(files) == 1:
-        return Sorted(files[0], [], [])
+        return ClassifiedFiles(files[0], [], [])
     texts = [file for file in files if file.suffix.lower() in TEXTS]
     masks = [file for file in files if _MASK.search(file.name) and file.suffix.lower() in PICTURES + DESCRIPTIONS]
     maps = _without_pictures([file for file in files if file not in texts + masks])
@@ -83,7 +83,7 @@ def sorted_out(files: Sequence[Path]) -> Sorted:
         raise GazewayError(f"give one map at a time, with its picture, mask, places and reflectors; {found}")
     beside = {maps[0].with_suffix(suffix) for suffix in BESIDE}
     masks, marks = _without_pictures(masks), [file for file in texts if file != maps[0]]
-    return Sorted(maps[0], *([file for file in some if file not in beside] for some in (masks, marks)))
+    return ClassifiedFiles(maps[0], *([file for file in some if file not in beside] for some in (masks, marks)))
 
 
 def _without_pictures(files: list[Path]) -> list[Path]:

@@ -61,7 +61,7 @@ def load_map(source: str | Path) -> FloorPlan:
     path = path_of(source)
     is_bitmap = path.suffix.lower() in PICTURES
     plan = read_bitmap(path) if is_bitmap else READERS[path.suffix.lower()](path, ImportOptions())
-    return vetted(with_files_beside(plan, path), path)
+    return validated(with_files_beside(plan, path), path)
 
 
 def with_files_beside(plan: FloorPlan, path: Path, is_confined: bool = False) -> FloorPlan:
@@ -75,7 +75,7 @@ def with_files_beside(plan: FloorPlan, path: Path, is_confined: bool = False) ->
     return replace(plan, signals=signals_beside(path, plan))
 
 
-def vetted(plan: FloorPlan, source: object) -> FloorPlan:
+def validated(plan: FloorPlan, source: object) -> FloorPlan:
     """With warnings of all that is doubtful."""
     floor, warnings, signals = plan.square_metres(FREE), list(plan.warnings), plan.signals
     if floor == 0:

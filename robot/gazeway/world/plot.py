@@ -36,9 +36,9 @@ class Plot:
             self._draw.circle(centre, radius * _OVERSAMPLING, colour)
 
     def chair(self, corners: Array, pose: Pose, colour: str, width: int = 1) -> None:
-        self.line(pose.carry(np.vstack([corners, corners[:1]])), colour, width)
+        self.line(pose.transform(np.vstack([corners, corners[:1]])), colour, width)
         if width > 1:
-            self.line(pose.carry(np.array([[0, 0], [corners[:, 0].max(), 0]])), colour, width)
+            self.line(pose.transform(np.array([[0, 0], [corners[:, 0].max(), 0]])), colour, width)
 
     def save(self, path: Path, caption: str) -> None:
         plan = self._image.reduce(_OVERSAMPLING)

@@ -7,11 +7,11 @@ import shapely
 from scipy import ndimage
 
 from gazeway.geometry import Array
-from gazeway.world.basins import basins
 from gazeway.world.distance import distances_to
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 from gazeway.world.layers import MOST_CORNERS
 from gazeway.world.lines import shape_of
+from gazeway.world.watershed import basins
 
 _WIDEST_DOOR, _NARROWEST_ROOM = 1.45, 1.1
 _LARGEST_FURNITURE, _LARGEST_CLUTTER = 2.3, 0.8  # along the longer side

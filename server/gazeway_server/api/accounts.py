@@ -7,8 +7,8 @@ import segno
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, Field
 
+from gazeway_server.access.credentials import MOST_ACCOUNTS, MOST_TOKENS, PAIRING_SECONDS, CredentialStore
 from gazeway_server.access.identity import Role
-from gazeway_server.access.keyring import MOST_ACCOUNTS, MOST_TOKENS, PAIRING_SECONDS, Keyring
 from gazeway_server.api.dependencies import Keys
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import FromRow
@@ -121,6 +121,6 @@ async def offer_pairing(tablet: NewTablet, keyring: Keys, request: Request) -> P
     return Pairing(code=code, url=url, qr=qr, seconds=PAIRING_SECONDS, is_reachable=site.is_reachable)
 
 
-def _require_room(keyring: Keyring) -> None:
+def _require_room(keyring: CredentialStore) -> None:
     if sum(token.kind != "session" for token in keyring.tokens.values()) >= MOST_TOKENS:
         raise ApiError(409, "no_room", f"There may be {MOST_TOKENS} tokens and tablets at most.")

@@ -20,8 +20,8 @@ from gazeway_server.api.schemas import (
     State,
     TripSummary,
 )
-from gazeway_server.service import ChairService
-from gazeway_server.supervision.lookout import details_of
+from gazeway_server.chair.service import ChairService
+from gazeway_server.supervision.alert_rules import details_of
 
 router = APIRouter(tags=["chair"])
 

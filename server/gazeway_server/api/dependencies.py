@@ -7,12 +7,12 @@ import anyio
 from fastapi import Depends, Header, Path, Query
 from starlette.requests import HTTPConnection
 
-from gazeway_server.access.keyring import Keyring
+from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.api.errors import ApiError
+from gazeway_server.chair.service import ChairService
 from gazeway_server.database.floors import StoredMap
 from gazeway_server.database.history import History
 from gazeway_server.rider.menu import Menu
-from gazeway_server.service import ChairService
 from gazeway_server.setup.home import Home
 
 Result = TypeVar("Result")
@@ -34,7 +34,7 @@ async def _reader(connection: HTTPConnection) -> Reader:
     return Reader(connection.app.state.service.writer.store.history)
 
 
-async def _keyring(connection: HTTPConnection) -> Keyring:
+async def _keyring(connection: HTTPConnection) -> CredentialStore:
     return connection.app.state.keyring
 
 
@@ -61,7 +61,7 @@ async def _stored(map_id: Annotated[int, Path(ge=1, lt=2**31)], home: HomeSetup)
 
 Stored = Annotated[StoredMap, Depends(_stored)]
 Database = Annotated[Reader, Depends(_reader)]
-Keys = Annotated[Keyring, Depends(_keyring)]
+Keys = Annotated[CredentialStore, Depends(_keyring)]
 Limit = Annotated[int, Query(ge=1, le=500)]
 RiderMenu = Annotated[Menu, Depends(_menu)]
 Service = Annotated[ChairService, Depends(_service)]

@@ -16,7 +16,7 @@ from gazeway.planning.planner import Refusal
 from gazeway.world.readers.options import NoScaleError
 from gazeway_server.api.schemas import Problem, Spot
 from gazeway_server.database.migrate import cause_of
-from gazeway_server.setup.workshop import BusyError
+from gazeway_server.setup.job_process import BusyError
 
 DOCUMENTED: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, 422: {"model": Problem}}
 _REFUSAL_STATUS = {Event.BUSY: 429, Event.INTERRUPTED: 503, Event.CHANGING_MAP: 503}

@@ -8,7 +8,7 @@ from typing import Any, Self
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
-from gazeway.chair import Chair
+from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector, Sign
 from gazeway.world.grid import FREE
 from gazeway_server.api.dependencies import Service

@@ -10,7 +10,7 @@ from prometheus_client.registry import Collector
 from pydantic import BaseModel
 
 from gazeway_server.api.dependencies import Service
-from gazeway_server.service import ChairService
+from gazeway_server.chair.service import ChairService
 
 router = APIRouter(tags=["monitoring"])
 

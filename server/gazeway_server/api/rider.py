@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from gazeway_server.access.identity import Role, acting
 from gazeway_server.api.dependencies import Client, RiderMenu, Service
 from gazeway_server.api.errors import ApiError
-from gazeway_server.api.retries import OnlyOnce
+from gazeway_server.api.idempotency import OnlyOnce
 from gazeway_server.api.schemas import Number
-from gazeway_server.rider.care import GazePoint
+from gazeway_server.rider.rider_state import GazePoint
 from gazeway_server.rider.screen import Picked, Screen
 from gazeway_server.rider.settings import RiderSettings
 

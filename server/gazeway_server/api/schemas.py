@@ -7,10 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from gazeway.events import Event
 from gazeway.geometry import FARTHEST, Array, Goal, Pose, wrap
-from gazeway.trips.nudging import LONGEST_METRES, LONGEST_RADIANS
+from gazeway.trips.modes.nudge import LONGEST_METRES, LONGEST_RADIANS
 from gazeway.trips.snapshot import Status
 from gazeway_server.database.models import TripRow
-from gazeway_server.rider.care import HelpCall
+from gazeway_server.rider.rider_state import HelpCall
 
 Number = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
 Points = list[list[float]]

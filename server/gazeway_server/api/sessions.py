@@ -9,9 +9,9 @@ from fastapi import APIRouter, Request, Response
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
 from gazeway_server.access import hashing
-from gazeway_server.access.admission import ACCOUNT_COOKIE, TABLET_COOKIE
+from gazeway_server.access.authorization import ACCOUNT_COOKIE, TABLET_COOKIE
+from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.access.identity import Identity, Role, acting
-from gazeway_server.access.keyring import Keyring
 from gazeway_server.api.dependencies import Keys
 from gazeway_server.api.errors import ApiError
 from gazeway_server.database.models import AccountRow
@@ -123,7 +123,7 @@ async def pair(pairing: Code, keyring: Keys, request: Request, response: Respons
     keep_paired(request, response, secret)
 
 
-def account_of(who: Identity, keyring: Keyring) -> AccountRow | None:
+def account_of(who: Identity, keyring: CredentialStore) -> AccountRow | None:
     token = keyring.tokens.get(who.token_id or "")
     return keyring.accounts.get(token.account_id or "") if token else None
 
@@ -132,14 +132,14 @@ def keep_paired(request: Request, response: Response, secret: str) -> None:
     _set_cookie(request, response, TABLET_COOKIE, secret)
 
 
-async def _knows_password(keyring: Keyring, account: AccountRow | None, password: str) -> bool:
+async def _knows_password(keyring: CredentialStore, account: AccountRow | None, password: str) -> bool:
     stored = account.password_hash if account else None
     async with _one_hash_at_a_time:
         is_right = await anyio.to_thread.run_sync(hashing.is_password, password, stored)
     return is_right and account is not None and account.id in keyring.accounts and account.password_hash == stored
 
 
-def _signed_in(account: AccountRow, keyring: Keyring, request: Request, response: Response) -> Me:
+def _signed_in(account: AccountRow, keyring: CredentialStore, request: Request, response: Response) -> Me:
     request.state.detail = account.name
     _set_cookie(request, response, ACCOUNT_COOKIE, keyring.begin_session(account))
     return Me(name=account.name, role=account.role)

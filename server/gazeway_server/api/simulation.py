@@ -31,7 +31,7 @@ async def play(scenario: Scenario, service: Service) -> None:
         raise ApiError(409, "too_crowded", f"The simulated world holds {MOST_OF_A_KIND} additions at most; clear it.")
     grid = service.plan.grid
     for kidnap in scenario.kidnaps:
-        if not grid.is_floor(Pose(*kidnap.to).carry(service.chair.corners)):
+        if not grid.is_floor(Pose(*kidnap.to).transform(service.chair.corners)):
             raise ApiError(409, "no_room", "The chair does not fit there.")
     if any(grid.at(*person.path[0]) != FREE for person in scenario.people):
         raise ApiError(409, "no_room", "A person must begin on the floor.")

@@ -17,12 +17,12 @@ from gazeway_server.api.dependencies import HomeSetup, RiderMenu
 from gazeway_server.api.mapping import MappingState
 from gazeway_server.api.schemas import Points, Spot, State, thinned
 from gazeway_server.api.supervision import Alert, ProposalEntry
-from gazeway_server.rider.care import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
+from gazeway_server.rider.rider_state import GazePoint
 from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.setup.home import Home
-from gazeway_server.supervision.watchers import Page
+from gazeway_server.supervision.viewers import Page
 from gazeway_server.worker.messages import Report
 
 router = APIRouter(tags=["chair"])

@@ -11,8 +11,8 @@ from gazeway_server.api.dependencies import Database, Limit, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import FromRow, Spot, TripRequest
 from gazeway_server.api.trips import journey_of
+from gazeway_server.chair.service import ChairService
 from gazeway_server.database.models import AlertRow
-from gazeway_server.service import ChairService
 from gazeway_server.supervision.alerts import HELP
 from gazeway_server.supervision.proposals import PEACE_SECONDS, Proposal, Standing
 

@@ -8,11 +8,11 @@ from gazeway.trips.orders import Pause
 from gazeway.trips.snapshot import Answer
 from gazeway_server.api.dependencies import Client, Database, Reader, Service
 from gazeway_server.api.errors import ApiError
-from gazeway_server.api.retries import OnlyOnce
+from gazeway_server.api.idempotency import OnlyOnce
 from gazeway_server.api.schemas import Destination, NudgeRequest, RoutePreview, Spot, Trip, TripRequest, thinned
+from gazeway_server.chair.journey import Journey, Waypoint
+from gazeway_server.chair.service import ChairService
 from gazeway_server.database.models import TripRow
-from gazeway_server.journey import Journey, Waypoint
-from gazeway_server.service import ChairService
 
 router = APIRouter(tags=["trips"])
 

@@ -17,7 +17,7 @@ def backup(
 ) -> None:
     """Copy the database into one file, even while the server runs."""
     from gazeway_server.database.backup import back_up
-    from gazeway_server.settings import read_settings
+    from gazeway_server.runtime.settings import read_settings
 
     print(f"{file} holds {_summary(back_up(read_settings(data_dir=data_dir, database=database).database_url, file))}.")
 
@@ -30,7 +30,7 @@ def restore(
 ) -> None:
     """Put a backup into the database, SQLite or PostgreSQL. Stop the server first."""
     from gazeway_server.database import backup as backups
-    from gazeway_server.settings import read_settings
+    from gazeway_server.runtime.settings import read_settings
 
     settings = read_settings(data_dir=data_dir, database=database)
     url = settings.database_url

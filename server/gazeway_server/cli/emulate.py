@@ -11,7 +11,7 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 if TYPE_CHECKING:
-    from gazeway.simulation.emulators.bench import Bench
+    from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 
 _WHILL = {"kind": "whill-cr", "port": "-"}
 _SWITCH, _BUS = {"take_over": {"port": "-"}}, {"bus": {"channel": "-"}}
@@ -42,8 +42,8 @@ def emulate(
 
     For `chair`, all devices of the --chair profile are emulated, and the first line is a profile with their ports.
     """
-    from gazeway.chair import Chair
-    from gazeway.simulation.emulators.bench import Bench
+    from gazeway.profile.chair import Chair
+    from gazeway.simulation.emulators.emulated_chair import EmulatedChair
     from gazeway.simulation.parking import parking_spot
 
     device = device.lower().replace("ld19", "ld06")
@@ -65,7 +65,7 @@ def emulate(
     if start is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), Bench(plan, chair, start, seed) as bench:
+    with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as bench:
         drive, profile = bench.chair.drive, bench.save_profile()
         ports = {"chair": profile} | dict.fromkeys(_LASERS, bench.chair.lasers[0].port if bench.chair.lasers else None)
         print(ports.get(device, drive.bus.channel if drive.bus else drive.port), flush=True)
@@ -76,7 +76,7 @@ def emulate(
         signal.pause()
 
 
-def _obey(bench: "Bench", words: list[str]) -> str:
+def _obey(bench: "EmulatedChair", words: list[str]) -> str:
     with suppress(KeyError, ValueError):
         match words:
             case ["unplug" | "plug" as order, *name]:

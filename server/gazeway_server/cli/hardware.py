@@ -11,8 +11,8 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 if TYPE_CHECKING:
-    from gazeway.chair import Chair
     from gazeway.logs.recording import Sweep
+    from gazeway.profile.chair import Chair
 
 _STALE_SECONDS = 0.15
 
@@ -51,7 +51,7 @@ def calibrate(
 
     from gazeway.logs import calibration
     from gazeway.logs.opening import open_log
-    from gazeway.logs.recording import Choices
+    from gazeway.logs.recording import LogOptions
 
     chair = options.chair_from(chair_file) if log else options.real_chair_from(chair_file)
     chosen = next((one for one in chair.lasers if laser in (None, one.name)), None)
@@ -59,7 +59,7 @@ def calibrate(
         names = ", ".join(one.name for one in chair.lasers) or "none"
         raise GazewayError(f"calibrating needs a laser{f' named {laser!r}' * bool(laser)}; the chair has: {names}")
     if log:
-        recording = open_log(log, Choices(scan_topic, odom_topic, chosen.mounting))
+        recording = open_log(log, LogOptions(scan_topic, odom_topic, chosen.mounting))
         drives = {chosen.name: list(recording.sweeps())}
         options.print_notes(recording.notes)
     else:
@@ -75,11 +75,11 @@ def calibrate(
 
 def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
     """It sends no command: someone drives or pushes the chair."""
-    from gazeway.chair import CYCLE
     from gazeway.devices.clock import host_time
     from gazeway.devices.rig import Rig
     from gazeway.logs.recording import Sweep
     from gazeway.perception.percept import Perception
+    from gazeway.profile.chair import CYCLE
     from gazeway_server.cli.progress import progress_bar
 
     if chair.drive.motor:

@@ -31,8 +31,8 @@ def localize(
     from gazeway.files.writing import replacing
     from gazeway.logs import localizing
     from gazeway.logs.opening import open_log
-    from gazeway.logs.picture import TrackPicture
-    from gazeway.logs.recording import Choices
+    from gazeway.logs.recording import LogOptions
+    from gazeway.logs.track_plot import TrackPlot
     from gazeway.methods import require_methods, sensors_needed
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
@@ -43,10 +43,12 @@ def localize(
     if start is None:
         options.require_start(chair, "--start")
     topics = image_topic, depth_topic, imu_topic
-    recording = open_log(log, Choices(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics))
+    recording = open_log(
+        log, LogOptions(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics)
+    )
     if start and not plan.grid.contains(start.x, start.y):
         raise GazewayError(f"--start {start_text} lies outside the map")
-    picture = TrackPicture(plan.grid) if plot else None
+    picture = TrackPlot(plan.grid) if plot else None
     announce_compiling()
     with ExitStack() as files, progress_bar() as bar:
         writer = localizing.PoseWriter(*(files.enter_context(replacing(path)) for path in (out, tum) if path))

@@ -30,9 +30,9 @@ def build(
     from gazeway.files.writing import replacing
     from gazeway.geometry import Pose
     from gazeway.logs.opening import open_log
-    from gazeway.logs.recording import Choices
-    from gazeway.mapping.glance import Glance, reflectors_in
-    from gazeway.mapping.survey import Survey
+    from gazeway.logs.recording import LogOptions
+    from gazeway.mapping.observation import Observation, reflectors_in
+    from gazeway.mapping.slam import Slam
     from gazeway.perception.view import View
     from gazeway.world.plot import Plot
     from gazeway_server.cli.progress import announce_compiling, progress_bar
@@ -40,13 +40,13 @@ def build(
     require_map_suffix(out)
     options.require_distinct(log, out, out.with_suffix(".pgm"), poses, plot)
     mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
-    recording, survey, spots = open_log(log, Choices(scan_topic, odom_topic, mounting)), Survey(), []
+    recording, survey, spots = open_log(log, LogOptions(scan_topic, odom_topic, mounting)), Slam(), []
     announce_compiling()
     with progress_bar() as bar:
         task = bar.add_task("Mapping", total=1.0)
         for scan, odometry in recording.sweeps():
             spots.append(
-                (scan.t, survey.add(Glance(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
+                (scan.t, survey.add(Observation(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
             )
             bar.update(task, completed=recording.share_read)
         plan = survey.plan(out.stem[:80], resolution)

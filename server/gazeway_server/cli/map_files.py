@@ -59,7 +59,7 @@ def export(
     from gazeway.world.home_file import SUFFIX, read_home
     from gazeway_server.database.backup import require_database
     from gazeway_server.database.store import Store
-    from gazeway_server.settings import read_settings
+    from gazeway_server.runtime.settings import read_settings
 
     require_map_suffix(out)
     if source:

@@ -9,8 +9,8 @@ import typer
 from gazeway.errors import GazewayError
 
 if TYPE_CHECKING:
-    from gazeway.chair import Chair
     from gazeway.geometry import Pose
+    from gazeway.profile.chair import Chair
     from gazeway.world.floor_plan import FloorPlan
 
 MAP_HELP = "A .gazeway home, a ROS .yaml, a .dxf, .map, .txt or .toml, a bitmap of 1 cm pixels, or a name such as flat."
@@ -69,7 +69,7 @@ def pose_from(option: str, text: str | None) -> "Pose | None":
 
 
 def chair_from(path: Path | None, **methods: str | None) -> "Chair":
-    from gazeway.chair import load_chair
+    from gazeway.profile.chair import load_chair
 
     return load_chair(path).using(**{kind: name for kind, name in methods.items() if name is not None})
 

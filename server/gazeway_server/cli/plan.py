@@ -19,7 +19,7 @@ def plan(
     plot: options.PlotOption = None,
 ) -> None:
     """Plan one route, or say why there is none."""
-    from gazeway.control.pace import paced
+    from gazeway.control.speed_profile import speed_profile_of
     from gazeway.geometry import Goal, Pose
     from gazeway.methods import make_planner
     from gazeway.planning.planner import Refusal
@@ -43,7 +43,7 @@ def plan(
         offer = f" The nearest reachable spot is {','.join(f'{value:.3f}' for value in nearest)}." if nearest else ""
         raise GazewayError(f"no route ({reason.code}). {reason.for_carer}{offer}")
 
-    seconds, clearance = float(paced(route, chair.limits).seconds_left[0]), float(route.clearance.min())
+    seconds, clearance = float(speed_profile_of(route, chair.limits).seconds_left[0]), float(route.clearance.min())
     summary = f"{route.metres:.2f} m in about {seconds:.0f} s, with {100 * clearance:.0f} cm or more to spare"
     if plot:
         plot_route(floor_plan.grid, chair.corners, route.poses).save(plot, summary)

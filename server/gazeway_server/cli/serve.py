@@ -49,8 +49,8 @@ def serve(
 
     with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
         gc.disable()  # until start-up is over, which makes little garbage
-        from gazeway_server.launch import launch
-        from gazeway_server.settings import read_settings
+        from gazeway_server.runtime.launch import launch
+        from gazeway_server.runtime.settings import read_settings
 
         settings = read_settings(**flags)
         methods = settings.model_dump(include={"localizer", "planner", "follower"})

@@ -12,7 +12,7 @@ from gazeway_server.cli import options
 
 if TYPE_CHECKING:
     from gazeway.logs.recording import Sweep
-    from gazeway.logs.shadowing import Fault, Shadow
+    from gazeway.logs.shadowing import Shadow, ShadowFault
 
 
 def shadow(
@@ -33,7 +33,7 @@ def shadow(
     """List the faults that would have ended a trip, had the chair driven a recording by itself."""
     from gazeway.files.writing import replacing
     from gazeway.logs.opening import open_log
-    from gazeway.logs.recording import Choices
+    from gazeway.logs.recording import LogOptions
     from gazeway.logs.shadowing import Shadow
     from gazeway.methods import require_methods, sensors_needed
     from gazeway_server.cli.progress import announce_compiling, progress_bar
@@ -45,7 +45,9 @@ def shadow(
     if start is None:
         options.require_start(chair, "--start")
     topics = image_topic, depth_topic, imu_topic
-    recording = open_log(log, Choices(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics))
+    recording = open_log(
+        log, LogOptions(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics)
+    )
     if start and not plan.grid.contains(start.x, start.y):
         raise GazewayError(f"--start {start_text} lies outside the map")
     announce_compiling()
@@ -69,7 +71,7 @@ def shadow(
     print(f"{_summary(run, faults)} The list is in {out}.")
 
 
-def _summary(run: "Shadow", faults: list["Fault"]) -> str:
+def _summary(run: "Shadow", faults: list["ShadowFault"]) -> str:
     text = f"{len(faults)} {'fault' if len(faults) == 1 else 'faults'} in {run.metres:.1f} m"
     if run.metres >= 1:
         text += f", or {100 * len(faults) / run.metres:.2f} per 100 m"

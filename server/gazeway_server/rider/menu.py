@@ -10,9 +10,9 @@ from pydantic import BaseModel
 
 from gazeway.events import Event
 from gazeway.trips.snapshot import Status
+from gazeway_server.chair.service import ChairService
 from gazeway_server.rider.screen import Action, Builder, Choice, Kind, Picked, Screen
 from gazeway_server.rider.words import Words
-from gazeway_server.service import ChairService
 
 _NEWS_SECONDS, _SHOWN_PICK_SECONDS = 30.0, 4.0
 _CALM_OUTCOMES = (Event.ARRIVED, Event.STOPPED, Event.NUDGED, Event.REPLACED)

@@ -4,7 +4,7 @@ import math
 
 from gazeway.planning.planner import Refusal
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.proposing import ask
+from gazeway_server.rider.previews import ask
 from gazeway_server.rider.screen import Choice, Picked, Screen
 
 _NUDGES = {

@@ -9,9 +9,9 @@ from gazeway.geometry import Goal
 from gazeway.world.floor_plan import Area, FloorPlan
 from gazeway.world.grid import FREE
 from gazeway_server.api.schemas import Spot
-from gazeway_server.journey import Journey, Waypoint
+from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.proposing import propose
+from gazeway_server.rider.previews import propose
 from gazeway_server.rider.screen import Bounds, Builder, Choice, Picked, Screen
 
 _EXACT_WITHIN = 8.0  # metres: in a wider view, a look magnifies further

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from pydantic import BaseModel, Field
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.methods import make_planner
-from gazeway.planning.access import Gap, Verdict, check_access
+from gazeway.planning.reachability import NarrowGap, PlaceCheck, check_reachability
+from gazeway.profile.chair import Chair
 from gazeway.simulation.parking import parking_spot
 from gazeway.world.editing import Edit, edited
 from gazeway.world.floor_plan import FloorPlan, Place
@@ -48,7 +48,7 @@ def check_edit(plan: FloorPlan, edit: Edit, chair: Chair, pose: Pose | None) -> 
 def check_plan(plan: FloorPlan, chair: Chair, pose: Pose | None) -> Check:
     if (start := parking_spot(plan, chair, pose)) is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
-    access = check_access(plan, chair, make_planner(plan, chair), start)
+    access = check_reachability(plan, chair, make_planner(plan, chair), start)
     failed = [verdict for verdict in access.places if verdict.refusal]
     places = f", and {len(plan.places) - len(failed)} of {len(plan.places)} places" * bool(plan.places)
     return Check(
@@ -63,7 +63,7 @@ def check_plan(plan: FloorPlan, chair: Chair, pose: Pose | None) -> Check:
     )
 
 
-def _of_place(verdict: Verdict, plan: FloorPlan) -> Finding:
+def _of_place(verdict: PlaceCheck, plan: FloorPlan) -> Finding:
     place, refusal = verdict
     assert refusal
     message = f"{place.name}: {refusal.reason.for_rider}"
@@ -80,7 +80,7 @@ def _is_in_the_same_room(place: Place, spot: Pose, plan: FloorPlan) -> bool:
     return spot.distance_to(Pose(place.x, place.y)) <= _FARTHEST_MOVE and not (is_solid[1:] > is_solid[:-1]).any()
 
 
-def _of_gap(gap: Gap, plan: FloorPlan) -> Finding:
+def _of_gap(gap: NarrowGap, plan: FloorPlan) -> Finding:
     x, y = (round((gap.ends[axis] + gap.ends[axis + 2]) / 2, 3) for axis in range(2))
     rooms = [
         area.name

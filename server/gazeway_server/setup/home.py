@@ -4,18 +4,18 @@ import asyncio
 import logging
 from functools import lru_cache
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.methods import require_methods
+from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.chair.service import ChairService
 from gazeway_server.database.floors import StoredMap
 from gazeway_server.database.models import LastPoseRow
 from gazeway_server.database.store import Store
-from gazeway_server.service import ChairService
 from gazeway_server.setup import jobs
+from gazeway_server.setup.job_process import JobProcess
 from gazeway_server.setup.mapping import MappingDrive
-from gazeway_server.setup.workshop import Workshop
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def _loses_keep_out(old: FloorPlan, new: FloorPlan) -> bool:
 
 class Home:
     def __init__(self, store: Store, service: ChairService, key: str) -> None:
-        self.floors, self.workshop, self.service = store.floors, Workshop(_IDLE_SECONDS), service
+        self.floors, self.workshop, self.service = store.floors, JobProcess(_IDLE_SECONDS), service
         self.mapping: MappingDrive | None = None
         self._store, self._key = store, key
         self._get = lru_cache(maxsize=2)(store.floors.get)
@@ -99,10 +99,10 @@ class Home:
     def begin_mapping(self) -> None:
         report = self.service.report
         self.mapping = MappingDrive((report.truth.pose, report.odometry) if report and report.truth else None)
-        self.service.send_glances_to(self.mapping.add)
+        self.service.send_observations_to(self.mapping.add)
 
     def end_mapping(self) -> None:
-        self.service.send_glances_to(None)
+        self.service.send_observations_to(None)
         mapping, self.mapping = self.mapping, None
         if mapping:
             mapping.close()

@@ -4,14 +4,14 @@ import re
 
 from pydantic import BaseModel, Field
 
-from gazeway.chair import Chair
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.world.editing import Edit, Stroke, edited, lettering
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.home_file import zipped
 from gazeway.world.layers import AreaEntry
-from gazeway.world.loading import vetted
+from gazeway.world.loading import validated
 from gazeway.world.ros_export import ros_files
 
 
@@ -21,7 +21,7 @@ class SuggestedRoom(BaseModel):
 
 
 def changed(plan: FloorPlan, edit: Edit) -> FloorPlan:
-    return vetted(edited(plan, edit), plan.name)
+    return validated(edited(plan, edit), plan.name)
 
 
 def letters_of(plan: FloorPlan, edit: Edit) -> list[Stroke]:

@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose
-from gazeway.mapping.glance import Glance
+from gazeway.mapping.observation import Observation
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
+from gazeway_server.setup.job_process import JobProcess
 from gazeway_server.setup.pictures import png_of
-from gazeway_server.setup.workshop import Workshop
 
 if TYPE_CHECKING:
-    from gazeway.mapping.survey import Survey
+    from gazeway.mapping.slam import Slam
 
 _SKETCH_EVERY, _SKETCHED_SCANS = 0.7, 1000
 _MOST_WAITING, _BATCH = 6000, 300
 
-_surveys: "list[Survey]" = []  # in the workshop
+_surveys: "list[Slam]" = []  # in the workshop
 
 
 class Sketch(NamedTuple):
@@ -35,19 +35,19 @@ class MappingDrive:
         """A simulated chair's true pose and odometry lay the map on its world, so that the pages can show both."""
         self.sketch: Sketch | None = None
         self.serial, self.problem = 0, ""
-        self._truth, self._workshop = truth, Workshop()
-        self._waiting: list[Glance | None] = []
+        self._truth, self._workshop = truth, JobProcess()
+        self._waiting: list[Observation | None] = []
         self._task = asyncio.create_task(self._follow())
 
-    def add(self, glance: Glance | None) -> None:
+    def add(self, observation: Observation | None) -> None:
         """None says that the odometry begins anew."""
         if len(self._waiting) < _MOST_WAITING:
-            self._waiting.append(glance)
+            self._waiting.append(observation)
         else:
             self.problem = "the computer cannot keep up: stand still for a while, and check the map"
 
     def pose_at(self, odometry: Pose) -> Pose | None:
-        return self.sketch and self.sketch.pose.then(self.sketch.odometry.step_to(odometry))
+        return self.sketch and self.sketch.pose.compose(self.sketch.odometry.between(odometry))
 
     async def plan(self, name: str) -> tuple[FloorPlan, Pose]:
         """The drive goes on if this fails."""
@@ -78,16 +78,16 @@ class MappingDrive:
             raise
 
 
-def _add(glances: list[Glance | None], truth: tuple[Pose, Pose] | None, may_begin: bool) -> Sketch | None:
-    from gazeway.mapping.survey import Survey
+def _add(observations: list[Observation | None], truth: tuple[Pose, Pose] | None, may_begin: bool) -> Sketch | None:
+    from gazeway.mapping.slam import Slam
 
     odometry = None
-    for glance in glances:
-        if glance and not _surveys and may_begin:
-            _surveys.append(Survey(truth and truth[0].then(truth[1].step_to(glance.view.odometry))))
-        if glance:
-            _survey().add(glance)
-            odometry = glance.view.odometry
+    for observation in observations:
+        if observation and not _surveys and may_begin:
+            _surveys.append(Slam(truth and truth[0].compose(truth[1].between(observation.view.odometry))))
+        if observation:
+            _survey().add(observation)
+            odometry = observation.view.odometry
         elif _surveys:
             _survey().mapper.forget_odometry()
     if odometry is None:
@@ -102,7 +102,7 @@ def _finish(name: str) -> tuple[FloorPlan, Pose]:
     return _survey().plan(name), _survey().pose
 
 
-def _survey() -> "Survey":
+def _survey() -> "Slam":
     if not _surveys:
         raise GazewayError("the mapping broke off; discard this drive, and begin again")
     return _surveys[0]

@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 
 from gazeway.geometry import Array
 from gazeway.world import home_file
-from gazeway.world.importing import sorted_out, unpacked
+from gazeway.world.importing import classify_files, unpacked
 from gazeway.world.loading import PICTURES
 from gazeway.world.readers.dxf import read_layers
 from gazeway.world.readers.floor_picture import pixels_of
@@ -50,7 +50,7 @@ def preview_of(files: Sequence[Path], page: int) -> Preview:
     if home_file.is_home(files[0]):
         return Preview()
     with unpacked(files) as all_files:
-        path = sorted_out(all_files).map
+        path = classify_files(all_files).map
         if path.suffix.lower() == ".dxf":
             layers, suggested, units = read_layers(path)
             step = sum(map(len, layers.values())) // _MOST_LINES + 1

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from typing import Literal
 
-from gazeway_server.journey import Journey
+from gazeway_server.chair.journey import Journey
 
 _LIFE_SECONDS, _SHOWN_SECONDS = 180.0, 600.0
 PEACE_SECONDS = 20.0  # between two, so that none can keep the rider from their own choices

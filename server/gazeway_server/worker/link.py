@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from gazeway_server.worker.channel import Channel
 
 if TYPE_CHECKING:
-    from gazeway_server.worker.messages import Briefing
+    from gazeway_server.worker.messages import WorkerConfig
 
 _TIME_TO_END = 2.0
 
@@ -31,7 +31,7 @@ class WorkerLink:
         self._channel = Channel(self._process.stdout, self._process.stdin)
         self.pid, self._is_briefed = self._process.pid, False
 
-    def brief(self, briefing: "Briefing", deliver: Callable[[Any], None]) -> None:
+    def brief(self, briefing: "WorkerConfig", deliver: Callable[[Any], None]) -> None:
         """`deliver` is called on another thread with each message, and with None when the worker has ended."""
         self._is_briefed = True
         self.send(briefing)

@@ -10,41 +10,41 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from gazeway.chair import CYCLE
 from gazeway.compiled import when_compiling
 from gazeway.flight.recorder import RecordedNavigator
 from gazeway.geometry import Twist
-from gazeway.mapping.glance import Glancer
+from gazeway.mapping.observation import Observer
 from gazeway.perception.readings import Reading
-from gazeway.simulation.rehearsal import rehearse
+from gazeway.profile.chair import CYCLE
 from gazeway.simulation.scenario import FaultKind, Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.figures import TripMeter
+from gazeway.simulation.warm_up import warm_up_kernels
 from gazeway.trips.orders import Heartbeat, Order, Reset, Stop
 from gazeway.trips.snapshot import Snapshot
+from gazeway.trips.trip_metrics import TripMeter
 from gazeway_server.cli.progress import COMPILING
-from gazeway_server.logs import configure_logs
-from gazeway_server.worker.bodies import RealBody, body_of
+from gazeway_server.runtime.log_setup import configure_logs
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.messages import Briefing, Glancing, Report, Stage
+from gazeway_server.worker.messages import Report, SendObservations, Stage, WorkerConfig
+from gazeway_server.worker.platforms import RealPlatform, platform_of
 
 _REPORT_EVERY = 0.04  # seconds of wall time
 _LONGEST_CATCH_UP = 0.1
 
 
 class ControlLoop:
-    def __init__(self, briefing: Briefing, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
+    def __init__(self, briefing: WorkerConfig, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
         plan, chair = briefing.plan, briefing.chair
         configure_logs(briefing.log_format)
         self._has_compiled = False
         when_compiling(self._note_compiling)
         self._recorded = RecordedNavigator(plan, chair, briefing.shelf, lambda: ThreadPoolExecutor(1), briefing.latched)
         self._navigator, self._meter, self._cycles = self._recorded.navigator, TripMeter(chair), 0
-        rehearse(chair)
+        warm_up_kernels(chair)
         self._resources = ExitStack()
         self._resources.callback(self._recorded.close)
         self._body = self._resources.enter_context(
-            body_of(briefing.world or plan, chair, briefing.parked or briefing.last_pose, briefing.is_first)
+            platform_of(briefing.world or plan, chair, briefing.parked or briefing.last_pose, briefing.is_first)
         )
         self._simulator = self._body if isinstance(self._body, Simulator) else None
         if briefing.last_pose:
@@ -56,7 +56,7 @@ class ControlLoop:
         self._command, self._reported_at = Twist(), 0.0
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
-        self._chair, self._glancer = chair, Glancer(chair) if briefing.is_glancing else None
+        self._chair, self._observer = chair, Observer(chair) if briefing.is_glancing else None
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
@@ -91,8 +91,8 @@ class ControlLoop:
             self._channel.send(notice)
         percept, self._cycles = self._navigator.percept, self._cycles + 1
         self._meter.update(snapshot, percept)
-        if self._glancer and (glance := self._glancer.of(percept)):
-            self._channel.send(glance)
+        if self._observer and (observation := self._observer.of(percept)):
+            self._channel.send(observation)
         if snapshot.notices or wall_time - self._reported_at >= _REPORT_EVERY:
             self._channel.offer(self._report(snapshot, wall_time))
             self._reported_at = wall_time
@@ -122,11 +122,11 @@ class ControlLoop:
                     self._simulator.clear()
                 case Stage(Scenario() as scenario) if self._simulator:
                     self._simulator.play(scenario)
-                case Glancing(is_on):
-                    self._glancer = Glancer(self._chair) if is_on else None
+                case SendObservations(is_on):
+                    self._observer = Observer(self._chair) if is_on else None
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
-                case Reset() as order if isinstance(self._body, RealBody):
+                case Reset() as order if isinstance(self._body, RealPlatform):
                     self._body.reset()
                     self._orders.append(order)
                 case order:

@@ -3,28 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gazeway.chair import Chair
 from gazeway.events import Event
-from gazeway.flight.shelf import Shelf
+from gazeway.flight.retention import RecordingFolder
 from gazeway.geometry import Pose
+from gazeway.profile.chair import Chair
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Truth
-from gazeway.trips.figures import TripFigures
 from gazeway.trips.orders import Prefer
 from gazeway.trips.snapshot import Snapshot
+from gazeway.trips.trip_metrics import TripFigures
 from gazeway.world.floor_plan import FloorPlan
-from gazeway_server.logs import LogFormat
+from gazeway_server.runtime.log_setup import LogFormat
 
 
 @dataclass(frozen=True)
-class Briefing:
+class WorkerConfig:
     plan: FloorPlan
     chair: Chair
     last_pose: Pose | None
     time_scale: float
     latched: tuple[Event, ...]
     preferences: Prefer
-    shelf: Shelf | None  # of the flight recorder
+    shelf: RecordingFolder | None  # of the flight recorder
     log_format: LogFormat
     is_first: bool = True
     world: FloorPlan | None = None  # where a simulated chair truly is, if not on the plan
@@ -33,7 +33,7 @@ class Briefing:
 
 
 @dataclass(frozen=True)
-class Glancing:
+class SendObservations:
     """Whether to send glances for a mapping drive."""
 
     is_on: bool

@@ -4,7 +4,7 @@ import math
 
 from gazeway.devices import board
 from gazeway.geometry import Twist
-from gazeway.perception.readings import Ping, Turning
+from gazeway.perception.readings import GyroAngle, SonarPing
 from gazeway.simulation.emulators.can_adapters import Frame
 from gazeway.simulation.emulators.chassis import Chassis
 from gazeway.simulation.motors import SimulatedMotors
@@ -68,8 +68,8 @@ class BoardEmulator:
     def _sensed(self) -> list[Frame]:
         frames = []
         for reading in self._chassis.sensed:
-            if isinstance(reading, Turning):
+            if isinstance(reading, GyroAngle):
                 frames.append(board.encode("Gyro", Turned=math.floor(reading.angle * 1e6) % (1 << 32) * 1e-6))
-            elif isinstance(reading, Ping):
+            elif isinstance(reading, SonarPing):
                 frames.append(board.encode("Sonar", Number=reading.sonar, Range=min(reading.range, 65.535)))
         return frames

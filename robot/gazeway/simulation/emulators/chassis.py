@@ -2,9 +2,9 @@
 
 import math
 
-from gazeway.drives import DriveProfile
 from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
+from gazeway.profile.drives import DriveProfile
 from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.simulator import Simulator
 

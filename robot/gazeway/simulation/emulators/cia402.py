@@ -7,8 +7,8 @@ import canopen
 from canopen import objectdictionary as od
 
 from gazeway.devices import cia402 as words
-from gazeway.drives import CanNode
 from gazeway.geometry import Twist
+from gazeway.profile.drives import CanNode
 from gazeway.simulation.emulators.can_adapters import Frame
 from gazeway.simulation.emulators.chassis import Chassis
 

@@ -8,7 +8,7 @@ import numpy as np
 from gazeway.devices.hokuyo import POWER_ON_BAUD, Geometry, no_echo_code
 from gazeway.devices.scip import checksum, encoded
 from gazeway.geometry import Array
-from gazeway.simulation.emulators.mirror import Mirror
+from gazeway.simulation.emulators.laser_source import LaserSource
 from gazeway.simulation.emulators.wires import Emulator
 
 _MODELS = {
@@ -26,7 +26,7 @@ def _reply(echo: bytes, status: bytes, *lines: bytes) -> bytes:
 
 
 class HokuyoEmulator(Emulator):
-    def __init__(self, mirror: Mirror, model: str, is_rs232: bool = False) -> None:
+    def __init__(self, mirror: LaserSource, model: str, is_rs232: bool = False) -> None:
         self._mirror, self._model, self._geometry, self._is_rs232 = mirror, model, _MODELS[model], is_rs232
         self.status = b"99"  # of each streamed scan
         self.power_up()

@@ -6,14 +6,14 @@ import numpy as np
 
 from gazeway.devices import ld06, rplidar
 from gazeway.geometry import Array
-from gazeway.simulation.emulators.mirror import Mirror
+from gazeway.simulation.emulators.laser_source import LaserSource
 from gazeway.simulation.emulators.wires import Emulator
 
 _REACH = 12.0
 
 
 class _Spinner:
-    def __init__(self, mirror: Mirror, samples_a_second: int, turns_a_second: float) -> None:
+    def __init__(self, mirror: LaserSource, samples_a_second: int, turns_a_second: float) -> None:
         self._mirror, self._rate, self.turns_a_second, self._count = mirror, samples_a_second, turns_a_second, 0
 
     def sweep(self, now: float, batch: int) -> tuple[Array, Array, Array, Array]:
@@ -27,7 +27,7 @@ class _Spinner:
 
 
 class RplidarEmulator(Emulator):
-    def __init__(self, mirror: Mirror) -> None:
+    def __init__(self, mirror: LaserSource) -> None:
         self._spinner, self.baud = _Spinner(mirror, 2000, 7.3), mirror.laser.baud or 115_200
         self.health = 0
         self.power_up()
@@ -76,7 +76,7 @@ class RplidarEmulator(Emulator):
 class Ld06Emulator(Emulator):
     baud = ld06.BAUD
 
-    def __init__(self, mirror: Mirror) -> None:
+    def __init__(self, mirror: LaserSource) -> None:
         self._spinner = _Spinner(mirror, 4500, 9.97)
 
     def power_up(self) -> None:

@@ -89,6 +89,6 @@ def _cairns(path: Path, cairns: list[str]) -> tuple[Layers, Array]:
             fences.append(ends.ravel())
             corners = shapely.get_coordinates(shapely.LineString(ends).buffer(_HALF_FENCE, cap_style="square"))
         else:
-            corners = pose.carry(shapely.get_coordinates(shapely.box(*ends.ravel())))
+            corners = pose.transform(shapely.get_coordinates(shapely.box(*ends.ravel())))
         layers["areas"].append({"kind": "keep_out", "name": name, "corners": corners[:-1].round(4).tolist()})
     return validate(layers, Layers, str(path)), np.reshape(fences, (-1, 4))

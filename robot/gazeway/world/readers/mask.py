@@ -31,7 +31,7 @@ def _laid_on(plan: FloorPlan, mask: FloorPlan) -> Array:
     ratio, zones = plan.resolution / mask.resolution, (mask.cells == OCCUPIED).view(np.uint8)
     if ratio > 1.01:  # a fine line must not fall between the map's cells
         zones = ndimage.maximum_filter(zones, int(np.ceil(ratio)) | 1)
-    first = mask.origin.step_to(plan.origin.then(Pose(plan.resolution / 2, plan.resolution / 2)))
+    first = mask.origin.between(plan.origin.compose(Pose(plan.resolution / 2, plan.resolution / 2)))
     cos, sin = ratio * np.cos(first.theta), ratio * np.sin(first.theta)
     offset = first.y / mask.resolution - 0.5, first.x / mask.resolution - 0.5
     turn = [[cos, sin], [-sin, cos]]

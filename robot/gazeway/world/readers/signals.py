@@ -47,10 +47,10 @@ def read_signal_pictures(folder: Path, plan: FloorPlan) -> SignalMap:
             raise GazewayError(f"{file} must be named by its access point's address, as 02_00_00_00_00_01.png")
     _require_access_points(folder, names, "no PNG pictures")
     height, width = np.array(plan.cells.shape) * plan.resolution
-    corners = plan.origin.carry(np.array([[0, 0], [width, 0], [0, height], [width, height]]))
+    corners = plan.origin.transform(np.array([[0, 0], [width, 0], [0, height], [width, height]]))
     low, spacing = corners.min(axis=0), max(_FINEST, float(np.ptp(corners, axis=0).max()) / _LONGEST_SIDE)
     lattice = np.stack(np.meshgrid(*(np.arange(0, side, spacing) for side in np.ptp(corners, axis=0))), axis=-1) + low
-    shares = np.clip(plan.origin.inverse().carry(lattice.reshape(-1, 2)) / (width, height), 0, 1 - 1e-9)
+    shares = np.clip(plan.origin.inverse().transform(lattice.reshape(-1, 2)) / (width, height), 0, 1 - 1e-9)
     layers = [_sampled(file, shares, width / height).reshape(lattice.shape[:2]) for file in files]
     addresses = tuple(name.replace("_", ":") for name in names)
     return SignalMap(addresses, np.array(layers, np.float32), spacing, float(low[0]), float(low[1]))

@@ -1,0 +1,143 @@
+"""Finds where a scan fits on the whole map, by branch and bound (Hess and others, 2016).
+
+Each level of a pyramid holds the least cost in a square of cells, so one sum bounds a whole square of positions.
+"""
+
+import math
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, integer, kernel
+from gazeway.geometry import Array, Pose
+from gazeway.localization.likelihood_field import tabulate
+from gazeway.localization.particle_filter import evenly
+from gazeway.world.grid import FREE, KEEP_OUT, Grid
+from gazeway.world.walls import FARTHEST_WALL, Walls
+
+_CELL = 0.1
+_LEVELS = 5
+_REACH = 12.0  # farther points would need finer headings
+_POINTS = 64
+_HEADINGS = 240
+_SIGMA = 0.13
+_SLACK = 0.16  # poses whose mean cost is within this of the best are kept, 1 being a miss by every point
+_MOST_POSES = 40
+_PEAK_METRES, _PEAK_RADIANS = 0.45, 0.25
+
+
+class GlobalSearch:
+    def __init__(self, grid: Grid, walls: Walls) -> None:
+        block = max(1, round(_CELL / grid.resolution))
+        self._cell = block * grid.resolution
+        border = math.ceil(_REACH / self._cell) + 2**_LEVELS
+        self._x, self._y = grid.x - border * self._cell, grid.y - border * self._cell
+        by_distance = 1 - np.exp(-0.5 * (np.linspace(0, FARTHEST_WALL, 256) / _SIGMA) ** 2)
+        costs = tabulate(walls.field.metres, np.round(255 * by_distance).astype(np.uint8))
+        off_floor = ((grid.cells != FREE) & (grid.cells != KEEP_OUT)).view(np.uint8)
+        self._costs = _pyramid(np.pad(_block_minima(costs, block), border, constant_values=255))
+        self._off_floor = _pyramid(np.pad(_block_minima(off_floor, block), border, constant_values=1))
+        side = 2 ** (_LEVELS - 1)
+        rows, columns = np.nonzero(self._off_floor[-1, ::side, ::side] == 0)
+        self._roots = (rows * self._costs.shape[2] + columns) * side
+
+    def find(self, points: Array) -> list[Pose]:
+        """Distinct poses at which points (n, 2), given in the chair's frame, lie on walls; best first."""
+        points = evenly(points[np.hypot(points[:, 0], points[:, 1]) < _REACH], _POINTS)
+        if len(points) < 10:
+            return []
+        # Any run of points should be a sample of them all, so that a hopeless sum is given up early.
+        points = points[np.argsort(np.arange(len(points)) * 0.618 % 1)]
+        width = self._costs.shape[2]
+        headings = np.linspace(-math.pi, math.pi, _HEADINGS, endpoint=False)
+        turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * headings)[:, None] / self._cell
+        offsets = (np.round(turned.imag) * width + np.round(turned.real)).astype(np.int64)
+        flat = (_LEVELS, -1)
+        slack = int(_SLACK * 255 * len(points))
+        found = _branch_and_bound(
+            self._costs.reshape(flat), self._off_floor.reshape(flat), width, self._roots, offsets, slack
+        )
+        found = found[np.argsort(found[:, 0], kind="stable")]
+        found = found[found[:, 0] <= found[:1, 0] + slack]
+        rows, columns = np.divmod(found[:, 1], width)
+        poses = np.c_[
+            self._x + (columns + 0.5) * self._cell, self._y + (rows + 0.5) * self._cell, headings[found[:, 2]]
+        ]
+        return distinct(poses)
+
+
+def distinct(poses: Array) -> list[Pose]:
+    """Of poses in order of merit, those that are not near a better one."""
+    peaks: list[Pose] = []
+    while len(poses) and len(peaks) < _MOST_POSES:
+        peaks.append(Pose.of(poses[0]))
+        change = poses - poses[0]
+        apart = (np.hypot(change[:, 0], change[:, 1]) > _PEAK_METRES) | (np.cos(change[:, 2]) < math.cos(_PEAK_RADIANS))
+        poses = poses[apart]
+    return peaks
+
+
+def _block_minima(values: Array, block: int) -> Array:
+    rows, columns = values.shape[0] // block, values.shape[1] // block
+    return values[: rows * block, : columns * block].reshape(rows, block, columns, block).min(axis=(1, 3))
+
+
+def _pyramid(base: Array) -> Array:
+    levels = np.repeat(base[None], _LEVELS, axis=0)
+    for level in range(1, _LEVELS):
+        half, finer = 2 ** (level - 1), levels[level - 1]
+        across = np.minimum(finer[:, :-half], finer[:, half:])
+        levels[level, :-half, :-half] = np.minimum(across[:-half], across[half:])
+    return levels
+
+
+@inner_kernel
+def _bound(costs: Array, level: int, cell: int, offsets: Array, heading: int, limit: int) -> int:
+    total = 0
+    for point in range(offsets.shape[1]):
+        total += costs[level, np.uint64(cell + offsets[heading, point])]
+        if point & 15 == 15 and total > limit:
+            break
+    return total
+
+
+@kernel
+def _branch_and_bound(costs: Array, off_floor: Array, width: int, roots: Array, offsets: Array, slack: int) -> Array:
+    """Rows of cost, cell and heading. A first pass finds the best cost, and a second all poses that come near it."""
+    top, limit = len(costs) - 1, integer(255 * offsets.shape[1] * 2 // 3)
+    bounds = np.empty((len(offsets), len(roots)), np.int32)
+    for heading in range(len(offsets)):
+        for root in range(len(roots)):
+            bounds[heading, root] = _bound(costs, top, roots[root], offsets, heading, limit)
+    found, stack, count = np.empty((20_000, 3), np.int64), np.empty((4 * len(costs), 3), np.int64), 0
+    for collecting in range(2):
+        limit += collecting * slack
+        # The first pass need only come close, so it takes every fourth heading.
+        for heading in range(0, len(offsets), 1 if collecting else 4):
+            for root in range(len(roots)):
+                stack[0, 0], stack[0, 1], stack[0, 2], depth = bounds[heading, root], roots[root], top, 1
+                while depth > 0:
+                    depth -= 1
+                    bound, cell, level = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+                    if bound > limit:
+                        continue
+                    if level > 0:
+                        half = 1 << (level - 1)
+                        for child in (cell, cell + half, cell + half * width, cell + half * width + half):
+                            if not off_floor[level - 1, child]:
+                                stack[depth, 0] = _bound(costs, level - 1, child, offsets, heading, limit)
+                                stack[depth, 1], stack[depth, 2] = child, level - 1
+                                depth += 1
+                    elif not collecting:
+                        limit = bound - 1
+                    else:
+                        limit = min(limit, bound + slack)
+                        found[count, 0], found[count, 1], found[count, 2] = bound, cell, heading
+                        count += 1
+                        while count == len(found):
+                            limit, count = limit - slack // 16 - 1, 0
+                            for kept in range(len(found)):
+                                if found[kept, 0] <= limit:
+                                    for column in range(3):
+                                        found[count, column] = found[kept, column]
+                                    count += 1
+    return found[:count]

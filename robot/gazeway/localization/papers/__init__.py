@@ -1,0 +1,1 @@
+"""The papers' localizers. The default, in the folder above, uses none of them."""

@@ -1,0 +1,71 @@
+"""Carries one pose from scan to scan: predict by odometry, match to the map, judge the fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.geometry import Array, Pose
+from gazeway.localization.integrity import ScanFit, fit_at
+from gazeway.localization.localizer import deviations_of
+from gazeway.localization.motion_model import predict
+from gazeway.localization.scan_matching import match_scan, posterior_covariance, surface_points
+from gazeway.perception.view import View
+from gazeway.world.walls import Walls
+
+ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2
+_SLOWEST_LEARNING = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedScan:
+    """A view, made ready for matching."""
+
+    view: View
+
+    @cached_property
+    def points(self) -> Array:
+        return surface_points(self.view.echoes)
+
+
+class PoseTrack(NamedTuple):
+    pose: Pose
+    covariance: Array
+    fit: ScanFit = ScanFit(1.0, 0.0, 0.0, 0.0)
+    offset: float = 0.0
+
+    @property
+    def uncertainty(self) -> float:
+        return deviations_of(self.covariance)[0]
+
+
+class PoseTracker:
+    """In a drawn map a wall's surface is the edge of its cells; in a surveyed one it is their middle.
+
+    The difference is half a cell, which matters in a door, so `face` is learnt from the scans.
+    """
+
+    def __init__(self, walls: Walls) -> None:
+        self._walls = walls
+        self._face = walls.field.spacing / 4
+        self._lessons = 0
+
+    def follow(
+        self, track: PoseTrack, step: Pose, prepared: PreparedScan, other_starts: Sequence[Pose] = ()
+    ) -> PoseTrack:
+        field, points = self._walls.field, prepared.points
+        prior, covariance = predict(track.pose, track.covariance, step)
+        starts = [prior, *(start for start in other_starts if not start.is_near(prior, 0.04, 0.02))]
+        matches = [match_scan(field, points, start[:], prior[:], covariance, self._face) for start in starts]
+        best = min(matches, key=lambda candidate: candidate.cost)
+        covariance = posterior_covariance(field, points, best[:3], covariance)
+        if step == Pose() and covariance.trace() > track.covariance.trace():
+            covariance = track.covariance  # standing still loses nothing
+        return PoseTrack(Pose(*best[:3]), covariance, fit_at(self._walls, prepared.view.echoes, best[:3]), best.offset)
+
+    def learn_from(self, track: PoseTrack) -> None:
+        self._lessons += 1
+        rate = max(_SLOWEST_LEARNING, min(1.0, 5 / self._lessons))
+        self._face = min(max(self._face + rate * track.offset, 0.0), self._walls.field.spacing / 2)

@@ -1,0 +1,1 @@
+"""Leg detection and people tracking."""

@@ -1,0 +1,107 @@
+"""How well a floor suits a chair: what it can reach, which gaps are too narrow, and which places it cannot use."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from gazeway.events import Event
+from gazeway.geometry import Array, Goal, Pose
+from gazeway.planning.costmap import costmap_of
+from gazeway.planning.footprint import footprint_of
+from gazeway.planning.outline_planner import MARGIN
+from gazeway.planning.planner import Planner, Refusal
+from gazeway.profile.chair import Chair
+from gazeway.world.distance import Field
+from gazeway.world.floor_plan import FloorPlan, Place
+from gazeway.world.grid import FREE, Grid
+from gazeway.world.lines import rings_of, shape_of
+from gazeway.world.watershed import basins, necks
+
+DOOR_MARGIN = 0.04  # on each side; with less, noise in the ranges can stop the chair
+_NARROWEST_GAP, _NARROWEST_DOOR = 0.36, 0.55
+_SMALLEST_ROOM_M2 = 0.8  # of floor that lies a hand's breadth or more from the walls
+_MOST_GAPS = 200
+
+
+class NarrowGap(NamedTuple):
+    ends: tuple[float, float, float, float]
+    width: float
+    short_by: float
+    cuts_off: bool  # no other way leads to one of its sides
+
+
+class PlaceCheck(NamedTuple):
+    place: Place
+    refusal: Refusal | None
+
+
+class Reachability(NamedTuple):
+    start: Pose
+    needed_width: float
+    floor_m2: float
+    reachable_m2: float
+    reachable: list[Array]  # closed rings, with the floor on the left of each
+    gaps: list[NarrowGap]
+    places: list[PlaceCheck]
+
+
+def check_reachability(plan: FloorPlan, chair: Chair, planner: Planner, start: Pose) -> Reachability:
+    """Floor and gaps go by the chair's width. Each place is tried with its planner, there and back."""
+    footprint, grid = footprint_of(chair.outline), plan.grid
+    field, half_width = costmap_of(grid, footprint.radius).fine, float(footprint.discs[0, 2])
+    stretches, _ = ndimage.label(field.metres >= half_width + MARGIN)
+    is_reached = stretches == max(_label_near(stretches, field, start), 1)
+    step = max(1, round(0.05 / field.spacing))
+    coarse = Grid(is_reached[::step, ::step], step * field.spacing, field.x, field.y)
+    reachable = shape_of(coarse, ndimage.maximum_filter(is_reached, step + 1)[::step, ::step]).simplify(0.05)
+    reachable = reachable.buffer(half_width - 0.02, quad_segs=3)
+    floor = float(np.count_nonzero(grid.cells == FREE)) * grid.resolution**2
+    needed = 2 * (half_width + DOOR_MARGIN)
+    gaps = sorted(_gaps(field, is_reached, needed), key=lambda gap: (not gap.cuts_off, gap.short_by))[:_MOST_GAPS]
+    places = [PlaceCheck(place, _refusal(planner, start, place)) for place in plan.places]
+    return Reachability(start, needed, floor, min(reachable.area, floor), rings_of(reachable), gaps, places)
+
+
+def _label_near(labels: Array, field: Field, pose: Pose) -> int:
+    row, column = (round((value - low) / field.spacing) for value, low in ((pose.y, field.y), (pose.x, field.x)))
+    reach = round(0.25 / field.spacing)
+    near = labels[max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1]
+    return int(np.bincount(near[near > 0], minlength=1).argmax())
+
+
+def _gaps(field: Field, is_reached: Array, needed: float) -> Iterator[NarrowGap]:
+    """Between parts of the floor that are wide enough, and, where there is another way round, as wide as doors."""
+    labels = basins(field.metres, _NARROWEST_GAP / 2, needed / 2 + 0.05, np.inf)
+    is_room = np.bincount(labels.ravel()) * field.spacing**2 >= _SMALLEST_ROOM_M2
+    has_way_in = np.bincount(labels[is_reached], minlength=len(is_room)) > 0
+    for row, column in necks(labels, field.metres):
+        sides = np.setdiff1d(labels[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2], [0])
+        if field.metres[row, column] < needed / 2 and is_room[sides].all():
+            near, far = _jambs(field, row, column)
+            width, cuts_off = float(np.hypot(*(near - far))), not has_way_in[sides].all()
+            if width < needed - 0.004 and (cuts_off or width >= _NARROWEST_DOOR):
+                x1, y1, x2, y2 = np.r_[near, far].round(3).tolist()
+                yield NarrowGap((x1, y1, x2, y2), round(width, 3), round(needed - width, 3), cuts_off)
+
+
+def _jambs(field: Field, row: int, column: int) -> tuple[Array, Array]:
+    """The nearest blocked point, and the one across from it."""
+    reach = round((2 * float(field.metres[row, column]) + 0.2) / field.spacing)
+    top, left = max(row - reach, 0), max(column - reach, 0)
+    blocked = np.argwhere(field.metres[top : row + reach + 1, left : column + reach + 1] <= 0) + np.array(
+        [top - row, left - column]
+    )
+    near = blocked[np.hypot(*blocked.T).argmin()]
+    across = np.vstack([blocked[blocked @ near < -0.5 * np.hypot(*near) * np.hypot(*blocked.T)], -3 * near])
+    ends = np.array([near, across[np.hypot(*(across - near).T).argmin()]])[:, ::-1]
+    first, second = (ends + np.array([column, row])) * field.spacing + (field.x, field.y)
+    return first, second
+
+
+def _refusal(planner: Planner, start: Pose, place: Place) -> Refusal | None:
+    there = planner.plan(start, place.goal)
+    if isinstance(there, Refusal):
+        return there
+    return Refusal(Event.TOO_NARROW) if isinstance(planner.plan(there.end, Goal(*start)), Refusal) else None

@@ -1,0 +1,147 @@
+"""Where a companion can stand and walk, among walls, things, other people and the chair."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.compiled import inner_kernel, integer, kernel
+from gazeway.geometry import Array
+from gazeway.planning.wavefront import spread
+from gazeway.simulation.people import BODY_RADIUS
+from gazeway.world.distance import Field, slope_at
+from gazeway.world.polygon import signed_distance
+
+_CELL = 0.1  # metres; a body leaves three cells free in a door of 75 cm
+_HALF_WINDOW = 28  # cells: as far as someone looks for a way round the chair
+_CROWDING_TOLL = 6.0  # steps, for one step right against the chair
+_OVERLAP_TOLL = 100.0  # likewise, through it: only a newcomer, who sets out from its middle, pays this
+_CROWDING_COST = 6.0  # metres from their place that they accept for each metre of the gap that they keep
+_LANE_LENGTH = 3.0  # metres ahead of the axle in which they would be in the chair's way
+_LANE_MARGIN = 0.15  # metres at each side of that lane
+_LANE_COST = 2.0  # over 1, so that someone who cannot get round the chair goes ahead of it
+_LONGEST_DETOUR = 5.0  # metres, as which no way at all counts, so that they wait at a shut door
+_STEPS_AHEAD = 5  # cells along the way, from their own to the one that they make for
+
+_SIDE = 2 * _HALF_WINDOW + 1
+_MIDDLE = _HALF_WINDOW * (_SIDE + 1)
+_CELLS = np.arange(_SIDE) + 1j * np.arange(_SIDE)[:, None]
+_NEIGHBOURS = np.array([up * _SIDE + across for up in (-1, 0, 1) for across in (-1, 0, 1) if up or across])
+
+
+class Obstacles(NamedTuple):
+    walls: Field
+    edges: Array  # rows that begin with x, y, x, y
+    people: Array  # complex
+
+
+class Sweep(NamedTuple):
+    """The chair's outline, now and where its motion will soon take it."""
+
+    outline: Array
+    poses: Array  # rows of x, y, and the heading's cosine and sine; the first is now
+
+
+@inner_kernel
+def gap_to_solids(obstacles: Obstacles, spot: complex) -> float:
+    """From a body to the nearest wall, keep-out zone or thing."""
+    distance, edges = slope_at(obstacles.walls, spot.real, spot.imag)[0], obstacles.edges
+    for edge in range(len(edges)):
+        x, y = spot.real - edges[edge, 0], spot.imag - edges[edge, 1]
+        along_x, along_y = edges[edge, 2] - edges[edge, 0], edges[edge, 3] - edges[edge, 1]
+        share = min(max((x * along_x + y * along_y) / (along_x**2 + along_y**2 + 1e-18), 0.0), 1.0)
+        distance = min(distance, math.sqrt((x - share * along_x) ** 2 + (y - share * along_y) ** 2))
+    return distance - BODY_RADIUS
+
+
+@inner_kernel
+def _room(obstacles: Obstacles, spot: complex) -> float:
+    gap = gap_to_solids(obstacles, spot)
+    for person in range(len(obstacles.people)):
+        gap = min(gap, abs(spot - obstacles.people[person]) - 2 * BODY_RADIUS)
+    return gap
+
+
+@inner_kernel
+def _seen_from(sweep: Sweep, moment: int, spot: complex) -> complex:
+    poses = sweep.poses
+    return (spot - complex(poses[moment, 0], poses[moment, 1])) * complex(poses[moment, 2], -poses[moment, 3])
+
+
+@inner_kernel
+def _gap_to_chair(sweep: Sweep, moments: int, spot: complex) -> float:
+    distance = math.inf
+    for moment in range(moments):
+        seen = _seen_from(sweep, moment, spot)
+        distance = min(distance, signed_distance(sweep.outline, seen.real, seen.imag))
+    return distance - BODY_RADIUS
+
+
+@kernel
+def least_gaps(obstacles: Obstacles, sweep: Sweep, start: complex, end: complex) -> tuple[float, float]:
+    """Along a straight line, after its start: from a body to the obstacles, and to the chair as it stands."""
+    steps, room, gap = int(abs(end - start) / _CELL) + 1, math.inf, math.inf
+    for step in range(1, steps + 1):
+        spot = start + (end - start) * step / steps
+        room, gap = min(room, _room(obstacles, spot)), min(gap, _gap_to_chair(sweep, integer(1), spot))
+    return room, gap
+
+
+def find_path(
+    obstacles: Obstacles, sweep: Sweep, start: complex, place: complex, gap: float, effort: float
+) -> tuple[complex, complex]:
+    """The spot to make for next, and the best one that can be reached: near `place`, and out of the chair's way.
+
+    `effort` is how much farther from that place they will stand, to spare themselves a metre's walk.
+    """
+    corner = _CELL * complex(round(start.real / _CELL) - _HALF_WINDOW, round(start.imag / _CELL) - _HALF_WINDOW)
+    half_lane = float(np.abs(sweep.outline[:, 1]).max()) + BODY_RADIUS + _LANE_MARGIN
+    tolls, costs = np.full((_SIDE, _SIDE), np.inf, np.float32), np.full((_SIDE, _SIDE), np.inf)
+    _survey(tolls, costs, obstacles, sweep, corner, place, gap, half_lane)
+    walks = spread(tolls, 1.0, np.array([_MIDDLE]), np.zeros(1)).cost
+    totals = (costs + _detours(tolls, complex(*sweep.poses[0, :2]) - corner) + effort * _CELL * walks).ravel()
+    way = _way_back(walks.ravel(), int(totals.argmin()) if totals.min() < math.inf else _MIDDLE)
+    near, best = (corner + _CELL * complex(cell % _SIDE, cell // _SIDE) for cell in (way[-_STEPS_AHEAD:][0], way[0]))
+    return near, best
+
+
+def _detours(tolls: Array, chair: complex) -> Array:
+    """How much longer the walk from each cell to the chair is than a straight line: a wall between them costs dear."""
+    row, column = (min(max(round(metres / _CELL), 1), _SIDE - 2) for metres in (chair.imag, chair.real))
+    steps = np.where(tolls < math.inf, np.float32(1), tolls)
+    walks = spread(steps, 1.0, np.array([row * _SIDE + column]), np.zeros(1)).cost
+    return np.minimum(_CELL * (walks - np.abs(_CELLS - complex(column, row))), _LONGEST_DETOUR)
+
+
+@inner_kernel
+def _survey(
+    tolls: Array,
+    costs: Array,
+    obstacles: Obstacles,
+    sweep: Sweep,
+    corner: complex,
+    place: complex,
+    gap: float,
+    half_lane: float,
+) -> None:
+    """Fills in what it costs to step on each cell, and to stay there."""
+    for row in range(1, _SIDE - 1):
+        for column in range(1, _SIDE - 1):
+            spot = corner + _CELL * complex(column, row)
+            if _room(obstacles, spot) < 0:
+                continue
+            crowding = max(gap - _gap_to_chair(sweep, len(sweep.poses), spot), 0.0)
+            overlaps = crowding > gap and _gap_to_chair(sweep, integer(1), spot) < 0
+            tolls[row, column] = _OVERLAP_TOLL if overlaps else 1 + _CROWDING_TOLL * min(crowding / gap, 2.0)
+            seen = _seen_from(sweep, integer(0), spot)
+            in_lane = max(_LANE_LENGTH - seen.real, 0.0) if seen.real > 0 and abs(seen.imag) < half_lane else 0.0
+            costs[row, column] = abs(spot - place) + _CROWDING_COST * crowding + _LANE_COST * in_lane
+
+
+def _way_back(walks: Array, cell: int) -> list[int]:
+    """The cells from one down to the wavefront's source."""
+    way = [cell]
+    while way[-1] != _MIDDLE:
+        neighbours = way[-1] + _NEIGHBOURS
+        way.append(int(neighbours[walks[neighbours].argmin()]))
+    return way

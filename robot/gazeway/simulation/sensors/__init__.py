@@ -1,0 +1,1 @@
+"""The simulated sensors, with their noise and their flaws."""

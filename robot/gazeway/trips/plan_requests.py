@@ -1,0 +1,54 @@
+"""Requests for routes, planned in the background and handed back in order."""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+
+from gazeway.control.speed_profile import speed_profile_of
+from gazeway.events import Event
+from gazeway.geometry import Goal, Outline, Pose
+from gazeway.planning.planner import Planner, Refusal, Route
+from gazeway.profile.chair import Limits
+from gazeway.trips.orders import Go, Preview, itinerary_of
+from gazeway.trips.snapshot import Answer
+
+MOST_WAITING = 8
+
+
+class PlanRequests:
+    def __init__(self, planner: Planner, limits: Limits, jobs: Executor) -> None:
+        self._planner, self.limits, self._jobs = planner, limits, jobs
+        self._waiting: deque[tuple[Go | Preview, Future[Answer]]] = deque()
+
+    @property
+    def is_full(self) -> bool:
+        return len(self._waiting) >= MOST_WAITING
+
+    @property
+    def has_trip(self) -> bool:
+        return any(isinstance(order, Go) for order, _ in self._waiting)
+
+    def request(self, order: Go | Preview, start: Pose, outline: Outline) -> None:
+        self._waiting.append((order, self._jobs.submit(self._answer, order, start, outline)))
+
+    def answers(self) -> Iterator[tuple[Go | Preview, Answer]]:
+        while self._waiting and self._waiting[0][1].done():
+            order, job = self._waiting.popleft()
+            yield order, job.result()
+
+    def withdraw_trips(self, reason: Event) -> Iterator[Answer]:
+        """A stop also stops what has not begun."""
+        for order, job in [entry for entry in self._waiting if isinstance(entry[0], Go)]:
+            job.cancel()
+            self._waiting.remove((order, job))
+            yield Answer(order.id, Refusal(reason))
+
+    def _answer(self, order: Go | Preview, start: Pose, outline: Outline) -> Answer:
+        itinerary, routes = itinerary_of(order), list[Route]()
+        for goal in (*itinerary.stops, *[Goal(*start)] * itinerary.and_back):
+            result = self._planner.with_outline(outline).plan(routes[-1].end if routes else start, goal)
+            if isinstance(result, Refusal):
+                return Answer(order.id, result)
+            routes.append(result)
+        seconds = sum(float(speed_profile_of(route, self.limits).seconds_left[0]) for route in routes)
+        return Answer(order.id, None, tuple(routes), seconds)

@@ -1,0 +1,36 @@
+"""The record of who ordered what."""
+
+import logging
+import time
+from datetime import UTC, datetime
+
+from sqlalchemy import func, select
+
+from gazeway_server.access.identity import Identity
+from gazeway_server.database.models import OrderRow
+from gazeway_server.database.writer import Writer
+
+_log = logging.getLogger(__name__)
+
+LONGEST_DETAIL = 300
+_MOST_KEPT, _PRUNE_EVERY, _REPEAT_SECONDS = 1_000_000, 1000, 2.0
+
+
+class AuditLog:
+    def __init__(self, writer: Writer) -> None:
+        self._writer, self._count = writer, 0
+        self._last: tuple[object, float] = None, 0.0
+
+    def note(self, who: Identity, address: str, action: str, detail: str, status: int) -> None:
+        """A control that is held down is noted every 2 s."""
+        facts = {"who": who.name, "role": who.rank, "address": address, "action": action[:200], "status": status}
+        facts["detail"] = detail[:LONGEST_DETAIL]
+        if facts == self._last[0] and time.monotonic() < self._last[1]:
+            return
+        self._last, store, at = (facts, time.monotonic() + _REPEAT_SECONDS), self._writer.store, datetime.now(UTC)
+        _log.info("An order", extra={"facts": facts})
+        self._writer.write(lambda: store.keep(OrderRow(at=at, **facts)))
+        if self._count % _PRUNE_EVERY == 0:
+            newest = select(func.max(OrderRow.id)).scalar_subquery()
+            self._writer.write(lambda: store.remove(OrderRow, OrderRow.id <= newest - _MOST_KEPT))
+        self._count += 1

@@ -1,0 +1,119 @@
+"""Accounts, tokens and one-time codes. They are held in memory too, so that a lost database never bars a stop."""
+
+import time
+import unicodedata
+import uuid
+from datetime import UTC, datetime, timedelta
+from typing import Literal, NamedTuple
+
+from gazeway_server.access import hashing
+from gazeway_server.access.identity import Identity, Role, acting
+from gazeway_server.database.models import AccountRow, TokenRow
+from gazeway_server.database.writer import Writer
+
+_SESSION_LIFE, PAIRING_SECONDS = timedelta(days=30), 600
+MOST_ACCOUNTS = MOST_TOKENS = 200
+_MOST_SESSIONS = 20  # of one account
+
+TokenKind = Literal["client", "tablet", "session"]
+
+
+class _Pairing(NamedTuple):
+    digest: str
+    name: str
+    made_by: str
+    until: float
+
+
+class CredentialStore:
+    def __init__(self, writer: Writer, wants_code: bool = False) -> None:
+        self._writer = writer
+        self.accounts = {row.id: row for row in writer.store.rows(AccountRow)}
+        self.tokens = {row.id: row for row in writer.store.rows(TokenRow)}
+        self._by_digest = {row.digest: row.id for row in self.tokens.values()}
+        self._pairing: _Pairing | None = None
+        self._wants_code = wants_code
+        self.first_code = hashing.new_code(3) if wants_code or not self.supervisors else None
+
+    @property
+    def supervisors(self) -> list[AccountRow]:
+        return [account for account in self.accounts.values() if account.role == Role.SUPERVISOR]
+
+    def identify(self, secret: str) -> Identity | None:
+        token = self.tokens.get(self._by_digest.get(hashing.digest(secret), ""))
+        identity = token and Identity(token.name, Role(token.role), token.id)
+        return identity if identity and self.holds(identity) else None
+
+    def holds(self, identity: Identity) -> bool:
+        if identity.token_id is None:
+            return True
+        token = self.tokens.get(identity.token_id)
+        if token is None or token.kind != "session":
+            return token is not None
+        if timedelta(days=1) < (age := datetime.now(UTC) - token.created_at) < _SESSION_LIFE:
+            token.created_at += age  # a session in use is renewed, so that no open dashboard falls silent
+            self._writer.keep(token)
+        return age < _SESSION_LIFE
+
+    def named(self, name: str) -> AccountRow | None:
+        return next((account for account in self.accounts.values() if _folded(account.name) == _folded(name)), None)
+
+    def is_first_code(self, typed: str) -> bool:
+        return self.first_code is not None and hashing.code_digest(typed) == hashing.code_digest(self.first_code)
+
+    def keep_account(self, name: str, role: Role, password_hash: str) -> AccountRow:
+        """One of that name is changed, and signed out everywhere."""
+        account = self.named(name) or AccountRow(id=uuid.uuid4().hex, name=name, created_at=datetime.now(UTC))
+        self._sign_out(account, but=0)
+        account.role, account.password_hash, self.accounts[account.id] = role, password_hash, account
+        self._writer.keep(account)
+        if role is Role.SUPERVISOR and not self._wants_code:
+            self.first_code = None
+        return account
+
+    def remove_account(self, account: AccountRow) -> None:
+        self._sign_out(account, but=0)
+        del self.accounts[account.id]
+        self._pairing = None
+        self._writer.remove(account)
+
+    def begin_session(self, account: AccountRow) -> str:
+        self._sign_out(account, but=_MOST_SESSIONS - 1)
+        return self.issue("session", account.name, Role(account.role), account.id)[1]
+
+    def issue(self, kind: TokenKind, name: str, role: Role, account_id: str | None = None) -> tuple[TokenRow, str]:
+        """With its secret, which is kept nowhere."""
+        secret, token = hashing.new_token(), TokenRow(id=uuid.uuid4().hex, kind=kind, name=name, role=role)
+        token.digest, token.account_id, token.created_at = hashing.digest(secret), account_id, datetime.now(UTC)
+        token.made_by = acting.get().name
+        self.tokens[token.id], self._by_digest[token.digest] = token, token.id
+        self._writer.keep(token)
+        return token, secret
+
+    def revoke(self, token: TokenRow) -> None:
+        del self.tokens[token.id], self._by_digest[token.digest]
+        self._writer.remove(token)
+
+    def offer_pairing(self, name: str) -> str:
+        """It takes the place of any earlier offer."""
+        code = hashing.new_code(2)
+        self._pairing = _Pairing(hashing.code_digest(code), name, acting.get().name, time.monotonic() + PAIRING_SECONDS)
+        return code
+
+    def pair(self, typed: str) -> str | None:
+        offer = self._pairing
+        if offer is None or hashing.code_digest(typed) != offer.digest or time.monotonic() > offer.until:
+            return None
+        self._pairing, (token, secret) = None, self.issue("tablet", offer.name, Role.RIDER)
+        token.made_by = offer.made_by
+        self._writer.keep(token)
+        return secret
+
+    def _sign_out(self, account: AccountRow, but: int) -> None:
+        sessions = [token for token in self.tokens.values() if token.account_id == account.id]
+        for session in sorted(sessions, key=lambda token: token.created_at, reverse=True)[but:]:
+            self.revoke(session)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().casefold()

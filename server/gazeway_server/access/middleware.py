@@ -1,0 +1,118 @@
+"""Every request and socket passes here: it is admitted or refused, held to its size, and put on record."""
+
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection
+from starlette.responses import RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.websockets import WebSocketDisconnect
+
+from gazeway_server.access.audit_log import LONGEST_DETAIL, AuditLog
+from gazeway_server.access.authorization import AccessDecision, Authorizer
+from gazeway_server.access.identity import NOBODY, Identity, Role, acting
+from gazeway_server.access.request_origin import RequestOrigin, Site
+from gazeway_server.access.rules import Rule, Trait
+from gazeway_server.api.errors import ApiError
+from gazeway_server.chair.service import ChairService
+
+MAX_BODY_BYTES, MAX_EDIT_BYTES, MAX_UPLOAD_BYTES = 65_536, 4_000_000, 250_000_000
+_STORING_SECONDS = 0.5  # longer, and a client would be late with a trip's first heartbeat
+_POLICY_VIOLATION = 1008
+_RESPONSE_HEADERS = {
+    # No framing: a hidden frame could collect the rider's gaze.
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; media-src blob:; frame-ancestors 'none'; base-uri 'none'; "
+        "form-action 'self'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache, private",
+}
+
+
+class AccessMiddleware:
+    def __init__(self, app: ASGIApp, service: ChairService, admission: Authorizer, site: Site) -> None:
+        self._app, self._service, self._admission, self._site = app, service, admission, site
+        self._orders = AuditLog(service.writer)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        connection = HTTPConnection(scope)
+        connection.state.visit = visit = RequestOrigin(connection, self._site)
+        who, rule, refusal = verdict = self._admission.judge(connection, visit)
+        acting.set(who)
+        if rule and not refusal and Trait.NO_WATCHING not in rule.traits:
+            self._service.watchers.note(who)
+        if scope["type"] == "http":
+            return await self._serve(connection, verdict, receive, send)
+        if refusal:
+            return await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
+        return await self._app(scope, receive, self._until_revoked(who, send))
+
+    def _until_revoked(self, who: Identity, send: Send) -> Send:
+        async def send_unless_revoked(message: Message) -> None:
+            if not self._admission.holds(who):
+                await send({"type": "websocket.close", "code": _POLICY_VIOLATION})
+                raise WebSocketDisconnect(_POLICY_VIOLATION)
+            await send(message)
+
+        return send_unless_revoked
+
+    async def _serve(self, connection: HTTPConnection, verdict: AccessDecision, receive: Receive, send: Send) -> None:
+        (who, rule, refusal), beginning = verdict, bytearray()
+        received, limit = 0, _body_limit(rule, connection)
+
+        async def receive_within_limit() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(body := message.get("body", b""))
+            beginning.extend(body[: LONGEST_DETAIL - len(beginning)])
+            if received > limit:
+                raise _too_large(limit)
+            if not self._admission.holds(who):
+                raise ApiError(401, "not_signed_in", "This access was revoked.")
+            return message
+
+        async def send_once_stored(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                headers.update(_RESPONSE_HEADERS)
+                if rule and rule.is_order and not (refusal and (who is NOBODY or refusal.status_code == 429)):
+                    self._record(connection, who, rule, beginning, message["status"])
+                    if Trait.HASTY not in rule.traits and not await self._service.writer.flushed(_STORING_SECONDS):
+                        headers["Gazeway-Stored"] = "later"
+            await send(message)
+
+        length = connection.headers.get("content-length", "")
+        if length.isdecimal() and (len(length) > 15 or int(length) > MAX_UPLOAD_BYTES):
+            refusal = refusal or _too_large(limit)
+        app = _answer_to(refusal, who, rule) if refusal else self._app
+        await app(connection.scope, receive_within_limit, send_once_stored)
+
+    def _record(self, connection: HTTPConnection, who: Identity, rule: Rule, body: bytearray, status: int) -> None:
+        """A route whose body is secret may say what to note of it, as `request.state.detail`."""
+        said = "" if rule.traits & (Trait.SECRET | Trait.UPLOAD) else body.decode(errors="replace")
+        detail = getattr(connection.state, "detail", said or connection.scope["query_string"].decode("latin-1"))
+        action = f"{rule.method} {connection.scope['path'].removeprefix('/api/v1')}"
+        self._orders.note(who, connection.state.visit.address, action, detail, status)
+
+
+def _answer_to(refusal: ApiError, who: Identity, rule: Rule | None) -> Response:
+    """A browser is led to a page that it may see."""
+    if not (rule and rule.is_page and refusal.status_code in (401, 403)):
+        return refusal.response()
+    return RedirectResponse(
+        "/supervise" if who.role in (Role.SUPERVISOR, Role.VIEWER) else f"/login?next={rule.path}", 303
+    )
+
+
+def _body_limit(rule: Rule | None, connection: HTTPConnection) -> int:
+    traits = rule.traits if rule else Trait.NONE
+    if Trait.UPLOAD in traits and connection.headers.get("content-type", "").startswith("multipart/form-data"):
+        return MAX_UPLOAD_BYTES
+    return MAX_EDIT_BYTES if Trait.EDIT in traits else MAX_BODY_BYTES
+
+
+def _too_large(limit: int) -> ApiError:
+    return ApiError(413, "too_large", f"This request may hold {limit:,} bytes at most.")

@@ -1,0 +1,88 @@
+"""Orders that the navigator answers: a preview, a trip and a nudge."""
+
+import asyncio
+import uuid
+from typing import NamedTuple
+
+from gazeway.events import Event
+from gazeway.planning.planner import Refusal
+from gazeway.trips.orders import Go, Nudge, Preview, Resume
+from gazeway.trips.snapshot import Answer, Status
+from gazeway_server.access.identity import acting
+from gazeway_server.chair.journey import Journey
+from gazeway_server.chair.trip_log import TripLog
+from gazeway_server.supervision.proposals import Proposals
+from gazeway_server.worker.watchdog import WorkerWatchdog
+
+
+class _Asked(NamedTuple):
+    journey: Journey | None  # if it is to be driven
+    by: str
+    answer: asyncio.Future[Answer]
+
+
+class PendingOrders:
+    def __init__(self, worker: WorkerWatchdog, trips: TripLog, proposals: Proposals) -> None:
+        self._worker, self._trips, self._proposals = worker, trips, proposals
+        self._asked: dict[str, _Asked] = {}
+        self._last_go: tuple[Journey, str, asyncio.Future[Answer]] | None = None
+
+    @property
+    def awaits_trip(self) -> bool:
+        return any(asked.journey for asked in self._asked.values())
+
+    @property
+    def is_travelling(self) -> bool:
+        report = self._worker.report
+        return bool(report and self._trips.current and report.snapshot.status is not Status.PAUSED)
+
+    async def preview(self, journey: Journey) -> Answer:
+        return await asyncio.shield(self._ask(Preview(uuid.uuid4().hex, journey.itinerary)))
+
+    async def go(self, journey: Journey, client: str) -> Answer:
+        """Asking again for the trip that is being planned or driven gives that same trip."""
+        if self._last_go and self._last_go[:2] == (journey, client):
+            answer, trip = self._last_go[2], self._trips.current
+            if not answer.done() or (trip and self.is_travelling and trip.id == answer.result().id):
+                return await asyncio.shield(answer)
+        self._trips.resumable = None
+        self._last_go = journey, client, self._ask(Go(uuid.uuid4().hex, journey.itinerary, client), journey)
+        return await asyncio.shield(self._last_go[2])
+
+    async def resume(self, client: str) -> Answer:
+        if self._trips.current:
+            self._worker.send(Resume(client))
+            return Answer(self._trips.current.id)
+        if (rest := self._trips.resumable) is None:
+            return Answer("", Refusal(Event.NOTHING_TO_RESUME))
+        answer = await self.go(rest, client)
+        if answer.refusal and self._last_go and self._last_go[0] is rest:
+            self._trips.resumable = rest
+        return answer
+
+    async def nudge(self, metres: float, radians: float, client: str) -> Answer:
+        return await asyncio.shield(self._ask(Nudge(uuid.uuid4().hex, metres, radians, client)))
+
+    def settle(self, answer: Answer) -> None:
+        asked = self._asked.pop(answer.id)
+        if asked.journey and answer.refusal is None:
+            self._trips.begin(answer, asked.journey, asked.by)
+            self._proposals.note_trip(asked.journey)
+        asked.answer.set_result(answer)
+
+    def refuse_all(self, reason: Event) -> None:
+        for order_id in list(self._asked):
+            self.settle(Answer(order_id, Refusal(reason)))
+
+    def expect_no_repeat(self) -> None:
+        """From now on, asking for the last trip again starts another."""
+        self._last_go = None
+
+    def _ask(self, order: Go | Preview | Nudge, journey: Journey | None = None) -> asyncio.Future[Answer]:
+        answer: asyncio.Future[Answer] = asyncio.get_running_loop().create_future()
+        if self._worker.report is None:
+            answer.set_result(Answer(order.id, Refusal(self._worker.absence)))
+        else:
+            self._asked[order.id] = _Asked(journey, acting.get().name, answer)
+            self._worker.send(order)
+        return answer

@@ -1,0 +1,177 @@
+"""The chair as the routes and the rider's menu see it: it passes what the worker says to those who need it."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator, Callable
+from typing import Any
+
+from gazeway.events import Event
+from gazeway.geometry import Pose
+from gazeway.mapping.observation import Observation
+from gazeway.profile.chair import Chair
+from gazeway.trips.orders import Order, Stop
+from gazeway.trips.snapshot import Answer, Status, TripEnded
+from gazeway_server.access.identity import Role, acting
+from gazeway_server.chair.latches import Latches
+from gazeway_server.chair.pending_orders import PendingOrders
+from gazeway_server.chair.trip_log import TripLog
+from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.store import Store
+from gazeway_server.database.writer import Writer
+from gazeway_server.rider.rider_state import GazeFeed, RiderState
+from gazeway_server.runtime.settings import ServerSettings
+from gazeway_server.supervision.alert_rules import AlertRules
+from gazeway_server.supervision.alerts import Alerts
+from gazeway_server.supervision.proposals import Proposals
+from gazeway_server.supervision.viewers import Viewers
+from gazeway_server.worker.messages import Report, SendObservations, Stage, WorkerConfig
+from gazeway_server.worker.watchdog import WorkerWatchdog
+
+_LONGEST_WAIT = 0.08  # for a report, so that a stream keeps its rate without a worker
+_MOST_CANDIDATES = 20
+_MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
+
+
+class ChairService:
+    def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, settings: ServerSettings) -> None:
+        self.stored_map, self.plan, self.chair, self.settings = stored_map, stored_map.plan, chair, settings
+        self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
+        self._parked: Pose | None = None
+        self._on_glance: Callable[[Observation | None], None] | None = None
+        self.writer = Writer(store)
+        self.alerts, self.watchers, self.proposals = Alerts(self.writer), Viewers(), Proposals()
+        self._lookout = AlertRules(self.alerts, self.watchers, chair.drive.is_real)
+        if store.close_open_trips():
+            self._lookout.note_outcome(Event.INTERRUPTED)
+        self.trips, self.care, self.gaze = (
+            TripLog(self.writer, stored_map),
+            RiderState(self.writer, self.alerts),
+            GazeFeed(),
+        )
+        self.worker = WorkerWatchdog(self._briefing, self._receive)
+        self.desk = PendingOrders(self.worker, self.trips, self.proposals)
+        self.on_outcome: Callable[[Event], None] = lambda _: None
+        self.on_stop: Callable[[], None] = lambda: None
+        self.on_map: Callable[[], None] = lambda: None
+        self._latches, self._changed = Latches(store, self.writer), asyncio.Event()
+
+    @property
+    def report(self) -> Report | None:
+        return self.worker.report
+
+    @property
+    def is_moving(self) -> bool:
+        return self.desk.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
+
+    @property
+    def is_at_rest(self) -> bool:
+        is_still = bool(self.report and self.report.snapshot.twist.is_still)
+        return is_still and not (self.is_moving or self.trips.current or self.desk.awaits_trip)
+
+    @property
+    def candidates(self) -> list[Pose]:
+        """In order of position, so that each keeps its number while the rider decides."""
+        likeliest = self.report.snapshot.estimate.candidates[:_MOST_CANDIDATES] if self.report else ()
+        return sorted(likeliest, key=lambda pose: [round(value) for value in pose])
+
+    @property
+    def can_look_round(self) -> bool:
+        return bool(self.report and self.candidates and Event.WHICH_PLACE not in self.report.snapshot.events)
+
+    @contextlib.asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        try:
+            async with self.worker.running():
+                yield
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        self.worker.close()
+        self._interrupt()
+        self.writer.close()
+
+    def send(self, order: Order | Stage | SendObservations) -> None:
+        self.worker.send(order)
+
+    def stop(self, reason: Event = Event.STOPPED) -> None:
+        self.send(Stop(reason))
+        self.desk.expect_no_repeat()
+        self.proposals.settle("withdrawn" if acting.get().role is Role.SUPERVISOR else "declined")
+        self.on_stop()
+
+    def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
+        """A new worker takes over. `world` is where a simulated chair truly is."""
+        truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
+        self._parked = truth and truth.pose
+        self.desk.expect_no_repeat()
+        self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
+        self.trips.change_map(stored_map, last_pose)
+        self.proposals.settle("withdrawn")
+        self.on_map()
+        self.worker.replace()
+
+    def send_observations_to(self, receive: Callable[[Observation | None], None] | None) -> None:
+        """`receive` gets None when a worker has ended, and its odometry with it."""
+        self._on_glance = receive
+        self.send(SendObservations(receive is not None))
+
+    def keep_settings(self, **changes: object) -> None:
+        self.care.keep_settings(**changes)
+        self.send(self.care.settings.order)
+
+    async def next_change(self) -> None:
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._changed.wait(), _LONGEST_WAIT)
+
+    def _briefing(self) -> WorkerConfig:
+        basics = self.plan, self.chair, self.trips.last_pose, self.settings.time_scale, self._latches.events
+        keeping = self.settings.shelf if self.settings.record_mb else None, self.settings.log_format
+        parked, self._parked = self._parked, None
+        world = None if self.world.id == self.stored_map.id else self.world.plan
+        return WorkerConfig(
+            *basics,
+            self.care.settings.order,
+            *keeping,
+            world=world,
+            parked=parked,
+            is_glancing=self._on_glance is not None,
+        )
+
+    def _receive(self, message: Any) -> None:
+        match message:
+            case Report():
+                self._note(message)
+            case Answer():
+                self.desk.settle(message)
+            case TripEnded():
+                self.trips.end(message)
+                self._lookout.note_outcome(message.outcome)
+                self.on_outcome(message.outcome)
+            case Observation() if self._on_glance:
+                self._on_glance(message)
+            case None:
+                if self._on_glance:
+                    self._on_glance(None)
+                self.on_stop()
+                self._interrupt()
+                self._look_out()
+                self.desk.refuse_all(Event.INTERRUPTED)
+
+    def _interrupt(self) -> None:
+        if self.trips.current:
+            self.on_outcome(Event.INTERRUPTED)
+            self._lookout.note_outcome(Event.INTERRUPTED)
+        self.trips.interrupt()
+
+    def _look_out(self) -> None:
+        self._lookout.check(self.report, self.worker.is_being_replaced, self.writer.problem)
+
+    def _note(self, report: Report) -> None:
+        self._latches.note(report.snapshot.events)
+        self.trips.note(report)
+        self._look_out()
+        if self.gaze.has_lost_eyes(self.is_moving, self.care.settings.eyes_lost_seconds):
+            self.stop(Event.EYES_LOST)
+        self._changed.set()
+        self._changed.clear()

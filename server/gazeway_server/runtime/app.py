@@ -1,0 +1,78 @@
+"""The FastAPI application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from gazeway_server.access.authorization import Authorizer
+from gazeway_server.access.credentials import CredentialStore
+from gazeway_server.access.middleware import AccessMiddleware
+from gazeway_server.access.request_origin import Site
+from gazeway_server.api import (
+    accounts,
+    chair,
+    errors,
+    floors,
+    history,
+    map_files,
+    mapping,
+    maps,
+    monitoring,
+    pages,
+    rider,
+    sessions,
+    simulation,
+    stream,
+    supervision,
+    trips,
+)
+from gazeway_server.api.idempotency import IdempotencyCache
+from gazeway_server.rider.main_screens import make_menu
+from gazeway_server.rider.words import Words
+from gazeway_server.setup.home import Home
+from gazeway_server.supervision.webhook import Webhook
+
+_ROUTES = (
+    chair,
+    stream,
+    rider,
+    maps,
+    trips,
+    supervision,
+    history,
+    sessions,
+    accounts,
+    map_files,
+    floors,
+    mapping,
+    simulation,
+)
+
+
+def create_app(home: Home, keyring: CredentialStore, words: Words) -> FastAPI:
+    service, settings = home.service, home.service.settings
+    webhook = Webhook(str(settings.webhook), service.alerts) if settings.webhook else None
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        posting = webhook and asyncio.create_task(webhook.run())
+        async with service.running():
+            yield
+        if posting:
+            posting.cancel()
+
+    # FastAPI's own documentation pages load from another site.
+    app = FastAPI(title="Gazeway", version=version("gazeway"), lifespan=lifespan, docs_url=None, redoc_url=None)
+    app.state.service, app.state.menu, app.state.answers = service, make_menu(service, words), IdempotencyCache()
+    app.state.home, app.state.keyring, app.state.admission = home, keyring, Authorizer(keyring)
+    app.state.site = Site(settings.allowed_hosts, settings.behind_proxy, settings.host)
+    for routes in _ROUTES:
+        app.include_router(routes.router, prefix="/api/v1", responses=errors.DOCUMENTED)
+    app.include_router(monitoring.router)
+    errors.install(app)
+    pages.install(app, words)
+    app.add_middleware(AccessMiddleware, service, app.state.admission, app.state.site)
+    return app

@@ -1,0 +1,111 @@
+"""Starts the database, the worker and the web server, and takes them down again."""
+
+import errno
+import gc
+import ipaddress
+import math
+import socket
+import ssl
+from contextlib import ExitStack, closing
+
+import uvicorn
+
+from gazeway.errors import GazewayError
+from gazeway.profile.chair import Chair
+from gazeway.world.floor_plan import FloorPlan
+from gazeway_server.access.credentials import CredentialStore
+from gazeway_server.chair.service import ChairService
+from gazeway_server.database.backup import as_a_server, holding
+from gazeway_server.database.store import Store
+from gazeway_server.rider.words import Words
+from gazeway_server.runtime.log_setup import announce, configure_logs
+from gazeway_server.runtime.settings import ServerSettings
+from gazeway_server.setup.home import Home, starting_map
+from gazeway_server.worker.link import WorkerLink
+
+
+def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerLink) -> None:
+    if chair.drive.is_real and settings.time_scale != 1:
+        raise GazewayError("--time-scale is for a simulated chair only")
+    configure_logs(settings.log_format)
+    _require_usable_certificate(settings)
+    words = Words(settings.words)
+    with ExitStack() as held:
+        listener = held.enter_context(_listen(settings.host, settings.port))
+        held.enter_context(holding(settings.data_dir))
+        if not settings.record_mb and settings.shelf.folder.is_dir():
+            settings.shelf._replace(max_bytes=math.inf).make_room(0)  # what was recorded earlier still ages
+        store = held.enter_context(closing(Store(as_a_server(settings.database_url))))
+        stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
+        service = held.enter_context(closing(ChairService(store, stored, chair, settings)))
+        home, keyring = (
+            held.enter_context(closing(Home(store, service, key))),
+            CredentialStore(service.writer, settings.new_code),
+        )
+        service.worker.brief(worker)
+        server = _web_server(home, keyring, words)
+        service.worker.wait_until_started()
+        gc.freeze()  # a full collection of all that start-up made would hold up the stream
+        gc.enable()
+        announce(_greeting(listener, service, keyring), settings.log_format)
+        server.run([listener])
+
+
+def _web_server(home: Home, keyring: CredentialStore, words: Words) -> uvicorn.Server:
+    from gazeway_server.runtime.app import create_app  # imported while the worker loads its kernels
+
+    config = uvicorn.Config(
+        create_app(home, keyring, words),
+        log_config=None,
+        log_level="warning",
+        proxy_headers=False,
+        server_header=False,
+        ws_max_size=4096,
+        ws_per_message_deflate=False,
+        timeout_graceful_shutdown=1,
+        ssl_certfile=home.service.settings.tls_cert,
+        ssl_keyfile=home.service.settings.tls_key,
+    )
+    config.load()
+    return uvicorn.Server(config)
+
+
+def _require_usable_certificate(settings: ServerSettings) -> None:
+    if settings.tls_key and not settings.tls_cert:
+        raise GazewayError("--tls-key needs --tls-cert")
+    try:
+        if settings.tls_cert:
+            ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except ssl.SSLError as error:
+        wanted = "a PEM certificate and its own key, without a passphrase"
+        raise GazewayError(f"--tls-cert and --tls-key must be {wanted} ({error.reason or 'unreadable'})") from error
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, UnicodeError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise GazewayError(f"port {port} is already in use; choose another with --port") from error
+        raise GazewayError(f"cannot listen on {host}, port {port}: {error}") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # Frames that wait in a large buffer would reach a slow reader seconds late, instead of being skipped.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 32_768)
+    return listener
+
+
+def _greeting(listener: socket.socket, service: ChairService, keyring: CredentialStore) -> list[str]:
+    (host, port), settings = listener.getsockname()[:2], service.settings
+    address = ipaddress.ip_address(host)
+    shown = ("::1" if address.version == 6 else "127.0.0.1") if address.is_unspecified else host
+    url = f"{'https' if settings.tls_cert else 'http'}://{f'[{shown}]' if address.version == 6 else shown}:{port}"
+    drive, version = service.chair.drive, f", version {service.stored_map.version}" * (service.stored_map.version > 1)
+    chair = f"a chair with a {drive.kind} drive" if drive.is_real else "a simulated chair"
+    lines = [f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}{version}). Ctrl-C stops it."]
+    if keyring.first_code:
+        lines.append(
+            f"Other machines must sign in. Make an account at /login with the one-time code {keyring.first_code}"
+        )
+    if not (address.is_loopback or settings.tls_cert or settings.behind_proxy):
+        lines.append("Without --tls-cert or a proxy with TLS, passwords and the map cross the network unencrypted.")
+    return lines
