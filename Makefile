@@ -34,7 +34,7 @@ kernels: .venv/dev
 	$(BIN)/python -c 'from gazeway.profile.chair import Chair; from gazeway.simulation.warm_up import warm_up_kernels; warm_up_kernels(Chair())'
 
 chromium: .venv/dev
-	@$(BIN)/python tests/support/chromium.py
+	@$(BIN)/python -m testbed.chromium
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gazeway needs Python 3.11 or newer: make PYTHON=python3.11 run")'

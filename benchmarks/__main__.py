@@ -9,8 +9,6 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for their live server, browser and databases
-
 from benchmarks.harness import Options
 
 NAMES = (

@@ -15,7 +15,7 @@ from mcap import records
 from benchmarks.harness import Options, print_table
 from gazeway.flight.replay import Replay
 from gazeway.flight.retention import RecordingFolder, readable_records
-from support.server import Server, wait_for
+from testbed.server import Server, wait_for
 
 
 class Restart(NamedTuple):

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table, tally, trip_figures
-from benchmarks.layouts import home
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import simulate_trip
+from testbed.layouts import home
 
 _LAYOUTS = (("room", 0.75, 100), ("corridor", 0.75, 100), ("room", 0.6, 20))
 

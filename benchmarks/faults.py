@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table
-from benchmarks.layouts import home
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Fault, Kick, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go
 from gazeway.world.loading import load_map
+from testbed.layouts import home
 
 KINDS = (*faults_of(Chair()), "kidnap")
 _WHEELS = ("wheel_slipping", "wheel_stalled", "odometry_wrong")

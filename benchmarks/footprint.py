@@ -15,7 +15,7 @@ import psutil
 from benchmarks.harness import Figures, Options, gazeway, print_table, serving
 from gazeway.world.home_file import home_bytes
 from gazeway.world.loading import load_map
-from support.server import Server
+from testbed.server import Server
 
 
 def run(options: Options) -> None:

@@ -16,7 +16,7 @@ from playwright.sync_api import Page, Request, sync_playwright
 
 from benchmarks.harness import Figures, Options, on_all_cores, print_table, serving
 from gazeway.geometry import Array
-from support.chromium import launch_chromium
+from testbed.chromium import launch_chromium
 
 WIDTH, HEIGHT = 1024, 768
 DEGREE = math.tan(math.radians(1)) * 67 / 38 * WIDTH  # pixels, on the recordings' screen: 38 cm wide, at 67 cm

@@ -21,7 +21,7 @@ from gazeway.simulation.ride import TripResult
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.loading import load_map
 from gazeway_server.cli.progress import progress_bar
-from support.server import Server
+from testbed.server import Server
 
 Figures = dict[str, Any]
 HOMES = ("flat", "bungalow", "office", "small_house", "hospital")

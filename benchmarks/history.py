@@ -16,8 +16,8 @@ from gazeway.world.loading import load_map
 from gazeway_server.database.migrate import database_url, open_database
 from gazeway_server.database.models import SnagRow, TripRow
 from gazeway_server.database.store import Store
-from support.databases import new_database, running_postgres
-from support.server import Server
+from testbed.databases import new_database, running_postgres
+from testbed.server import Server
 
 _BEGINNING, _BATCH = datetime(2020, 1, 1, tzinfo=UTC), 1000
 

@@ -17,7 +17,7 @@ from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.ride import Ride
 from gazeway.simulation.simulator import Simulator
 from gazeway.simulation.warm_up import warm_up_kernels
-from support.server import Server
+from testbed.server import Server
 
 
 def run(options: Options) -> None:

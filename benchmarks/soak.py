@@ -28,9 +28,9 @@ from gazeway.trips.orders import Reset, SetPose
 from gazeway.trips.snapshot import Status
 from gazeway.world.floor_plan import FloorPlan, Place
 from gazeway.world.loading import load_map
-from support.chromium import launch_chromium
-from support.pages import click
-from support.server import Server, wait_for
+from testbed.chromium import launch_chromium
+from testbed.pages import click
+from testbed.server import Server, wait_for
 
 _LONGEST_TRIP = 600.0
 

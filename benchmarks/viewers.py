@@ -17,7 +17,7 @@ from websockets.client import ClientProtocol
 from websockets.uri import parse_uri
 
 from benchmarks.harness import Figures, Options, print_table, serving
-from support.server import Server
+from testbed.server import Server
 
 
 def run(options: Options) -> None:

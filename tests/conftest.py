@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from gazeway.world.loading import load_map
-from support.databases import running_postgres
+from testbed.databases import running_postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -8,7 +8,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks.harness import Figures, Options, failures, on_all_cores
-from benchmarks.layouts import home
 from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save, watched_trip
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.jobs import InlineExecutor
@@ -23,6 +22,7 @@ from gazeway.simulation.ride import start_ride
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import FloorPlan, Sign
 from gazeway.world.grid import FREE
+from testbed.layouts import home
 
 _PAPER = {"landmarks": "5 of 10 (real)", "wall-following": "10 of 10 (real)"}
 _GUIDED_WITHIN = 0.2

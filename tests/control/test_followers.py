@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from benchmarks.papers.reflectors import dockings
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
@@ -12,6 +11,7 @@ from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go, Pause, Resume
 from support.rides import Watched
+from testbed.layouts import home
 
 ROOM = home((0, 0, 7, 4), (7, 0, 8, 2), solids=[(3, 0, 3.6, 1.4)])
 BOX = Scenario(objects=[{"box": (5, 1.8, 5.4, 2.2)}])

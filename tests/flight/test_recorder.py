@@ -23,7 +23,7 @@ from gazeway.trips.snapshot import Status
 from gazeway.trips.trip_metrics import TripMeter
 from gazeway.world.loading import load_map
 from support.command import complaint, gazeway
-from support.server import wait_for
+from testbed.server import wait_for
 
 
 class Tardy(Executor):

@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from support.chromium import launch_chromium
-from support.pages import button
-from support.server import Server
+from testbed.chromium import launch_chromium
+from testbed.pages import button
+from testbed.server import Server
 
 expect.set_options(timeout=60_000)
 

@@ -21,7 +21,7 @@ from gazeway_server.rider.words import Words
 from gazeway_server.runtime.app import create_app
 from gazeway_server.runtime.settings import read_settings
 from gazeway_server.setup.home import Home
-from support.server import FROM_AFAR, PASSWORD, Server, wait_for
+from testbed.server import FROM_AFAR, PASSWORD, Server, wait_for
 
 # Written out again, so that a slip in the product's table cannot also change what is expected.
 PUBLIC = "GET /login, GET /healthz, GET /static/_, GET /swagger/_, POST /session, POST /first-account, POST /tablet"

@@ -4,10 +4,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks.layouts import home
 from support.maps import save_ros_map
-from support.pages import button, says
-from support.server import Server, wait_for
+from testbed.layouts import home
+from testbed.pages import button, says
+from testbed.server import Server, wait_for
 
 SIZES = [{"width": 1024, "height": 768}, {"width": 768, "height": 1024}]
 LOOKS = [("light", "standard"), ("dark", "large"), ("contrast", "largest")]

@@ -3,7 +3,7 @@ import json
 import pytest
 from websockets.exceptions import InvalidStatus
 
-from support.server import Server
+from testbed.server import Server
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ import pytest
 
 from gazeway_server.bridges.lsl import set_scope
 from support.command import complaint, gazeway
-from support.server import GAZEWAY, wait_for
+from testbed.server import GAZEWAY, wait_for
 
 
 @pytest.fixture(scope="module", autouse=True)

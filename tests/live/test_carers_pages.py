@@ -5,8 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from support.pages import assert_accessible, button, click, look_at, middle_of, says
-from support.server import PASSWORD, Server
+from testbed.pages import assert_accessible, button, click, look_at, middle_of, says
+from testbed.server import PASSWORD, Server
 
 
 @pytest.fixture

@@ -12,8 +12,8 @@ from gazeway.errors import GazewayError
 from gazeway_server.client import Client, Refused
 from support.command import gazeway
 from support.maps import ROOT
-from support.pages import button, middle_of, says
-from support.server import Server, wait_for
+from testbed.pages import button, middle_of, says
+from testbed.server import Server, wait_for
 
 
 def test_the_bci_example_makes_a_trip(server):

@@ -2,8 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from gazeway.geometry import Pose
-from support.pages import assert_accessible, button, on_screen
-from support.server import wait_for
+from testbed.pages import assert_accessible, button, on_screen
+from testbed.server import wait_for
 
 
 @pytest.fixture

@@ -33,7 +33,7 @@ from gazeway.world.distance import slope_at
 from gazeway.world.loading import load_map
 from gazeway.world.walls import walls_of
 from support.benches import HALL, bench_of, example, wired
-from support.server import wait_for
+from testbed.server import wait_for
 
 MOTOR = {"resistance": 0.5, "inductance": 0.001, "motor_constant": 12, "mass": 60, "friction": 20, "max_volts": 24}
 VIRTUAL = {"bus": {"interface": "virtual", "channel": "chair"}}

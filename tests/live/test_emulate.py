@@ -16,7 +16,7 @@ from gazeway.devices.wifi import WifiScanner
 from gazeway.perception.readings import WifiScan
 from gazeway.profile.sensors import Wifi
 from support.command import complaint, gazeway
-from support.server import GAZEWAY, wait_for
+from testbed.server import GAZEWAY, wait_for
 
 
 @contextmanager

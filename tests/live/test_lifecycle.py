@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from support.server import Server, has_ended, wait_for
+from testbed.server import Server, has_ended, wait_for
 
 
 def speed_up(server):

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from support.pages import click, says
-from support.server import Server, wait_for
+from testbed.pages import click, says
+from testbed.server import Server, wait_for
 
 
 @pytest.mark.parametrize(

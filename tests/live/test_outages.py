@@ -8,8 +8,8 @@ import psutil
 
 from benchmarks.crashes import crash_and_restart
 from support.command import complaint, gazeway
-from support.databases import administer, new_database
-from support.server import Server, wait_for
+from testbed.databases import administer, new_database
+from testbed.server import Server, wait_for
 
 
 def test_a_killed_server_loses_nothing_that_it_acknowledged(tmp_path):

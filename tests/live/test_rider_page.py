@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from benchmarks.gaze import TURNS, Rider, as_recorded, read_recording, replay
 from support.maps import DATA, needs_data
-from support.pages import button, click, dwell, look_at, middle_of, on_screen, press_on, says, set_off, tremble
-from support.server import Server, wait_for
+from testbed.pages import button, click, dwell, look_at, middle_of, on_screen, press_on, says, set_off, tremble
+from testbed.server import Server, wait_for
 
 
 def assert_still_idle(server):

@@ -3,7 +3,7 @@ import pytest
 
 from gazeway.world.loading import load_map
 from support.command import gazeway
-from support.server import Server
+from testbed.server import Server
 
 ROOM = "0 0\n5 0\n5 3\n3 3\n3 4.5\n0 4.5\n"
 

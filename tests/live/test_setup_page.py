@@ -5,9 +5,9 @@ import math
 import pytest
 from playwright.sync_api import expect
 
-from support.pages import assert_accessible, button, click, on_screen, says
 from support.plans import agents_picture, pixel
-from support.server import Server, wait_for
+from testbed.pages import assert_accessible, button, click, on_screen, says
+from testbed.server import Server, wait_for
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gazeway.flight.replay import Replay
 from support.maps import ROOT
-from support.server import Server, wait_for
+from testbed.server import Server, wait_for
 
 HOSTILE = '=1+1;@SUM(A1),"<b>'
 

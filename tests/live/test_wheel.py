@@ -6,7 +6,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from support.maps import ROOT
-from support.server import Server
+from testbed.server import Server
 
 
 def test_the_wheel_alone_completes_a_trip_in_the_browser(tmp_path, blank_page):

@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
-from benchmarks.layouts import home
 from benchmarks.papers.gyro import lap
 from benchmarks.papers.passengers import Passengers
 from benchmarks.papers.reflectors import along_the_line
@@ -16,6 +15,7 @@ from gazeway.localization.papers.wall_ranges import WallRanges
 from gazeway.profile.chair import load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.world.loading import load_map
+from testbed.layouts import home
 
 states = st.integers(0, 10**6).map(lambda seed: np.random.default_rng(seed).uniform(-1, 1, 8))
 

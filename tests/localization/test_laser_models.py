@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from benchmarks.layouts import home
 from gazeway.localization import beam_model
 from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.logs.localizing import percept_of
 from gazeway.world.walls import walls_of
 from support.drives import FLAT, record, tour
+from testbed.layouts import home
 
 
 @pytest.mark.parametrize("measured", [1.0, 2.9, 3.01, 3.2, 6.0, math.inf])

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from benchmarks.papers.wheelchair import find_track_and_recover
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
@@ -14,6 +13,7 @@ from gazeway.methods import make_localizer
 from gazeway.profile.chair import Chair, FilterSettings
 from gazeway.world.grid import FREE, OCCUPIED
 from support.drives import FLAT, assert_tracked, estimates_for, record, tour
+from testbed.layouts import home
 
 ALL_ROUND = np.radians(np.arange(360))
 TWIN_ROOMS = home((0, 0, 4, 3), (0, 3, 1.5, 4), (6, 0, 10, 3), (6, 3, 7.5, 4))

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from benchmarks.harness import Options
-from benchmarks.layouts import home
 from benchmarks.papers.office_guide import calibration_errors, real_sightings
 from benchmarks.papers.sonar import start_in_a_corridor, survey_errors
 from gazeway.geometry import Pose
@@ -18,6 +17,7 @@ from gazeway.trips.orders import Go
 from gazeway.world.loading import load_map
 from gazeway.world.rays import ray_map
 from support.maps import DATA, needs_data
+from testbed.layouts import home
 
 OFFICE = load_map("office-floor")
 

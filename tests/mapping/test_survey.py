@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial import KDTree
 
 from benchmarks.calibrating import ROUND
-from benchmarks.layouts import home
 from gazeway.geometry import Pose
 from gazeway.mapping.mapper import Mapper
 from gazeway.mapping.observation import Observer
@@ -24,6 +23,7 @@ from support.carmen import robotlaser
 from support.command import gazeway
 from support.drives import record, tour
 from support.maps import DATA, needs_data
+from testbed.layouts import home
 
 
 def rigid_misses(poses, truth):

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose
 from gazeway.perception.readings import CameraFrame, Scan
 from gazeway.perception.reflectors import find_reflectors
@@ -13,6 +12,7 @@ from gazeway.perception.signs import find_signs
 from gazeway.profile.chair import load_chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import Reflector, Sign
+from testbed.layouts import home
 
 ROOM = home((-1, -4, 7, 4), solids=[(1, 2, 1.2, 4)])
 

@@ -1,12 +1,12 @@
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.overhang import Overhangs
 from gazeway.perception.percept import Perception
 from gazeway.profile.chair import Chair
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
+from testbed.layouts import home
 
 
 def outlines_on_a_drive(speed, **scenario):

@@ -7,13 +7,13 @@ import pickle
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.percept import Percept
 from gazeway.perception.readings import Scan
 from gazeway.perception.surroundings import ObstacleTracker
 from gazeway.perception.view import View
 from gazeway.profile.chair import CYCLE, Chair
+from testbed.layouts import home
 
 SIDE = 10.0
 ROOM = home((0, 0, SIDE, SIDE)).grid

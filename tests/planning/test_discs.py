@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from benchmarks.papers.planners import against_visibility, grid_length, read_grid
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
@@ -11,6 +10,7 @@ from gazeway.methods import make_planner
 from gazeway.planning.papers.grid_astar import shortest_path
 from gazeway.profile.chair import Chair
 from support.maps import DATA, needs_data, true_clearance, two_rooms
+from testbed.layouts import home
 
 ISLAND = home((0, 0, 10, 6), solids=[(4, 0, 6, 2.5)], keep_out=[(7.5, 4.5, 10, 6)])
 

@@ -2,11 +2,11 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from benchmarks.layouts import home
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import ROOMY, clearance_at, footprint_of
 from gazeway.profile.chair import Chair
 from support.maps import true_clearance
+from testbed.layouts import home
 
 PLAN = home((0, 0, 3, 2.5), solids=[(1.5, 1.2, 1.55, 1.25)], resolution=0.05)
 WITH_TRAY = Chair(outline=[(0.7, 0.2), (0.3, 0.2), (0.3, 0.35), (-0.4, 0.3), (-0.4, -0.3), (0.3, -0.35), (0.7, -0.1)])

@@ -4,7 +4,6 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.planning.outline_planner import OutlinePlanner
@@ -12,6 +11,7 @@ from gazeway.planning.planner import Refusal, Route, steps_of
 from gazeway.profile.chair import Chair
 from gazeway.world.grid import UNKNOWN
 from support.maps import true_clearance, two_rooms
+from testbed.layouts import home
 
 
 def plan_in(plan, start, goal):

@@ -1,7 +1,6 @@
 import pytest
 
 from benchmarks.faults import KINDS, kicked, struck_at_full_speed, struck_in_a_door
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
@@ -13,6 +12,7 @@ from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.trips.orders import Go, Reset, Resume
 from gazeway.trips.snapshot import Status
+from testbed.layouts import home
 
 OUTCOMES = {
     "laser_silent": (Event.LASER_SILENT, 0.4),

@@ -6,7 +6,6 @@ import shapely
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Perception
@@ -14,6 +13,7 @@ from gazeway.profile.chair import Chair
 from gazeway.safety.guard import Guard
 from gazeway.simulation.simulator import Simulator
 from support.sensing import seeing
+from testbed.layouts import home
 
 BODY = shapely.Polygon(Chair().outline)
 ZONED = home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)])

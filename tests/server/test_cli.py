@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks.layouts import home
 from gazeway import methods
 from gazeway.world.loading import load_map
 from gazeway_server.cli import options
 from support.command import complaint, gazeway
 from support.maps import save_ros_map
+from testbed.layouts import home
 
 
 def test_map_info(tmp_path):

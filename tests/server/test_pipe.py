@@ -5,14 +5,14 @@ import subprocess
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry, Scan
 from gazeway.pipe.lock_step import LONGEST_LINE, LockStep
 from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from support.maps import save_ros_map
-from support.server import GAZEWAY
+from testbed.layouts import home
+from testbed.server import GAZEWAY
 
 HALL = home((0, 0, 7, 3), (0, 3, 2, 4))
 START, GO = Pose(1, 1.5, 0), {"order": "go", "x": 4, "y": 2, "theta": 1}

@@ -30,7 +30,7 @@ from gazeway_server.database.models import Base, LastPoseRow, OrderRow, TripRow
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.setup.home import starting_map
-from support.databases import new_database
+from testbed.databases import new_database
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
 STOPS = [{"place": "Bed", "x": 1.0, "y": 2.0, "theta": None}]

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Scan
 from gazeway.profile.chair import Chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
+from testbed.layouts import home
 
 OPEN = home((0, -3, 12, 3))
 TWO_ROOMS = home((0, -2, 4, 2), (4, -0.45, 4.1, 0.45), (4.1, -2, 10, 2))

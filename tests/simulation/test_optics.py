@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.profile.chair import Chair
 from gazeway.profile.sensors import Laser
@@ -14,6 +13,7 @@ from gazeway.simulation.simulator import Simulator
 from gazeway.world.grid import FREE
 from gazeway.world.home_file import home_bytes, read_home
 from gazeway.world.loading import load_map
+from testbed.layouts import home
 
 ROOM = home((0, -3, 6, 3))
 AHEAD = 90  # the middle beam, of one for each degree

@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
 from gazeway.profile.chair import Chair
@@ -11,6 +10,7 @@ from gazeway.simulation.scenario import Scenario, load_scenario
 from gazeway.simulation.simulator import Simulator
 from support.command import gazeway
 from support.maps import ROOT
+from testbed.layouts import home
 
 
 def test_the_example_runs_from_the_command_line(tmp_path):

@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Scan
 from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.simulation.world import World
 from support.maps import true_clearance
+from testbed.layouts import home
 
 HALL = home((0, -3, 9, 3), solids=[(3, 2, 3.05, 2.05)], resolution=0.05)
 

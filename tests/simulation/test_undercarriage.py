@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose, Twist
 from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
+from testbed.layouts import home
 
 HALL = home((-2, -3, 9, 3), resolution=0.05)
 

@@ -2,7 +2,7 @@ import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
-from support.forking import Forked
+from testbed.forking import Forked
 
 
 def gazeway(*arguments, cwd=None):

@@ -7,10 +7,10 @@ import pytest
 import shapely
 from PIL import Image
 
-from benchmarks.layouts import home
 from gazeway.geometry import Pose
 from gazeway.profile.chair import Chair
 from gazeway.world.grid import FREE
+from testbed.layouts import home
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"

@@ -1,12 +1,12 @@
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.navigator import Navigator
 from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.trips.orders import Attend, Go, Stop
+from testbed.layouts import home
 
 
 class Attended:

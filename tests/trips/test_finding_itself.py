@@ -2,7 +2,6 @@
 
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair, Laser
@@ -10,6 +9,7 @@ from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.trips.orders import Go, Pause, SetPose, Stop
 from support.rides import Watched
+from testbed.layouts import home
 
 START, GOAL = Pose(2, 1.5, 0), Goal(2.8, 1.5, 0)
 TWINS = (0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4)

@@ -4,7 +4,6 @@ import math
 
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.navigator import Navigator
@@ -14,6 +13,7 @@ from gazeway.simulation.scenario import Scenario
 from gazeway.simulation.simulator import Simulator
 from gazeway.trips.orders import Attend
 from support.rides import Watched
+from testbed.layouts import home
 
 HALL = home((0, 0, 10, 3), (0, 3, 2, 4))
 ALONG_THE_HALL = HALL, Pose(1, 1.5, 0), Goal(9, 1.5, 0)

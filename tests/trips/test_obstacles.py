@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import pytest
 
 from benchmarks.crowds import FOUR_LASERS, walked_at_in_a_door
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair, load_chair
@@ -16,6 +15,7 @@ from gazeway.trips.progress_checker import ProgressChecker
 from gazeway.trips.snapshot import Status
 from support.maps import ROOT, two_rooms
 from support.rides import Watched
+from testbed.layouts import home
 
 HALL = home((0, 0, 10, 3), (0, 3, 2, 4))
 ALONG_THE_HALL = HALL, Pose(1, 1.5, 0), Goal(9, 1.5, 0)

@@ -1,6 +1,5 @@
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.profile.chair import Chair
@@ -9,6 +8,7 @@ from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.trips.orders import Go, Itinerary, Nudge, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.snapshot import Status
+from testbed.layouts import home
 
 HALL = home((0, 0, 9, 3), (0, 3, 2, 4))
 START, GOAL = Pose(1, 1.5, 0), Goal(8, 1.5, 0)

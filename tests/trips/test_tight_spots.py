@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.chairs import between_places
 from benchmarks.doors import through_a_door
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from support.rides import Watched
+from testbed.layouts import home
 
 ROOM = home((0, 0, 6, 4), (6, 0, 7, 1.5))
 BY_A_WALL = {"side": Pose(3, 0.355, 0), "nose": Pose(3, 3.32, math.pi / 2), "corner": Pose(0.68, 0.355, math.pi)}

@@ -6,7 +6,6 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.layouts import home
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.navigator import Navigator
@@ -16,6 +15,7 @@ from gazeway.simulation.ride import Ride, simulate_trip
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 from support.maps import DATA, needs_data, true_clearance, two_rooms
+from testbed.layouts import home
 
 
 def assert_arrived(result):

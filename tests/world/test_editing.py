@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.layouts import home
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.profile.chair import Chair
@@ -14,6 +13,7 @@ from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED
 from gazeway.world.rooms import suggest_rooms
 from gazeway_server.setup.checking import check_plan
 from support.maps import two_rooms
+from testbed.layouts import home
 
 
 def painted(plan, paint, width, *points):

@@ -5,11 +5,11 @@ import pytest
 import shapely
 from PIL import Image
 
-from benchmarks.layouts import home
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.world.loading import load_map
 from support.maps import save_ros_map
+from testbed.layouts import home
 
 FIRST, SECOND = "02:00:00:00:00:0a", "02:00:00:00:00:0b"
 SURVEY = f"x,y,{FIRST},{SECOND}\n" + "".join(f"{x}.5,1.5,{-40 - 5 * x},{'' if x < 4 else -80}\n" for x in range(8))

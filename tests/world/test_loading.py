@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from benchmarks.layouts import home
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 from gazeway.world.loading import load_map
 from support.maps import DATA, needs_data, save_ros_map
+from testbed.layouts import home
 
 ROOM = home((0, 0, 4, 3), solids=[(3, 2, 4, 3)], resolution=0.05)
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from benchmarks.layouts import home
 from gazeway.world.distance import distances_to
 from gazeway.world.rays import cast_fan, ray_map
+from testbed.layouts import home
 
 LEG = (3.0, 2.0, 3.05, 2.05)
 ROOM = home((0, 0, 6, 4), solids=[LEG], resolution=0.05)

@@ -12,7 +12,7 @@ import httpx
 import psutil
 from websockets.sync.client import connect
 
-from support.forking import Forked
+from testbed.forking import Forked
 
 GAZEWAY = (sys.executable, "-m", "gazeway_server")
 FROM_AFAR = {"X-Forwarded-For": "127.0.0.9"}

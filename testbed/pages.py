@@ -3,7 +3,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from support.server import wait_for
+from testbed.server import wait_for
 
 
 def button(page, name):
