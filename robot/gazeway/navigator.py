@@ -65,7 +65,7 @@ class Navigator:
         self._guard.body = body = self._overhangs.body
         events = self.monitor.check(percept, estimate, self._command) | self._overhangs.events
 
-        self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen, body), events)
+        self._pilot.sense(Situation(percept, estimate, surroundings, self._command, unseen, body, events))
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         request = self._pilot.steer(self._guard.objection)
         self._command = self._guard.check(request, percept, estimate, self.monitor.veer)

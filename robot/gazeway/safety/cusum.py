@@ -4,7 +4,7 @@ import math
 
 _LONGEST_LULL = 0.35  # seconds without growth that still count, since real odometry comes in bursts
 _LONGEST_STEP = 0.5  # seconds that one comparison counts for at most, so that no single one is proof
-_CLEARING_SPEED = 0.25  # metres of agreement that undo a second of growth
+_CLEARING_SPEED = 0.25  # metres of agreement that undo a second of growth; chosen on the public logs
 _FADING = 0.03  # seconds undone in each second at rest: the evidence outlasts a stop, but not a long one
 
 

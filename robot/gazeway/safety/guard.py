@@ -1,4 +1,7 @@
-"""The last word on every command. It needs no route and, but for keep-out zones and black walls, no map."""
+"""The collision monitor, which has the last word on every command: it brakes in full unless the chair could still stop.
+
+It works from raw ranges. It needs no route and, but for keep-out zones and black walls, no map.
+"""
 
 import math
 
@@ -17,16 +20,20 @@ from gazeway.safety.visibility import Visibility
 from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import least_gap, signed_distance
 
-MARGIN = 0.012  # metres
-_VEER_GROWTH = 5.0  # a failing wheel has only begun to swing the chair when that first shows
-_SWEEP_STEP = 0.01  # metres
-_PATCH = 0.015  # metres, over which echoes are averaged
+MARGIN = 0.012  # metres: just above a laser's noise of 1 cm, and below a route's 2 cm
+_VEER_GROWTH = 5.0  # times the veer that first shows, as a wheel goes on failing; from the benchmark `faults`
+_SWEEP_STEP = 0.01  # metres between checked poses, which is less than the margin
+_ECHO_RANGE = 0.3  # metres beyond the sweep, since the chair has moved since the oldest scan or ping
+_ZONE_DEVIATIONS = 2.0  # of the pose's uncertainty, by which keep-out zones grow
+
+_PATCH = 0.015  # metres across, over which echoes are averaged; less than the thinnest table leg
 _SAME_SURFACE = 0.07  # metres of range: five deviations of the difference between two
-_MOST_NEIGHBOURS = 6
-_CREEPING = 0.08  # m/s of any part of the outline
+_MOST_NEIGHBOURS = 6  # beams on each side, which bounds the cost close to a laser
+
+_CREEPING = 0.08  # m/s of any part of the outline, from which the chair stops within 3 cm
 _CREEPING_SWEEP = 0.05  # metres at least, so that only a glancing approach keeps within a smaller margin
 _GRAZE = 0.008  # metres: the noise of averaged echoes, and the swing of the tail as the chair leaves a wall
-_CLEAR = 0.04  # metres
+_CLEAR = 0.04  # metres, at which a tight spot has been left: twice a route's margin
 
 
 class Guard:
@@ -42,7 +49,7 @@ class Guard:
         self.objection: Event | None = None  # why it is braking
 
     def check(self, request: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
-        """The wish if the chair could still stop in clear space, and otherwise full braking until it stands."""
+        """The request if the chair could still stop in clear space, and otherwise full braking until it stands."""
         if self.objection is None or self._command == Twist():
             self.objection = self._object_to(request, percept, estimate, veer)
         self._command = braked(self._command, self._deceleration) if self.objection else request
@@ -68,7 +75,7 @@ class Guard:
         reach = self.body.radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
         if not math.isfinite(sum(map(sum, sweeps))):
             return False
-        points = nearby_points(percept, reach + 0.3)
+        points = nearby_points(percept, reach + _ECHO_RANGE)
         if self._zones and estimate.localized and not self._are_clear(sweeps, *self._zones.near(estimate, reach)):
             return False
         if (
@@ -93,7 +100,7 @@ class Guard:
                 self._creeping_margin = min(MARGIN, max(gap, 0.0) - _GRAZE)
 
     def _slides_clear(self, twists: list[Twist], points: Array) -> bool:
-        """Along a wall that it all but touches, every motion brings some point nearer. It may creep along that wall."""
+        """Next to a wall, any motion brings some echo nearer. A creep along that wall is let through."""
         speeds = [abs(twist.speed) + self.body.radius * abs(twist.turn_rate) for twist in twists]
         if self._creeping_margin == MARGIN or max(speeds) > _CREEPING:
             return False
@@ -120,7 +127,9 @@ class _ZoneEdges:
 
     def near(self, estimate: Estimate, reach: float) -> tuple[Array, float]:
         """Points in the chair's frame, and a margin that grows with doubt about the pose."""
-        margin = MARGIN + self._half_cell + 2 * (estimate.uncertainty + reach * estimate.heading_uncertainty)
+        margin = (
+            MARGIN + self._half_cell + _ZONE_DEVIATIONS * (estimate.uncertainty + reach * estimate.heading_uncertainty)
+        )
         points = self._tree.data[self._tree.query_ball_point(estimate.pose[:2], reach + margin)]
         return estimate.pose.inverse().transform(points), margin
 

@@ -1,4 +1,4 @@
-"""Watches the sensors, the drive and the clock, and names what is wrong."""
+"""The watchdog of the sensors, the drive and the clock. It names each fault, and a fault brakes the chair."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator
@@ -12,12 +12,13 @@ from gazeway.perception.readings import DriveStatus
 from gazeway.profile.chair import CYCLE, Chair
 from gazeway.safety.wheel_monitor import WheelMonitor
 
-LONGEST_SILENCE = 0.3 - 1e-6
-_LATE = 0.2 - 1e-6
-LONGEST_PAUSE = 0.17  # between two commands to a real drive, which brakes by itself at 0.2 s
-_LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start
-_BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}
-_BATTERY_RECOVERY = 0.03  # a battery at rest seems fuller than it did under load
+_ROUNDING = 1e-6  # seconds, so that a sum of cycles reaches a limit in the very cycle that it should
+LONGEST_SILENCE = 0.3 - _ROUNDING  # seconds: three scans of a 10 Hz laser
+_LATE = 0.2 - _ROUNDING  # seconds by which a cycle may be late, which is a real drive's own timeout
+LONGEST_PAUSE = 0.17  # seconds between two commands to a real drive, which brakes by itself at 0.2
+_LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start; a stop takes less
+_BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}  # shares of a charge, as the events' words say
+_BATTERY_RECOVERY = 0.03  # share of a charge, by which a battery at rest seems fuller than it did under load
 _LASER_EVENTS = {None: Event.LASER_SILENT, "frozen": Event.LASER_FROZEN, "blind": Event.LASER_BLIND}
 
 
@@ -74,7 +75,9 @@ class HealthMonitor:
         silences = {event for event in self.sensors.values() if event}
         if percept.outages:
             silences.add(Event.DEVICE_UNPLUGGED)
-        for event in self._mishaps(percept, estimate, commanded, has_odometry=Event.ODOMETRY_SILENT not in silences):
+        for event in self._transient_faults(
+            percept, estimate, commanded, has_odometry=Event.ODOMETRY_SILENT not in silences
+        ):
             self._noticed[event] = percept.t
         lingering = {event for event, t in self._noticed.items() if percept.t - t < _LINGERS}
         return self._reported | self._latched | silences | lingering
@@ -89,7 +92,9 @@ class HealthMonitor:
             yield sensor if isinstance(sensor, str) else f"sonar {sensor + 1}", event if is_silent else None
         yield "odometry", Event.ODOMETRY_SILENT if percept.t - percept.odometry_at >= LONGEST_SILENCE else None
 
-    def _mishaps(self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool) -> Iterator[Event]:
+    def _transient_faults(
+        self, percept: Percept, estimate: Estimate, commanded: Twist, has_odometry: bool
+    ) -> Iterator[Event]:
         last_cycle, self._last_cycle = self._last_cycle, percept.t
         if percept.has_lapsed or (last_cycle is not None and percept.t - last_cycle >= self._longest_pause):
             yield Event.LATE_CYCLE

@@ -11,7 +11,9 @@ from gazeway.planning.footprint import ROOMY
 from gazeway.profile.chair import Body
 from gazeway.world.polygon import distance_and_normal, signed_distance
 
-_POSE_SPACING = 0.08  # metres; poses lie closer together than this
+_POSE_SPACING = 0.08  # metres; a route's poses lie closer together than this
+_ROOM_TO_LEAVE = 0.03  # metres of a present gap that are left free: the planner's margin, and what leaving spends
+_LEAST_ROOM = -0.01  # metres, so that even an echo on the outline does not bar every route
 
 
 class Gaps(NamedTuple):
@@ -33,7 +35,7 @@ def as_near_as_now(corners: Array, pose: tuple[float, float, float], obstacles: 
     for point in range(len(eased)):
         dx, dy = eased[point, 0] - pose[0], eased[point, 1] - pose[1]
         gap = signed_distance(corners, cos * dx + sin * dy, cos * dy - sin * dx)
-        eased[point, 2] = min(eased[point, 2], max(gap - 0.03, -0.01))
+        eased[point, 2] = min(eased[point, 2], max(gap - _ROOM_TO_LEAVE, _LEAST_ROOM))
     return eased
 
 

@@ -11,20 +11,23 @@ from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.people.tracker import BODY_RADIUS, PAST_THE_SHIN
 from gazeway.perception.surroundings import Surroundings
 from gazeway.planning.safe_pace import HARMLESS_SPEED
-from gazeway.profile.chair import Chair
+from gazeway.profile.chair import CYCLE, Chair
 from gazeway.world.polygon import distance_and_normal
 
 _UNHURRIED = 0.55  # m/s2; while this would still do, the route's own speed limits are left to slow the chair
-_GENTLE = 0.8  # m/s2, which a rider with a weak neck bears
+_GENTLE = 0.8  # m/s2, which is short of a jolt
 _SPARE = 0.05  # metres round a body, for the tracker's error
-_DRIFTING = 0.2  # m/s at which a gap closes by no motion of the chair's, from which it brakes gently
-_WALKING = 0.5  # m/s, from which it brakes as hard as it must
-_STEP_SECONDS = 0.05
+_DRIFTING = 0.2  # m/s at which a gap closes by no motion of the chair's, from which it brakes gently; above track noise
+_WALKING = 0.5  # m/s, a slow walk, from which it brakes as hard as it must
+_LEVER = 0.2  # metres: a turn counts as the speed of a point this far out, as in `stopping_time`
 _LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
+
 _FIRST_STEPS = 0.75  # metres that someone comes before they are tracked and the chair has braked
-_STEPPING_SPEED = 1.0  # m/s, over those steps
-_UNTIL_TRACKED_SECONDS = 0.3  # a new track's velocity lags for this long
-_BEAMS_AGREE = 3
+_STEPPING_SPEED = 1.0  # m/s over those steps, an indoor walk
+_USUAL_DELAY = 2 / 3  # of the drive's longest: 0.2 of 0.3 s on the default chair, from a reading to the wheels
+_UNTIL_TRACKED_SECONDS = 0.3  # three scans, for which a new track's velocity lags
+
+_BEAMS_AGREE = 3  # silent beams; fewer are lost by chance
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
 _OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
 
@@ -50,7 +53,7 @@ class PeopleBraking:
         return max(
             self._braking * (now < self._braking_until),
             self._gentlest(corners, people, twist) if people else 0.0,
-            self._for_dark_things(corners, dark_obstacles, twist),
+            self._for_dark_obstacles(corners, dark_obstacles, twist),
         )
 
     def _for_a_first_step(self, corners: Array, leg: complex, twist: Twist) -> float:
@@ -58,11 +61,11 @@ class PeopleBraking:
         gap, closing = _gap_and_closing(corners, leg, twist)
         if gap > _FIRST_STEPS or closing < HARMLESS_SPEED / 2:
             return 0.0
-        seconds = (gap - PAST_THE_SHIN) / _STEPPING_SPEED - self._delay * 2 / 3
+        seconds = (gap - PAST_THE_SHIN) / _STEPPING_SPEED - self._delay * _USUAL_DELAY
         to_shed = stopping_time(twist, 1.0) * max(1 - HARMLESS_SPEED / closing, 0.0)
-        return self._level_for(to_shed / max(seconds, _STEP_SECONDS))
+        return self._level_for(to_shed / max(seconds, CYCLE))
 
-    def _for_dark_things(self, corners: Array, dark_obstacles: Array, twist: Twist) -> float:
+    def _for_dark_obstacles(self, corners: Array, dark_obstacles: Array, twist: Twist) -> float:
         """Where one stands is a guess, which is worth a jolt only if several beams agree."""
         needs = []
         for x, y, room in dark_obstacles.tolist():
@@ -79,7 +82,7 @@ class PeopleBraking:
         rows = np.array(people, np.complex128)
         for level, deceleration in enumerate(self._decelerations):
             closing = _WALKING if level else _DRIFTING
-            if not _is_met(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration, closing):
+            if not _collides(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration, closing):
                 return deceleration if level else 0.0
         return deceleration
 
@@ -102,14 +105,14 @@ def _has_shins_near(corners: Array, points: Array) -> bool:
 
 
 @kernel
-def _is_met(
+def _collides(
     corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float, closing: float
 ) -> bool:
     """Whether a gap closes while the chair still moves. Rows are position and velocity, in its frame."""
-    stopping = math.hypot(speed, 0.2 * turn_rate) / deceleration
+    stopping = math.hypot(speed, _LEVER * turn_rate) / deceleration
     at, heading = 0j, 0.0
-    for step in range(int((delay + stopping) / _STEP_SECONDS) + 1):
-        t = step * _STEP_SECONDS
+    for step in range(int((delay + stopping) / CYCLE) + 1):
+        t = step * CYCLE
         share, to_chair = min(1.0, 1 - (t - delay) / stopping), cmath.exp(-1j * heading)
         for person in range(len(people)):
             spot = (people[person, 0] + t * people[person, 1] - at) * to_chair
@@ -121,6 +124,6 @@ def _is_met(
                 is_closing = own > HARMLESS_SPEED or own + theirs > closing
                 if is_closing and abs(moving) > HARMLESS_SPEED / 2 and own > _LEAVING * abs(moving):
                     return True
-        at += share * speed * _STEP_SECONDS * cmath.exp(1j * heading)
-        heading += share * turn_rate * _STEP_SECONDS
+        at += share * speed * CYCLE * cmath.exp(1j * heading)
+        heading += share * turn_rate * CYCLE
     return False

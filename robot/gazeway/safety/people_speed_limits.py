@@ -1,4 +1,4 @@
-"""What the people who walk near the chair mean for its speed along a route."""
+"""Speed limits near people: those who cross, those who stand, and a companion who walks along."""
 
 import cmath
 import math
@@ -15,21 +15,25 @@ from gazeway.profile.chair import Body
 from gazeway.safety.situation import Situation
 from gazeway.world.polygon import distance_and_normal
 
-_KEEPS_PACE = 0.45  # m/s by which the velocity of someone beside the chair may differ from its own
+_KEEPS_PACE = 0.45  # m/s by which the velocity of someone beside the chair may differ from its own; a gait's sway
 _STANDING = 0.15  # m/s, above the tracker's noise
-_ROOM = 0.25  # metres round the path of someone who crosses
-_FORESEEN_SECONDS = 2.5
-# Metres to a body, and the m/s at which the outline may near it. Anyone may set off towards the chair at 2 m/s2, and
-# they come 0.4 m before it has noticed and braked. For a companion, who will not, it need only stop within the gap.
+_REVERSING = -0.05  # m/s, below which someone behind is in the way; a follower's corrections are smaller
+_ROOM = 0.25  # metres round the path of someone who crosses, about half a body's width
+_PREDICTED_SECONDS = 2.5  # of that path; a gentle stop from top speed takes about 2
+_PREDICTED_POINTS = 14  # along it, which puts them a body's radius apart at a walk
+
+# Each table holds gaps to a body in metres, and the m/s that each allows. All were tuned on the benchmark `crowds`.
+# Anyone may set off towards the chair at 2 m/s2, and they come 0.4 m before it has noticed and braked.
 _CLOSING_BY_GAP = ((0.4, 0.55, 0.7, 0.85), (0.035, 0.18, 0.33, 0.5))
-_SPEED_BY_GAP_AHEAD = ((0.3, 0.6, 0.95, 1.25), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
-_CLOSING_ON_THE_UNSEEN = ((0.02, 0.1), (0.04, 0.5))
-_NO_LIMIT = ((0.0, 0.3), (10.0, 10.0))
+# A companion will not, so the chair need only be able to stop within the gap.
 _CLOSING_ON_A_COMPANION = ((0.03, 0.1, 0.2, 0.4, 0.8), (0.03, 0.12, 0.24, 0.4, 0.7))
+_SPEED_BY_GAP_AHEAD = ((0.3, 0.6, 0.95, 1.25), (0.2, 0.3, 0.5, 1.5))  # past someone who could still step in front
+_CLOSING_ON_THE_UNSEEN = ((0.02, 0.1), (0.04, 0.5))  # so that a touch of someone who gives no echo is harmless
+_NO_LIMIT = ((0.0, 0.3), (10.0, 10.0))  # faster than any chair
 
 
 class Neighbour(NamedTuple):
-    walker: TrackedPerson
+    person: TrackedPerson
     gap: float  # from the outline to their body
     ahead: float  # how fast driving ahead at 1 m/s closes that gap
     lever: float  # and turning left at 1 rad/s
@@ -38,22 +42,22 @@ class Neighbour(NamedTuple):
 
     @property
     def may_cross(self) -> bool:
-        return not self.is_alongside and abs(self.walker.velocity) > _STANDING
+        return not self.is_alongside and abs(self.person.velocity) > _STANDING
 
 
 def neighbours_of(situation: Situation) -> list[Neighbour]:
     pose, corners, neighbours = situation.estimate.pose, situation.body.corners, []
-    for walker in situation.surroundings.walkers:
-        x, y, _ = pose.between(Pose(walker.position.real, walker.position.imag))
+    for person in situation.surroundings.walkers:
+        x, y, _ = pose.between(Pose(person.position.real, person.position.imag))
         distance, along_x, along_y = distance_and_normal(corners, x, y)
-        drift = abs(walker.velocity * cmath.exp(-1j * pose.theta) - situation.commanded.speed)
-        is_companion, gap = walker in situation.surroundings.companions, distance - BODY_RADIUS
-        is_behind = x < corners[:, 0].min() and situation.commanded.speed > -0.05
+        drift = abs(person.velocity * cmath.exp(-1j * pose.theta) - situation.commanded.speed)
+        is_companion, gap = person in situation.surroundings.companions, distance - BODY_RADIUS
+        is_behind = x < corners[:, 0].min() and situation.commanded.speed > _REVERSING
         is_alongside = is_behind or (is_companion and drift < 2 * _KEEPS_PACE)
         is_alongside |= x < corners[:, 0].max() and drift < _KEEPS_PACE
         gaps, speeds = _CLOSING_ON_A_COMPANION if is_companion else _CLOSING_BY_GAP
         closing = float(np.interp(gap, gaps, speeds, right=math.inf))
-        neighbours.append(Neighbour(walker, gap, along_x, x * along_y - y * along_x, closing, bool(is_alongside)))
+        neighbours.append(Neighbour(person, gap, along_x, x * along_y - y * along_x, closing, bool(is_alongside)))
     return neighbours
 
 
@@ -66,9 +70,9 @@ def pace_among(neighbours: Iterable[Neighbour], drive: Array, turn: Array) -> Ar
     return pace
 
 
-def foreseen_path(walker: TrackedPerson) -> Array:
+def predicted_path(person: TrackedPerson) -> Array:
     """Rows of x, y and the room to leave."""
-    path = walker.position + walker.velocity * np.linspace(0, _FORESEEN_SECONDS, 14)
+    path = person.position + person.velocity * np.linspace(0, _PREDICTED_SECONDS, _PREDICTED_POINTS)
     return np.c_[path.real, path.imag, np.full(len(path), BODY_RADIUS + _ROOM)]
 
 

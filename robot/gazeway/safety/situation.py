@@ -1,10 +1,12 @@
-"""All that is known in one cycle."""
+"""All that is known in one cycle. The safety rules and the pilot decide on this alone."""
 
+from collections.abc import Set
 from typing import NamedTuple
 
 import numpy as np
 
 from gazeway.control.follower import Motion
+from gazeway.events import Event
 from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.perception.percept import Percept
@@ -20,6 +22,7 @@ class Situation(NamedTuple):
     commanded: Twist  # in the last cycle, after the guard
     unseen: UnseenSpace
     body: Body  # with whatever sticks out
+    events: Set[Event]  # faults and warnings that hold now
 
     @property
     def now(self) -> float:

@@ -19,7 +19,7 @@ _PLAIN_MOTION = 0.03  # metres and radians together, which no scan match feigns
 # What healthy, calibrated wheels may be off by for good, as chosen on the public logs.
 _ALLOWANCE = np.array([[0.1, 0.05], [0.1, 0.1]])  # for each metre and each radian
 _ALLOWANCE_PER_SECOND = 0.01  # metres or radians, by which a pose wanders
-_UNLEARNT_DEVIATIONS = 2.0
+_UNLEARNT_DEVIATIONS = 2.0  # of the calibration's own uncertainty, which covers 95 % of healthy wheels
 _LOOSEST_LEAD = 0.5  # seconds by which the wheels' lead strays in the killian log, whose scans are that far apart
 _TIGHT_PERIOD = 0.25  # seconds between scans, up to which the learnt lead and the band cover their stamps
 _PERIOD_SMOOTHING = 0.05  # for each scan, so that a burst of late stamps is not taken for a slow laser
@@ -30,13 +30,13 @@ _BAND_DEVIATIONS = np.array([3.0, 2.0])  # of the localizer's uncertainty
 _STAMP_JITTER = 0.05  # seconds, a cycle
 
 _DOUBT_SECONDS = 0.25  # three scans, so that one correction of the pose slows nothing
-_DOUBT_METRES = 0.05
+_DOUBT_METRES = 0.05  # a map's cell, beyond the band
 _DOUBT_RADIANS = 0.02  # swings the default chair's front by 13 mm
 _PROOF_SECONDS = 1.0  # healthy wheels reach 0.65 in the csail log
-_PROOF_METRES = 0.15
+_PROOF_METRES = 0.15  # three times the doubt; chosen on the public logs
 _PROOF_RADIANS = 0.09  # more than a caster's kick of 5 deg, however slowly that comes
 _SWERVE_RADIANS = 0.17  # a wheel that slips at full speed gives 0.19 or more before the chair stands
-_SWERVE_SECONDS = 0.6  # and takes 0.66 or more
+_SWERVE_SECONDS = 0.6  # such a swerve takes 0.66 or more, in the benchmark `faults`
 _STANDING = 0.1  # metres or radians a second, which is above a scan match's noise
 _FINEST_VEER = 0.003  # radians; a coarser encoder step hides the start of a slip
 

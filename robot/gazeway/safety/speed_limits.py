@@ -1,7 +1,6 @@
-"""What lies along the next metres of a route, and so how far and how fast the chair may go."""
+"""Speed limits along the next metres of a route, and the point at which the chair must stop short of an obstacle."""
 
 import math
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -15,39 +14,68 @@ from gazeway.perception.obstacle_memory import THING_ROOM
 from gazeway.planning.planner import Route
 from gazeway.planning.safe_pace import swerve_pace
 from gazeway.profile.chair import Chair
-from gazeway.safety.obstacle_gaps import as_near_as_now, gaps_along
-from gazeway.safety.people_speed_limits import foreseen_path, neighbours_of, pace_against, pace_among, pace_past_legs
+from gazeway.safety.guard import MARGIN
+from gazeway.safety.obstacle_gaps import Gaps, as_near_as_now, gaps_along
+from gazeway.safety.people_speed_limits import (
+    Neighbour,
+    neighbours_of,
+    pace_against,
+    pace_among,
+    pace_past_legs,
+    predicted_path,
+)
 from gazeway.safety.situation import Situation
 from gazeway.safety.visibility import DOUBTFUL_SPEED
 from gazeway.world.floor_plan import FloorPlan
 
-ROOM_TO_WAIT = 0.12  # metres of clearance, at which the chair can set out any way
-SLOW_ZONE_SPEED = 0.25  # m/s
-_UNSEEN_SPEED = 0.12  # m/s, through space beside the chair that no sensor covers
+ROOM_TO_WAIT = 0.12  # metres of clearance, at which the chair can set out any way; tuned in simulation
+_SLOW_ZONE_SPEED = 0.25  # m/s, half the default chair's top speed
+_UNSEEN_SPEED = 0.12  # m/s through space beside the chair that no sensor covers, from which it stops within 4 cm
 _DOUBTFUL_WHEELS_SPEED = 0.15  # m/s, at which a failing wheel swings the chair aside by less than a door spares
-_HORIZON = 6.0  # metres
-_STRIDE = 2  # poses
-_TOUCHING = 0.012  # metres, the guard's margin
-_GRAZED = 0.05  # metres
-_CRAMPED = 0.2  # metres of gap, under which a roomier way is sought
-_CRAMPED_BY = 0.07  # metres less than was planned
+_SPEED_BY_PERSON = ((0.3, 0.8, 1.6), (0.2, 0.3, 1.0))  # metres of gap, and m/s; tuned on the benchmark `crowds`
+_SPEED_BY_UNCERTAINTY = ((0.04, 0.08, 0.2), (1.5, 0.3, 0.12))  # metres, and m/s; no limit while within a door's slack
+_TOLD_BELOW = 0.8  # of the top speed; the rider is not told of a slowing that they would hardly feel
+
+_HORIZON = 6.0  # metres of the route, as far as free space is mapped
+_STRIDE = 2  # every second pose is checked, which keeps them under 8 cm apart
+_NEXT_POSES = 8  # of those, about half a metre, in which a sweep of unseen space counts
+_PASSING_METRES = 1.0  # of the route, about a chair's length, over which someone who stands counts as near
+_PASSING_GAP = 0.3  # metres: a leg with no room to spare counts as the least gap of _SPEED_BY_PERSON
+_COMPANY_METRES = 0.6  # of the route, about a second, over which a companion is taken to keep their place
+_REACTION_SECONDS = 0.6  # until the next check, and to ease into the brake
+
 _STANDOFF = {Event.WAY_BLOCKED: 0.5, Event.PERSON_IN_WAY: 0.7}  # metres: room to steer round, or to let someone by
-_SPEED_BY_PERSON = ((0.3, 0.8, 1.6), (0.2, 0.3, 1.0))  # metres of gap, and m/s
-_SPEED_BY_UNCERTAINTY = ((0.04, 0.08, 0.2), (1.5, 0.3, 0.12))  # metres, and m/s
-_REACTION_SECONDS = 0.6  # until the next survey, and to ease into the brake
-_OVERSHOOT = 0.1  # metres
-_IN_SIGHT_SECONDS = 1.0
-_COMPANY_METRES = 0.6  # of the route, over which a companion is taken to keep their place
+_SHORT_OF_CROSSING = 0.1  # metres before someone's predicted path, which already holds their room
+_OVERSHOOT = 0.1  # metres by which a follower may pass its stop
+_GRAZED = 0.05  # metres of overlap, up to which a map that is a cell off may be to blame
+_CRAMPED = 0.2  # metres of gap, under which the chair would slow, so a roomier way is sought
+_CRAMPED_BY = 0.07  # metres less than was planned, which is more than a pose's and a map's errors
+_IN_SIGHT_SECONDS = 1.0  # several scans, since a dark or thin thing echoes only now and then
 
 
 class RouteCheck(NamedTuple):
-    limit_ahead: MotionLimit = MotionLimit()
+    limit: MotionLimit = MotionLimit()
     slowed_by: tuple[Event, ...] = ()
-    waits_for: Event | None = None  # what the leeway ends at
+    waits_for: Event | None = None  # what the limit's stop is for
     blocked_by: Event | None = None  # something that stands on the route
     blocked_at: float = math.inf
     is_grazed: bool = False  # it would touch only the edge of the outline
     is_cramped: bool = False  # something stands nearer to the route than was planned for
+
+
+class _Horizon(NamedTuple):
+    """The next poses of a route. Each array has one entry for each."""
+
+    start: float  # the chair's progress
+    poses: Array
+    progress: Array
+    clearance: Array  # as planned
+    drive: Array
+    turn: Array
+    braking: Array  # by how much the square of the speed can fall, gently, before the chair is there
+
+    def speed_in_time_for(self, paces: Array) -> float:
+        return math.sqrt((paces**2 + self.braking).min())
 
 
 class SpeedLimiter:
@@ -58,84 +86,91 @@ class SpeedLimiter:
         self._slow_zones = shapely.union_all(zones).buffer(chair.swept_radius / 2) if zones else None
         shapely.prepare(self._slow_zones)
 
-    def survey(
-        self, route: Route, progress: float, situation: Situation, events: Collection[Event], has_looked: bool
-    ) -> RouteCheck:
-        """`has_looked` tells that the chair has been up to what blocks it, and has backed out."""
-        first, last = route.progress.searchsorted([progress, progress + _HORIZON])
-        ahead = np.append(np.arange(min(first, len(route.poses) - 1), last - 1, _STRIDE), last - 1)
-        poses, marks, drive, turn = (one[ahead] for one in (route.poses, route.progress, *route.directions))
-        body, pose, route_check = situation.body, situation.estimate.pose, RouteCheck()
-        reaction = _REACTION_SECONDS * max(abs(situation.commanded.speed), abs(situation.commanded.turn_rate))
-        braking = 2 * self._braking * np.maximum(marks - progress - reaction, 0)
-
-        def in_time_for(paces: Array) -> float:
-            return math.sqrt((paces**2 + braking).min())
-
-        speeds = {event: in_time_for(paces) for event, paces in self._doubts(poses, drive, situation, events).items()}
-        speed, stops, neighbours = math.inf, [(math.inf, Event.WAY_BLOCKED)], neighbours_of(situation)
-        passers_by = [one for one in neighbours if one.may_cross]
-        nearest_person = min((one.gap for one in neighbours if not one.is_alongside), default=math.inf)
-        beside = pace_among((one for one in neighbours if one.is_alongside), drive, turn)
-        by_people = np.where(marks < progress + _COMPANY_METRES, beside, math.inf)
+    def check(self, route: Route, progress: float, situation: Situation, has_retreated: bool) -> RouteCheck:
+        """`has_retreated` tells that the chair has been up to what blocks it, and has backed out."""
+        ahead, neighbours = self._horizon(route, progress, situation), neighbours_of(situation)
+        gaps, check, speed, stops = None, RouteCheck(), math.inf, [(math.inf, Event.WAY_BLOCKED)]
         if len(obstacles := situation.obstacles):
-            gaps, rooms, angles = gaps_along(body, poses, as_near_as_now(body.corners, pose[:], obstacles))
-            speed = in_time_for(np.minimum(speed_for_clearance(gaps), swerve_pace(angles, drive, turn, self._track)))
-            by_people = np.minimum(by_people, pace_past_legs(body, poses, drive, turn, obstacles))
-            passing = (rooms > THING_ROOM) & (marks < progress + 1.0)
-            nearest_person = min(nearest_person, gaps[passing].min(initial=math.inf) + 0.3)
-            cramped = gaps < np.minimum(_CRAMPED, route.clearance[ahead] - _CRAMPED_BY)
-            route_check = route_check._replace(is_cramped=bool(cramped.any()))
-            if (touching := gaps < np.minimum(_TOUCHING, route.clearance[ahead] - _TOUCHING)).any():
-                cause = _cause_at(poses[touching], situation)
-                blocked_at = float(marks[touching.argmax()])
-                stop = blocked_at - _STANDOFF[cause]
-                if has_looked or _is_in_sight(poses[touching], situation):
-                    stop = _before_entering(route, progress, stop)
-                stops.append((stop, cause))
-                route_check = route_check._replace(
-                    blocked_by=cause, blocked_at=blocked_at, is_grazed=bool(gaps.min() > -_GRAZED)
-                )
-        if passers_by:
-            crossed = gaps_along(body, poses, np.vstack([foreseen_path(one.walker) for one in passers_by])).metres < 0
-            if crossed.any():
-                stops.append((float(marks[crossed.argmax()]) - 0.1, Event.PERSON_IN_WAY))
-        near_people = float(np.interp(nearest_person, *_SPEED_BY_PERSON, right=math.inf))
-        speeds[Event.PEOPLE_NEAR] = min(near_people, in_time_for(by_people))
+            body, pose = situation.body, situation.estimate.pose
+            gaps = gaps_along(body, ahead.poses, as_near_as_now(body.corners, pose[:], obstacles))
+            to_swerve = swerve_pace(gaps.swerve_angles, ahead.drive, ahead.turn, self._track)
+            speed = ahead.speed_in_time_for(np.minimum(speed_for_clearance(gaps.metres), to_swerve))
+            check = _blockage(route, ahead, gaps.metres, situation, has_retreated)
+        if check.blocked_by:
+            stops.append((check.limit.progress, check.blocked_by))
+        stops.append((_stop_for_crossing(ahead, neighbours, situation), Event.PERSON_IN_WAY))
+        speeds = {event: ahead.speed_in_time_for(paces) for event, paces in self._doubts(ahead, situation).items()}
+        speeds[Event.PEOPLE_NEAR] = _speed_near_people(ahead, neighbours, gaps, situation)
         stop, cause = min(stops, key=lambda stop: stop[0])
-        return route_check._replace(
-            limit_ahead=MotionLimit(min(speed, *speeds.values()), stop),
-            slowed_by=tuple(
-                event for event, most in speeds.items() if most < 0.8 * self._top_speed and event not in events
-            ),
+        felt = (event for event, most in speeds.items() if most < _TOLD_BELOW * self._top_speed)
+        return check._replace(
+            limit=MotionLimit(min(speed, *speeds.values()), stop),
+            slowed_by=tuple(event for event in felt if event not in situation.events),
             waits_for=cause if stop < math.inf else None,
         )
 
-    def _doubts(
-        self, poses: Array, drive: Array, situation: Situation, events: Collection[Event]
-    ) -> dict[Event, Array]:
-        """Each reason to slow down other than an obstacle, with the pace that it allows at each pose."""
-        everywhere, body, unseen = np.ones(len(poses)), situation.body, situation.unseen
+    def _horizon(self, route: Route, progress: float, situation: Situation) -> _Horizon:
+        first, last = route.progress.searchsorted([progress, progress + _HORIZON])
+        some = np.append(np.arange(min(first, len(route.poses) - 1), last - 1, _STRIDE), last - 1)
+        marks, (drive, turn) = route.progress[some], route.directions
+        reaction = _REACTION_SECONDS * max(abs(situation.commanded.speed), abs(situation.commanded.turn_rate))
+        braking = 2 * self._braking * np.maximum(marks - progress - reaction, 0)
+        return _Horizon(progress, route.poses[some], marks, route.clearance[some], drive[some], turn[some], braking)
+
+    def _doubts(self, ahead: _Horizon, situation: Situation) -> dict[Event, Array]:
+        """Each reason to slow down other than an obstacle or a person, with the pace that it allows at each pose."""
+        poses, body, unseen = ahead.poses, situation.body, situation.unseen
+        everywhere = np.ones(len(poses))
         paces = {Event.POSE_DOUBTFUL: everywhere * np.interp(situation.estimate.uncertainty, *_SPEED_BY_UNCERTAINTY)}
-        if Event.WHEELS_DOUBTFUL in events:
+        if Event.WHEELS_DOUBTFUL in situation.events:
             paces[Event.WHEELS_DOUBTFUL] = everywhere * _DOUBTFUL_WHEELS_SPEED
         if self._slow_zones:
             inside = shapely.contains_xy(self._slow_zones, poses[:, 0], poses[:, 1])
-            paces[Event.SLOW_ZONE] = np.where(inside, SLOW_ZONE_SPEED, np.inf)
-        if len(unseen.beside) and gaps_along(body, poses[:8], situation.unseen_obstacles).metres.min() < 0:
+            paces[Event.SLOW_ZONE] = np.where(inside, _SLOW_ZONE_SPEED, np.inf)
+        if len(unseen.beside) and gaps_along(body, poses[:_NEXT_POSES], situation.unseen_obstacles).metres.min() < 0:
             paces[Event.FEELING_ITS_WAY] = everywhere * _UNSEEN_SPEED
         if len(unseen.doubtful):
             doubtful = situation.estimate.pose.transform_rows(unseen.doubtful)
             enters = gaps_along(body, poses, doubtful * (1, 1, 0)).metres < 0
-            harmless = pace_against(body, poses, drive, doubtful[doubtful[:, 2] > 0])
+            harmless = pace_against(body, poses, ahead.drive, doubtful[doubtful[:, 2] > 0])
             paces[Event.NO_ECHO] = np.minimum(np.where(enters, DOUBTFUL_SPEED, np.inf), harmless)
         return paces
+
+
+def _speed_near_people(ahead: _Horizon, neighbours: list[Neighbour], gaps: Gaps | None, situation: Situation) -> float:
+    nearest = min((one.gap for one in neighbours if not one.is_alongside), default=math.inf)
+    beside = pace_among((one for one in neighbours if one.is_alongside), ahead.drive, ahead.turn)
+    paces = np.where(ahead.progress < ahead.start + _COMPANY_METRES, beside, math.inf)
+    if gaps:
+        past_legs = pace_past_legs(situation.body, ahead.poses, ahead.drive, ahead.turn, situation.obstacles)
+        is_passing = (gaps.rooms > THING_ROOM) & (ahead.progress < ahead.start + _PASSING_METRES)
+        paces = np.minimum(paces, past_legs)
+        nearest = min(nearest, gaps.metres[is_passing].min(initial=math.inf) + _PASSING_GAP)
+    return min(float(np.interp(nearest, *_SPEED_BY_PERSON, right=math.inf)), ahead.speed_in_time_for(paces))
+
+
+def _stop_for_crossing(ahead: _Horizon, neighbours: list[Neighbour], situation: Situation) -> float:
+    if not (paths := [predicted_path(one.person) for one in neighbours if one.may_cross]):
+        return math.inf
+    is_crossed = gaps_along(situation.body, ahead.poses, np.vstack(paths)).metres < 0
+    return float(ahead.progress[is_crossed.argmax()]) - _SHORT_OF_CROSSING if is_crossed.any() else math.inf
+
+
+def _blockage(route: Route, ahead: _Horizon, gaps: Array, situation: Situation, has_retreated: bool) -> RouteCheck:
+    is_cramped = bool((gaps < np.minimum(_CRAMPED, ahead.clearance - _CRAMPED_BY)).any())
+    if not (is_touching := gaps < np.minimum(MARGIN, ahead.clearance - MARGIN)).any():
+        return RouteCheck(is_cramped=is_cramped)
+    cause, blocked_at = _cause_at(ahead.poses[is_touching], situation), float(ahead.progress[is_touching.argmax()])
+    stop = blocked_at - _STANDOFF[cause]
+    if has_retreated or _is_in_sight(ahead.poses[is_touching], situation):
+        stop = _before_entering(route, ahead.start, stop)
+    return RouteCheck(MotionLimit(progress=stop), (), cause, cause, blocked_at, bool(gaps.min() > -_GRAZED), is_cramped)
 
 
 def _cause_at(blocked: Array, situation: Situation) -> Event:
     """What gives no echo may be anything, so only remembered legs count as a person."""
     gaps, rooms, _ = gaps_along(situation.body, blocked, situation.surroundings.obstacles)
-    return Event.PERSON_IN_WAY if ((gaps < _TOUCHING) & (rooms > THING_ROOM)).mean() > 0.5 else Event.WAY_BLOCKED
+    return Event.PERSON_IN_WAY if ((gaps < MARGIN) & (rooms > THING_ROOM)).mean() > 0.5 else Event.WAY_BLOCKED
 
 
 def _before_entering(route: Route, progress: float, stop: float) -> float:
@@ -151,4 +186,4 @@ def _is_in_sight(blocked: Array, situation: Situation) -> bool:
     """What it only remembers may have gone, and the chair must drive up to see."""
     around = situation.surroundings
     is_fresh = situation.now - np.broadcast_to(around.seen_at, len(around.obstacles)) < _IN_SIGHT_SECONDS
-    return bool(gaps_along(situation.body, blocked, around.obstacles[is_fresh]).metres.min() < _TOUCHING)
+    return bool(gaps_along(situation.body, blocked, around.obstacles[is_fresh]).metres.min() < MARGIN)

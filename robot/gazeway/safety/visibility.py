@@ -16,12 +16,12 @@ from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
 DOUBTFUL_SPEED = 0.22  # m/s into space that only silent beams cross; it stops within 10 cm of a late echo
-_REMEMBERED_SECONDS = 120.0  # for which space that has left the view counts as seen
+_REMEMBERED_SECONDS = 120.0  # for which space that has left the view counts as seen; a trip's longest wait
 _SONAR_REACH = 1.6  # metres; farther off, a cone is wider than a door
-_LOOK_BEYOND = 0.08  # metres past the leading edge
-_BESIDE = 0.04  # metres past the outline
-_CREEPING = 0.02  # m/s
-_PIVOT_RADIUS = 0.15  # metres; a tighter arc is a turn on the spot
+_LOOK_BEYOND = 0.08  # metres past the leading edge, more than a cell of the free-space grid
+_BESIDE = 0.04  # metres past the outline, which any turn on the spot sweeps
+_CREEPING = 0.02  # m/s, a follower's slowest
+_PIVOT_RADIUS = 0.15  # metres; a tighter arc, with its middle between the wheels, is a turn on the spot
 _CONES_MEET = 0.3  # metres; nearer than this, sonars leave gaps, and that one faces the way must do
 
 

@@ -14,7 +14,7 @@ from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 # At worst the chair pivots on one wheel. The guard sweeps five times the veer, so this share makes that 1.5 pivots.
 _LARGEST_VEER = 0.3
 _MOST_STOPS = 3  # that of the swerve itself, and two tries to go on
-_CLEARED_AFTER = 0.03  # metres that both wheels roll without a veer
+_CLEARED_AFTER = 0.03  # metres that both wheels roll without a veer; a failed wheel shows within less
 _FORGOTTEN_AFTER = 15.0  # seconds at rest, which is longer than the chair waits between two tries
 
 

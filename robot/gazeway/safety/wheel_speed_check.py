@@ -9,7 +9,7 @@ from gazeway.profile.drives import DriveProfile
 from gazeway.safety.cusum import beyond
 
 _SETTLING = 0.2  # seconds beyond the drive's delay, in which a wheel reaches a new speed
-_SPEED_TOLERANCE = 0.02  # m/s; up to twice that with coarse encoders
+_SPEED_TOLERANCE = 0.02  # m/s, a follower's creep; up to twice that with coarse encoders
 _SPEED_SHARE = 0.35  # of the command; simulated sills take up to 0.3
 _SKEW_SHARE = 0.6  # of a change of speed, by which one wheel may answer later than the other
 _VEER_SHARE = 0.2  # of the faster wheel's speed, by which simulated sills and casters part the two
@@ -19,14 +19,15 @@ _PROOF_METRES = {  # that a wheel has lost or gained, which ends a fault at spee
     Event.WHEEL_STALLED: 0.08,  # a standstill of 0.5 s at the pace of a door
     Event.WHEEL_RUNAWAY: 0.04,  # a wheel that rolls off a sill gains far less
 }
-_CLEARED_AFTER = 0.05  # metres that both wheels roll as they are told
-_LONGEST_CREEP = 2.0  # seconds without a command
+_CLEARED_AFTER = 0.05  # metres that both wheels roll as they are told, more than a sill is wide under a tyre
+_LONGEST_CREEP = 2.0  # seconds of motion without a command; any drive has stopped by then
+_TICK_TOLERANCE = 1.5  # encoder steps in a cycle: one from rounding, and a half to spare
 
 
 class WheelSpeedCheck:
     def __init__(self, drive: DriveProfile) -> None:
         self._track, self._tick_speed = drive.track_width, drive.encoder_step / CYCLE
-        self._tolerance = max(_SPEED_TOLERANCE, min(1.5 * self._tick_speed, 2 * _SPEED_TOLERANCE))
+        self._tolerance = max(_SPEED_TOLERANCE, min(_TICK_TOLERANCE * self._tick_speed, 2 * _SPEED_TOLERANCE))
         self._commands: deque[tuple[float, float]] = deque(maxlen=round((drive.longest_delay + _SETTLING) / CYCLE))
         self._cycles_unbidden = self._cycles_amiss = 0
         self._metres_obeyed = 0.0

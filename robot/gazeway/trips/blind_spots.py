@@ -7,7 +7,8 @@ from gazeway.planning.planner import Planner, Route, steps_of
 from gazeway.profile.chair import Body
 from gazeway.safety.obstacle_gaps import gaps_along
 
-_FIRST_STRETCH = 2.0  # by the end of which the lasers have covered the flanks, whichever way the chair went
+_FIRST_STRETCH = 2.0  # metres, by the end of which the lasers have covered the flanks, whichever way the chair went
+_SAME_REVERSING = 0.05  # metres; a look is not worth more reversing than the route has, give or take a pose's step
 
 
 def sweeps_unseen(route: Route, body: Body, unseen: Array) -> bool:
@@ -23,7 +24,7 @@ def looking_first(planner: Planner, route: Route, goal: Goal, body: Body, unseen
     clear_of_start = Pose.of(route.poses[0]).compose(Pose(float(np.ptp(body.corners[:, 0]))))
     ahead = planner.detour(route.poses[:1], Goal(*clear_of_start), np.vstack([obstacles, unseen]))
     onward = ahead and planner.detour(np.array([clear_of_start]), goal, obstacles)
-    if ahead is None or onward is None or _reversed(ahead) + _reversed(onward) > _reversed(route) + 0.05:
+    if ahead is None or onward is None or _reversed(ahead) + _reversed(onward) > _reversed(route) + _SAME_REVERSING:
         return route
     return ahead.followed_by(onward)
 

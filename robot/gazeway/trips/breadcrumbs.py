@@ -7,8 +7,8 @@ from gazeway.planning.planner import Route
 from gazeway.safety.speed_limits import ROOM_TO_WAIT
 
 _KEPT_METRES = 4.0  # longer than any passage in which a chair cannot turn
-_REJOINS_METRES = 0.6  # over which it steers back onto the way that it came
-_ON_IT = 0.1  # metres and radians
+_REJOINS_METRES = 0.6  # over which it steers back onto the way that it came; more than a follower needs to settle
+_ON_IT = 0.1  # metres and radians from the breadcrumbs' end, which is more than a follower strays
 
 
 class Breadcrumbs:

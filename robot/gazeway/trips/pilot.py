@@ -1,290 +1,253 @@
-"""The state machine: orders and events decide whether there is a trip, and how the chair stops when there is none."""
+"""Turns orders and events into triggers of the state machine in `states.py`, and runs the mode that the state names."""
 
 import math
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
-import numpy as np
-
 from gazeway.control.follower import Follower
-from gazeway.control.speed_profile import speed_profile_of
-from gazeway.control.velocity_smoother import VelocitySmoother, braked
 from gazeway.events import Consequence, Event, gravest_first
-from gazeway.geometry import Array, Pose, Twist
-from gazeway.planning.planner import Planner, Refusal, Route
+from gazeway.geometry import Pose, Twist
+from gazeway.planning.planner import Planner, Refusal
 from gazeway.profile.chair import Chair
-from gazeway.safety.heartbeats import HEARTBEAT_TIMEOUT, HeartbeatWatchdog
-from gazeway.safety.people_braking import PeopleBraking, is_anyone_leaning
+from gazeway.safety.braking import Brakes, gravest_fault, reason_to_stop
+from gazeway.safety.heartbeats import HeartbeatWatchdog
+from gazeway.safety.hold_to_run import HoldToRun
 from gazeway.safety.situation import Situation
-from gazeway.trips.modes.attendant import Attendant
-from gazeway.trips.modes.look_round import LookRound
-from gazeway.trips.modes.nudge import Nudger
+from gazeway.trips.modes.attendant import AttendantMode
+from gazeway.trips.modes.look_round import LookRoundMode
+from gazeway.trips.modes.mode import Mode, Step
+from gazeway.trips.modes.nudge import NudgeMode
+from gazeway.trips.modes.trip import TripMode
 from gazeway.trips.orders import Attend, Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.plan_requests import PlanRequests
 from gazeway.trips.route_executor import RouteExecutor
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status
+from gazeway.trips.states import NUDGE_STATES, TRIP_STATES, State, StateMachine, Trigger
 from gazeway.trips.trip import Trip
 from gazeway.world.floor_plan import FloorPlan
 
 
 class Pilot:
+    """Each cycle calls `sense`, `obey`, `steer` and `snapshot`, in that order."""
+
     def __init__(
         self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]
     ) -> None:
-        self._limits, self._people = chair.limits, PeopleBraking(chair)
-        self._desk = PlanRequests(planner, chair.limits, executor())
-        self._driver = RouteExecutor(plan, chair, planner, follower, executor())
-        self._look_round = LookRound(chair, plan.grid)
-        self._nudger = Nudger(chair, plan.grid)
-        self._attendant = Attendant(chair)
-        self._warning_seconds = 0.0
-        self._comfort = VelocitySmoother(chair.limits)
-        self._presence = HeartbeatWatchdog(any_client_will_do=not chair.drive.is_real)
-        self._trip: Trip | None = None
-        self._is_driving = False  # the driver has the trip's next stop in hand
-        self._is_on_route = False  # the chair is moving along the driver's route
-        self._first_route: Route | None = None
-        self._stopping = Consequence.NONE  # holds until the chair stands
+        self._limits, self._warning_seconds = chair.limits, 0.0
+        self._machine, self._brakes, self._control = StateMachine(), Brakes(chair), HoldToRun()
+        self._heartbeats = HeartbeatWatchdog(any_client_will_do=not chair.drive.is_real)
+        self._plan_requests = PlanRequests(planner, chair.limits, executor())
+        self._trip_mode = TripMode(RouteExecutor(plan, chair, planner, follower, executor()))
+        self._look_round, self._nudge = LookRoundMode(chair, plan.grid), NudgeMode(chair, plan.grid)
+        self._modes: dict[State, Mode] = {
+            State.FOLLOWING: self._trip_mode,
+            State.LOOKING_ROUND: self._look_round,
+            State.NUDGING: self._nudge,
+            State.ATTENDED: AttendantMode(chair, self._control),
+        }
+        self._trip: Trip | None = None  # in every state but IDLE and ATTENDED
+        self._step = Step()
         self._notices: list[Notice] = []
 
-    def sense(self, situation: Situation, events: Set[Event]) -> None:
-        self._situation, self._events = situation, gravest_first(events)
-        localized = situation.estimate.localized
-        if situation.is_still:
-            self._stopping = Consequence.NONE
-        if situation.is_still or not localized:
-            self._is_on_route = False
-        if localized:
-            self._look_round.forget()
-            if self._trip:
-                self._trip.must_look_round = False
-        if fault := self._fault():
-            self._halt(fault)
-        elif not (localized or self._attendant.is_holding or (self._trip and self._trip.must_look_round)):
-            self._halt(Event.POSE_LOST)
+    @property
+    def state(self) -> State:
+        return self._machine.state
+
+    def sense(self, situation: Situation) -> None:
+        self._situation, trip = situation, self._trip
+        self._brakes.release_if_still(situation)
+        if situation.is_still or not situation.estimate.localized:
+            self._trip_mode.leave_route()
+        if situation.estimate.localized:
+            self._look_round.reset()
+            if trip:
+                trip.awaits_pose = False
+        needs_pose = self.state is not State.ATTENDED and not (trip and trip.awaits_pose)
+        if reason := reason_to_stop(situation, needs_pose):
+            self._cancel(reason)
+        self._end_wait_if_due()
 
     def obey(self, orders: Iterable[Order], wall_time: float) -> None:
-        self._presence.advance(wall_time)
-        self._attendant.advance(wall_time)
+        self._heartbeats.advance(wall_time)
+        self._control.advance(wall_time)
         for order in orders:
             match order:
-                case Stop(reason):
-                    self._halt(reason)
-                case Prefer(speed_share, warning_seconds):
-                    self._desk.limits = self._driver.limits = self._limits.slowed(speed_share)
-                    self._warning_seconds = warning_seconds
+                case Go() | Preview():
+                    self._request_route(order)
                 case Nudge():
-                    self._nudge(order)
-                case Attend():
-                    self._attendant.hear(order)
+                    self._request_nudge(order)
+                case Attend(ahead, left):
+                    self._control.hear(ahead, left)
+                case Stop(reason):
+                    self._cancel(reason)
                 case SetPose():
-                    self._halt(Event.POSE_SET)
+                    self._cancel(Event.POSE_SET)
                 case Pause():
                     self._pause()
-                case Resume(client) if self._trip and self._trip.paused_until > self._situation.now:
-                    self._trip.client, self._trip.paused_until = client, -math.inf
-                    self._trip.heartbeat_due = wall_time + HEARTBEAT_TIMEOUT
+                case Resume(client):
+                    if self._machine.fire(Trigger.RESUME):
+                        self._heartbeats.watch(client)
                 case Heartbeat(client):
-                    self._presence.hear(client)
-                case Go() | Preview():
-                    self._request(order)
-        if self._fault() or self._trip or self._desk.has_trip:
-            self._attendant.overrule()
-        for request, answer in self._desk.answers():
-            self._answer(request, answer)
+                    self._heartbeats.hear(client)
+                case Prefer(speed_share, warning_seconds):
+                    self._plan_requests.limits = self._trip_mode.executor.limits = self._limits.slowed(speed_share)
+                    self._warning_seconds = warning_seconds
+        if self._fault or self._trip or self._plan_requests.has_trip:
+            self._control.overrule()
+        for order, answer in self._plan_requests.answers():
+            self._answer(order, answer)
+        self._machine.fire(Trigger.CONTROL_HELD if self._control.is_held else Trigger.CONTROL_RELEASED)
 
-    def steer(self, objection: Event | None) -> Twist:
-        """`objection` is the guard's, to the last wish."""
-        situation = self._situation
-        corners, around, pose = situation.body.corners, situation.surroundings, situation.estimate.pose
-        dark_obstacles = situation.unseen.dark_obstacles
-        yielding = self._people.deceleration(corners, around, dark_obstacles, pose, situation.commanded, situation.now)
-        if yielding == self._limits.emergency_deceleration or is_anyone_leaning(corners, around, pose):
-            objection = Event.PERSON_IN_WAY
-        if objection and situation.commanded != Twist():
-            self._stopping = Consequence.STOP_AT_ONCE
-        request = self._wish(objection)
-        return (
-            braked(situation.commanded, yielding) if yielding and self._stopping < Consequence.STOP_FIRMLY else request
-        )
-
-    def _wish(self, objection: Event | None) -> Twist:
-        situation, trip = self._situation, self._trip
-        if self._attendant.is_holding and not trip:
-            self._is_on_route, steered = False, self._attendant.steer(situation, objection)
-            if not self._stopping:
-                return self._comfort.smooth(steered, situation.commanded)
-        elif trip and not trip.awaits_rider:
-            if self._presence.has(trip.client):
-                trip.heartbeat_due = self._presence.now
-                if (request := self._travel(trip, objection)) is not None and not self._stopping:
-                    return self._comfort.smooth(request, situation.commanded)
-            elif self._presence.now >= trip.heartbeat_due:
+    def steer(self, guard_objection: Event | None) -> Twist:
+        """`guard_objection` is to the last cycle's request."""
+        objection, self._step = self._brakes.check(self._situation, guard_objection), Step()
+        if self.state is State.ATTENDED:
+            self._trip_mode.leave_route()
+            self._run_mode(objection)
+        elif self._trip and self.state is not State.PAUSED:
+            if self._heartbeats.check():
+                self._set_out(self._trip)
+                self._run_mode(objection)
+            elif self._heartbeats.has_expired:
                 self._end(Event.NO_HEARTBEAT)
-        return self._slow_down()
+        return self._brakes.limit(self._step.request, self._situation, self._trip_mode.ease_off)
 
     def snapshot(self, battery: float | None) -> Snapshot:
-        percept, estimate, surroundings, *_ = self._situation
-        trip, status = self._trip, self._status()
+        situation, status = self._situation, self._status()
+        percept, estimate, trip = situation.percept, situation.estimate, self._trip
         notices, self._notices = tuple(self._notices), []
-        events = [*self._events, *self._attendant.events]
-        if trip and self._is_driving:
-            events += self._driver.events
-        elif trip and status is Status.LOCATING:
-            events.append(Event.LOOKING_ROUND)
-        elif estimate.candidates and not self._look_round.could_help(estimate):
-            events.append(Event.WHICH_PLACE)
         view = percept.ranging[0] if percept.ranging else percept.view
-        scan = estimate.pose.compose(percept.odometry.between(view.odometry)).transform(view.points)
-        progress = trip.progress(*self._ahead(trip), percept.t) if trip and not trip.is_nudge else None
-        happening = tuple(gravest_first(events))
         return Snapshot(
             percept.t,
             status,
             estimate,
             percept.twist,
-            scan,
-            progress,
-            happening,
+            estimate.pose.compose(percept.odometry.between(view.odometry)).transform(view.points),
+            trip.progress(*self._trip_mode.ahead(trip), percept.t) if trip and self.state in TRIP_STATES else None,
+            tuple(gravest_first([*situation.events, *self._step.events, *self._news(status)])),
             notices,
-            surroundings,
+            situation.surroundings,
             battery,
             tuple(percept.outages),
         )
 
-    def _ahead(self, trip: Trip) -> tuple[Array, float]:
-        if self._first_route:
-            return self._first_route.poses, float(
-                speed_profile_of(self._first_route, self._driver.limits).seconds_left[0]
-            )
-        return (np.empty((0, 3)), 0.0) if trip.must_look_round else self._driver.ahead()
-
-    def _status(self) -> Status:
-        situation, trip = self._situation, self._trip
-        if trip and self._is_driving:
-            return self._driver.status
-        if self._stopping and not situation.is_still:
-            return Status.STOPPING
-        if trip and trip.paused_until > situation.now:
-            return Status.PAUSED
-        if trip and trip.starts_at is not None and situation.now < trip.starts_at:
-            return Status.STARTING
-        if (trip and trip.is_nudge) or self._attendant.is_holding or (not trip and situation.commanded != Twist()):
-            return Status.DRIVING
-        if self._fault():
-            return Status.FAULT
-        if not situation.estimate.localized:
-            return Status.LOCATING
-        return Status.PLANNING if trip or self._desk.has_trip else Status.READY
-
+    @property
     def _fault(self) -> Event | None:
-        return next((event for event in self._events if event.consequence >= Consequence.STOP_GENTLY), None)
+        return gravest_fault(self._situation.events)
 
-    def _request(self, order: Go | Preview) -> None:
-        estimate = self._situation.estimate
-        if reason := self._fault() or (
-            Event.BUSY if self._desk.is_full or (isinstance(order, Go) and self._attendant.is_holding) else None
-        ):
-            self._notices.append(Answer(order.id, Refusal(reason)))
+    def _request_route(self, order: Go | Preview) -> None:
+        estimate, is_trip = self._situation.estimate, isinstance(order, Go)
+        is_busy = self._plan_requests.is_full or (is_trip and self._control.is_held)
+        if reason := self._fault or (Event.BUSY if is_busy else None):
+            self._answer(order, Answer(order.id, Refusal(reason)))
         elif estimate.localized:
-            self._desk.request(order, estimate.pose, self._situation.body.outline)
-        elif isinstance(order, Go) and self._look_round.could_help(estimate):
+            self._plan_requests.request(order, estimate.pose, self._situation.body.outline)
+        elif is_trip and self._look_round.could_help(estimate):
             self._answer(order, Answer(order.id))
         else:
-            asks = estimate.candidates and isinstance(order, Go)
-            self._notices.append(Answer(order.id, Refusal(Event.WHICH_PLACE if asks else Event.NOT_LOCALIZED)))
+            reason = Event.WHICH_PLACE if is_trip and estimate.candidates else Event.NOT_LOCALIZED
+            self._answer(order, Answer(order.id, Refusal(reason)))
 
-    def _nudge(self, order: Nudge) -> None:
+    def _request_nudge(self, order: Nudge) -> None:
         situation = self._situation
-        reason = self._fault() or (None if situation.estimate.localized else Event.NOT_LOCALIZED)
-        if self._trip or self._desk.has_trip or self._attendant.is_holding or not situation.is_still:
+        reason = self._fault or (None if situation.estimate.localized else Event.NOT_LOCALIZED)
+        if self._trip or self._plan_requests.has_trip or self._control.is_held or not situation.is_still:
             reason = reason or Event.BUSY
-        elif not (reason or self._nudger.begin(Pose(order.metres, 0, order.radians), situation)):
+        elif not (reason or self._nudge.begin(Pose(order.metres, 0, order.radians), situation)):
             reason = Event.NO_ROOM_TO_NUDGE
         self._answer(order, Answer(order.id, Refusal(reason) if reason else None))
 
     def _answer(self, order: Go | Preview | Nudge, answer: Answer) -> None:
         if not isinstance(order, Preview) and answer.refusal is None:
             self._end(Event.REPLACED)
-            self._trip = Trip(
-                order,
-                self._situation.now,
-                self._presence.now + HEARTBEAT_TIMEOUT,
-                isinstance(order, Go) and not answer.routes,
-            )
-            self._first_route = answer.routes[0] if answer.routes else None
+            self._trip = Trip(order, self._situation.now, answer.routes[0] if answer.routes else None)
+            self._heartbeats.watch(order.client)
+            self._machine.fire(Trigger.TRIP_ACCEPTED if isinstance(order, Go) else Trigger.NUDGE_ACCEPTED)
         self._notices.append(answer)
 
-    def _travel(self, trip: Trip, objection: Event | None) -> Twist | None:
+    def _set_out(self, trip: Trip) -> None:
+        """Takes each transition on the way to moving that is due. It may take them all in one cycle."""
         situation = self._situation
-        if situation.now < trip.paused_until:
-            return None
-        if trip.starts_at is None:
-            trip.starts_at = situation.now + self._warning_seconds
-        if situation.now < trip.starts_at:
-            return None
-        if trip.is_nudge:
-            step = self._nudger.steer(situation, objection)
-            if isinstance(step, Twist):
-                return step
-            self._end(step)
-            return None
-        if not situation.estimate.localized:
-            request = self._look_round.turn(situation, is_hindered=objection is not None)
-            if request is None:
-                self._end(Event.WHICH_PLACE)
-            return request
-        if not self._is_driving:
-            if not situation.is_still:
-                self._brake(Consequence.STOP_GENTLY)
-                return None
-            route, self._first_route, self._is_driving = self._first_route, None, True
-            trip.record(situation.now, situation.estimate.pose)
-            self._driver.begin(trip.goal, route if route and self._driver.can_take(route, situation) else None)
-        trip.record(situation.now, situation.estimate.pose)
-        request = self._driver.drive(situation, objection, self._events)
-        outcome, self._is_on_route = self._driver.outcome, True
-        if outcome is Event.ARRIVED and not trip.reach_stop(situation.now):
-            self._is_driving = False
-        elif outcome:
-            self._end(outcome)
-        return request
+        if self.state in (State.TRIP_WARNING, State.NUDGE_WARNING):
+            if trip.warning_ends_at is None:
+                trip.warning_ends_at = situation.now + self._warning_seconds
+            if situation.now >= trip.warning_ends_at:
+                self._machine.fire(Trigger.WARNED)
+        if situation.estimate.localized:
+            self._machine.fire(Trigger.LOCALIZED)
+        if situation.is_still and self._machine.fire(Trigger.STANDING):
+            self._trip_mode.begin(trip, situation)
+        if self.state is State.SETTLING:
+            self._brakes.engage(Consequence.STOP_GENTLY, situation)
+
+    def _run_mode(self, objection: Event | None) -> None:
+        if mode := self._modes.get(self.state):
+            self._step = mode.step(self._situation, objection)
+        if self._trip and self._step.outcome is Event.ARRIVED:
+            self._reach_stop(self._trip)
+        elif self._step.outcome:
+            self._end(self._step.outcome)
+
+    def _reach_stop(self, trip: Trip) -> None:
+        trip.reach_stop(self._situation.now)
+        if trip.is_complete:
+            self._end(Event.ARRIVED)
+        else:
+            self._machine.fire(Trigger.PAUSE if trip.wait_ends_at == math.inf else Trigger.STOP_REACHED)
+            self._end_wait_if_due()
+
+    def _end_wait_if_due(self) -> None:
+        if self._trip and self.state is State.AT_STOP and self._situation.now >= self._trip.wait_ends_at:
+            self._machine.fire(Trigger.RESUME)
 
     def _pause(self) -> None:
-        self._attendant.overrule()
-        self._notices.extend(self._desk.withdraw_trips(Event.STOPPED))
-        if self._trip and self._trip.is_nudge:
-            self._end(Event.STOPPED)
+        """Only a trip can be taken up again. Any other move ends."""
+        self._control.overrule()
+        self._notices.extend(self._plan_requests.withdraw_trips(Event.STOPPED))
+        if self._trip and self._machine.fire(Trigger.PAUSE):
+            self._trip.warning_ends_at = None
+            self._brakes.engage(Consequence.STOP_GENTLY, self._situation)
         elif self._trip:
-            self._trip.paused_until, self._trip.starts_at = math.inf, None
-            self._brake(Consequence.STOP_GENTLY)
+            self._end(Event.STOPPED)
 
-    def _halt(self, reason: Event) -> None:
+    def _cancel(self, reason: Event) -> None:
+        """Ends the move under way, and any trip that is still being planned. An attendant needs no pose."""
         if reason is not Event.POSE_LOST:
-            self._attendant.overrule()
-        self._notices.extend(self._desk.withdraw_trips(reason))
+            self._control.overrule()
+        self._notices.extend(self._plan_requests.withdraw_trips(reason))
         self._end(reason)
 
     def _end(self, outcome: Event) -> None:
-        self._brake(outcome.consequence)
-        if self._trip:
-            estimate = self._situation.estimate
+        estimate, trip, self._trip = self._situation.estimate, self._trip, None
+        self._machine.fire(Trigger.END)
+        self._brakes.engage(outcome.consequence, self._situation)
+        if trip:
             self._notices.append(
-                self._trip.ended(outcome, self._situation.now, estimate.pose if estimate.localized else None)
+                trip.ended(outcome, self._situation.now, estimate.pose if estimate.localized else None)
             )
-            self._trip = None
 
-    def _brake(self, how: Consequence) -> None:
-        self._is_driving = False
-        if self._situation.commanded != Twist():
-            self._stopping = max(self._stopping, how, Consequence.STOP_GENTLY)
+    def _status(self) -> Status:
+        situation, trip = self._situation, self._trip
+        if self.state is State.FOLLOWING:
+            return self._trip_mode.executor.status
+        if self._brakes.stop and not situation.is_still:
+            return Status.STOPPING
+        if self.state in (State.AT_STOP, State.PAUSED):
+            return Status.PAUSED
+        if trip and trip.warning_ends_at is not None and situation.now < trip.warning_ends_at:
+            return Status.STARTING
+        if self.state in (*NUDGE_STATES, State.ATTENDED) or (not trip and situation.commanded != Twist()):
+            return Status.DRIVING
+        if self._fault:
+            return Status.FAULT
+        if not situation.estimate.localized:
+            return Status.LOCATING
+        return Status.PLANNING if trip or self._plan_requests.has_trip else Status.READY
 
-    def _slow_down(self) -> Twist:
-        commanded = self._situation.commanded
-        match self._stopping:
-            case Consequence.STOP_AT_ONCE:
-                return braked(commanded, self._limits.emergency_deceleration)
-            case Consequence.STOP_GENTLY if commanded != Twist():
-                request = self._driver.ease_off(self._situation) if self._is_on_route else Twist()
-                return self._comfort.smooth(request, commanded)
-        return braked(commanded, self._limits.stop_deceleration)
+    def _news(self, status: Status) -> tuple[Event, ...]:
+        estimate = self._situation.estimate
+        if self.state is State.FOLLOWING:
+            return self._trip_mode.executor.events
+        if self._trip and status is Status.LOCATING:
+            return (Event.LOOKING_ROUND,)
+        return (Event.WHICH_PLACE,) if estimate.candidates and not self._look_round.could_help(estimate) else ()

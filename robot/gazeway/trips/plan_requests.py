@@ -12,7 +12,7 @@ from gazeway.profile.chair import Limits
 from gazeway.trips.orders import Go, Preview, itinerary_of
 from gazeway.trips.snapshot import Answer
 
-MOST_WAITING = 8
+_MOST_WAITING = 8  # requests; docs/api.md promises this to clients
 
 
 class PlanRequests:
@@ -22,7 +22,7 @@ class PlanRequests:
 
     @property
     def is_full(self) -> bool:
-        return len(self._waiting) >= MOST_WAITING
+        return len(self._waiting) >= _MOST_WAITING
 
     @property
     def has_trip(self) -> bool:

@@ -1,4 +1,4 @@
-"""Looks for a way round what stands on the route, and decides whether to take it yet."""
+"""Replanning: looks for a way round what stands on the route, and decides whether to take it yet."""
 
 import math
 from collections.abc import Iterator
@@ -15,22 +15,27 @@ from gazeway.safety.obstacle_gaps import as_near_as_now
 from gazeway.safety.situation import Situation
 from gazeway.safety.speed_limits import RouteCheck
 
-_EVERY_SECONDS = 0.5
+_EVERY_SECONDS = 0.5  # after a detour was taken; a search takes a few cycles of one core
 _IN_VAIN_SECONDS = (2.0, 5.0)  # after a search that found nothing: at first, and once the chair has long been waiting
-_LEAD_SECONDS = 1.0
-_LEAD_POSES = 9
-_SWERVE_METRES = 3.0  # a detour that adds more than this is another way
-_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}  # seconds
-_MOST_OTHER_WAYS = 4
-_FAR_METRES = 2.5
-_OUT_OF_REACH = 1.5  # metres
-_OLD_THING_SECONDS = 30.0  # out of sight, after which it may have gone
-_OLD_PERSON_SECONDS = 2.0
-_WAIT_BEFORE_LOOKING_AGAIN = 5.0  # seconds
-_WIDER_BERTH = 0.05  # metres; it shuts a gap that only the search's guide thinks wide enough
-_SQUEEZE = 0.04  # metres of clearance
-_SQUEEZE_AFTER_METRES = 0.3
-_WAIT_BEFORE_SQUEEZING = 13.0  # seconds
+_LEAD_METRES = 0.1  # ahead of a moving chair, at least, a detour forks off
+_LEAD_SECONDS = 1.0  # of driving beyond that, for the search and to slow for any bend
+_LEAD_POSES = 9  # of the old route with which a detour begins, so that the two join smoothly
+
+_SWERVE_METRES = 3.0  # a detour that adds more than this is another way, such as through another door
+_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}  # seconds; people often move on
+_MOST_OTHER_WAYS = 4  # so that it cannot go to and fro for ever
+
+_WAIT_BEFORE_LOOKING_AGAIN = 5.0  # seconds, after which old obstacles are doubted; tuned on the benchmark `crowds`
+_OLD_THING_SECONDS = 30.0  # out of sight, after which a thing may have gone; likewise
+_OLD_PERSON_SECONDS = 2.0  # the same for a person, who walks 2 m in that time
+_OUT_OF_REACH = 1.5  # metres; a nearer obstacle is never doubted, since a turn could sweep it
+_WIDER_BERTH = 0.05  # metres; it shuts a gap that only the search's heuristic takes to be wide enough
+
+_WAIT_BEFORE_SQUEEZING = 13.0  # seconds, which leaves time to set out before the progress checker gives up
+_SQUEEZE = 0.04  # metres of clearance, twice the planner's margin
+_SQUEEZE_SLACK = 0.01  # metres by which a detour may be tighter than the route and yet be no squeeze
+_SQUEEZE_AFTER_METRES = 0.3  # of a detour, which must first leave the spot where the chair stands
+_FAR_METRES = 2.5  # by then, people beyond this are left out, since they may have gone before the chair comes
 
 
 class Detour(NamedTuple):
@@ -46,7 +51,7 @@ class Replanner:
         self._due = -math.inf
         self._other_ways, self._began_at = 0, math.inf
 
-    def seek(
+    def update(
         self, route: Route, progress: float, route_check: RouteCheck, situation: Situation, waited: float
     ) -> Detour | None:
         self._began_at = min(self._began_at, situation.now)
@@ -63,7 +68,7 @@ class Replanner:
             self._due = situation.now
             return None
         least = found.clearance[found.progress > _SQUEEZE_AFTER_METRES].min(initial=math.inf)
-        if least < min(_SQUEEZE, route.clearance.min() - 0.01) and waited < _WAIT_BEFORE_SQUEEZING:
+        if least < min(_SQUEEZE, route.clearance.min() - _SQUEEZE_SLACK) and waited < _WAIT_BEFORE_SQUEEZING:
             return None
         is_another_way = found.progress[-1] > route.progress[-1] - progress + _SWERVE_METRES
         if is_another_way:
@@ -81,11 +86,10 @@ class Replanner:
         pose, fork = situation.estimate.pose, None
         lead_in = np.array([pose])
         if not situation.is_still:
-            fork_at = progress + 0.1 + _LEAD_SECONDS * abs(situation.commanded.speed)
+            fork_at = progress + _LEAD_METRES + _LEAD_SECONDS * abs(situation.commanded.speed)
             fork = int(route.progress.searchsorted(fork_at))
-            if fork + _LEAD_POSES >= len(route.poses) or (
-                route_check.blocked_by and fork_at > route_check.limit_ahead.progress
-            ):
+            is_past_the_stop = route_check.blocked_by and fork_at > route_check.limit.progress
+            if fork + _LEAD_POSES >= len(route.poses) or is_past_the_stop:
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
         choices = [as_near_as_now(situation.body.corners, pose[:], one) for one in self._choices(situation, waited)]
@@ -95,16 +99,13 @@ class Replanner:
     def _choices(self, situation: Situation, waited: float) -> Iterator[Array]:
         """Sets of obstacles to find a way among, the most cautious first."""
         obstacles, pose = situation.obstacles, situation.estimate.pose
-        distances, is_thing = (
-            np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y),
-            obstacles[:, 2] <= THING_ROOM,
-        )
-        # People farther off may have gone by the time that the chair comes.
+        distances = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y)
+        is_thing = obstacles[:, 2] <= THING_ROOM
         counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | is_thing
         yield obstacles[counts]
         if waited > _WAIT_BEFORE_LOOKING_AGAIN:
             yield obstacles[counts] + (0, 0, _WIDER_BERTH)
-            # So may what it has not seen for a while. Before it gives up for that, it goes to look.
+            # If the only obstacle is an old memory, the chair goes to check before it gives up.
             seen_at = np.full(len(obstacles), math.inf)
             seen_at[: len(situation.surroundings.obstacles)] = situation.surroundings.seen_at
             old_thing = min(self._began_at, situation.now - _OLD_THING_SECONDS)

@@ -1,25 +1,25 @@
-"""One trip: its stops, whether it is paused, and its record."""
+"""One trip or nudge: its stops, its timers and its record."""
 
 import math
 from itertools import pairwise
 
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose
+from gazeway.planning.planner import Route
 from gazeway.trips.orders import Go, Nudge, itinerary_of
 from gazeway.trips.snapshot import TripEnded, TripProgress
 
-_TRACK_METRES, _TRACK_RADIANS = 0.1, 0.2
+_TRACK_METRES = 0.1  # between two recorded poses, which is fine enough to draw
+_TRACK_RADIANS = 0.2  # likewise
 
 
 class Trip:
-    def __init__(self, order: Go | Nudge, began: float, heartbeat_due: float, must_look_round: bool) -> None:
-        self.id, self.client = order.id, order.client
-        self.heartbeat_due = heartbeat_due  # the first heartbeat may follow the order
-        self.must_look_round = must_look_round
-        self.is_nudge = isinstance(order, Nudge)
-        self.starts_at: float | None = None  # once the warning has begun
+    def __init__(self, order: Go | Nudge, began: float, first_route: Route | None) -> None:
+        self.id, self.first_route = order.id, first_route
+        self.awaits_pose = isinstance(order, Go) and first_route is None  # it was ordered while the chair was lost
+        self.warning_ends_at: float | None = None  # once the warning has begun
+        self.wait_ends_at = math.inf  # at a stop on the way
         self.stops_reached = 0
-        self.paused_until = -math.inf
         self._itinerary, self._began = itinerary_of(order), began
         self._track: list[tuple[float, Pose]] = []
 
@@ -29,14 +29,12 @@ class Trip:
         return stops[self.stops_reached] if self.stops_reached < len(stops) else Goal(*self._track[0][1])
 
     @property
-    def awaits_rider(self) -> bool:
-        return self.paused_until == math.inf
-
-    def reach_stop(self, now: float) -> bool:
-        """Returns whether that was the last."""
-        self.stops_reached, self.starts_at = self.stops_reached + 1, None
-        self.paused_until = math.inf if self._itinerary.wait is None else now + self._itinerary.wait
+    def is_complete(self) -> bool:
         return self.stops_reached == len(self._itinerary.stops) + self._itinerary.and_back
+
+    def reach_stop(self, now: float) -> None:
+        self.stops_reached, self.warning_ends_at = self.stops_reached + 1, None
+        self.wait_ends_at = math.inf if self._itinerary.wait is None else now + self._itinerary.wait
 
     def record(self, now: float, pose: Pose) -> None:
         if not (self._track and pose.is_near(self._track[-1][1], _TRACK_METRES, _TRACK_RADIANS)):

@@ -13,7 +13,7 @@ from gazeway.safety.guard import nearby_points
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.polygon import least_gap
 
-FAR_ENOUGH = 1.0
+FAR_ENOUGH = 1.0  # metres of clearance; more is not measured, since it says nothing of a trip's safety
 _SMOOTHING_SECONDS = 0.25  # over less, the encoders' steps would count as jolts
 
 

@@ -12,15 +12,20 @@ from gazeway.planning.outline_planner import MARGIN
 from gazeway.profile.chair import Chair
 from gazeway.safety.obstacle_gaps import gaps_along
 from gazeway.safety.situation import Situation
+from gazeway.trips.modes.mode import Step
 from gazeway.world.grid import Grid
 
-LONGEST_METRES, LONGEST_RADIANS = 0.5, math.pi / 4
-_SPEED, _TURN_RATE = 0.08, 0.2
+LONGEST_METRES = 0.5  # docs/api.md promises this to clients
+LONGEST_RADIANS = math.pi / 4  # likewise
+_SPEED = 0.08  # m/s, the guard's creep, since a nudge often ends close to a table or a bed
+_TURN_RATE = 0.2  # rad/s, a third of the default chair's limit
 _RUN_OUT_SECONDS = 0.42  # at that speed, for the drive's delay and a gentle stop
-_STEPS = 40
+_ROOM = MARGIN + 0.01  # metres left at the end: a route's margin, and the error of the run-out
+_NO_CLOSER = 0.003  # metres by which a gap that is already smaller may seem to shrink, from the costmap's cells
+_STEPS = 40  # poses that are checked, about a centimetre apart on the longest nudge
 
 
-class Nudger:
+class NudgeMode:
     def __init__(self, chair: Chair, grid: Grid) -> None:
         self._field = costmap_of(grid, footprint_of(chair.outline).radius).fine
         self._twist, self._seconds, self._from = Twist(), 0.0, Pose()
@@ -33,17 +38,17 @@ class Nudger:
         poses = np.array([pose.integrate(self._twist, t) for t in np.linspace(0, seconds, _STEPS + 1)])
         to_things = gaps_along(situation.body, poses, situation.obstacles).metres
         has_room = [
-            gaps >= min(MARGIN + 0.01, gaps[0] - 0.003)
+            gaps >= min(_ROOM, gaps[0] - _NO_CLOSER)
             for gaps in (clearances(self._field, footprint_of(situation.body.outline), poses), to_things)
         ]
         self._seconds = seconds * (np.logical_and(*has_room).cumprod().sum() - 1) / _STEPS
         return bool(self._seconds > _RUN_OUT_SECONDS / 2)
 
-    def steer(self, situation: Situation, objection: Event | None) -> Twist | Event:
-        """The wish, or how it ended."""
+    def step(self, situation: Situation, objection: Event | None) -> Step:
         if objection:
-            return Event.NO_ROOM_TO_NUDGE
+            return Step(outcome=Event.NO_ROOM_TO_NUDGE)
         done, (speed, turn_rate) = self._from.between(situation.percept.odometry), self._twist
         seconds_done = (done.x * speed + done.theta * turn_rate) / (speed**2 + turn_rate**2)
         share_of_speed = min(1.0, math.hypot(*situation.commanded) / math.hypot(speed, turn_rate))
-        return self._twist if seconds_done + _RUN_OUT_SECONDS * share_of_speed < self._seconds else Event.NUDGED
+        is_done = seconds_done + _RUN_OUT_SECONDS * share_of_speed >= self._seconds
+        return Step(outcome=Event.NUDGED) if is_done else Step(self._twist)
