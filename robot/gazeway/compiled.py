@@ -12,13 +12,14 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fast arithmetic, except the assumption that NaN and infinity never occur: ranges hold both.
 _FAST_MATH = {"nsz", "arcp", "contract", "reassoc"}
 _CACHE = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("gazeway")) / "kernels"
-# A bare 0 has a type of its own to numba, which would compile whatever it is passed to once more.
+# Numba gives a literal such as 0 its own type, and compiles a kernel again for it. `integer(0)` avoids that.
 integer = cast(Callable[[int], int], np.int64)
 
 _fingerprints: dict[str, str] = {}
@@ -29,12 +30,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel for inner loops. It cannot make arrays, and so is spared numba's reference counting."""
+    """A kernel that is inlined into inner loops. It cannot allocate arrays, which spares it reference counting."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    """Numba notices edits to a kernel's own file only, so the cache's folder is named after all that it calls."""
+    """Names the cache's folder after all the code that the kernel calls, since numba watches only its own file."""
     shared_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_CACHE / _fingerprint(function))
     try:
@@ -52,7 +53,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     module = function.__module__
     if module not in _fingerprints:
         names = function.__globals__
-        called = {value.py_func.__module__ for value in names.values() if hasattr(value, "py_func")} - {module}
+        called = {value.py_func.__module__ for value in names.values() if is_jitted(value)} - {module}
         constants = [value for name, value in names.items() if name.isupper() and isinstance(value, int | float)]
         parts = [_source(inspect.getfile(function)), repr(constants), *(_fingerprints[name] for name in sorted(called))]
         _fingerprints[module] = hashlib.sha256("".join(parts).encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Poses and speeds: metres, radians and seconds; x ahead, y left, counter-clockwise."""
+"""2D poses (SE(2)) and twists: metres, radians and seconds; x ahead, y left, counter-clockwise."""
 
 import cmath
 import math
@@ -14,7 +14,7 @@ FARTHEST = 1e7  # metres from the origin; room for UTM coordinates
 
 
 def wrap(angle: float) -> float:
-    """The same direction, between -pi and pi."""
+    """Normalizes an angle to between -pi and pi."""
     return (angle + math.pi) % math.tau - math.pi
 
 
@@ -27,7 +27,7 @@ class Twist(NamedTuple):
         return cls((left + right) / 2, (right - left) / track_width)
 
     def wheel_speeds(self, track_width: float) -> tuple[float, float]:
-        """Left and right."""
+        """The left and the right wheel's speed, by differential-drive kinematics."""
         return self.speed - self.turn_rate * track_width / 2, self.speed + self.turn_rate * track_width / 2
 
     def scaled(self, factor: float) -> "Twist":
@@ -48,14 +48,14 @@ class Pose(NamedTuple):
         return cls(float(values[0]), float(values[1]), wrap(float(values[2])))
 
     def compose(self, step: "Pose") -> "Pose":
-        """Where a step, given in this pose's own frame, leads."""
+        """The pose reached by a step that is given in this pose's own frame."""
         cos, sin = math.cos(self.theta), math.sin(self.theta)
         return Pose(
             self.x + cos * step.x - sin * step.y, self.y + sin * step.x + cos * step.y, wrap(self.theta + step.theta)
         )
 
     def between(self, other: "Pose") -> "Pose":
-        """The other pose as seen from this one."""
+        """The relative pose: `other` in this pose's frame."""
         cos, sin = math.cos(self.theta), math.sin(self.theta)
         dx, dy = other.x - self.x, other.y - self.y
         return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - self.theta))
@@ -83,12 +83,12 @@ class Pose(NamedTuple):
         return self.distance_to(other) <= metres and abs(wrap(other.theta - self.theta)) <= radians
 
     def transform(self, points: Array) -> Array:
-        """Points (n, 2) given in this pose's own frame, in the frame that the pose is given in."""
+        """Transforms points (n, 2) from this pose's own frame to its parent frame."""
         as_complex = np.ascontiguousarray(points, np.float64).view(np.complex128)  # far quicker than a matrix
         return (as_complex * cmath.rect(1, self.theta) + complex(self.x, self.y)).view(np.float64)
 
     def transform_rows(self, rows: Array) -> Array:
-        """The same for rows that begin with x and y."""
+        """Transforms the first two columns (x and y) of each row, and keeps the others."""
         return np.column_stack([self.transform(rows[:, :2]), rows[:, 2:]]) if len(rows) else rows
 
 

@@ -1,4 +1,4 @@
-"""What every follower takes and gives."""
+"""The protocol of a path follower (a controller, in Nav2's terms), and its inputs."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -17,11 +17,11 @@ class Motion(NamedTuple):
 
 class MotionLimit(NamedTuple):
     speed: float = math.inf
-    progress: float = math.inf  # come to rest here
+    progress: float = math.inf  # along the route, at which to come to rest
 
 
 class Follower(Protocol):
-    tolerance: tuple[float, float]  # metres and radians from the route, beyond which it has lost it
+    tolerance: tuple[float, float]  # the tracking error, in metres and radians, beyond which it has lost the route
 
     @property
     def progress(self) -> float:
@@ -31,6 +31,6 @@ class Follower(Protocol):
     def is_done(self) -> bool: ...
 
     def follow(self, route: Route, progress: float | None = 0.0) -> None:
-        """Sets out from rest at `progress`. With None, it carries on along a route that begins as the last one did."""
+        """Starts from rest at `progress`. With None, it keeps moving, on a route that begins like the last one."""
 
     def steer(self, motion: Motion, limit_ahead: MotionLimit) -> Twist: ...

@@ -1,4 +1,4 @@
-"""Speeds that change within limits of acceleration and jerk."""
+"""The velocity smoother, which limits acceleration and jerk, and the arithmetic of braking."""
 
 import math
 
@@ -8,9 +8,10 @@ from gazeway.geometry import Twist
 from gazeway.profile.chair import CYCLE, Limits
 
 _LEVER = 0.4  # metres from the axle's middle at which a turn's acceleration and jerk meet the limits
+_TURN_JERK_FACTOR = 1.5  # allows turns more jerk than driving; trades comfort against the steering's response
 
 
-class Ramp:
+class JerkLimitedRamp:
     def __init__(self, acceleration: float, jerk: float) -> None:
         self._generator, self._state, self._next = Ruckig(1, CYCLE), InputParameter(1), OutputParameter(1)
         self._state.control_interface = ControlInterface.Velocity
@@ -20,7 +21,7 @@ class Ramp:
     def __reduce__(self) -> tuple[object, ...]:
         """Ruckig's objects cannot be pickled, and hold nothing that lasts beyond a cycle."""
         limits = self._state.max_acceleration[0], self._state.max_jerk[0]
-        return Ramp, limits, {"speed": self.speed, "acceleration": self.acceleration}
+        return JerkLimitedRamp, limits, {"speed": self.speed, "acceleration": self.acceleration}
 
     def reset(self, speed: float) -> None:
         self.speed, self.acceleration = speed, 0.0
@@ -39,25 +40,27 @@ class Ramp:
 
 
 class VelocitySmoother:
-    """Keeps any follower's wishes within the chair's limits."""
+    """Keeps any requested twist within the chair's limits of speed, acceleration and jerk."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._speed = Ramp(limits.acceleration, limits.jerk)
-        self._turn_rate = Ramp(limits.acceleration / _LEVER, limits.jerk / _LEVER * 1.5)
+        self._speed = JerkLimitedRamp(limits.acceleration, limits.jerk)
+        self._turn_rate = JerkLimitedRamp(limits.acceleration / _LEVER, limits.jerk / _LEVER * _TURN_JERK_FACTOR)
 
-    def smooth(self, wish: Twist, commanded: Twist) -> Twist:
+    def smooth(self, request: Twist, commanded: Twist) -> Twist:
         if commanded != (self._speed.speed, self._turn_rate.speed):
             self._speed.reset(commanded.speed)
             self._turn_rate.reset(commanded.turn_rate)
         limits = self._limits
-        top_speed = limits.speed if wish.speed > 0 else limits.reverse_speed
-        wish = wish.scaled(1 / max(1.0, abs(wish.speed) / top_speed, abs(wish.turn_rate) / limits.turn_rate))
-        return Twist(self._speed.towards(wish.speed), self._turn_rate.towards(wish.turn_rate))
+        top_speed = limits.speed if request.speed > 0 else limits.reverse_speed
+        request = request.scaled(
+            1 / max(1.0, abs(request.speed) / top_speed, abs(request.turn_rate) / limits.turn_rate)
+        )
+        return Twist(self._speed.towards(request.speed), self._turn_rate.towards(request.turn_rate))
 
 
 def stopping_distance(speed: float, acceleration: float, deceleration: float, jerk: float) -> float:
-    """Of a stop that eases into its deceleration, holds it, and eases out of it."""
+    """The length of a jerk-limited stop, which ramps its deceleration up, holds it, and ramps it down."""
     speed = max(speed, 0.0)
     peak = max(min(deceleration, math.sqrt(jerk * speed + acceleration**2 / 2)), -acceleration, 1e-6)
     easing_in, last_speed = (acceleration + peak) / jerk, peak**2 / (2 * jerk)

@@ -1,1 +1,1 @@
-"""The hardware, as the worker sees it."""
+"""Drivers for real lasers and drives, each beside its wire format. `rig.Rig` joins them into one chair."""

@@ -12,7 +12,7 @@ from contextlib import suppress
 import can
 
 from gazeway.devices.device import Device, DeviceError
-from gazeway.devices.serial_device import port_trouble
+from gazeway.devices.serial_device import port_error
 from gazeway.profile.drives import CanBus
 
 _POLL_SECONDS = 0.004
@@ -20,43 +20,43 @@ _POLL_SECONDS = 0.004
 logging.getLogger("can").setLevel(logging.ERROR)  # it warns of every bus that failed to open
 
 
-def _claim(bus: CanBus) -> socket.socket | None:
-    """A bus takes any number of programs, and a second one would set the drives up again under the first.
+def _lock_bus(bus: CanBus) -> socket.socket | None:
+    """Locks the bus against a second Gazeway, which would set the drives up again under the first.
 
-    The name of an abstract socket is the same for all users, and is freed however its process ends.
+    The lock is an abstract socket, whose name is the same for all users and is freed however its process ends.
     """
     if sys.platform != "linux":
         return None
     place = f"{os.getpid() if bus.interface == 'virtual' else ''} {bus.channel}"
-    claim = socket.socket(socket.AF_UNIX)
+    lock = socket.socket(socket.AF_UNIX)
     try:
-        claim.bind(f"\0gazeway-{hashlib.sha256(place.encode()).hexdigest()}")
+        lock.bind(f"\0gazeway-{hashlib.sha256(place.encode()).hexdigest()}")
     except OSError as error:
-        claim.close()
+        lock.close()
         raise DeviceError(f"{bus.channel} is in use; stop the other Gazeway, such as `gazeway serve`") from error
-    return claim
+    return lock
 
 
 class CanDevice(Device):
-    SILENT = "it sends nothing; check its power, the bitrate, and the 120 ohm resistor at each end of the bus"
+    SILENCE_MESSAGE = "it sends nothing; check its power, the bitrate, and the 120 ohm resistor at each end of the bus"
 
     def __init__(self, name: str, bus: CanBus) -> None:
         super().__init__(name)
         self._settings = bus
         self._bus: can.BusABC | None = None
-        self._claim: socket.socket | None = None
+        self._bus_lock: socket.socket | None = None
 
     @abstractmethod
-    def _hear(self, identifier: int, data: bytes) -> None: ...
+    def _on_frame(self, identifier: int, data: bytes) -> None: ...
 
     def close(self) -> None:
         super().close()
-        if self._claim:
-            self._claim.close()
+        if self._bus_lock:
+            self._bus_lock.close()
 
     def _open(self) -> None:
         interface, channel = self._settings.interface, self._settings.channel
-        self._claim = self._claim or _claim(self._settings)
+        self._bus_lock = self._bus_lock or _lock_bus(self._settings)
         options = {"sleep_after_open": 0.2, "timeout": _POLL_SECONDS} if interface == "slcan" else {}
         try:
             self._bus = can.Bus(channel, interface, ignore_config=True, bitrate=self._settings.bitrate, **options)  # type: ignore[arg-type]
@@ -64,13 +64,13 @@ class CanDevice(Device):
             raise DeviceError(f"python-can cannot use the interface {interface!r} ({error})") from error
         except (OSError, ValueError, can.CanError) as error:
             if interface != "socketcan":
-                raise port_trouble(channel, error) from error
+                raise port_error(channel, error) from error
             is_missing = getattr(error, "errno", None) in (errno.ENODEV, errno.EAFNOSUPPORT)
-            advice = (
+            remedy = (
                 "plug its adapter in, and " * is_missing
                 + f"run `ip link set {channel} up type can bitrate {self._settings.bitrate}`"
             )
-            raise DeviceError(f"{channel} cannot be opened ({error}); {advice}") from error
+            raise DeviceError(f"{channel} cannot be opened ({error}); {remedy}") from error
 
     def _disconnect(self) -> None:
         bus, self._bus = self._bus, None
@@ -96,4 +96,4 @@ class CanDevice(Device):
             self._bus.flush()  # type: ignore[attr-defined]
             return
         if message and not (message.is_error_frame or message.is_remote_frame or message.is_extended_id):
-            self._hear(message.arbitration_id, bytes(message.data))
+            self._on_frame(message.arbitration_id, bytes(message.data))

@@ -1,4 +1,7 @@
-"""A pair of CANopen drives in CiA 402's profile velocity mode. Each watches the control cycle's heartbeat."""
+"""A pair of CANopen drives in CiA 402's profile velocity mode.
+
+Each drive's heartbeat consumer is its watchdog: it makes a quick stop when the control cycle's heartbeat ends.
+"""
 
 import math
 import struct
@@ -15,15 +18,44 @@ from gazeway.geometry import Twist
 from gazeway.perception.readings import DriveStatus
 from gazeway.profile.drives import CanNode, DriveProfile
 
-HOST, TIMEOUT_MILLISECONDS = 127, 200
-NMT, SDO_REPLY, HEARTBEAT = 0x000, 0x580, 0x700
-CONTROL_RPDO, TARGET_RPDO, STATUS_TPDO, POSITION_TPDO = 0x200, 0x300, 0x180, 0x280
-START, PRE_OPERATIONAL, OPERATIONAL = 0x01, 0x80, 0x05
-DISABLE, QUICK_STOP, SHUT_DOWN, SWITCH_ON, ENABLE, RESET_FAULT = 0x00, 0x02, 0x06, 0x07, 0x0F, 0x80
-DISABLED, READY, SWITCHED_ON, ENABLED, STOPPED, FAULT = 0x40, 0x21, 0x23, 0x27, 0x07, 0x08  # statuswords
+HOST = 127  # this computer's node ID
+TIMEOUT_MILLISECONDS = 200  # of the heartbeat watchdog
+
+# COB-IDs (CiA 301). The node ID is added to all but the first.
+NMT = 0x000
+SDO_REPLY = 0x580
+HEARTBEAT = 0x700
+CONTROL_RPDO = 0x200
+TARGET_RPDO = 0x300
+STATUS_TPDO = 0x180
+POSITION_TPDO = 0x280
+
+# NMT commands, and the state that a heartbeat reports.
+START = 0x01
+PRE_OPERATIONAL = 0x80
+OPERATIONAL = 0x05
+
+# Controlwords (CiA 402).
+DISABLE = 0x00
+QUICK_STOP = 0x02
+SHUT_DOWN = 0x06
+SWITCH_ON = 0x07
+ENABLE = 0x0F
+RESET_FAULT = 0x80
+
+# States, as masked statuswords (CiA 402).
+DISABLED = 0x40
+READY = 0x21
+SWITCHED_ON = 0x23
+ENABLED = 0x27
+STOPPED = 0x07
+FAULT = 0x08
+
 _NEXT_CONTROL = {DISABLED: SHUT_DOWN, READY: SWITCH_ON, SWITCHED_ON: ENABLE, ENABLED: ENABLE, STOPPED: ENABLE}
-_VELOCITY_MODE, _REPORT_MILLISECONDS = 3, 20
-_STALE_SECONDS, _RESET_SECONDS = 0.15, 1.0
+_VELOCITY_MODE = 3  # profile velocity, in object 6060
+_REPORT_MILLISECONDS = 20  # between a drive's TPDOs
+_STALE_SECONDS = 0.15  # after which a drive's report no longer counts
+_RESET_SECONDS = 1.0  # for which a fault reset is tried
 _RAMP = 2.0  # m/s2, above all that the host asks for
 
 
@@ -57,7 +89,7 @@ def settings_for(wheel: CanNode, deceleration: float) -> list[tuple[int, int, st
 
 
 @dataclass
-class _Wheel:
+class _NodeState:
     profile: CanNode
     state: int = 0
     speed: float = 0.0
@@ -71,7 +103,7 @@ class Cia402Drive(CanDevice, DriveDevice):
         assert drive.bus and drive.left and drive.right
         super().__init__("drive", drive.bus)
         self._track, self._deceleration = drive.track_width, deceleration
-        self._wheels = _Wheel(drive.left), _Wheel(drive.right)
+        self._wheels = _NodeState(drive.left), _NodeState(drive.right)
         self._odometer = Odometer(
             drive, 1 << 32, (1 / drive.left.position_per_metre, 1 / drive.right.position_per_metre)
         )
@@ -94,16 +126,18 @@ class Cia402Drive(CanDevice, DriveDevice):
                 target = round(speed * wheel.profile.velocity_per_metre_a_second)
                 messages.append((TARGET_RPDO + wheel.profile.node, struct.pack("<i", target)))
             elif wheel.state_at > -math.inf:  # one that has not reported yet may be holding the chair on a slope
-                messages.append((CONTROL_RPDO + wheel.profile.node, struct.pack("<Hi", self._control(wheel, now), 0)))
-        self._post(partial(self._write_all, messages))
+                messages.append(
+                    (CONTROL_RPDO + wheel.profile.node, struct.pack("<Hi", self._controlword(wheel, now), 0))
+                )
+        self._queue_command(partial(self._write_all, messages))
 
     def hand_over(self, now: float) -> None:
         self.send(Twist(), now)
 
     def reset(self, now: float) -> None:
-        self._resets_until = now + _RESET_SECONDS + self.PATIENCE * self.is_connecting
+        self._resets_until = now + _RESET_SECONDS + self.STARTUP_SECONDS * self.is_connecting
 
-    def _control(self, wheel: _Wheel, now: float) -> int:
+    def _controlword(self, wheel: _NodeState, now: float) -> int:
         if self._is_refusing:
             return QUICK_STOP
         if wheel.state == FAULT and now < self._resets_until and now % 0.4 < 0.2:  # it takes a rising edge
@@ -148,7 +182,7 @@ class Cia402Drive(CanDevice, DriveDevice):
         while not self._has_reply and host_time() < deadline:
             self._poll()
 
-    def _hear(self, identifier: int, data: bytes) -> None:
+    def _on_frame(self, identifier: int, data: bytes) -> None:
         now, kind = host_time(), identifier & 0x780
         wheel = next((wheel for wheel in self._wheels if wheel.profile.node == identifier & 0x7F), None)
         if wheel and kind == SDO_REPLY and len(data) == 8:

@@ -1,13 +1,13 @@
-"""The host's time, and a device's own time stamps, which wrap round, turned into it."""
+"""Clock synchronization: the host's time, and a device's wrapping time stamps converted to it."""
 
 import time
 
-_MOST_DRIFT = 0.002
-_LONGEST_TRANSIT = 0.5  # a stamp that seems older comes from a clock that was reset
+_MOST_DRIFT = 0.002  # seconds per second by which a device's clock may run slow
+_LONGEST_TRANSIT = 0.5  # seconds; a stamp that seems older comes from a clock that was reset
 
 
 def host_time() -> float:
-    """It runs on while the computer sleeps, as the drives' timeouts do."""
+    """Monotonic seconds that keep counting while the computer is suspended, as the drives' watchdogs do."""
     return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
@@ -18,7 +18,7 @@ class DeviceClock:
         self._last: tuple[float, float, float] | None = None  # the stamp, its arrival, and its time
 
     def time_of(self, stamp: float, arrival: float) -> float | None:
-        """The quickest message so far sets the clock. None for a stamp that has not moved on."""
+        """The host time of a stamp, or None for a repeated one. The least delayed message so far sets the offset."""
         t = arrival
         if self._last:
             last_stamp, last_arrival, last_t = self._last

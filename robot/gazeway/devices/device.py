@@ -10,9 +10,9 @@ from gazeway.geometry import Twist
 from gazeway.perception.readings import DeviceOutage, Reading
 
 _RETRY_SECONDS = 0.3
-_MOST_WAITING = 500
-_LONGEST_SILENCE = 1.0
-_FRESH_SECONDS = 0.1
+_MOST_WAITING = 500  # readings in the queue; the oldest are dropped
+_LONGEST_SILENCE = 1.0  # seconds without a reading after which the device is reconnected
+_FRESH_SECONDS = 0.1  # a command that has waited longer is dropped
 _CONNECTING = "it is connecting"
 
 
@@ -21,8 +21,8 @@ class DeviceError(Exception):
 
 
 class Device(ABC):
-    PATIENCE = 2.0  # seconds for its first reading
-    SILENT = "it sends nothing that can be read; check its power, its cable and its kind"
+    STARTUP_SECONDS = 2.0  # allowed for its first reading
+    SILENCE_MESSAGE = "it sends nothing that can be read; check its power, its cable and its kind"
 
     def __init__(self, name: str) -> None:
         self.name, self.identity = name, ""
@@ -41,11 +41,11 @@ class Device(ABC):
 
     @abstractmethod
     def _disconnect(self) -> None:
-        """Also after a connection that failed half way."""
+        """Closes the port. It is also called after a connection that failed half way."""
 
     @property
     def is_connecting(self) -> bool:
-        """For the first time."""
+        """Whether the first attempt to connect is still going on."""
         return self.problem == _CONNECTING
 
     def start(self) -> None:
@@ -61,12 +61,12 @@ class Device(ABC):
         return readings if problem is None else [DeviceOutage(now, self.name, problem)]
 
     def _report(self, *readings: Reading) -> None:
-        """These show that the device works."""
+        """Queues readings, and marks the device as working."""
         self._readings.extend(readings)
         self.problem, self._silent_at = None, host_time() + _LONGEST_SILENCE
 
-    def _post(self, write: Callable[[], None]) -> None:
-        """From the control cycle. It is written once, and only while it is fresh: nothing else feeds a timeout."""
+    def _queue_command(self, write: Callable[[], None]) -> None:
+        """Sends a command once, and only while it is fresh, so only a live control cycle feeds a drive's watchdog."""
         self._outbox.append((host_time(), write))
 
     def _run(self) -> None:
@@ -84,7 +84,7 @@ class Device(ABC):
     def _serve(self) -> None:
         self._connect()
         self._outbox.clear()
-        self._silent_at = host_time() + self.PATIENCE
+        self._silent_at = host_time() + self.STARTUP_SECONDS
         while self._outbox or not self._closing.is_set():
             if self._outbox:
                 posted, write = self._outbox.popleft()
@@ -92,7 +92,7 @@ class Device(ABC):
                     write()
             self._poll()
             if host_time() > self._silent_at:
-                raise DeviceError(self.SILENT)
+                raise DeviceError(self.SILENCE_MESSAGE)
 
 
 class DriveDevice(Device):
@@ -107,4 +107,4 @@ class DriveDevice(Device):
 
     @abstractmethod
     def reset(self, now: float) -> None:
-        """On someone's word, clears a fault. It moves nothing."""
+        """Clears a fault when someone asks for that. It moves nothing."""

@@ -17,37 +17,39 @@ from gazeway.profile.sensors import Laser
 from gazeway.safety.health_monitor import HealthMonitor
 
 _LISTEN_SECONDS = 2.0
-_SLOWEST_LASER, _SLOWEST_DRIVE = 4.5, 10.0
+_SLOWEST_LASER = 4.5  # scans a second: the 5 that are required, less a tolerance
+_SLOWEST_DRIVE = 10.0  # odometry reports a second
 _LEAST_READ_SHARE = 0.2
-_SECTORS, _ANGLE_TOLERANCE = 180, 0.05
+_SECTORS = 180  # of 2 degrees, in which echoes from the chair itself are looked for
+_ANGLE_TOLERANCE = 0.05  # radians by which the field of view may fall short of the profile's
 
 
-class Finding(NamedTuple):
+class DeviceDiagnosis(NamedTuple):
     device: str
     facts: str
     faults: list[str]  # each with how to mend it
 
 
-def examine(chair: Chair) -> list[Finding]:
+def examine(chair: Chair) -> list[DeviceDiagnosis]:
     with Rig(chair) as rig:
         rig.wait_until_connected()
         began = host_time()
-        heard = [list(filter(_outlasts, some)) for some in rig.read_each(began)]
+        heard = [list(filter(_is_kept_from_startup, some)) for some in rig.read_each(began)]
         while (now := host_time()) < began + _LISTEN_SECONDS:
             for readings, more in zip(heard, rig.read_each(now), strict=True):
                 readings += more
             time.sleep(CYCLE)
-        return [_finding(chair, device, readings) for device, readings in zip(rig.devices, heard, strict=True)]
+        return [_diagnose(chair, device, readings) for device, readings in zip(rig.devices, heard, strict=True)]
 
 
-def _outlasts(reading: Reading) -> bool:
+def _is_kept_from_startup(reading: Reading) -> bool:
     """Readings that piled up while other devices connected would spoil a rate, but a Wi-Fi scan may be the only one."""
     return isinstance(reading, WifiScan)
 
 
-def _finding(chair: Chair, device: Device, readings: Sequence[Reading]) -> Finding:
+def _diagnose(chair: Chair, device: Device, readings: Sequence[Reading]) -> DeviceDiagnosis:
     if device.problem:
-        return Finding(device.name, "", [device.problem])
+        return DeviceDiagnosis(device.name, "", [device.problem])
     facts, faults = [device.identity], list[str]()
     laser = next((laser for laser in chair.lasers if device.name == f"laser {laser.name}"), None)
     if laser:
@@ -62,7 +64,7 @@ def _finding(chair: Chair, device: Device, readings: Sequence[Reading]) -> Findi
     facts += [f"{len(reading.dbm)} access points" for reading in readings[-1:] if isinstance(reading, WifiScan)]
     if any(isinstance(reading, TakeOver) for reading in readings):
         faults.append("it reports a hand; let go of the joystick, and check that the switch is closed at rest")
-    return Finding(device.name, ", ".join(facts), faults)
+    return DeviceDiagnosis(device.name, ", ".join(facts), faults)
 
 
 def _rate(readings: Sequence[Reading]) -> float:
@@ -100,7 +102,7 @@ def _laser_faults(chair: Chair, laser: Laser, scans: Sequence[Scan]) -> Iterator
 
 
 def _sectors_of_the_chair(chair: Chair, laser: Laser, angles: Array, ranges: Array) -> list[list[float]]:
-    """Those in which most echoes lie within the outline, widened a little."""
+    """The sectors to mask: those in which the laser hits the chair's own outline, widened a little."""
     points = laser.mounting.transform(np.c_[ranges * np.cos(angles), ranges * np.sin(angles)])
     is_inside = shapely.contains_xy(shapely.Polygon(chair.outline).buffer(0.01), *points.T)
     width = 2 * np.pi / _SECTORS

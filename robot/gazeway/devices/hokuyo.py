@@ -9,19 +9,19 @@ import numpy as np
 from gazeway.devices.clock import DeviceClock, host_time
 from gazeway.devices.device import DeviceError
 from gazeway.devices.lasers import mounted_scan
-from gazeway.devices.scip import Reply, ReplyDecoder, decoded, facts_of
+from gazeway.devices.scip import ReplyDecoder, ScipReply, decoded, facts_of
 from gazeway.devices.serial_device import SerialDevice
 from gazeway.profile.chair import CYCLE
 from gazeway.profile.sensors import Laser
 
-STAMP_PERIOD = (1 << 24) / 1000
+STAMP_PERIOD = (1 << 24) / 1000  # seconds: 24 bits of milliseconds
 POWER_ON_BAUD = 19200
 _ANSWER_SECONDS = 0.5
 _NO_ECHO_OF_A_UST = 65533
 
 
-class Geometry(NamedTuple):
-    """The facts of a reply to PP, in steps, millimetres and turns a minute."""
+class HokuyoParameters(NamedTuple):
+    """The sensor's reply to PP, under SCIP's own names, in steps, millimetres and turns a minute."""
 
     dmin: int
     dmax: int
@@ -33,12 +33,12 @@ class Geometry(NamedTuple):
 
 
 def no_echo_code(model: str) -> int:
-    """Every other code is an error, such as glare, or something too near."""
+    """The range that means no echo. Every other code is an error, such as glare or something too near."""
     return 0 if "URG-04" in model else 1
 
 
 class Hokuyo(SerialDevice):
-    SILENT = "it does not answer in SCIP 2.0; check its power and the profile's port and baud"
+    SILENCE_MESSAGE = "it does not answer in SCIP 2.0; check its power and the profile's port and baud"
 
     def __init__(self, laser: Laser) -> None:
         super().__init__(f"laser {laser.name}", laser.port or "", laser.baud or POWER_ON_BAUD)
@@ -54,15 +54,17 @@ class Hokuyo(SerialDevice):
             self._drain(0.15)
         try:
             facts = facts_of(self._ask(b"PP"))
-            self._geometry = geometry = Geometry(*(int(facts[key.upper()]) for key in Geometry._fields))
-            skipped = min(max(round(CYCLE * geometry.scan / 60) - 1, 0), 9)
+            self._parameters = parameters = HokuyoParameters(
+                *(int(facts[key.upper()]) for key in HokuyoParameters._fields)
+            )
+            skipped = min(max(round(CYCLE * parameters.scan / 60) - 1, 0), 9)
         except (KeyError, ValueError) as error:
             raise DeviceError(f"its reply to PP lacks {error}, so it may be no Hokuyo") from error
-        self._laser = self._laser.model_copy(update={"max_range": min(self._laser.max_range, geometry.dmax / 1000)})
+        self._laser = self._laser.model_copy(update={"max_range": min(self._laser.max_range, parameters.dmax / 1000)})
         self._no_echo = no_echo_code(facts.get("MODL", ""))
         self.identity = f"{facts.get('MODL', 'Hokuyo')}: {facts_of(self._ask(b'II')).get('STAT', 'no health text')}"
         for command in (b"ME", b"MD"):  # the first gives intensities, on the models that have them
-            self._stream = b"%s%04d%04d01%d00" % (command, geometry.amin, geometry.amax, skipped)
+            self._stream = b"%s%04d%04d01%d00" % (command, parameters.amin, parameters.amax, skipped)
             if (status := self._ask(self._stream).status) == b"00":
                 return
         raise DeviceError(f"it refuses to scan, with status {status.decode('ascii', 'replace')}; switch it off and on")
@@ -82,37 +84,39 @@ class Hokuyo(SerialDevice):
             self._answer_to(b"TM2" if reply.status == b"0E" else b"SCIP2.0")
         return reply is not None
 
-    def _answer_to(self, request: bytes) -> Reply | None:
+    def _answer_to(self, request: bytes) -> ScipReply | None:
         self._write(request + b"\n")
         return self._await(
             lambda data: next((one for one in self._decoder.feed(data) if one.echo == request), None), _ANSWER_SECONDS
         )
 
-    def _ask(self, request: bytes) -> Reply:
+    def _ask(self, request: bytes) -> ScipReply:
         if reply := self._answer_to(request):
             return reply
-        raise DeviceError(self.SILENT)
+        raise DeviceError(self.SILENCE_MESSAGE)
 
     def _poll(self) -> None:
         for reply in self._decoder.feed(self._receive()):
             if reply.echo[:13] == self._stream[:13]:
-                self._take(reply, host_time())
+                self._on_scan(reply, host_time())
 
-    def _take(self, reply: Reply, arrival: float) -> None:
+    def _on_scan(self, reply: ScipReply, arrival: float) -> None:
         if reply.status.isdigit() and 50 <= int(reply.status) <= 97:
             raise DeviceError(
                 f"it reports the hardware fault {int(reply.status)}; switch it off and on, or have it repaired"
             )
-        geometry, values = self._geometry, 1 + self._stream.startswith(b"ME")
-        steps, text = np.arange(geometry.amin, geometry.amax + 1), b"".join(reply.lines[1:])
+        parameters, values = self._parameters, 1 + self._stream.startswith(b"ME")
+        steps, text = np.arange(parameters.amin, parameters.amax + 1), b"".join(reply.lines[1:])
         if reply.status != b"99" or len(text) != 3 * values * len(steps) or len(reply.lines[0]) != 4:
             return
         # The stamp is the sweep's beginning, but the message cannot leave before its end.
         t = self._clock.time_of(int(decoded(reply.lines[0], 4)[0]) / 1000, arrival)
         if t is not None:
             millimetres, *intensities = decoded(text, 3).reshape(-1, values).T.astype(float)
-            ranges = np.where((millimetres < geometry.dmin) | (millimetres > geometry.dmax), np.nan, millimetres / 1000)
+            ranges = np.where(
+                (millimetres < parameters.dmin) | (millimetres > parameters.dmax), np.nan, millimetres / 1000
+            )
             ranges[(millimetres == self._no_echo) | (millimetres == _NO_ECHO_OF_A_UST)] = 0.0
-            angles = (steps - geometry.afrt) * math.tau / geometry.ares
-            ages = (steps[-1] - steps) * 60 / geometry.scan / geometry.ares
+            angles = (steps - parameters.afrt) * math.tau / parameters.ares
+            ages = (steps[-1] - steps) * 60 / parameters.scan / parameters.ares
             self._report(mounted_scan(self._laser, t, angles, ranges, ages, intensities[0] if intensities else None))

@@ -9,11 +9,14 @@ from gazeway.devices.lasers import RevolutionAssembler, Sample
 from gazeway.devices.serial_device import SerialDevice
 from gazeway.profile.sensors import Laser
 
-HEADER, POINTS, STAMP_PERIOD, BAUD = b"\x54\x2c", 12, 30.0, 230_400
+HEADER = b"\x54\x2c"
+POINTS = 12  # in each frame
+STAMP_PERIOD = 30.0  # seconds after which the time stamp wraps round
+BAUD = 230_400
 LAYOUT = struct.Struct(f"<2sHH{'HB' * POINTS}HH")
 
 
-class Frame(NamedTuple):
+class Ld06Frame(NamedTuple):
     degrees_a_second: int
     samples: list[Sample]
     stamp: float
@@ -37,7 +40,7 @@ class FrameDecoder:
     def __init__(self) -> None:
         self.pending = b""
 
-    def feed(self, data: bytes) -> list[Frame]:
+    def feed(self, data: bytes) -> list[Ld06Frame]:
         """The header also occurs within data, so after a bad frame only one byte is dropped."""
         data, at, frames = self.pending + data, 0, []
         while 0 <= (at := data.find(HEADER, at)) < len(data) - LAYOUT.size:
@@ -49,7 +52,7 @@ class FrameDecoder:
             samples = [
                 ((first + n * step) % 36000 / 100, values[2 * n] / 1000, values[2 * n + 1]) for n in range(POINTS)
             ]
-            frames.append(Frame(speed, samples, stamp / 1000))
+            frames.append(Ld06Frame(speed, samples, stamp / 1000))
         self.pending = data[at:] if at >= 0 else data[-1:]
         return frames
 
@@ -61,7 +64,7 @@ class Ld06(SerialDevice):
 
     def _connect(self) -> None:
         self._open().reset_input_buffer()
-        self._decoder, self._turns, self._clock = (
+        self._decoder, self._revolutions, self._clock = (
             FrameDecoder(),
             RevolutionAssembler(self._laser),
             DeviceClock(STAMP_PERIOD),
@@ -70,5 +73,5 @@ class Ld06(SerialDevice):
     def _poll(self) -> None:
         for frame in self._decoder.feed(self._receive()):
             t = self._clock.time_of(frame.stamp, host_time())
-            for scan in self._turns.add(frame.samples, t, 360 / max(frame.degrees_a_second, 720)) if t else ():
+            for scan in self._revolutions.add(frame.samples, t, 360 / max(frame.degrees_a_second, 720)) if t else ():
                 self._report(scan)

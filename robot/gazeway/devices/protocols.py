@@ -8,21 +8,21 @@ from gazeway.perception.readings import Reading
 from gazeway.perception.wheel_filter import Pulses
 
 
-class Sensor(Protocol):
+class SensorDriver(Protocol):
     def read(self, now: float) -> Sequence[Reading]:
         """All that has come since the last call."""
 
 
-class Drive(Sensor, Protocol):
+class Drive(SensorDriver, Protocol):
     def send(self, command: Twist, now: float) -> None:
-        """A drive stops by itself when commands cease."""
+        """A drive has a watchdog: it stops by itself when commands cease."""
 
 
-class Motors(Sensor, Protocol):
-    """Two motors that take volts. `devices.volts` makes a drive of them."""
+class MotorPair(SensorDriver, Protocol):
+    """Two motors that take volts. `VoltageDrive` makes a `Drive` of them."""
 
     def pulses(self, now: float) -> tuple[Pulses, Pulses] | None:
-        """Of the left and the right tachometer; None if they have not reported."""
+        """The left and the right tachometer's pulses, or None if they have not reported."""
 
     def power(self, left: float, right: float, now: float) -> None:
         """The motors are shorted when these calls cease."""

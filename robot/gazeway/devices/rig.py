@@ -1,4 +1,4 @@
-"""All the devices of a real chair, as one drive. Its clock is `host_time`."""
+"""All the devices of a real chair, behind the `Drive` protocol. Its clock is `host_time`."""
 
 import math
 import time
@@ -14,7 +14,7 @@ from gazeway.devices.ld06 import Ld06
 from gazeway.devices.protocols import Drive
 from gazeway.devices.rplidar import Rplidar
 from gazeway.devices.switch import Switch
-from gazeway.devices.volts import VoltageDrive
+from gazeway.devices.voltage_drive import VoltageDrive
 from gazeway.devices.whill import Whill
 from gazeway.devices.wifi import WifiScanner
 from gazeway.geometry import Twist
@@ -30,7 +30,7 @@ _DRIVES: dict[str, Callable[[Chair], DriveDevice]] = {
     "canopen": lambda chair: Cia402Drive(chair.drive, chair.limits.emergency_deceleration),
     "can-board": Board,
 }
-_HAND_SECONDS = 0.2  # for which one report of a hand holds
+_TAKE_OVER_SECONDS = 0.2  # for which one report of a hand on the joystick holds
 
 
 class Rig:
@@ -41,9 +41,9 @@ class Rig:
         )
         self._sensors = [_LASERS[laser.kind](laser) for laser in chair.lasers]
         self._sensors += [Switch(chair.drive.take_over)] if chair.drive.take_over else []
-        self._extras: list[Device] = [WifiScanner(chair.wifi)] if chair.wifi else []
-        self.devices: list[Device] = [wheels, *self._sensors, *self._extras]
-        self._may_move, self._sent_at, self._hand_at = False, -math.inf, -math.inf
+        self._optional_sensors: list[Device] = [WifiScanner(chair.wifi)] if chair.wifi else []
+        self.devices: list[Device] = [wheels, *self._sensors, *self._optional_sensors]
+        self._may_move, self._sent_at, self._taken_over_at = False, -math.inf, -math.inf
         self._has_lapsed = False
 
     def __enter__(self) -> Self:
@@ -57,7 +57,7 @@ class Rig:
 
     def wait_until_connected(self) -> None:
         """Until each device works or has shown what is wrong."""
-        deadline = host_time() + 2 + max(device.PATIENCE for device in self.devices)
+        deadline = host_time() + 2 + max(device.STARTUP_SECONDS for device in self.devices)
         while any(device.is_connecting for device in self.devices) and host_time() < deadline:
             time.sleep(CYCLE)
 
@@ -67,27 +67,29 @@ class Rig:
     def read_each(self, now: float) -> list[list[Reading]]:
         """In the order of `devices`."""
         readings = [list(self._drive.read(now)), *(sensor.read(now) for sensor in self._sensors)]
-        readings += [[one for one in extra.read(now) if not isinstance(one, DeviceOutage)] for extra in self._extras]
+        readings += [
+            [one for one in extra.read(now) if not isinstance(one, DeviceOutage)] for extra in self._optional_sensors
+        ]
         if any(isinstance(reading, TakeOver) for some in readings for reading in some):
-            self._hand_at = now
+            self._taken_over_at = now
         readings[0] += [CommandLapse(now)] * self._has_lapsed
         return readings
 
     def reset(self, now: float) -> None:
-        """On someone's word, clears the drive's fault, or switches it on. It moves nothing."""
+        """Clears the drive's fault, or switches it on, when someone asks for that. It moves nothing."""
         self._wheels.reset(now)
 
     def send(self, command: Twist, now: float) -> None:
-        """After the drive has stopped by itself, zero must come first: the rest of a ramp would start it again."""
-        has_hand = now - self._hand_at < _HAND_SECONDS
-        if has_hand or self._wheels.problem or now - self._sent_at >= LONGEST_PAUSE:
+        """After the drive's watchdog has stopped it, a zero command must come first, or a ramp would restart it."""
+        is_taken_over = now - self._taken_over_at < _TAKE_OVER_SECONDS
+        if is_taken_over or self._wheels.problem or now - self._sent_at >= LONGEST_PAUSE:
             self._may_move = False
         elif command == Twist():
             self._may_move = True
         self._sent_at, self._has_lapsed = (
             now,
-            not (self._may_move or has_hand or self._wheels.problem or command == Twist()),
+            not (self._may_move or is_taken_over or self._wheels.problem or command == Twist()),
         )
         self._drive.send(command if self._may_move else Twist(), now)
-        if has_hand:
+        if is_taken_over:
             self._wheels.hand_over(now)

@@ -11,11 +11,20 @@ from gazeway.devices.lasers import RevolutionAssembler, Sample
 from gazeway.devices.serial_device import SerialDevice
 from gazeway.profile.sensors import Laser
 
-STOP, RESET, SCAN, IDENTITY, HEALTH, SET_PWM, HAS_PWM = 0x25, 0x40, 0x20, 0x50, 0x52, 0xF0, 0xFF
+# The command bytes of Slamtec's protocol.
+STOP = 0x25
+RESET = 0x40
+SCAN = 0x20
+IDENTITY = 0x50
+HEALTH = 0x52
+SET_PWM = 0xF0
+HAS_PWM = 0xFF
+
 REPLIES = {IDENTITY: (20, 0x04), HEALTH: (3, 0x06), HAS_PWM: (4, 0xFF), SCAN: (5 | 1 << 30, 0x81)}  # size and type
 _SAMPLE = struct.Struct("<BHH")
-_PROOF = 6  # samples in a row, since the two check bits pass one random position in four
-_BACKWARDS, _ONWARDS = 5.0, 10.0  # degrees from one sample to the next
+_SYNC_SAMPLES = 6  # in a row to find the framing, since the two check bits pass one random position in four
+_MAX_STEP_BACK = 5.0  # degrees from one sample to the next
+_MAX_STEP_ON = 10.0  # degrees from one sample to the next
 _USUAL_PWM = 600
 
 
@@ -30,8 +39,8 @@ def descriptor(command: int) -> bytes:
 
 def sample_at(data: bytes, at: int) -> Sample | None:
     flags, angle, distance = _SAMPLE.unpack_from(data, at)
-    is_sound = (flags ^ flags >> 1) & angle & 1 and angle >> 1 < 360 * 64
-    return ((angle >> 1) / 64, distance / 4000, flags >> 2) if is_sound else None
+    is_valid = (flags ^ flags >> 1) & angle & 1 and angle >> 1 < 360 * 64
+    return ((angle >> 1) / 64, distance / 4000, flags >> 2) if is_valid else None
 
 
 class SampleDecoder:
@@ -41,7 +50,7 @@ class SampleDecoder:
 
     def feed(self, data: bytes) -> list[Sample]:
         data, at, samples = self.pending + data, 0, []
-        while at + 5 * (1 if self._last else _PROOF) <= len(data):
+        while at + 5 * (1 if self._last else _SYNC_SAMPLES) <= len(data):
             sample = sample_at(data, at)
             is_good = _follows(self._last, sample) if self._last else _begins_a_run(data, at)
             self._last, at = (sample, at + 5) if is_good else (None, at + 1)
@@ -53,17 +62,19 @@ class SampleDecoder:
 
 def _follows(before: Sample | None, sample: Sample | None) -> bool:
     return (
-        before is not None and sample is not None and (sample[0] - before[0] + _BACKWARDS) % 360 < _BACKWARDS + _ONWARDS
+        before is not None
+        and sample is not None
+        and (sample[0] - before[0] + _MAX_STEP_BACK) % 360 < _MAX_STEP_BACK + _MAX_STEP_ON
     )
 
 
 def _begins_a_run(data: bytes, at: int) -> bool:
-    return all(_follows(sample_at(data, at + 5 * n), sample_at(data, at + 5 * n + 5)) for n in range(_PROOF - 1))
+    return all(_follows(sample_at(data, at + 5 * n), sample_at(data, at + 5 * n + 5)) for n in range(_SYNC_SAMPLES - 1))
 
 
 class Rplidar(SerialDevice):
-    PATIENCE = 5.0
-    SILENT = (
+    STARTUP_SECONDS = 5.0
+    SILENCE_MESSAGE = (
         "it does not answer; check that it spins, and its baud: "
         "115200 for an A1 or A2M8, 256000 for later A models, 460800 for a C1"
     )
@@ -91,7 +102,7 @@ class Rplidar(SerialDevice):
             if self._ask(HAS_PWM, bytes(4))[0] & 1:
                 self._write(request(SET_PWM, struct.pack("<H", _USUAL_PWM)))
         self._write(request(SCAN))
-        self._decoder, self._turns = SampleDecoder(), RevolutionAssembler(self._laser)
+        self._decoder, self._revolutions = SampleDecoder(), RevolutionAssembler(self._laser)
         self._last_turn, self._seconds_a_turn = 0.0, 1 / self._laser.rate
 
     def _disconnect(self) -> None:
@@ -110,11 +121,11 @@ class Rplidar(SerialDevice):
         self._write(request(command, payload))
         if reply := self._await(find, 0.4):
             return reply
-        raise DeviceError(self.SILENT)
+        raise DeviceError(self.SILENCE_MESSAGE)
 
     def _poll(self) -> None:
         """It has no clock, so samples are timed by their arrival."""
-        for scan in self._turns.add(self._decoder.feed(self._receive()), host_time(), self._seconds_a_turn):
+        for scan in self._revolutions.add(self._decoder.feed(self._receive()), host_time(), self._seconds_a_turn):
             if 0.04 < scan.t - self._last_turn < 0.25:
                 self._seconds_a_turn += 0.2 * (scan.t - self._last_turn - self._seconds_a_turn)
             self._last_turn = scan.t

@@ -9,7 +9,7 @@ from gazeway.geometry import Array
 _LONGEST_REPLY = 20_000
 
 
-class Reply(NamedTuple):
+class ScipReply(NamedTuple):
     echo: bytes
     status: bytes
     lines: list[bytes]  # without their checksums
@@ -32,8 +32,8 @@ def encoded(numbers: Array, width: int) -> bytes:
     )
 
 
-def facts_of(reply: Reply) -> dict[str, str]:
-    """Of a reply to VV, PP or II."""
+def facts_of(reply: ScipReply) -> dict[str, str]:
+    """The KEY:value fields of a reply to VV, PP or II."""
     pairs = (line.decode("ascii", "replace").removesuffix(";").partition(":") for line in reply.lines)
     return {key: value for key, _, value in pairs}
 
@@ -42,24 +42,24 @@ class ReplyDecoder:
     def __init__(self) -> None:
         self.pending = b""
 
-    def feed(self, data: bytes) -> list[Reply]:
+    def feed(self, data: bytes) -> list[ScipReply]:
         """A reply with a damaged line is dropped whole."""
         *texts, rest = (self.pending + data).split(b"\n\n")
         self.pending = rest[-_LONGEST_REPLY:]
         return list(filter(None, map(_reply, texts)))
 
 
-def _reply(text: bytes) -> Reply | None:
+def _reply(text: bytes) -> ScipReply | None:
     echo, *lines = text.lstrip(b"\n").split(b"\n")
     if len(lines) == 1 and len(lines[0]) <= 2:  # SCIP 1.1 has no checksum
-        return Reply(echo, lines[0], [])
-    if not lines or not all(_is_sound(line) for line in lines):
+        return ScipReply(echo, lines[0], [])
+    if not lines or not all(_has_valid_checksum(line) for line in lines):
         return None
-    return Reply(echo, lines[0][:-1], [line[:-1] for line in lines[1:]])
+    return ScipReply(echo, lines[0][:-1], [line[:-1] for line in lines[1:]])
 
 
-def _is_sound(line: bytes) -> bool:
-    """Some sensors leave a fact's semicolon out of its sum, and some do not."""
+def _has_valid_checksum(line: bytes) -> bool:
+    """Some sensors leave a field's semicolon out of its checksum, and some do not."""
     return line[-1:] == checksum(line[:-1]) or (
         line[-2:-1] == b";" and line[4:5] == b":" and line[-1:] == checksum(line[:-2])
     )

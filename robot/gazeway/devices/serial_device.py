@@ -15,10 +15,10 @@ from gazeway.devices.device import Device, DeviceError
 _POLL_SECONDS = 0.004
 _MOST_BYTES = 1 << 16
 
-Answer = TypeVar("Answer")
+Found = TypeVar("Found")
 
 
-def port_trouble(port: str, error: BaseException) -> DeviceError:
+def port_error(port: str, error: BaseException) -> DeviceError:
     """Why a port did not open, and how to mend that."""
     cause: BaseException | None = error
     while cause and getattr(cause, "errno", None) is None:
@@ -54,7 +54,7 @@ class SerialDevice(Device):
             port.dtr, port.exclusive = self._dtr, True
             port.open()
         except (OSError, ValueError) as error:
-            raise port_trouble(self._address, error) from error
+            raise port_error(self._address, error) from error
         return port
 
     def _disconnect(self) -> None:
@@ -71,7 +71,7 @@ class SerialDevice(Device):
         time.sleep(_POLL_SECONDS)
         return self._port.read(_MOST_BYTES)
 
-    def _await(self, find: Callable[[bytes], Answer | None], seconds: float) -> Answer | None:
+    def _await(self, find: Callable[[bytes], Found | None], seconds: float) -> Found | None:
         """Gives `find` each piece that comes, until it has found what it wants."""
         deadline = host_time() + seconds
         while host_time() < deadline and not self._closing.is_set():

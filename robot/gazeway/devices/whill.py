@@ -1,4 +1,4 @@
-"""The WHILL Model CR and CR2. A command holds for 200 ms, which is the chair's own timeout."""
+"""The WHILL Model CR and CR2. The chair's own watchdog stops it 200 ms after the last command."""
 
 import math
 import struct
@@ -15,19 +15,22 @@ from gazeway.perception.readings import DriveStatus, TakeOver
 from gazeway.profile.drives import DriveProfile
 
 _REPORT_MILLISECONDS = 20
-_JOYSTICK_AT_REST = 8  # of 100
-_LEAST_BRAKING, _LONGEST_BRAKING = 0.3, 2.0  # seconds
+_JOYSTICK_DEAD_BAND = 8  # of 100
+_LEAST_BRAKING = 0.3  # seconds of zero commands before the joystick is handed back, if the chair stands
+_LONGEST_BRAKING = 2.0  # seconds after which it is handed back in any case
 _OFF_SECONDS = 5.5  # the least between off and on
 _CR2_EMPTY = 19  # percent, at which it stops communicating
 
 
 class Whill(SerialDevice, DriveDevice):
-    SILENT = "it does not answer; switch it on, and check the cable and the battery: at 19 % a CR2 falls silent"
+    SILENCE_MESSAGE = (
+        "it does not answer; switch it on, and check the cable and the battery: at 19 % a CR2 falls silent"
+    )
 
     def __init__(self, drive: DriveProfile) -> None:
         super().__init__("drive", drive.port or "", frames.BAUD, stop_bits=2)
         self._tick, ticks = frames.CLOCKS[drive.kind]
-        self._round, self._empty = ticks * self._tick, _CR2_EMPTY * (drive.kind == "whill-cr2")
+        self._clock_period, self._empty = ticks * self._tick, _CR2_EMPTY * (drive.kind == "whill-cr2")
         self._odometer = Odometer(drive, 1000 * math.tau, (-frames.WHEEL_RADIUS / 1000, frames.WHEEL_RADIUS / 1000))
         self.identity = drive.kind.upper().replace("-", " ")
         self._driven_at = self._on_at = self._switch_on_until = -math.inf
@@ -40,20 +43,20 @@ class Whill(SerialDevice, DriveDevice):
         elif now - self._driven_at > (_LEAST_BRAKING if self._is_still else _LONGEST_BRAKING):
             self._driven_at = -math.inf
         data = frames.velocity_frame(command) if self._driven_at > -math.inf else frames.HAND_BACK
-        self._post(lambda: self._write(data))
+        self._queue_command(lambda: self._write(data))
 
     def hand_over(self, now: float) -> None:
         self.send(Twist(), now)
         self._driven_at = -math.inf
 
     def reset(self, now: float) -> None:
-        """Nothing else switches it on: whoever switched it off had a reason."""
+        """Switches the chair on. Nothing else does, since whoever switched it off had a reason."""
         if self.problem:
-            self._switch_on_until = now + _OFF_SECONDS + 2 * self.PATIENCE
+            self._switch_on_until = now + _OFF_SECONDS + 2 * self.STARTUP_SECONDS
 
     def _connect(self) -> None:
         self._open().reset_input_buffer()
-        self._decoder, self._clock = frames.BodyDecoder(), DeviceClock(self._round)
+        self._decoder, self._clock = frames.BodyDecoder(), DeviceClock(self._clock_period)
         if self._on_at + _OFF_SECONDS < host_time() < self._switch_on_until:
             self._switch_on()
         self._write(frames.frame(struct.pack(">BBHB", frames.START, frames.DATA_SET, _REPORT_MILLISECONDS, 0)))
@@ -64,7 +67,7 @@ class Whill(SerialDevice, DriveDevice):
             self._write(frames.frame(bytes([frames.POWER, 1])))
             if self._await(lambda data: bytes([frames.POWERED]) in self._decoder.feed(data) or None, 0.1):
                 return
-        raise DeviceError(self.SILENT)
+        raise DeviceError(self.SILENCE_MESSAGE)
 
     def _disconnect(self) -> None:
         with suppress(OSError, AssertionError):
@@ -83,5 +86,5 @@ class Whill(SerialDevice, DriveDevice):
                 odometry = self._odometer.add(t, data.left_angle, data.right_angle)
                 self._on_at, self._switch_on_until, self._is_still = t, -math.inf, odometry.twist.is_still
                 self._report(odometry, DriveStatus(t, battery, fault=bool(data.error)))
-                if max(abs(data.joystick_ahead), abs(data.joystick_right)) > _JOYSTICK_AT_REST:
+                if max(abs(data.joystick_ahead), abs(data.joystick_right)) > _JOYSTICK_DEAD_BAND:
                     self._report(TakeOver(t))

@@ -8,16 +8,27 @@ from typing import NamedTuple
 from gazeway.geometry import Twist
 from gazeway.profile.drives import WHILL_TRACK
 
-START, STOP, POWER, JOYSTICK, VELOCITY = 0x00, 0x01, 0x02, 0x03, 0x08
-DATA_SET, POWERED = 0x01, 0x52
-BAUD, WHEEL_RADIUS, TREAD, COUNTS_PER_METRE_A_SECOND = 38_400, 0.1325, WHILL_TRACK, 900
-COMMAND_HOLDS = 0.2  # seconds
+# The command IDs of WHILL's protocol.
+START = 0x00
+STOP = 0x01
+POWER = 0x02
+JOYSTICK = 0x03
+VELOCITY = 0x08
+
+DATA_SET = 0x01  # the data set with the wheels and the battery
+POWERED = 0x52  # the reply to switching on
+BAUD = 38_400
+WHEEL_RADIUS = 0.1325  # metres
+TREAD = WHILL_TRACK  # metres between the wheels
+COUNTS_PER_METRE_A_SECOND = 900  # a count is 0.004 km/h
+WATCHDOG_SECONDS = 0.2  # for which a command holds
 CLOCKS = {"whill-cr": (0.001, 201), "whill-cr2": (0.01, 256)}  # the seconds in a tick, and the ticks in a round
 DATA_LAYOUT = struct.Struct(">B12xbbBhhhhhBBBB")
-_SIGN, _LONGEST_BODY = b"\xaf", 31
+_START_BYTE = b"\xaf"
+_LONGEST_BODY = 31  # bytes
 
 
-class Data(NamedTuple):
+class WhillState(NamedTuple):
     joystick_ahead: int
     joystick_right: int
     battery: int  # percent
@@ -33,7 +44,7 @@ class Data(NamedTuple):
 
 
 def frame(body: bytes) -> bytes:
-    start = _SIGN + bytes([len(body) + 1]) + body
+    start = _START_BYTE + bytes([len(body) + 1]) + body
     return start + bytes([reduce(operator.xor, start)])
 
 
@@ -43,8 +54,8 @@ def velocity_frame(twist: Twist) -> bytes:
     return frame(struct.pack(">BBhh", VELOCITY, 0, ahead, right))
 
 
-def data_of(body: bytes) -> Data | None:
-    return Data(*DATA_LAYOUT.unpack(body)[1:]) if len(body) == DATA_LAYOUT.size and body[0] == DATA_SET else None
+def data_of(body: bytes) -> WhillState | None:
+    return WhillState(*DATA_LAYOUT.unpack(body)[1:]) if len(body) == DATA_LAYOUT.size and body[0] == DATA_SET else None
 
 
 HAND_BACK = frame(bytes([JOYSTICK, 1, 0, 0]))
@@ -55,9 +66,9 @@ class BodyDecoder:
         self.pending = b""
 
     def feed(self, data: bytes) -> list[bytes]:
-        """The sign also occurs within a body, so after a bad frame only one byte is dropped."""
+        """The start byte also occurs within a body, so after a bad frame only one byte is dropped."""
         data, at, bodies = self.pending + data, 0, []
-        while 0 <= (at := data.find(_SIGN, at)) < len(data) - 1:
+        while 0 <= (at := data.find(_START_BYTE, at)) < len(data) - 1:
             end, is_possible = at + 2 + data[at + 1], 2 <= data[at + 1] <= _LONGEST_BODY + 1
             if is_possible and end > len(data):
                 break

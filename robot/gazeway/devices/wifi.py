@@ -10,7 +10,7 @@ from gazeway.perception.readings import WifiScan
 from gazeway.profile.sensors import Wifi
 
 _ADDRESS = r"(?:[0-9a-fA-F]{2}:){5}[0-9a-fA-F]{2}"
-_LONGEST_SCAN = 20.0
+_LONGEST_SCAN = 20.0  # seconds
 _CACHED_MILLISECONDS = 6000
 
 
@@ -37,7 +37,7 @@ def parse_nmcli(text: str) -> dict[str, float]:
 class WifiScanner(Device):
     """A scan takes seconds, and may fail. Neither stops the chair."""
 
-    PATIENCE = _LONGEST_SCAN
+    STARTUP_SECONDS = _LONGEST_SCAN
 
     def __init__(self, wifi: Wifi) -> None:
         super().__init__("Wi-Fi")
@@ -69,6 +69,6 @@ class WifiScanner(Device):
         except subprocess.TimeoutExpired:
             raise DeviceError(f"{source} did not finish a scan in {_LONGEST_SCAN:g} s") from None
         if scan.returncode:
-            advice = "it needs CAP_NET_ADMIN, or use nmcli" if "not permitted" in scan.stderr else "check the interface"
-            raise DeviceError(f"{source} failed ({' '.join(scan.stderr.split())[:200]}); {advice}")
+            remedy = "it needs CAP_NET_ADMIN, or use nmcli" if "not permitted" in scan.stderr else "check the interface"
+            raise DeviceError(f"{source} failed ({' '.join(scan.stderr.split())[:200]}); {remedy}")
         self._report(WifiScan(host_time(), (parse_iw if source == "iw" else parse_nmcli)(scan.stdout)))

@@ -11,7 +11,9 @@ from typing import IO, Self
 from gazeway.errors import GazewayError
 from gazeway.files.text import require_file
 
-_MAX_BYTES, _MAX_UNPACKED_BYTES, _MOST_MEMBERS = 250_000_000, 400_000_000, 500
+_MAX_BYTES = 250_000_000  # of an archive, and of any one member
+_MAX_UNPACKED_BYTES = 400_000_000  # of all members together, against ZIP bombs
+_MOST_MEMBERS = 500
 _FAILURES = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 

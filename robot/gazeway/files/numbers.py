@@ -1,4 +1,4 @@
-"""Rows of bare numbers, with # for comments, whatever stands between them."""
+"""Reads rows of bare numbers with any separator, and # for comments."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ _MOST_TITLE_LINES = 20
 
 
 def number_rows(path: Path, text: str) -> list[tuple[int, list[float]]]:
-    """Each with its line's number. Lines of words may come before the first."""
+    """Each row's line number and values. Title lines may come before the first row."""
     rows, titles = list[tuple[int, list[float]]](), 0
     for line, content in enumerate(text.split("\n"), 1):
         if words := words_of(_COMMENT.sub("", content)):

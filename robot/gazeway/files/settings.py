@@ -40,7 +40,7 @@ def validate(values: Any, model: type[Model], source: str) -> Model:
 
 
 def cause_of(error: ValidationError, noun: str = "setting") -> str:
-    """The first fault, after the key that has it."""
+    """The first validation error as a plain message, after the key that it concerns."""
     fault = error.errors()[0]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
     plain = {"extra_forbidden": f"there is no such {noun}", "missing": f"this {noun} is missing"}

@@ -32,7 +32,7 @@ def read_table(
 
 
 def read_cells(path: Path, required: list[str]) -> tuple[list[str], list[tuple[str, dict[str, str]]]]:
-    """The columns' names, and for each row, where it stands and its text by column."""
+    """The column names, and for each row its location (for messages) and its text by column."""
     table = []
     try:
         header, rows = _find_header(read_text(path), required, path)
@@ -57,7 +57,7 @@ def require_once(path: Path, header: Sequence[str], columns: Collection[str]) ->
 
 
 def safe_cell(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """Escapes a cell that a spreadsheet would run as a formula (CSV injection)."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 

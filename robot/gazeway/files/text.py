@@ -64,7 +64,7 @@ def read_text(path: Path, may_guess: bool = True, max_bytes: int = MAX_TEXT_BYTE
 
 
 def require_legible(path: Path) -> None:
-    """For names that people will read. Only a Western code page can be guessed well enough."""
+    """Refuses a file whose names could come out garbled. Only a Western code page can be guessed well enough."""
     data = path.read_bytes()
     try:
         data.decode(unicode_encoding(data))

@@ -1,7 +1,7 @@
-"""A navigator's state between two cycles, from which a replay sets out.
+"""A checkpoint: the navigator's pickled state between two cycles, from which a replay starts.
 
-What follows from the map and the profile alone is left out: a fresh navigator has the same parts in the same order.
-Reading admits only the navigator's own classes and plain data.
+Parts that follow from the map and the profile alone are stored as indices, since a fresh navigator has the same parts
+in the same order. Unpickling admits only the navigator's own classes and plain data.
 """
 
 import hashlib
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import spatial
 
-from gazeway.flight.jobs import ReplayableExecutor
+from gazeway.flight.job_ledger import ReplayableExecutor
 from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.global_search import GlobalSearch
 from gazeway.localization.likelihood_field import LikelihoodField
@@ -30,7 +30,7 @@ from gazeway.world.grid import Grid
 from gazeway.world.rays import RayMap
 from gazeway.world.signals import SignalMap
 
-_FIXED = (
+_STATIC_TYPES = (
     Chair,
     FloorPlan,
     Grid,
@@ -44,9 +44,9 @@ _FIXED = (
     spatial.KDTree,
     FunctionType,
 )
-_OWN = ("navigator", "events", "geometry", "kalman", "flight.jobs", "world.walls", "world.distance")
+_OWN_MODULES = ("navigator", "events", "geometry", "kalman", "flight.job_ledger", "world.walls", "world.distance")
 _OWN_PACKAGES = ("profile", "perception", "localization", "planning", "control", "safety", "trips")
-_PLAIN = {
+_ALLOWED_GLOBALS = {
     "builtins": ("complex", "slice", "list", "int", "float"),
     "collections": ("deque", "defaultdict"),
     "numpy": ("dtype", "ndarray"),
@@ -61,7 +61,7 @@ _PLAIN = {
 
 @cache
 def layout() -> str:
-    """A checkpoint suits only the code that wrote it."""
+    """A hash of the navigator's source code. A checkpoint is loaded only by the code that wrote it."""
     root = Path(__file__).parents[1]
     files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in [*sorted(root.glob("*.py")), *files])).hexdigest()
@@ -69,8 +69,8 @@ def layout() -> str:
 
 class Checkpoints:
     def __init__(self, fresh: Navigator) -> None:
-        self._fixed = [EMPTY_VIEW, fresh.planner, *_fixed_parts(fresh, {id(fresh.planner): fresh.planner})]
-        self._numbers = {id(part): number for number, part in enumerate(self._fixed)}
+        self._static = [EMPTY_VIEW, fresh.planner, *_static_parts(fresh, {id(fresh.planner): fresh.planner})]
+        self._numbers = {id(part): number for number, part in enumerate(self._static)}
 
     def save(self, navigator: Navigator) -> bytes:
         numbers, file = self._numbers, io.BytesIO()
@@ -86,17 +86,21 @@ class Checkpoints:
         return file.getvalue()
 
     def load(self, data: bytes) -> Navigator:
-        fixed = self._fixed
+        static = self._static
 
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, number: int) -> object:
-                return fixed[number]
+                return static[number]
 
             def find_class(self, module: str, name: str) -> Any:
-                if name in _PLAIN.get(module, ()):
+                if name in _ALLOWED_GLOBALS.get(module, ()):
                     return super().find_class(module, name)
                 package, _, inner = module.partition(".")
-                if package == "gazeway" and "." not in name and (inner in _OWN or inner.split(".")[0] in _OWN_PACKAGES):
+                if (
+                    package == "gazeway"
+                    and "." not in name
+                    and (inner in _OWN_MODULES or inner.split(".")[0] in _OWN_PACKAGES)
+                ):
                     found = super().find_class(module, name)
                     if isinstance(found, type) and found.__module__ == module:
                         return found
@@ -107,12 +111,12 @@ class Checkpoints:
         return navigator
 
 
-def _fixed_parts(part: object, seen: dict[int, object]) -> Iterator[object]:
+def _static_parts(part: object, seen: dict[int, object]) -> Iterator[object]:
     if id(part) in seen or isinstance(part, type) or (isinstance(part, np.ndarray) and part.flags.writeable):
         return
     seen[id(part)] = part
-    if isinstance(part, (*_FIXED, np.ndarray)):
+    if isinstance(part, (*_STATIC_TYPES, np.ndarray)):
         yield part
     elif isinstance(part, list | tuple) or type(part).__module__.startswith("gazeway."):
         for inner in part if isinstance(part, list | tuple) else list(getattr(part, "__dict__", {}).values()):
-            yield from _fixed_parts(inner, seen)
+            yield from _static_parts(inner, seen)

@@ -1,4 +1,4 @@
-"""One control cycle, and its exact form in a recording: JSON, with its arrays as bytes beside it."""
+"""One recorded control cycle, and its lossless encoding: JSON, with its arrays as bytes beside it."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -45,24 +45,27 @@ _KINDS: dict[str, type] = {
     "Goal": Goal,
 }
 _STORED_NAMES = {kind: name for name, kind in _KINDS.items()}
-_STEPS = 4096  # to a metre; such ranges are exact in single precision, and compress well
-_NO_COLOUR, _NO_DEPTH = np.zeros((1, 1, 3), np.uint8), np.zeros((1, 1))
+_RANGE_STEPS_PER_METRE = 4096  # such ranges are exact in single precision, and compress well
+_NO_COLOUR = np.zeros((1, 1, 3), np.uint8)
+_NO_DEPTH = np.zeros((1, 1))
 
 
-class Cycle(NamedTuple):
+class RecordedCycle(NamedTuple):
     now: float
     wall_time: float
     readings: Sequence[Reading]
     orders: Sequence[Order]
-    jobs: Sequence[int]  # those that were handed over before it
+    jobs: Sequence[int]  # the numbers of the jobs whose results were delivered just before it
     command: Twist
 
 
 def recordable(sensed: Sequence[Reading]) -> list[Reading]:
-    """The navigator gets what is recorded. Of a camera's picture, that is only the signs in it."""
+    """Reduces readings to what is recorded, and the navigator gets the same: rounded ranges, signs for pictures."""
     last_picture = next((one for one in reversed(sensed) if isinstance(one, CameraFrame)), None)
     kept: list[Reading] = [
-        replace(one, ranges=np.round(one.ranges * _STEPS) / _STEPS) if isinstance(one, Scan) else one
+        replace(one, ranges=np.round(one.ranges * _RANGE_STEPS_PER_METRE) / _RANGE_STEPS_PER_METRE)
+        if isinstance(one, Scan)
+        else one
         for one in sensed
         if not isinstance(one, CameraFrame)
     ]
@@ -72,19 +75,20 @@ def recordable(sensed: Sequence[Reading]) -> list[Reading]:
 
 
 class CycleCodec:
-    """It serves one file in one direction: a scan's angles are left out while they stay the same."""
+    """Encodes or decodes one file, in order. It has state: a scan's angles are left out while they stay the same."""
 
     def __init__(self) -> None:
         self._angles: dict[str, np.ndarray] = {}
 
-    def encode(self, cycle: Cycle) -> tuple[str, bytes]:
+    def encode(self, cycle: RecordedCycle) -> tuple[str, bytes]:
         arrays = bytearray()
-        return json.dumps({name: self._plain(value, arrays) for name, value in cycle._asdict().items()}), bytes(arrays)
+        text = json.dumps({name: self._to_json(value, arrays) for name, value in cycle._asdict().items()})
+        return text, bytes(arrays)
 
-    def decode(self, text: str, arrays: bytes) -> Cycle:
-        return Cycle(**{name: self._whole(value, arrays) for name, value in json.loads(text).items()})
+    def decode(self, text: str, arrays: bytes) -> RecordedCycle:
+        return RecordedCycle(**{name: self._from_json(value, arrays) for name, value in json.loads(text).items()})
 
-    def _plain(self, value: Any, arrays: bytearray) -> Any:
+    def _to_json(self, value: Any, arrays: bytearray) -> Any:
         if isinstance(value, Scan):
             is_same, self._angles[value.sensor] = (
                 np.array_equal(self._angles.get(value.sensor, ()), value.angles),
@@ -106,16 +110,16 @@ class CycleCodec:
             return {"kind": "Event", "code": value.code}
         if stored_name := _STORED_NAMES.get(type(value)):
             names = [field.name for field in fields(value)] if is_dataclass(value) else value._fields
-            return {"kind": stored_name} | {name: self._plain(getattr(value, name), arrays) for name in names}
+            return {"kind": stored_name} | {name: self._to_json(getattr(value, name), arrays) for name in names}
         if isinstance(value, Mapping):
             return {"kind": "table", "entries": {name: float(number) for name, number in value.items()}}
         if isinstance(value, list | tuple):
-            return [self._plain(entry, arrays) for entry in value]
+            return [self._to_json(entry, arrays) for entry in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    def _whole(self, value: Any, arrays: bytes) -> Any:
+    def _from_json(self, value: Any, arrays: bytes) -> Any:
         if not isinstance(value, dict):
-            return tuple(self._whole(entry, arrays) for entry in value) if isinstance(value, list) else value
+            return tuple(self._from_json(entry, arrays) for entry in value) if isinstance(value, list) else value
         match kind := value.pop("kind"):
             case "array":
                 stored = np.frombuffer(arrays, value["stored"], int(np.prod(value["shape"])), value["at"])
@@ -124,7 +128,7 @@ class CycleCodec:
                 return Event[value["code"].upper()]
             case "table":
                 return value["entries"]
-        parts = {name: self._whole(part, arrays) for name, part in value.items()}
+        parts = {name: self._from_json(part, arrays) for name, part in value.items()}
         if kind == "Scan":
             sensor, angles = parts["sensor"], parts["angles"]
             parts["angles"] = self._angles[sensor] = self._angles[sensor] if angles is None else angles

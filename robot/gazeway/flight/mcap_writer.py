@@ -10,44 +10,53 @@ from typing import NamedTuple
 
 from mcap.writer import IndexType, Writer
 
-from gazeway.flight.cycle import Cycle, CycleCodec
-from gazeway.flight.topics import Message, RosMessages, cycle_message, typestore
+from gazeway.flight.cycle import CycleCodec, RecordedCycle
+from gazeway.flight.topics import RosMessages, TopicMessage, cycle_message, typestore
 from gazeway.geometry import Pose
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.grid import Grid
 
-START, HOME, CHECKPOINT = "start.json", "home.gazeway", "navigator.pickle.zlib"
-FORMAT = 1
+START_ATTACHMENT = "start.json"
+HOME_ATTACHMENT = "home.gazeway"
+CHECKPOINT_ATTACHMENT = "navigator.pickle.zlib"
+FORMAT = 1  # the version of a recording
 
 
 class FileHeader(NamedTuple):
     name: str
     now: float
     epoch: float
-    facts: dict[str, object]  # enough for a replay without the checkpoint
+    metadata: dict[str, object]  # enough for a replay without the checkpoint
     checkpoint: bytes
 
 
 class McapWriter:
-    def __init__(self, path: Path, opening: FileHeader, home: bytes, grid: Grid) -> None:
-        self.path, self._epoch = path, opening.epoch
+    def __init__(self, path: Path, header: FileHeader, home: bytes, grid: Grid) -> None:
+        self.path, self._epoch = path, header.epoch
         self._file = path.open("xb")
-        fcntl.flock(self._file, fcntl.LOCK_EX)  # so that nobody mends it
-        self._writer, self._codec, self._views = (
+        fcntl.flock(self._file, fcntl.LOCK_EX)  # so that no other process takes it for a crashed file and repairs it
+        self._writer, self._codec, self._ros_messages = (
             Writer(self._file, index_types=IndexType.ALL),
             CycleCodec(),
-            RosMessages(opening.epoch),
+            RosMessages(header.epoch),
         )
         self._channels: dict[str, int] = {}
         self._writer.start("ros2", "gazeway")
-        facts = json.dumps({"format": FORMAT, **opening.facts}).encode()
-        for name, data in ((START, facts), (HOME, home), (CHECKPOINT, zlib.compress(opening.checkpoint, 1))):
-            stamp = self._stamp(opening.now)
+        metadata = json.dumps({"format": FORMAT, **header.metadata}).encode()
+        for name, data in (
+            (START_ATTACHMENT, metadata),
+            (HOME_ATTACHMENT, home),
+            (CHECKPOINT_ATTACHMENT, zlib.compress(header.checkpoint, 1)),
+        ):
+            stamp = self._stamp(header.now)
             self._writer.add_attachment(stamp, stamp, name, "application/octet-stream", data)
-        self._write(opening.now, self._views.of_map(grid, opening.now))
+        self._write(header.now, self._ros_messages.of_map(grid, header.now))
 
-    def add(self, cycle: Cycle, snapshot: Snapshot, odometry: Pose) -> None:
-        for message in (*self._views.of_cycle(cycle, snapshot, odometry), cycle_message(*self._codec.encode(cycle))):
+    def add(self, cycle: RecordedCycle, snapshot: Snapshot, odometry: Pose) -> None:
+        for message in (
+            *self._ros_messages.of_cycle(cycle, snapshot, odometry),
+            cycle_message(*self._codec.encode(cycle)),
+        ):
             self._write(cycle.now, message)
 
     def flush(self) -> None:
@@ -65,7 +74,7 @@ class McapWriter:
     def _stamp(self, now: float) -> int:
         return round(1e9 * (self._epoch + now))
 
-    def _write(self, now: float, message: Message) -> None:
+    def _write(self, now: float, message: TopicMessage) -> None:
         (topic, content), store = message, typestore()
         kind = content.__msgtype__
         if topic not in self._channels:

@@ -13,8 +13,8 @@ from typing import Any
 from gazeway.events import Event
 from gazeway.flight import retention
 from gazeway.flight.checkpoint import Checkpoints, layout
-from gazeway.flight.cycle import Cycle, recordable
-from gazeway.flight.jobs import JobLedger
+from gazeway.flight.cycle import RecordedCycle, recordable
+from gazeway.flight.job_ledger import JobLedger
 from gazeway.flight.mcap_writer import FileHeader, McapWriter
 from gazeway.flight.topics import typestore
 from gazeway.geometry import Twist
@@ -28,65 +28,69 @@ from gazeway.world.home_file import home_bytes
 
 _log = logging.getLogger(__name__)
 
-_FILE_SECONDS, _PAUSED_FILE_SECONDS, _AFTER_A_TRIP_SECONDS, _RETRY_SECONDS = 60.0, 900.0, 3.0, 5.0
-_FLUSH_SECONDS, _MOST_WAITING = 0.4, 600
-_ROOM_FOR_A_FILE = 20_000_000
+_FILE_SECONDS = 60.0  # after which a new file begins, at rest
+_PAUSED_FILE_SECONDS = 900.0  # the same during a paused trip
+_AFTER_A_TRIP_SECONDS = 3.0  # after which the file with a trip is closed
+_RETRY_SECONDS = 5.0  # after a failure to write
+_FLUSH_SECONDS = 0.4  # the most that a crash can lose
+_QUEUE_LENGTH = 600  # cycles: 30 s
+_ROOM_FOR_A_FILE = 20_000_000  # bytes that are freed before a file begins
 _AT_REST = (Status.READY, Status.LOCATING, Status.FAULT, Status.PAUSED)
 
 
 class RecordedNavigator:
-    """Each file can be replayed alone. A new one begins only at rest, so a trip lies in one."""
+    """Each file can be replayed alone. Files rotate only at rest, so no drive is split between two."""
 
     def __init__(
         self,
         plan: FloorPlan,
         chair: Chair,
-        shelf: retention.RecordingFolder | None,
+        recordings: retention.RecordingFolder | None,
         threads: Callable[[], Executor],
         latched: Iterable[Event] = (),
     ) -> None:
         self._jobs, self._chair = JobLedger(threads), chair
         self.navigator = Navigator(plan, chair, executor=self._jobs.executor, latched=latched)
-        self._checkpoints, self._scribe = Checkpoints(self.navigator), shelf and _WriterThread(shelf, plan)
+        self._checkpoints, self._writer = Checkpoints(self.navigator), recordings and _WriterThread(recordings, plan)
         self._snapshot: Snapshot | None = None
         self._preferences, self._opened_at, self._on_trip_at = Prefer(), -math.inf, -math.inf
         self.name: str | None = None  # of the file that is being written
 
     @property
     def problem(self) -> str | None:
-        return self._scribe.problem if self._scribe else None
+        return self._writer.problem if self._writer else None
 
     def step(
         self, readings: Sequence[Reading], orders: Sequence[Order], now: float, wall_time: float
     ) -> tuple[Twist, Snapshot]:
-        if self._scribe and self._is_time_for_a_file(now, orders):
-            self._open(self._scribe, now)
+        if self._writer and self._should_rotate(now, orders):
+            self._open(self._writer, now)
         readings, finished = recordable(readings), self._jobs.finished()
-        self._jobs.hand_over(finished)
+        self._jobs.deliver(finished)
         command, self._snapshot = self.navigator.step(readings, orders, now, wall_time)
         self._preferences = next((order for order in reversed(orders) if isinstance(order, Prefer)), self._preferences)
         if self._snapshot.trip:
             self._on_trip_at = now
-        if self._scribe and self.name:
-            cycle = Cycle(now, wall_time, readings, orders, finished, command)
-            if self._scribe.is_broken or not self._scribe.put((cycle, self._snapshot, self.navigator.percept.odometry)):
+        if self._writer and self.name:
+            cycle = RecordedCycle(now, wall_time, readings, orders, finished, command)
+            if self._writer.is_broken or not self._writer.put((cycle, self._snapshot, self.navigator.percept.odometry)):
                 self.name, self._opened_at = None, now
         return command, self._snapshot
 
     def close(self) -> None:
-        if self._scribe:
-            self._scribe.close()
+        if self._writer:
+            self._writer.close()
 
-    def _is_time_for_a_file(self, now: float, orders: Sequence[Order]) -> bool:
+    def _should_rotate(self, now: float, orders: Sequence[Order]) -> bool:
         last = self._snapshot
         seconds = _RETRY_SECONDS if self.name is None else _PAUSED_FILE_SECONDS if last and last.trip else _FILE_SECONDS
         is_quiet = self._jobs.is_idle and all(isinstance(order, Heartbeat) for order in orders)
         is_due = now - self._opened_at >= seconds or self._opened_at <= self._on_trip_at < now - _AFTER_A_TRIP_SECONDS
         return last is None or (is_due and is_quiet and last.status in _AT_REST)
 
-    def _open(self, scribe: "_WriterThread", now: float) -> None:
+    def _open(self, writer: "_WriterThread", now: float) -> None:
         last, self._opened_at = self._snapshot, now
-        facts = {
+        metadata = {
             "chair": self._chair.model_dump(exclude_unset=True),
             "layout": layout(),
             "jobs": self._jobs.count,
@@ -99,26 +103,26 @@ class RecordedNavigator:
         except Exception:  # the recorder must never stop the chair, and a replay can do without
             _log.exception("The navigator's state cannot be recorded")
             checkpoint = b""
-        opening, scribe.is_broken = FileHeader(retention.new_name(), now, time.time() - now, facts, checkpoint), False
-        self.name = opening.name if scribe.put(opening) else None
+        header, writer.is_broken = FileHeader(retention.new_name(), now, time.time() - now, metadata, checkpoint), False
+        self.name = header.name if writer.put(header) else None
 
 
 class _WriterThread:
-    def __init__(self, shelf: retention.RecordingFolder, plan: FloorPlan) -> None:
+    def __init__(self, recordings: retention.RecordingFolder, plan: FloorPlan) -> None:
         typestore(), layout()  # both are slow the first time
-        self._shelf, self._plan, self._home = shelf, plan, home_bytes([plan])
-        self._waiting: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
-        self._tape: McapWriter | None = None
+        self._recordings, self._plan, self._home = recordings, plan, home_bytes([plan])
+        self._queue: queue.Queue[Any] = queue.Queue(_QUEUE_LENGTH)
+        self._file: McapWriter | None = None
         self._is_eventful, self._flushed_at = False, 0.0
         self.problem: str | None = None
         self.is_broken = False
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
-        threading.Thread(target=self._mend, args=[shelf.files()], daemon=True).start()
+        threading.Thread(target=self._mend, args=[recordings.files()], daemon=True).start()
 
     def put(self, entry: object) -> bool:
         try:
-            self._waiting.put_nowait(entry)
+            self._queue.put_nowait(entry)
         except queue.Full:
             self.problem = "the disk does not keep up"
             return False
@@ -132,49 +136,49 @@ class _WriterThread:
         for file in found:
             with suppress(OSError):
                 if file.is_open:
-                    self._shelf.mend(file)
+                    self._recordings.mend(file)
 
     def _run(self) -> None:
         while True:
-            entry = self._waiting.get()
+            entry = self._queue.get()
             try:
-                self._take(entry)
+                self._write_entry(entry)
             except Exception as error:
                 self.problem, self.is_broken = getattr(error, "strerror", None) or repr(error), True
-                if self._tape:
-                    self._tape.abandon()
-                self._tape = None
+                if self._file:
+                    self._file.abandon()
+                self._file = None
             if entry is None:
                 return
 
-    def _take(self, entry: Any) -> None:
+    def _write_entry(self, entry: Any) -> None:
         if entry is None or isinstance(entry, FileHeader):
             self._finish()
         if isinstance(entry, FileHeader):
             self._begin(entry)
-        elif self._tape:
+        elif self._file:
             cycle, snapshot, _ = entry
-            self._tape.add(*entry)
+            self._file.add(*entry)
             is_ordered = not all(isinstance(order, Heartbeat | Prefer) for order in cycle.orders)
             self._is_eventful |= is_ordered or bool(snapshot.trip) or not snapshot.twist.is_still
             if time.monotonic() - self._flushed_at > _FLUSH_SECONDS - CYCLE:
-                self._tape.flush()
+                self._file.flush()
                 self._flushed_at, self.problem = time.monotonic(), None
 
-    def _begin(self, opening: FileHeader) -> None:
-        self._shelf.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not self._shelf.make_room(min(_ROOM_FOR_A_FILE, self._shelf.max_bytes / 2)):
+    def _begin(self, header: FileHeader) -> None:
+        self._recordings.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not self._recordings.make_room(min(_ROOM_FOR_A_FILE, self._recordings.max_bytes / 2)):
             raise OSError(0, "the disk is almost full")
-        self._tape = McapWriter(
-            self._shelf.folder / (opening.name + retention.OPEN), opening, self._home, self._plan.grid
+        self._file = McapWriter(
+            self._recordings.folder / (header.name + retention.OPEN_SUFFIX), header, self._home, self._plan.grid
         )
         self._is_eventful, self._flushed_at = False, 0.0
 
     def _finish(self) -> None:
-        if tape := self._tape:
-            tape.finish()
-            name = tape.path.name.removesuffix(retention.OPEN) + (
-                retention.SUFFIX if self._is_eventful else retention.STILL
+        if file := self._file:
+            file.finish()
+            name = file.path.name.removesuffix(retention.OPEN_SUFFIX) + (
+                retention.SUFFIX if self._is_eventful else retention.IDLE_SUFFIX
             )
-            tape.path.replace(tape.path.with_name(name))
-        self._tape = None
+            file.path.replace(file.path.with_name(name))
+        self._file = None

@@ -14,9 +14,9 @@ from gazeway.events import Event
 from gazeway.files.settings import validate
 from gazeway.files.text import require_file
 from gazeway.flight.checkpoint import Checkpoints, layout
-from gazeway.flight.cycle import Cycle, CycleCodec
-from gazeway.flight.jobs import JobLedger
-from gazeway.flight.mcap_writer import CHECKPOINT, FORMAT, HOME, START
+from gazeway.flight.cycle import CycleCodec, RecordedCycle
+from gazeway.flight.job_ledger import JobLedger
+from gazeway.flight.mcap_writer import CHECKPOINT_ATTACHMENT, FORMAT, HOME_ATTACHMENT, START_ATTACHMENT
 from gazeway.flight.retention import readable_records
 from gazeway.flight.topics import CYCLE_TOPIC, CYCLE_TYPE, typestore
 from gazeway.geometry import Pose, Twist
@@ -30,8 +30,8 @@ _MAX_CHECKPOINT_BYTES = 200_000_000
 _WARM_UP_CYCLES = 20  # without its checkpoint, a navigator refuses orders until it has heard each sensor
 
 
-class Replayed(NamedTuple):
-    cycle: Cycle
+class ReplayedCycle(NamedTuple):
+    cycle: RecordedCycle
     command: Twist
     snapshot: Snapshot
 
@@ -46,14 +46,18 @@ class Replay:
                 break
             if isinstance(record, records.Attachment):
                 attachments[record.name] = record.data
-        if not {START, HOME, CHECKPOINT} <= attachments.keys():
+        if not {START_ATTACHMENT, HOME_ATTACHMENT, CHECKPOINT_ATTACHMENT} <= attachments.keys():
             raise GazewayError(f"{path} is not one of Gazeway's recordings, or its beginning is damaged")
         try:
-            self._begin(json.loads(attachments[START]), attachments[HOME], attachments[CHECKPOINT])
+            self._begin(
+                json.loads(attachments[START_ATTACHMENT]),
+                attachments[HOME_ATTACHMENT],
+                attachments[CHECKPOINT_ATTACHMENT],
+            )
         except (ValueError, KeyError, TypeError) as error:
             raise GazewayError(f"{path} is damaged ({error!r})") from error
 
-    def cycles(self) -> Iterator[Cycle]:
+    def cycles(self) -> Iterator[RecordedCycle]:
         codec, channels = CycleCodec(), set()
         for record in readable_records(self._path, self.notes):
             if isinstance(record, records.Channel) and record.topic == CYCLE_TOPIC:
@@ -65,35 +69,35 @@ class Replay:
                 except (ValueError, KeyError, TypeError) as error:
                     raise GazewayError(f"{self._path} holds a cycle that cannot be read ({error!r})") from error
 
-    def run(self) -> Iterator[Replayed]:
+    def run(self) -> Iterator[ReplayedCycle]:
         warm_up = 0 if self._is_exact else _WARM_UP_CYCLES
         for cycle in self.cycles():
-            self._jobs.hand_over(cycle.jobs if self._is_exact else range(self._jobs.count + 1))
+            self._jobs.deliver(cycle.jobs if self._is_exact else range(self._jobs.count + 1))
             self._waiting_orders += cycle.orders
             orders, self._waiting_orders = ([], self._waiting_orders) if warm_up > 0 else (self._waiting_orders, [])
             command, snapshot = self._navigator.step(cycle.readings, orders, cycle.now, cycle.wall_time)
             warm_up = warm_up - 1 if snapshot.status is Status.FAULT else 0
-            yield Replayed(cycle, command, snapshot)
+            yield ReplayedCycle(cycle, command, snapshot)
 
-    def _begin(self, facts: dict[str, Any], home: bytes, checkpoint: bytes) -> None:
-        if facts["format"] > FORMAT:
+    def _begin(self, metadata: dict[str, Any], home: bytes, checkpoint: bytes) -> None:
+        if metadata["format"] > FORMAT:
             raise GazewayError(f"{self._path} was written by a newer Gazeway; upgrade to replay it")
         with TemporaryDirectory() as folder:
-            Path(folder, HOME).write_bytes(home)
-            self.plan = read_home(Path(folder, HOME))[0]
-        self.chair, self._jobs = validate(facts["chair"], Chair, f"{self._path}, its chair"), JobLedger()
-        latched = [Event[code.upper()] for code in facts["latched"]]
+            Path(folder, HOME_ATTACHMENT).write_bytes(home)
+            self.plan = read_home(Path(folder, HOME_ATTACHMENT))[0]
+        self.chair, self._jobs = validate(metadata["chair"], Chair, f"{self._path}, its chair"), JobLedger()
+        latched = [Event[code.upper()] for code in metadata["latched"]]
         self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
-        self._is_exact = facts["layout"] == layout() and self._resume(checkpoint)
+        self._is_exact = metadata["layout"] == layout() and self._load_checkpoint(checkpoint)
         if self._is_exact:
-            self._jobs.count = facts["jobs"]
+            self._jobs.count = metadata["jobs"]
             return
         self.notes.append("another version of Gazeway recorded this, so the replay sets out from its first pose alone")
-        self._waiting_orders = [Prefer(**facts["preferences"])]
-        if facts["pose"]:
-            self._navigator.localizer.place(Pose(*facts["pose"]))
+        self._waiting_orders = [Prefer(**metadata["preferences"])]
+        if metadata["pose"]:
+            self._navigator.localizer.place(Pose(*metadata["pose"]))
 
-    def _resume(self, checkpoint: bytes) -> bool:
+    def _load_checkpoint(self, checkpoint: bytes) -> bool:
         try:
             state = zlib.decompressobj().decompress(checkpoint, _MAX_CHECKPOINT_BYTES)
             self._navigator = Checkpoints(self._navigator).load(state)

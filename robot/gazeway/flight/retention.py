@@ -1,4 +1,4 @@
-"""The folder of recordings: its files, their limits, and mending one that a crash cut short."""
+"""The folder of recordings: retention by age and size, and repair of a file that a crash cut short."""
 
 import fcntl
 import re
@@ -14,9 +14,11 @@ from mcap import records
 from mcap.stream_reader import StreamReader
 from mcap.writer import Writer
 
-OPEN, STILL, SUFFIX = ".open.mcap", ".still.mcap", ".mcap"
+OPEN_SUFFIX = ".open.mcap"  # still being written, or cut short
+IDLE_SUFFIX = ".still.mcap"  # nothing happened in it
+SUFFIX = ".mcap"
 _NAME = re.compile(r"(\d{8}T\d{6}\.\d{3}Z)(\.open|\.still)?\.mcap")
-_STILL_SECONDS = 3600.0
+_IDLE_RETENTION_SECONDS = 3600.0
 _SPARE_BYTES = 200_000_000  # of the disk, left for the database
 
 
@@ -28,7 +30,7 @@ class RecordingFile(NamedTuple):
 
     @property
     def is_open(self) -> bool:
-        return self.path.name.endswith(OPEN)
+        return self.path.name.endswith(OPEN_SUFFIX)
 
 
 def new_name() -> str:
@@ -53,21 +55,22 @@ class RecordingFolder(NamedTuple):
         return next((file.path for file in self.files() if file.name == name and not file.is_open), None)
 
     def make_room(self, for_bytes: float) -> bool:
-        """Files in which nothing happened go first, and within an hour. Returns whether the disk has room."""
+        """Deletes idle files first, and any of them older than an hour. Returns whether the disk has room."""
         files, now = self.files(), time.time()
         excess = sum(file.size for file in files) + for_bytes - self.max_bytes
-        for file in sorted(files, key=lambda file: not file.path.name.endswith(STILL)):
-            age = min(_STILL_SECONDS, self.max_seconds) if file.path.name.endswith(STILL) else self.max_seconds
+        for file in sorted(files, key=lambda file: not file.path.name.endswith(IDLE_SUFFIX)):
+            is_idle = file.path.name.endswith(IDLE_SUFFIX)
+            age = min(_IDLE_RETENTION_SECONDS, self.max_seconds) if is_idle else self.max_seconds
             if excess > 0 or now - file.modified > age:
                 file.path.unlink(missing_ok=True)
                 excess -= file.size
         return shutil.disk_usage(self.folder).free > _SPARE_BYTES
 
     def mend(self, file: RecordingFile) -> None:
-        """Gives it the index that other programs need."""
-        draft = file.path.with_name(f"{file.name}.mending")
+        """Rewrites an unfinished file with the index that other programs need."""
+        temporary = file.path.with_name(f"{file.name}.mending")
         try:
-            with file.path.open("rb") as held, draft.open("wb") as out:
+            with file.path.open("rb") as held, temporary.open("wb") as out:
                 fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 writer, schemas, channels = Writer(out), {}, {}
                 writer.start("ros2", "gazeway")
@@ -87,14 +90,14 @@ class RecordingFolder(NamedTuple):
                             record.create_time, record.log_time, record.name, record.media_type, record.data
                         )
                 writer.finish()  # type: ignore[no-untyped-call]
-            draft.replace(file.path.with_name(file.name + SUFFIX))
+            temporary.replace(file.path.with_name(file.name + SUFFIX))
             file.path.unlink()
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
 
 
 def readable_records(path: Path, notes: list[str] | None = None) -> Iterator[Any]:
-    """As far as the file is whole."""
+    """The file's MCAP records, up to any damage."""
     with path.open("rb") as file:
         try:
             yield from StreamReader(file, validate_crcs=True, record_size_limit=1 << 29).records

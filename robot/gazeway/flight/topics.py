@@ -9,19 +9,22 @@ from typing import Any
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from gazeway.flight.cycle import Cycle
+from gazeway.flight.cycle import RecordedCycle
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.readings import Odometry, Scan
 from gazeway.trips.orders import Heartbeat
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.grid import Grid
 
-CYCLE_TOPIC, CYCLE_TYPE = "/gazeway/cycle", "gazeway_msgs/msg/Cycle"
+CYCLE_TOPIC = "/gazeway/cycle"
+CYCLE_TYPE = "gazeway_msgs/msg/Cycle"
 _OCCUPANCY = np.array([0, -1, 100, 50], np.int8)  # free, unknown, occupied, keep-out
-_MOST_CELLS, _PATH_POSES = 4_000_000, 60
-_INFO, _WARNING = 20, 30
+_MOST_CELLS = 4_000_000  # of the published map; a larger one is downsampled
+_PATH_POSES = 60  # at most, in the published plan
+_INFO = 20  # the levels of rcl_interfaces/Log
+_WARNING = 30
 
-Message = tuple[str, Any]  # with its topic
+TopicMessage = tuple[str, Any]  # with its topic
 
 
 @cache
@@ -31,11 +34,11 @@ def typestore() -> Any:
     return store
 
 
-def _new(kind: str, *values: Any) -> Any:
+def _msg(kind: str, *values: Any) -> Any:
     return typestore().types[kind.replace("/", "/msg/")](*values)
 
 
-def cycle_message(text: str, arrays: bytes) -> Message:
+def cycle_message(text: str, arrays: bytes) -> TopicMessage:
     return CYCLE_TOPIC, typestore().types[CYCLE_TYPE](text, np.frombuffer(arrays, np.uint8))
 
 
@@ -46,47 +49,49 @@ class RosMessages:
         self._epoch, self._count = epoch, 0
         self._events: set[str] = set()
 
-    def of_map(self, grid: Grid, now: float) -> Message:
+    def of_map(self, grid: Grid, now: float) -> TopicMessage:
         step, header = math.isqrt(grid.cells.size // _MOST_CELLS) + 1, self._header(now, "map")
         cells = _OCCUPANCY[grid.cells[::step, ::step]]
         origin = _pose(Pose(grid.x, grid.y))
-        frame = _new("nav_msgs/MapMetaData", header.stamp, step * grid.resolution, *cells.shape[::-1], origin)
-        return "/map", _new("nav_msgs/OccupancyGrid", header, frame, cells.ravel())
+        frame = _msg("nav_msgs/MapMetaData", header.stamp, step * grid.resolution, *cells.shape[::-1], origin)
+        return "/map", _msg("nav_msgs/OccupancyGrid", header, frame, cells.ravel())
 
-    def of_cycle(self, cycle: Cycle, snapshot: Snapshot, odometry: Pose) -> Iterator[Message]:
+    def of_cycle(self, cycle: RecordedCycle, snapshot: Snapshot, odometry: Pose) -> Iterator[TopicMessage]:
         now, self._count = cycle.now, self._count + 1
         for wheels in [one for one in cycle.readings if isinstance(one, Odometry)][-1:]:
-            pose = _new("geometry_msgs/PoseWithCovariance", _pose(wheels.pose), np.zeros(36))
-            twist = _new("geometry_msgs/TwistWithCovariance", _twist(wheels.twist), np.zeros(36))
-            yield "/odom", _new("nav_msgs/Odometry", self._header(wheels.t, "odom"), "base_link", pose, twist)
+            pose = _msg("geometry_msgs/PoseWithCovariance", _pose(wheels.pose), np.zeros(36))
+            twist = _msg("geometry_msgs/TwistWithCovariance", _twist(wheels.twist), np.zeros(36))
+            yield "/odom", _msg("nav_msgs/Odometry", self._header(wheels.t, "odom"), "base_link", pose, twist)
         if scans := [one for one in cycle.readings if isinstance(one, Scan) and len(one.angles) > 1]:
-            links = [("base_link", _frame_of(scan), scan.mounting) for scan in scans]
+            transforms = [("base_link", _frame_of(scan), scan.mounting) for scan in scans]
         else:
-            links = []
+            transforms = []
         if scans or self._count % 4 == 0:
-            links += [
+            transforms += [
                 ("map", "odom", snapshot.estimate.pose.compose(odometry.inverse())),
                 ("odom", "base_link", odometry),
             ]
-            yield "/tf", _new("tf2_msgs/TFMessage", [self._transform(now, *link) for link in links])
+            yield "/tf", _msg("tf2_msgs/TFMessage", [self._transform(now, *transform) for transform in transforms])
         for scan in scans:
             yield f"/scan/{_frame_of(scan).removeprefix('laser_')}", self._scan(scan)
-        yield "/cmd_vel", _new("geometry_msgs/TwistStamped", self._header(now, "base_link"), _twist(cycle.command))
+        yield "/cmd_vel", _msg("geometry_msgs/TwistStamped", self._header(now, "base_link"), _twist(cycle.command))
         if snapshot.trip and self._count % 20 == 0:
             yield "/plan", self._path(now, snapshot.trip.path)
         events = {event.for_carer for event in snapshot.events}
         lines = [(_INFO, repr(order)) for order in cycle.orders if not isinstance(order, Heartbeat)]
         for level, text in lines + [(_WARNING, text) for text in sorted(events - self._events)]:
-            yield "/rosout", _new("rcl_interfaces/Log", self._header(now, "").stamp, level, "gazeway", text, "", "", 0)
+            yield "/rosout", _msg("rcl_interfaces/Log", self._header(now, "").stamp, level, "gazeway", text, "", "", 0)
         self._events = events
 
     def _header(self, t: float, frame: str) -> Any:
-        stamp = _new("builtin_interfaces/Time", *divmod(round(1e9 * (self._epoch + t)), 10**9))
-        return _new("std_msgs/Header", stamp, frame)
+        stamp = _msg("builtin_interfaces/Time", *divmod(round(1e9 * (self._epoch + t)), 10**9))
+        return _msg("std_msgs/Header", stamp, frame)
 
     def _transform(self, t: float, parent: str, child: str, pose: Pose) -> Any:
-        transform = _new("geometry_msgs/Transform", _new("geometry_msgs/Vector3", pose.x, pose.y, 0.0), _turn(pose))
-        return _new("geometry_msgs/TransformStamped", self._header(t, parent), child, transform)
+        transform = _msg(
+            "geometry_msgs/Transform", _msg("geometry_msgs/Vector3", pose.x, pose.y, 0.0), _quaternion(pose)
+        )
+        return _msg("geometry_msgs/TransformStamped", self._header(t, parent), child, transform)
 
     def _scan(self, scan: Scan) -> Any:
         """The type wants even steps, which masks and spinning lasers do not give."""
@@ -101,14 +106,14 @@ class RosMessages:
             (low, high, (high - low) / steps, 0.0, 0.0, 0.01, scan.max_range),
             self._header(scan.t, _frame_of(scan)),
         )
-        return _new(
+        return _msg(
             "sensor_msgs/LaserScan", header, *fan, ranges, intensities[:0] if scan.intensities is None else intensities
         )
 
     def _path(self, now: float, poses: Array) -> Any:
         header, some = self._header(now, "map"), poses[:: len(poses) // _PATH_POSES + 1]
-        return _new(
-            "nav_msgs/Path", header, [_new("geometry_msgs/PoseStamped", header, _pose(Pose.of(one))) for one in some]
+        return _msg(
+            "nav_msgs/Path", header, [_msg("geometry_msgs/PoseStamped", header, _pose(Pose.of(one))) for one in some]
         )
 
 
@@ -116,16 +121,16 @@ def _frame_of(scan: Scan) -> str:
     return "laser_" + re.sub(r"\W", "_", scan.sensor, flags=re.ASCII)
 
 
-def _turn(pose: Pose) -> Any:
-    return _new("geometry_msgs/Quaternion", 0.0, 0.0, math.sin(pose.theta / 2), math.cos(pose.theta / 2))
+def _quaternion(pose: Pose) -> Any:
+    return _msg("geometry_msgs/Quaternion", 0.0, 0.0, math.sin(pose.theta / 2), math.cos(pose.theta / 2))
 
 
 def _pose(pose: Pose) -> Any:
-    return _new("geometry_msgs/Pose", _new("geometry_msgs/Point", pose.x, pose.y, 0.0), _turn(pose))
+    return _msg("geometry_msgs/Pose", _msg("geometry_msgs/Point", pose.x, pose.y, 0.0), _quaternion(pose))
 
 
 def _twist(twist: Twist) -> Any:
     ahead, about = (
-        _new("geometry_msgs/Vector3", *axes) for axes in ((twist.speed, 0.0, 0.0), (0.0, 0.0, twist.turn_rate))
+        _msg("geometry_msgs/Vector3", *axes) for axes in ((twist.speed, 0.0, 0.0), (0.0, 0.0, twist.turn_rate))
     )
-    return _new("geometry_msgs/Twist", ahead, about)
+    return _msg("geometry_msgs/Twist", ahead, about)

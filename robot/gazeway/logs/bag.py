@@ -23,23 +23,25 @@ from gazeway.perception.odometry import pose_at
 from gazeway.perception.readings import Scan
 
 _TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-_SURVEYED_STAMPS, _SURVEYED_MESSAGES = 20, 20_000
+_PROBED_STAMPS = 20  # of the laser and of the odometry, from which their clocks are compared
+_PROBED_MESSAGES = 20_000  # at most, in search of those and of the laser's tf
 _SAME_CLOCK = 0.5  # seconds by which two topics' delays may differ
-_LONGEST_GUESS, _LONGEST_SILENCE = 0.3, 1.0
+_MAX_EXTRAPOLATION = 0.3  # seconds past the last odometry
+_LONGEST_SILENCE = 1.0  # seconds without odometry, beyond which the user is told
 
 
 class Bag:
-    def __init__(self, path: Path, choices: LogOptions) -> None:
+    def __init__(self, path: Path, options: LogOptions) -> None:
         self._path = path
         self.notes: list[str] = []
         self.share_read, self._damage = 0.0, ""
         with self._opened() as reader:
-            self._camera = choices.camera if "camera" in choices.sensors else None
-            self._lead = "colour" if self._camera else "laser"  # each of its messages makes a sweep
-            self._roles = topic_roles(reader, path, choices)
+            self._camera = options.camera if "camera" in options.sensors else None
+            self._main_role = "colour" if self._camera else "laser"  # each of its messages makes a sweep
+            self._roles = topic_roles(reader, path, options)
             self._has_odometry_topic = "odometry" in self._roles.values()
-            self._needs_intensities = "intensities" in choices.sensors
-            self._survey(reader, self._camera.mounting if self._camera else choices.mounting)
+            self._needs_intensities = "intensities" in options.sensors
+            self._probe(reader, self._camera.mounting if self._camera else options.mounting)
 
     def sweeps(self) -> Iterator[Sweep]:
         track: deque[tuple[float, Pose]] = deque(maxlen=500)
@@ -48,7 +50,7 @@ class Bag:
         with self._opened() as reader:
             for role, recorded, message in self._messages(reader, with_tf=not self._has_odometry_topic):
                 t = _stamp(message) if self._trusts_stamps else recorded
-                if role == self._lead:
+                if role == self._main_role:
                     first_scan = min(first_scan, t)
                     without_odometry += t - (track[-1][0] if track else first_scan) > _LONGEST_SILENCE
                 if role == "laser":
@@ -85,42 +87,46 @@ class Bag:
 
     def _messages(self, reader: AnyReader, with_tf: bool) -> Iterator[tuple[str, float, Any]]:
         """Each message's role and time of recording. Every transform of a tf message counts as a message."""
-        links = [link for link in reader.connections if link.topic in self._roles or (with_tf and link.msgtype in _TF)]
+        connections = [
+            connection
+            for connection in reader.connections
+            if connection.topic in self._roles or (with_tf and connection.msgtype in _TF)
+        ]
         try:
-            for link, nanoseconds, raw in reader.messages(links):
-                message: Any = reader.deserialize(raw, link.msgtype)
+            for connection, nanoseconds, raw in reader.messages(connections):
+                message: Any = reader.deserialize(raw, connection.msgtype)
                 self.share_read = (nanoseconds - reader.start_time + 1) / (reader.duration + 1)
-                for part in message.transforms if link.msgtype in _TF else [message]:
-                    yield self._roles.get(link.topic, "tf"), nanoseconds / 1e9, part
+                for part in message.transforms if connection.msgtype in _TF else [message]:
+                    yield self._roles.get(connection.topic, "tf"), nanoseconds / 1e9, part
         except Exception as error:
             self._damage = _cause(error)
 
-    def _survey(self, reader: AnyReader, mounting: Pose | None) -> None:
-        """Finds from the first messages how the laser is mounted, and whether it shares a clock with the wheels."""
-        frames, laser, found = TfTree(), "", None
+    def _probe(self, reader: AnyReader, mounting: Pose | None) -> None:
+        """Finds from the first messages the laser's mounting in tf, and whether it shares a clock with the wheels."""
+        tf_tree, laser, found = TfTree(), "", None
         self._base = self._odometry_frame = ""
         stamps: tuple[list[tuple[float, float]], ...] = ([], [])
-        for _, (role, recorded, message) in zip(range(_SURVEYED_MESSAGES), self._messages(reader, True), strict=False):
+        for _, (role, recorded, message) in zip(range(_PROBED_MESSAGES), self._messages(reader, True), strict=False):
             if role == "laser" and self._needs_intensities and len(message.intensities) == 0:
                 raise GazewayError(f"the scans of {self._path} have no intensities, in which to find reflectors")
-            if role == self._lead:
+            if role == self._main_role:
                 laser = frame_name(message.header.frame_id)
-                self._find_base(frames.ancestors(laser))
-                found = frames.mounting(self._base, laser)
+                self._find_base(tf_tree.ancestors(laser))
+                found = tf_tree.mounting(self._base, laser)
             elif role == "odometry":
                 self._base = frame_name(message.child_frame_id) or "base_link"
             elif role == "tf":
-                frames.add(message)
-            if role == self._lead or self._wheel_pose(role, message):
-                stamps[role != self._lead].append((_stamp(message), recorded))
-            if (found or self._camera) and min(map(len, stamps)) >= _SURVEYED_STAMPS:
+                tf_tree.add(message)
+            if role == self._main_role or self._wheel_pose(role, message):
+                stamps[role != self._main_role].append((_stamp(message), recorded))
+            if (found or self._camera) and min(map(len, stamps)) >= _PROBED_STAMPS:
                 break
         if self._damage and not all(stamps):
             raise GazewayError(f"{self._path} is not a readable ROS bag: {self._damage}")
         self.share_read, self._damage = 0.0, ""
         if not stamps[1]:
             raise GazewayError(f"{self._path} has no odometry: no Odometry topic, and no tf from an odom frame")
-        found = found or frames.mounting(self._base, laser)
+        found = found or tf_tree.mounting(self._base, laser)
         if not (found or mounting):
             self.notes.append(
                 f"no tf joins {self._base} to {laser}, so the laser is taken to be at the axle; see --laser"
@@ -174,16 +180,18 @@ def _share_a_clock(*topics: list[tuple[float, float]]) -> bool:
 def _is_current(track: deque[tuple[float, Pose]], t: float) -> bool:
     """Whether the wheels have kept to their own rate until `t`."""
     if len(track) < 2:
-        return bool(track) and t - track[0][0] <= _LONGEST_GUESS
+        return bool(track) and t - track[0][0] <= _MAX_EXTRAPOLATION
     period = (track[-1][0] - track[0][0]) / (len(track) - 1)
-    return t - track[-1][0] <= max(MISSED_READINGS * period, _LONGEST_GUESS)
+    return t - track[-1][0] <= max(MISSED_READINGS * period, _MAX_EXTRAPOLATION)
 
 
 def _odometry_at(track: deque[tuple[float, Pose]], t: float) -> Pose:
-    """From what has been recorded so far: a little past its end, the last motion carries on."""
+    """Interpolates the odometry read so far, and extrapolates a little past its end."""
     if len(track) < 4 or t <= track[-1][0]:
         return pose_at(track, t)
     (earlier_t, earlier), (later_t, later) = track[-4], track[-1]
     if not later.is_near(earlier, 1.0, 1.0):
         return later
-    return earlier.interpolate(later, 1 + min(t - later_t, _LONGEST_GUESS, later_t - earlier_t) / (later_t - earlier_t))
+    return earlier.interpolate(
+        later, 1 + min(t - later_t, _MAX_EXTRAPOLATION, later_t - earlier_t) / (later_t - earlier_t)
+    )

@@ -8,8 +8,8 @@ from gazeway.logs.images import colour_of, depth_of
 from gazeway.perception.readings import CameraFrame, GyroAngle
 from gazeway.profile.sensors import Camera
 
-_SAME_MOMENT = 0.05
-_LONGEST_GAP = 0.5
+_SAME_MOMENT = 0.05  # seconds between a colour and a depth picture that belong together
+_LONGEST_GAP = 0.5  # seconds over which one turn rate is integrated at most
 
 
 class CameraFeed:
@@ -18,11 +18,11 @@ class CameraFeed:
     def __init__(self, camera: Camera) -> None:
         self._camera = camera
         self._waiting: dict[str, tuple[float, Any]] = {}
-        self._lens: Any = None
+        self._camera_info: Any = None
 
     def add(self, role: str, t: float, message: Any) -> CameraFrame | None:
         if role == "lens":
-            self._lens = message
+            self._camera_info = message
             return None
         self._waiting[role] = t, message
         if len(self._waiting) < 2 or abs(self._waiting["colour"][0] - self._waiting["depth"][0]) > _SAME_MOMENT:
@@ -33,18 +33,18 @@ class CameraFeed:
             depths = depth_of(depth, pixels.shape)
         except (OSError, ValueError, KeyError, IndexError) as error:
             raise GazewayError(f"the picture at {t:.3f} s is damaged ({error})") from error
-        return CameraFrame(t, self._camera.mounting, pixels, depths, *self._optics(pixels.shape[1]))
+        return CameraFrame(t, self._camera.mounting, pixels, depths, *self._intrinsics(pixels.shape[1]))
 
-    def _optics(self, width: int) -> tuple[float, float]:
+    def _intrinsics(self, width: int) -> tuple[float, float]:
         """The focal length and the middle column: as calibrated, or else from the profile's field of view."""
-        matrix = getattr(self._lens, "k", getattr(self._lens, "K", [0.0]))
-        if matrix[0] > 0 and self._lens.width:
-            return matrix[0] * width / self._lens.width, matrix[2] * width / self._lens.width
+        matrix = getattr(self._camera_info, "k", getattr(self._camera_info, "K", [0.0]))
+        if matrix[0] > 0 and self._camera_info.width:
+            return matrix[0] * width / self._camera_info.width, matrix[2] * width / self._camera_info.width
         return self._camera.focal_length * width / self._camera.width, (width - 1) / 2
 
 
 class GyroFeed:
-    """Adds up an IMU's rate about its z axis, which must point up."""
+    """Integrates an IMU's yaw rate. Its z axis must point up."""
 
     def __init__(self) -> None:
         self.turning: GyroAngle | None = None

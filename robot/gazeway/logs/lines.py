@@ -9,10 +9,10 @@ from pathlib import Path
 from gazeway.errors import GazewayError
 from gazeway.files.text import unicode_encoding
 
-LONGEST_LINE = 1_000_000
+LONGEST_LINE = 1_000_000  # characters
 
 
-class Lines:
+class LogLines:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.share_read = 0.0

@@ -5,28 +5,28 @@ from pathlib import Path
 from gazeway.errors import GazewayError
 from gazeway.files.text import require_file
 from gazeway.logs.carmen import CarmenLog
-from gazeway.logs.recording import LogOptions, Recording
+from gazeway.logs.recording import LogOptions, LogReader
 
 _BAG_SUFFIXES = {b"#ROSBAG": ".bag", b"SQLite format": ".db3", b"\x89MCAP": ".mcap"}
 
 
-def open_log(source: str | Path, choices: LogOptions | None = None) -> Recording:
-    path, choices = Path(source), choices or LogOptions()
-    if unread := [sensor for sensor in choices.sensors if "sonar" in sensor]:
+def open_log(source: str | Path, options: LogOptions | None = None) -> LogReader:
+    path, options = Path(source), options or LogOptions()
+    if unread := [sensor for sensor in options.sensors if "sonar" in sensor]:
         raise GazewayError(f"this localizer needs a {unread[0]}, and sonars are not read from logs")
     if path.name == "metadata.yaml" and path.is_file():
         path = path.parent
     if path.is_dir():
         path = _bag_in(path)
     elif not _is_bag(path):
-        if any(value for name, value in choices._asdict().items() if name.endswith("topic")):
+        if any(value for name, value in options._asdict().items() if name.endswith("topic")):
             raise GazewayError(f"{path} is not a ROS bag, so it has no topics to choose from")
-        if lacking := [sensor for sensor in choices.sensors if sensor != "laser"]:
+        if lacking := [sensor for sensor in options.sensors if sensor != "laser"]:
             raise GazewayError(f"{path} is a CARMEN log, so it has no {' or '.join(lacking)} for this localizer")
-        return CarmenLog(path, choices.mounting)
+        return CarmenLog(path, options.mounting)
     from gazeway.logs.bag import Bag  # rosbags takes a while to import
 
-    return Bag(path, choices)
+    return Bag(path, options)
 
 
 def _is_bag(path: Path) -> bool:

@@ -13,7 +13,7 @@ from gazeway.logs.recording import Sweep
 from gazeway.perception.readings import Odometry, Reading
 from gazeway.profile.chair import CYCLE
 
-_SURVEYED_SWEEPS = 200
+_PROBED_SWEEPS = 200
 _SHORTEST_INTERVAL = 0.001  # seconds given to a scan that is stamped no later than the one before
 _LONGEST_INTERVAL = 10.0  # seconds; a longer gap shows nothing more
 _CLOCK_SET_BACK = 1.0  # seconds; less is the jitter of a logger's stamps
@@ -32,7 +32,7 @@ class PlaybackCycle(NamedTuple):
 class Playback:
     def __init__(self, sweeps: Iterable[Sweep]) -> None:
         rest = dropwhile(_is_incomplete, sweeps)  # a recorder hears some topics sooner than others
-        first = list(islice(rest, _SURVEYED_SWEEPS))
+        first = list(islice(rest, _PROBED_SWEEPS))
         intervals = [later.scan.t - earlier.scan.t for earlier, later in pairwise(first)]
         if not (intervals := [interval for interval in intervals if interval > 0]):
             raise GazewayError("the log needs at least two scans with odometry, at different times")
@@ -40,7 +40,7 @@ class Playback:
         self._last, self._sweeps = first[0], chain(first[1:], rest)
 
     def cycles(self) -> Iterator[PlaybackCycle]:
-        """One at each scan, and enough between them that none is late. There the wheels turn at a steady speed."""
+        """One cycle at each scan, and enough between scans that none is late. Odometry is interpolated for those."""
         last, now, pose, twist, metres = self._last, 0.0, Pose(), Twist(), 0.0
         latest = last.scan.t
         yield PlaybackCycle(now, latest, [Odometry(now, pose, twist), *_readings(last, now)], twist, metres)

@@ -1,4 +1,4 @@
-"""What every reader of a log gives."""
+"""What every log reader gives: a sequence of scans, each with its odometry."""
 
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
@@ -12,13 +12,13 @@ LASER_NAME = "laser"
 MISSED_READINGS = 3  # periods of silence that make a sensor overdue, as 0.3 s does for a laser of 10 Hz
 
 
-class _Pair(NamedTuple):
+class _ScanWithOdometry(NamedTuple):
     scan: Scan
     odometry: Pose  # when the scan was taken
 
 
-class Sweep(_Pair):
-    """It unpacks as a scan and its odometry, whatever else the log held for that moment."""
+class Sweep(_ScanWithOdometry):
+    """One scan of a log with all else from that moment. It unpacks as a pair of scan and odometry."""
 
     turning: GyroAngle | None = None
     picture: CameraFrame | None = None  # then the scan has no beams
@@ -38,7 +38,7 @@ class Sweep(_Pair):
 
 
 class LogOptions(NamedTuple):
-    """What a user says where a log is silent or ambiguous."""
+    """The user's choices for what a log leaves out or leaves ambiguous."""
 
     scan_topic: str | None = None
     odometry_topic: str | None = None
@@ -50,7 +50,7 @@ class LogOptions(NamedTuple):
     imu_topic: str | None = None
 
 
-class Recording(Protocol):
+class LogReader(Protocol):
     notes: list[str]  # what was doubtful or damaged; complete once the sweeps have ended
     share_read: float
 

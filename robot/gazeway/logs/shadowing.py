@@ -1,4 +1,4 @@
-"""Runs the chair's own perception, localizer and monitor over a recording, as if its motion had been commanded."""
+"""Shadow mode: runs perception, the localizer and the health monitor over a log, as if its motion were commanded."""
 
 import math
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""ROS's tree of coordinate frames, as far as a laser's mounting needs it."""
+"""ROS's tf tree of coordinate frames, as far as a laser's mounting needs it."""
 
 import math
 from typing import Any
@@ -20,16 +20,16 @@ def planar(position: Any, quaternion: Any) -> Pose:
 
 class TfTree:
     def __init__(self) -> None:
-        self._links: dict[str, tuple[str, Any]] = {}
+        self._parents: dict[str, tuple[str, Any]] = {}
 
     def add(self, stamped: Any) -> None:
-        self._links[frame_name(stamped.child_frame_id)] = frame_name(stamped.header.frame_id), stamped.transform
+        self._parents[frame_name(stamped.child_frame_id)] = frame_name(stamped.header.frame_id), stamped.transform
 
     def ancestors(self, frame: str) -> list[str]:
         """The frame itself, its parent, and so on."""
         chain = [frame]
-        while chain[-1] in self._links and self._links[chain[-1]][0] not in chain:
-            chain.append(self._links[chain[-1]][0])
+        while chain[-1] in self._parents and self._parents[chain[-1]][0] not in chain:
+            chain.append(self._parents[chain[-1]][0])
         return chain
 
     def mounting(self, base: str, laser: str) -> tuple[Pose, bool] | None:
@@ -37,16 +37,16 @@ class TfTree:
         shared = next((frame for frame in self.ancestors(laser) if frame in self.ancestors(base)), None)
         if shared is None:
             return None
-        matrix = np.linalg.solve(self._seen_from(shared, base), self._seen_from(shared, laser))
+        matrix = np.linalg.solve(self._transform_to(shared, base), self._transform_to(shared, laser))
         return Pose(float(matrix[0, 3]), float(matrix[1, 3]), math.atan2(matrix[1, 0], matrix[0, 0])), matrix[2, 2] < 0
 
-    def _seen_from(self, ancestor: str, frame: str) -> Array:
+    def _transform_to(self, ancestor: str, frame: str) -> Array:
         matrix = np.eye(4)
         while frame != ancestor:
-            frame, transform = self._links[frame]
-            shift, turn, link = transform.translation, transform.rotation, np.eye(4)
+            frame, transform = self._parents[frame]
+            shift, turn, to_parent = transform.translation, transform.rotation, np.eye(4)
             quaternion = [turn.x, turn.y, turn.z, turn.w]  # all zero when its publisher never set it
-            link[:3, :3] = Rotation.from_quat(quaternion if any(quaternion) else [0, 0, 0, 1]).as_matrix()
-            link[:3, 3] = shift.x, shift.y, shift.z
-            matrix = link @ matrix
+            to_parent[:3, :3] = Rotation.from_quat(quaternion if any(quaternion) else [0, 0, 0, 1]).as_matrix()
+            to_parent[:3, 3] = shift.x, shift.y, shift.z
+            matrix = to_parent @ matrix
         return matrix

@@ -12,29 +12,29 @@ from gazeway.logs.tf_tree import frame_name
 _KINDS = {"LaserScan": "sensor_msgs", "Odometry": "nav_msgs", "Imu": "sensor_msgs"}
 
 
-def topic_roles(reader: AnyReader, path: Path, choices: LogOptions) -> dict[str, str]:
+def topic_roles(reader: AnyReader, path: Path, options: LogOptions) -> dict[str, str]:
     """For each topic to be read: laser, colour, depth, lens, odometry or gyro."""
-    links = [link for link in reader.connections if link.msgcount]
-    offers = {
-        name: {link.topic for link in links if link.msgtype == f"{package}/msg/{name}"}
+    connections = [connection for connection in reader.connections if connection.msgcount]
+    available = {
+        name: {connection.topic for connection in connections if connection.msgtype == f"{package}/msg/{name}"}
         for name, package in _KINDS.items()
     }
-    wanted = [("laser", "LaserScan", choices.scan_topic, "--scan-topic")]
-    if "camera" in choices.sensors:
+    wanted = [("laser", "LaserScan", options.scan_topic, "--scan-topic")]
+    if "camera" in options.sensors:
         wanted = [
-            ("colour", "colour image", choices.image_topic, "--image-topic"),
-            ("depth", "depth image", choices.depth_topic, "--depth-topic"),
+            ("colour", "colour image", options.image_topic, "--image-topic"),
+            ("depth", "depth image", options.depth_topic, "--depth-topic"),
         ]
-        for link in (link for link in links if link.msgtype in (IMAGE, COMPRESSED)):
-            first = reader.deserialize(next(reader.messages([link]))[2], link.msgtype)
-            offers.setdefault(f"{role_of(link.msgtype, first)} image", set()).add(link.topic)
-    wanted.append(("odometry", "Odometry", choices.odometry_topic, "--odom-topic"))
-    if "gyro" in choices.sensors:
-        wanted.append(("gyro", "Imu", choices.imu_topic, "--imu-topic"))
+        for connection in (connection for connection in connections if connection.msgtype in (IMAGE, COMPRESSED)):
+            first = reader.deserialize(next(reader.messages([connection]))[2], connection.msgtype)
+            available.setdefault(f"{role_of(connection.msgtype, first)} image", set()).add(connection.topic)
+    wanted.append(("odometry", "Odometry", options.odometry_topic, "--odom-topic"))
+    if "gyro" in options.sensors:
+        wanted.append(("gyro", "Imu", options.imu_topic, "--imu-topic"))
 
     roles: dict[str, str] = {}
     for role, name, chosen, option in wanted:
-        topics = sorted(offers.get(name, ()))
+        topics = sorted(available.get(name, ()))
         fitting = [topic for topic in topics if chosen is None or frame_name(topic) == frame_name(chosen)]
         if len(fitting) > 1 or (chosen and not fitting):
             problem = f"no {name} topic {chosen}" if chosen else f"several {name} topics"
@@ -46,7 +46,9 @@ def topic_roles(reader: AnyReader, path: Path, choices: LogOptions) -> dict[str,
         roles |= dict.fromkeys(fitting, role)
     cameras = {_namespace(topic) for topic, role in roles.items() if role == "colour"}
     return roles | {
-        link.topic: "lens" for link in links if link.msgtype == CAMERA_INFO and _namespace(link.topic) in cameras
+        connection.topic: "lens"
+        for connection in connections
+        if connection.msgtype == CAMERA_INFO and _namespace(connection.topic) in cameras
     }
 
 

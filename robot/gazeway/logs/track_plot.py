@@ -12,7 +12,7 @@ from gazeway.world.grid import Grid
 from gazeway.world.plot import AMBER, RED, TEAL, Plot
 
 _SCAN_EVERY_METRES = 1.5
-_LONGEST_STROKE = 2.0
+_MAX_JUMP = 2.0  # metres; poses that are farther apart are not joined by a line
 
 
 class TrackPlot:
@@ -29,7 +29,7 @@ class TrackPlot:
         if self._last_scan is None or pose.distance_to(self._last_scan) > _SCAN_EVERY_METRES:
             self._plot.dots(pose.transform(percept_of(sweep).view.points), AMBER, 0.7)
             self._last_scan = pose
-        if last and last.distance_to(pose) < _LONGEST_STROKE:
+        if last and last.distance_to(pose) < _MAX_JUMP:
             self._plot.line(np.array([last, pose]), TEAL)
 
     def save(self, path: Path, summary: str) -> None:

@@ -1,4 +1,4 @@
-"""What a mapping drive notes at one moment."""
+"""The input of SLAM: the scan, reflectors and Wi-Fi signals of one moment of a mapping drive."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -12,8 +12,9 @@ from gazeway.perception.reflectors import find_reflectors
 from gazeway.perception.view import View
 from gazeway.profile.chair import Chair
 
-_APART_METRES, _APART_RADIANS = 0.02, 0.015
-_FIRST_GLANCES = 3
+_MIN_METRES = 0.02  # of motion between observations, so that a standing chair adds none
+_MIN_RADIANS = 0.015  # of turning that count as motion too
+_INITIAL_OBSERVATIONS = 3  # that are taken without motion, so that a map appears at once
 
 
 class Observation(NamedTuple):
@@ -23,7 +24,7 @@ class Observation(NamedTuple):
 
 
 class Observer:
-    """Picks the cycles that tell something new."""
+    """Picks the cycles in which the chair has moved, or a Wi-Fi scan has arrived."""
 
     def __init__(self, chair: Chair) -> None:
         self._intensities = {laser.name: laser.reflector_intensity for laser in chair.lasers}
@@ -31,7 +32,8 @@ class Observer:
 
     def of(self, percept: Percept) -> Observation | None:
         view = percept.view
-        has_moved = self._count < _FIRST_GLANCES or not view.odometry.is_near(self._last, _APART_METRES, _APART_RADIANS)
+        is_near_last = view.odometry.is_near(self._last, _MIN_METRES, _MIN_RADIANS)
+        has_moved = self._count < _INITIAL_OBSERVATIONS or not is_near_last
         if not (percept.signals or (percept.new_views and has_moved)):
             return None
         self._last, self._count = view.odometry, self._count + 1
@@ -43,6 +45,6 @@ class Observer:
 
 
 def reflectors_in(scan: Scan, intensity: float | None) -> Array:
-    """In the chair's frame."""
+    """The reflectors in a scan, as points (n, 2) in the chair's frame."""
     ranges, bearings, _ = (find_reflectors(scan, intensity) if intensity else np.empty((0, 3))).T
     return scan.mounting.transform(np.c_[ranges * np.cos(bearings), ranges * np.sin(bearings)])

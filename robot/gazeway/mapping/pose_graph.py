@@ -1,4 +1,4 @@
-"""Keyframes, and what is known of the steps between them."""
+"""The SLAM back end: a pose graph of keyframes and the constraints between them, optimized with GTSAM."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,11 +9,17 @@ import numpy as np
 from scipy import sparse
 
 from gazeway.geometry import Array, Pose
-from gazeway.mapping.icp import placed, thinned
+from gazeway.mapping.icp import transform_points, voxel_downsample
 
-_LEAST_DEVIATIONS = np.array([0.01, 0.01, 0.003])  # no match is better, whatever its points say
-_LOOP_METRES = 1.0  # a loop is as uncertain as so much driving
-_OUTLIER = 3.0
+_LEAST_DEVIATIONS = np.array([0.01, 0.01, 0.003])  # metres, metres and radians; no scan match is trusted more
+_LOOP_METRES = 1.0  # a loop closure counts as uncertain as this much driving
+_CAUCHY_SCALE = 3.0  # deviations, of the robust loss that limits the harm of a false loop closure
+_MIN_INFORMATION = 1e-2  # keeps a degenerate match's information matrix invertible
+_ANCHOR_SIGMA = 1e-3  # metres and radians, of the prior that fixes the first keyframe
+_MIN_EDGE_METRES = 1e-3  # keeps every edge's length above zero for the shortest-path search
+_MAX_ITERATIONS = 15  # of Levenberg-Marquardt; trades accuracy against time
+_RELATIVE_TOLERANCE = 1e-3  # the relative fall in error below which it stops
+_INITIAL_DAMPING = 1e-7  # almost Gauss-Newton, since it starts from the last solution
 
 
 class Constraint(NamedTuple):
@@ -24,10 +30,11 @@ class Constraint(NamedTuple):
 
 
 def constraint_of(first: int, second: int, origin: Pose, pose: Pose, information: Array) -> Constraint:
-    """From two poses in one frame, and the information about the second along that frame's axes."""
+    """A constraint from two poses in one frame, and the second's information matrix along that frame's axes."""
     cos, sin = math.cos(pose.theta), math.sin(pose.theta)
     axes = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-    covariance = np.linalg.inv(axes.T @ information @ axes + 1e-2 * np.eye(3)) + np.diag(_LEAST_DEVIATIONS**2)
+    covariance = np.linalg.inv(axes.T @ information @ axes + _MIN_INFORMATION * np.eye(3))
+    covariance += np.diag(_LEAST_DEVIATIONS**2)
     return Constraint(first, second, origin.between(pose), np.linalg.inv(covariance))
 
 
@@ -35,11 +42,11 @@ class PoseGraph:
     def __init__(self) -> None:
         self.poses = np.empty((0, 3))
         self.surfaces: list[Array] = []
-        self.driven: list[float] = []  # up to each keyframe, turns included
+        self.driven: list[float] = []  # metres up to each keyframe, with a radian counted as a metre
         self.loops = 0
         self._factors = gtsam.NonlinearFactorGraph()
-        self._factors.add(gtsam.PriorFactorPose2(0, gtsam.Pose2(), gtsam.noiseModel.Isotropic.Sigma(3, 1e-3)))
-        self._ways: list[tuple[int, int, float]] = []
+        self._factors.add(gtsam.PriorFactorPose2(0, gtsam.Pose2(), gtsam.noiseModel.Isotropic.Sigma(3, _ANCHOR_SIGMA)))
+        self._edges: list[tuple[int, int, float]] = []
 
     def __len__(self) -> int:
         return len(self.surfaces)
@@ -47,43 +54,47 @@ class PoseGraph:
     def pose(self, index: int) -> Pose:
         return Pose.of(self.poses[index])
 
-    def extend(self, surfaces: Array, link: Constraint | None) -> None:
-        metres = math.hypot(*link.step) if link else 0.0
-        self.poses = np.vstack([self.poses, self.pose(-1).compose(link.step) if link else Pose()])
+    def add_keyframe(self, surfaces: Array, constraint: Constraint | None) -> None:
+        metres = math.hypot(*constraint.step) if constraint else 0.0
+        self.poses = np.vstack([self.poses, self.pose(-1).compose(constraint.step) if constraint else Pose()])
         self.surfaces.append(surfaces)
-        self.driven.append(self.driven[-1] + metres if link else 0.0)
-        if link:
-            self._factors.add(_factor(link, is_robust=False))
-            self._ways.append((link.first, link.second, metres + 1e-3))
+        self.driven.append(self.driven[-1] + metres if constraint else 0.0)
+        if constraint:
+            self._factors.add(_factor(constraint, is_robust=False))
+            self._edges.append((constraint.first, constraint.second, metres + _MIN_EDGE_METRES))
 
-    def close_loop(self, link: Constraint, holds_all_ways: bool) -> None:
-        self._factors.add(_factor(link, is_robust=True))
+    def add_loop_closure(self, constraint: Constraint, is_well_constrained: bool) -> None:
+        self._factors.add(_factor(constraint, is_robust=True))
         self.loops += 1
-        if holds_all_ways:
-            self._ways.append((link.first, link.second, _LOOP_METRES + math.hypot(link.step.x, link.step.y)))
+        if is_well_constrained:
+            self._edges.append(
+                (constraint.first, constraint.second, _LOOP_METRES + math.hypot(constraint.step.x, constraint.step.y))
+            )
 
-    def strain_of(self, links: Sequence[Constraint]) -> tuple[float, Array]:
-        """How much the whole would have to give, as chi-square, for these to hold; and the poses then."""
+    def trial_optimize(self, constraints: Sequence[Constraint]) -> tuple[float, Array]:
+        """How much the graph's chi-square would rise with these constraints added, and the poses that result."""
         factors = gtsam.NonlinearFactorGraph(self._factors)
-        for link in links:
-            factors.add(_factor(link, is_robust=False))
+        for constraint in constraints:
+            factors.add(_factor(constraint, is_robust=False))
         values = self._values()
-        solved = _solved(factors, values)
+        solved = _optimized(factors, values)
         return 2 * (factors.error(solved) - self._factors.error(values)), gtsam.utilities.extractPose2(solved)
 
-    def relax(self) -> None:
-        self.poses = gtsam.utilities.extractPose2(_solved(self._factors, self._values()))
+    def optimize(self) -> None:
+        self.poses = gtsam.utilities.extractPose2(_optimized(self._factors, self._values()))
 
-    def metres_from_last(self) -> Array:
-        """To each keyframe, by the shortest way through the links. Doubt about where it lies grows with that."""
-        first, second, metres = zip(*self._ways, strict=True)
-        ways = sparse.csr_array((metres, (first, second)), (len(self),) * 2)
-        return sparse.csgraph.dijkstra(ways, directed=False, indices=len(self) - 1)
+    def graph_distances(self) -> Array:
+        """The shortest distance through the constraints to each keyframe. The possible drift grows with it."""
+        first, second, metres = zip(*self._edges, strict=True)
+        edges = sparse.csr_array((metres, (first, second)), (len(self),) * 2)
+        return sparse.csgraph.dijkstra(edges, directed=False, indices=len(self) - 1)
 
-    def seen_from(self, origin: int, keyframes: Iterable[int]) -> Array:
-        """The surfaces of some keyframes, in the frame of one."""
+    def merged_points(self, origin: int, keyframes: Iterable[int]) -> Array:
+        """The merged surface points of some keyframes, in the frame of the keyframe `origin`."""
         pose = self.pose(origin)
-        return thinned(np.vstack([placed(self.surfaces[one], pose.between(self.pose(one))) for one in keyframes]))
+        return voxel_downsample(
+            np.vstack([transform_points(self.surfaces[one], pose.between(self.pose(one))) for one in keyframes])
+        )
 
     def _values(self) -> Any:
         values = gtsam.Values()
@@ -92,16 +103,16 @@ class PoseGraph:
         return values
 
 
-def _factor(link: Constraint, is_robust: bool) -> Any:
-    noise = gtsam.noiseModel.Gaussian.Information(link.information)
+def _factor(constraint: Constraint, is_robust: bool) -> Any:
+    noise = gtsam.noiseModel.Gaussian.Information(constraint.information)
     if is_robust:
-        noise = gtsam.noiseModel.Robust.Create(gtsam.noiseModel.mEstimator.Cauchy.Create(_OUTLIER), noise)
-    return gtsam.BetweenFactorPose2(link.first, link.second, gtsam.Pose2(*link.step), noise)
+        noise = gtsam.noiseModel.Robust.Create(gtsam.noiseModel.mEstimator.Cauchy.Create(_CAUCHY_SCALE), noise)
+    return gtsam.BetweenFactorPose2(constraint.first, constraint.second, gtsam.Pose2(*constraint.step), noise)
 
 
-def _solved(factors: Any, values: Any) -> Any:
+def _optimized(factors: Any, values: Any) -> Any:
     settings = gtsam.LevenbergMarquardtParams()
-    settings.setMaxIterations(15)
-    settings.setRelativeErrorTol(1e-3)
-    settings.setlambdaInitial(1e-7)
+    settings.setMaxIterations(_MAX_ITERATIONS)
+    settings.setRelativeErrorTol(_RELATIVE_TOLERANCE)
+    settings.setlambdaInitial(_INITIAL_DAMPING)
     return gtsam.LevenbergMarquardtOptimizer(factors, values, settings).optimize()

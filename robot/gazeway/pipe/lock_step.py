@@ -9,14 +9,14 @@ from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
 from gazeway.navigator import Navigator
 from gazeway.perception.percept import CLOCK_TOLERANCE
-from gazeway.pipe.messages import Message, orders_of, parse, readings_of
+from gazeway.pipe.messages import InputLine, orders_of, parse, readings_of
 from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Stop
 from gazeway.trips.snapshot import Answer, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 
 LONGEST_LINE = 8_000_000  # bytes
-_LEAP = 60.0  # seconds
+_MAX_TIME_JUMP = 60.0  # seconds between two lines
 
 
 class LockStep:
@@ -24,10 +24,10 @@ class LockStep:
         self.navigator, self._chair = Navigator(plan, chair, seed=seed), chair
         self._now, self._lines = -math.inf, 0
         self._has_trip = False
-        self._command, self._leapt_to = Twist(), -math.inf
+        self._command, self._last_seen_t = Twist(), -math.inf
         self._must_stop = False
-        self._is_withholding = False  # from a bad line until the navigator has itself come to rest
-        self._whereabouts: dict[str, Any] = {"localized": False, "pose": Pose()._asdict()}
+        self._is_holding_still = False  # from a bad line until the navigator has itself come to rest
+        self._localization: dict[str, Any] = {"localized": False, "pose": Pose()._asdict()}
 
     def answer(self, line: bytes) -> dict[str, Any]:
         """A bad line ends any trip. Its answer has an `error`, and stands still."""
@@ -36,8 +36,8 @@ class LockStep:
             return self._step(line)
         except GazewayError as error:
             outcome = Event.BAD_INPUT.code if self._has_trip else None
-            self._has_trip, self._must_stop, self._is_withholding = False, True, self._command != Twist()
-            state = {"status": Status.FAULT.value, **self._whereabouts, "events": [Event.BAD_INPUT.code]}
+            self._has_trip, self._must_stop, self._is_holding_still = False, True, self._command != Twist()
+            state = {"status": Status.FAULT.value, **self._localization, "events": [Event.BAD_INPUT.code]}
             return {**Twist()._asdict(), **state, "outcome": outcome, "error": f"line {self._lines}: {error}"}
 
     def _step(self, line: bytes) -> dict[str, Any]:
@@ -48,20 +48,24 @@ class LockStep:
         readings, orders = readings_of(message, self._chair), orders_of(message)
         orders[:0], self._must_stop, self._now = [Stop(Event.BAD_INPUT)] * self._must_stop, False, message.t
         self._command, snapshot = self.navigator.step(readings, orders, message.t)
-        self._is_withholding &= self._command != Twist()
-        command = Twist() if self._is_withholding else self._command
+        self._is_holding_still &= self._command != Twist()
+        command = Twist() if self._is_holding_still else self._command
         self._has_trip = snapshot.trip is not None
-        self._whereabouts = {"localized": bool(snapshot.estimate.localized), "pose": snapshot.estimate.pose._asdict()}
-        state = {"status": snapshot.status.value, **self._whereabouts, "events": [one.code for one in snapshot.events]}
+        self._localization = {"localized": bool(snapshot.estimate.localized), "pose": snapshot.estimate.pose._asdict()}
+        state = {"status": snapshot.status.value, **self._localization, "events": [one.code for one in snapshot.events]}
         return {**command._asdict(), **state, "outcome": _outcome_of(snapshot)}
 
-    def _require_in_time(self, message: Message) -> None:
-        """A leap is believed only once the next line bears it out, or one wrong time would shut out the rest."""
+    def _require_in_time(self, message: InputLine) -> None:
+        """A jump in time is accepted only once the next line confirms it, or one wrong time would block the rest."""
         if message.t <= self._now:
             raise GazewayError(f"t: {message.t} is not later than the last line's {self._now}")
-        leapt_to, self._leapt_to = self._leapt_to, message.t
-        if math.isfinite(self._now) and message.t - self._now > _LEAP and not 0 < message.t - leapt_to <= _LEAP:
-            raise GazewayError(f"t: {message.t} is more than {_LEAP:.0f} s after the last line's {self._now}")
+        last_seen_t, self._last_seen_t = self._last_seen_t, message.t
+        if (
+            math.isfinite(self._now)
+            and message.t - self._now > _MAX_TIME_JUMP
+            and not 0 < message.t - last_seen_t <= _MAX_TIME_JUMP
+        ):
+            raise GazewayError(f"t: {message.t} is more than {_MAX_TIME_JUMP:.0f} s after the last line's {self._now}")
         stamped = {"odometry": message.odometry, "gyro": message.gyro}
         for key, part in (*stamped.items(), *((f"scans[{n}]", scan) for n, scan in enumerate(message.scans, 1))):
             if part and part.t >= message.t + CLOCK_TOLERANCE:
@@ -69,7 +73,7 @@ class LockStep:
 
 
 def _outcome_of(snapshot: Snapshot) -> str | None:
-    """The last of the cycle. A trip that a bad line ended was reported in the answer to that line."""
+    """The cycle's last outcome. A trip that a bad line ended was already reported in the answer to that line."""
     for notice in reversed(snapshot.notices):
         if isinstance(notice, TripEnded) and notice.outcome is not Event.BAD_INPUT:
             return notice.outcome.code
@@ -79,7 +83,7 @@ def _outcome_of(snapshot: Snapshot) -> str | None:
 
 
 def lines_of(stream: BinaryIO) -> Iterator[bytes]:
-    """Of a line that is too long, only enough is kept to tell that."""
+    """The stream's lines. One that is too long is truncated to just over the limit."""
     while line := stream.readline(LONGEST_LINE + 1):
         rest = line
         while len(rest) > LONGEST_LINE and not rest.endswith(b"\n"):

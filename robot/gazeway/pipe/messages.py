@@ -23,11 +23,11 @@ Rate = Annotated[float, Field(ge=-100, le=100)]
 Range = Annotated[float, Field(allow_inf_nan=True)]
 
 
-class _Part(Settings):
+class _StrictInput(Settings):
     model_config = ConfigDict(strict=True)
 
 
-class _Odometry(_Part):
+class _OdometryInput(_StrictInput):
     t: Time
     x: Coordinate
     y: Coordinate
@@ -36,59 +36,61 @@ class _Odometry(_Part):
     turn_rate: Rate
 
 
-class _Gyro(_Part):
+class _GyroInput(_StrictInput):
     t: Time
     angle: Radians
 
 
-class _Scan(_Part):
+class _ScanInput(_StrictInput):
     laser: Name
     t: Time
     sweep: float = Field(0.0, ge=0, le=0.5)
     ranges: list[Range | None] = Field(min_length=2, max_length=MOST_BEAMS)
 
 
-class _Depth(_Part):
+class _DepthInput(_StrictInput):
     camera: Name
     t: Time
     millimetres: str
 
 
-class _Go(_Part):
+class _GoInput(_StrictInput):
     order: Literal["go"]
     x: Coordinate
     y: Coordinate
     theta: Radians | None = None
 
 
-class _Pose(_Part):
+class _PoseInput(_StrictInput):
     order: Literal["pose"]
     x: Coordinate
     y: Coordinate
     theta: Radians
 
 
-class _Bare(_Part):
+class _BareOrderInput(_StrictInput):
     order: Literal["stop", "heartbeat", "reset"]
 
 
-class Message(_Part):
+class InputLine(_StrictInput):
     t: Time
-    odometry: _Odometry | None = None
-    gyro: _Gyro | None = None
-    scans: list[_Scan] = Field([], max_length=MOST_OF_A_KIND)
-    depths: list[_Depth] = Field([], max_length=MOST_OF_A_KIND)
-    orders: list[Annotated[_Go | _Pose | _Bare, Field(discriminator="order")]] = Field([], max_length=MOST_OF_A_KIND)
+    odometry: _OdometryInput | None = None
+    gyro: _GyroInput | None = None
+    scans: list[_ScanInput] = Field([], max_length=MOST_OF_A_KIND)
+    depths: list[_DepthInput] = Field([], max_length=MOST_OF_A_KIND)
+    orders: list[Annotated[_GoInput | _PoseInput | _BareOrderInput, Field(discriminator="order")]] = Field(
+        [], max_length=MOST_OF_A_KIND
+    )
 
 
-def parse(line: bytes) -> Message:
+def parse(line: bytes) -> InputLine:
     try:
-        return Message.model_validate_json(line.rstrip())
+        return InputLine.model_validate_json(line.rstrip())
     except ValidationError as error:
         raise GazewayError(re.sub(r" at line \d+ column", " at column", cause_of(error, "key"))) from error
 
 
-def readings_of(message: Message, chair: Chair) -> list[Reading]:
+def readings_of(message: InputLine, chair: Chair) -> list[Reading]:
     if message.depths:
         raise GazewayError(f"depths[1].camera: the chair has no depth camera named {message.depths[0].camera!r}")
     readings: list[Reading] = [_scan_of(scan, number, chair) for number, scan in enumerate(message.scans, 1)]
@@ -100,11 +102,11 @@ def readings_of(message: Message, chair: Chair) -> list[Reading]:
     return readings
 
 
-def orders_of(message: Message) -> list[Order]:
+def orders_of(message: InputLine) -> list[Order]:
     return [_order_of(order, f"{message.t}/{number}") for number, order in enumerate(message.orders)]
 
 
-def _scan_of(scan: _Scan, number: int, chair: Chair) -> Scan:
+def _scan_of(scan: _ScanInput, number: int, chair: Chair) -> Scan:
     laser = next((laser for laser in chair.lasers if laser.name == scan.laser), None)
     if laser is None:
         names = ", ".join(laser.name for laser in chair.lasers) or "none"
@@ -118,10 +120,10 @@ def _scan_of(scan: _Scan, number: int, chair: Chair) -> Scan:
     return Scan(scan.t, laser.name, laser.mounting, angles[kept], ranges[kept], laser.max_range, None, ages)
 
 
-def _order_of(order: _Go | _Pose | _Bare, trip_id: str) -> Order:
-    if isinstance(order, _Go):
+def _order_of(order: _GoInput | _PoseInput | _BareOrderInput, trip_id: str) -> Order:
+    if isinstance(order, _GoInput):
         return Go(trip_id, Goal(order.x, order.y, None if order.theta is None else wrap(order.theta)))
-    if isinstance(order, _Pose):
+    if isinstance(order, _PoseInput):
         return SetPose(Pose(order.x, order.y, wrap(order.theta)))
     return _BARE_ORDERS[order.order]
 

@@ -1,20 +1,20 @@
-"""Cholesky's method for a narrow band. LAPACK's, made for wide ones, took a quarter of a route's smoothing."""
+"""A Cholesky solver for narrow banded systems. LAPACK's suits wide bands, and took a quarter of the smoothing time."""
 
 import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
 
-BAND = 9
+BAND = 9  # the bandwidth: three neighbouring poses of three coordinates each
 
 
 @kernel
-def solve_banded(band: Array, damping: float, right: Array) -> Array:
+def solve_banded(band: Array, damping: float, right_side: Array) -> Array:
     """`band[row, k]` is a symmetric positive matrix's entry at (row, row + k); `damping` is added to its diagonal."""
-    size = len(right)
+    size = len(right_side)
     upper, solution = np.zeros((size + BAND, BAND)), np.zeros(size + BAND)
     for row in range(size):
-        solution[row] = right[row]
+        solution[row] = right_side[row]
         for offset in range(BAND):
             upper[row, offset] = band[row, offset]
     for row in range(size):

@@ -1,4 +1,8 @@
-"""The room that the map leaves for the chair."""
+"""The costmap: a distance field to everything that the chair must keep off.
+
+There is no inflation layer. Collision checks subtract the footprint's discs from the distance, and
+`heuristic.clearance_cost` turns the clearance into a cost.
+"""
 
 import math
 from functools import lru_cache
@@ -12,34 +16,38 @@ from gazeway.planning.footprint import ROOMY
 from gazeway.world.distance import Field, distances_to
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 
-KEEP_OUT_MARGIN = 0.05  # no sensor sees a zone's edge, so routes leave it extra room for error in the pose
-_SPACING = 0.026
-_COARSE_SPACING = 0.1
-_MOST_NODES = 40_000_000
+# Metres by which keep-out zones are inflated for error in the pose, since no sensor sees their edges.
+KEEP_OUT_MARGIN = 0.05
+_SPACING = 0.026  # metres between nodes at most; just over 2.5 cm, so that a 5 cm cell is split in two
+_COARSE_SPACING = 0.1  # metres; trades the heuristic's accuracy against its speed
+_MOST_NODES = 40_000_000  # 160 MB of float32; a larger map is not subdivided
+_DISTANCE_HEADROOM = 0.1  # metres by which the field stays exact beyond the largest distance that is asked for
 
 
 class Costmap(NamedTuple):
     fine: Field  # distance to walls, unknown space and keep-out zones
-    coarse: Field  # the most of `fine` in each block: if a disc fits nowhere here, it fits nowhere there
+    coarse: Field  # the maximum of `fine` in each block, so that it never closes a gap that is open
 
 
 @lru_cache(maxsize=1)
 def costmap_of(grid: Grid, chair_radius: float) -> Costmap:
-    parts = max(1, min(math.ceil(grid.resolution / _SPACING), math.isqrt(_MOST_NODES // grid.cells.size)))
-    spacing, farthest = grid.resolution / parts, chair_radius + ROOMY + 0.1
-    metres = distances_to(_corners_of(grid.cells != FREE, parts), spacing, farthest)
+    subdivisions = max(1, min(math.ceil(grid.resolution / _SPACING), math.isqrt(_MOST_NODES // grid.cells.size)))
+    spacing, farthest = grid.resolution / subdivisions, chair_radius + ROOMY + _DISTANCE_HEADROOM
+    metres = distances_to(_corners_of(grid.cells != FREE, subdivisions), spacing, farthest)
     if (zones := grid.cells == KEEP_OUT).any():
-        np.minimum(metres, distances_to(_corners_of(zones, parts), spacing, farthest) - KEEP_OUT_MARGIN, out=metres)
-    return with_coarse(Field(metres, spacing, grid.x, grid.y))
+        np.minimum(
+            metres, distances_to(_corners_of(zones, subdivisions), spacing, farthest) - KEEP_OUT_MARGIN, out=metres
+        )
+    return costmap_from_field(Field(metres, spacing, grid.x, grid.y))
 
 
-def _corners_of(cells: Array, parts: int) -> Array:
-    """Between corners of cells, the distance to a cell's square is exact; between their middles it is not."""
-    padded = np.pad(cells.repeat(parts, axis=0).repeat(parts, axis=1), 1, mode="edge")
+def _corners_of(cells: Array, subdivisions: int) -> Array:
+    """Marks the corners of the marked cells. Distances to a cell are exact from corners, but not from centres."""
+    padded = np.pad(cells.repeat(subdivisions, axis=0).repeat(subdivisions, axis=1), 1, mode="edge")
     return padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]
 
 
-def with_coarse(fine: Field) -> Costmap:
+def costmap_from_field(fine: Field) -> Costmap:
     block = max(1, round(_COARSE_SPACING / fine.spacing))
     middle = (block - 1) / 2 * fine.spacing
     return Costmap(
@@ -51,8 +59,8 @@ def with_coarse(fine: Field) -> Costmap:
 def _block_maxima(values: Array, block: int) -> Array:
     maxima = np.zeros((values.shape[0] // block, values.shape[1] // block), np.float32)
     for row in range(maxima.shape[0] * block):
-        most, line = maxima[row // block], values[row]
-        for column in range(len(most)):
+        maxima_row, line = maxima[row // block], values[row]
+        for column in range(len(maxima_row)):
             for offset in range(block):
-                most[column] = max(most[column], line[column * block + offset])
+                maxima_row[column] = max(maxima_row[column], line[column * block + offset])
     return maxima

@@ -1,4 +1,4 @@
-"""The chair's outline as a union of discs, so that its clearance is a few look-ups in a distance field.
+"""Collision checking: the chair's footprint as a union of discs, whose clearance is a few look-ups in the costmap.
 
 A polygon is exactly the union of the largest discs that fit in it (its medial axis). Some thirty of them come within
 millimetres of a rectangle's edge.
@@ -15,15 +15,17 @@ from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array
 from gazeway.world.distance import Field, slope_at
 
-ROOMY = 0.35  # clearance beyond this is all alike
-_TOLERANCE = 0.0025
-_RIM_SPACING = 0.01
-_DISC_BITS = 11
+ROOMY = 0.35  # metres at which clearance is capped and stops costing anything, like a costmap's inflation radius
+_COVER_TOLERANCE = 0.0025  # metres by which the discs may fall short of the outline; less takes more discs
+_RIM_SPACING = 0.01  # metres between the points of the outline that the discs must cover
+_DISC_BITS = 11  # low bits of a sort key that hold the disc's index
+_CENTRE_PREFERENCE = 0.01  # breaks a tie between the widest discs in favour of the one nearest the axle
+_SIMD_WIDTH = 8  # float32 values in a 256-bit vector register
 
 
 class Footprint(NamedTuple):
     discs: Array  # (n, 3): x, y, radius. The first is the widest, so it must fit through every gap.
-    lanes: Array  # the same as (3, n) in single precision, to be looked up eight at a time
+    lanes: Array  # the same as (3, n) in single precision, padded for SIMD look-ups
     centre_x: float  # of the smallest circle round the whole outline
     centre_y: float
     radius: float
@@ -42,25 +44,27 @@ def footprint_of(outline: tuple[tuple[float, float], ...]) -> Footprint:
     radii = np.where(depths > 1e-9, (chords**2).sum(axis=2) / (2 * np.maximum(depths, 1e-9)), np.inf).min(axis=1)
     candidates = np.vstack([np.c_[middles + inward * radii[:, None], radii], np.c_[corners, np.zeros(len(corners))]])
 
-    covers = np.linalg.norm(rim[None] - candidates[:, None, :2], axis=2) <= candidates[:, 2:] + _TOLERANCE
-    chosen = [int(np.argmax(candidates[:, 2] - 0.01 * np.hypot(candidates[:, 0], candidates[:, 1])))]
+    covers = np.linalg.norm(rim[None] - candidates[:, None, :2], axis=2) <= candidates[:, 2:] + _COVER_TOLERANCE
+    chosen = [int(np.argmax(candidates[:, 2] - _CENTRE_PREFERENCE * np.hypot(candidates[:, 0], candidates[:, 1])))]
     while (gains := covers[:, ~covers[chosen].any(axis=0)].sum(axis=1)).any():
         chosen.append(int(gains.argmax()))
     centre = shapely.minimum_bounding_circle(body).centroid
     discs = candidates[chosen]
-    lanes = np.resize(discs, (math.ceil(len(discs) / 8) * 8, 3)).T.astype(np.float32, order="C")
+    lanes = np.resize(discs, (math.ceil(len(discs) / _SIMD_WIDTH) * _SIMD_WIDTH, 3)).T.astype(np.float32, order="C")
     return Footprint(discs, lanes, centre.x, centre.y, float(shapely.minimum_bounding_radius(body)))
 
 
 @inner_kernel
-def is_roomy(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> bool:
+def is_in_open_space(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> bool:
     u, v = footprint.centre_x, footprint.centre_y
     return slope_at(field, x + cos * u - sin * v, y + sin * u + cos * v)[0] - footprint.radius >= ROOMY
 
 
 @inner_kernel
-def _look_up(field: Field, lanes: Array, disc: int, x: float, y: float, cos: float, sin: float) -> tuple[float, bool]:
-    """A disc's clearance, and whether its obstacle is on the right. This is `slope_at`, made fit for vector loops."""
+def _disc_clearance(
+    field: Field, lanes: Array, disc: int, x: float, y: float, cos: float, sin: float
+) -> tuple[float, bool]:
+    """A disc's clearance, and whether its obstacle is on the right. It is `slope_at`, rewritten to vectorize."""
     metres, single, one = field.metres, np.float32, np.uint64(1)
     ahead, left = single(cos / field.spacing), single(sin / field.spacing)
     u = single((x - field.x) / field.spacing) + ahead * lanes[0, disc] - left * lanes[1, disc]
@@ -80,25 +84,25 @@ def _look_up(field: Field, lanes: Array, disc: int, x: float, y: float, cos: flo
 def clearance_at(field: Field, footprint: Footprint, x: float, y: float, theta: float) -> float:
     """From the outline to the nearest obstacle, up to ROOMY; negative when they overlap."""
     cos, sin = math.cos(theta), math.sin(theta)
-    if is_roomy(field, footprint, x, y, cos, sin):
+    if is_in_open_space(field, footprint, x, y, cos, sin):
         return ROOMY
-    micrometres = np.int32(ROOMY * 1e6)  # the least of whole numbers is found in vectors; that of floats is not
+    micrometres = np.int32(ROOMY * 1e6)  # a minimum of integers vectorizes, and one of floats does not
     for disc in range(footprint.lanes.shape[1]):
-        clearance = _look_up(field, footprint.lanes, disc, x, y, cos, sin)[0]
+        clearance = _disc_clearance(field, footprint.lanes, disc, x, y, cos, sin)[0]
         micrometres = min(micrometres, np.int32(np.float32(1e6) * np.float32(clearance)))
     return float(micrometres) / 1e6
 
 
 @inner_kernel
 def nearest_discs(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> tuple[int, ...]:
-    """For the outline's front and rear half, and for obstacles on its left and right: the nearest disc, or -1."""
+    """The disc nearest an obstacle at the front left, front right, rear left and rear right, or -1 for none."""
     lanes, none = footprint.lanes, np.int32(int(ROOMY * 1e5) << _DISC_BITS)
     front_left = front_right = rear_left = rear_right = none
     for disc in range(lanes.shape[1]):
-        clearance, is_right = _look_up(field, lanes, disc, x, y, cos, sin)
-        rank = np.int32((np.int32(np.float32(1e5) * np.float32(clearance)) << _DISC_BITS) | disc)
+        clearance, is_right = _disc_clearance(field, lanes, disc, x, y, cos, sin)
+        sort_key = np.int32((np.int32(np.float32(1e5) * np.float32(clearance)) << _DISC_BITS) | disc)
         is_front = lanes[0, disc] > np.float32(footprint.centre_x)
-        left, right = none if is_right else rank, rank if is_right else none
+        left, right = none if is_right else sort_key, sort_key if is_right else none
         front_left, front_right = (
             min(front_left, left if is_front else none),
             min(front_right, right if is_front else none),
@@ -113,8 +117,8 @@ def nearest_discs(field: Field, footprint: Footprint, x: float, y: float, cos: f
 
 
 @inner_kernel
-def _disc_of(rank: np.int32, none: np.int32) -> int:
-    return int(rank) & ((1 << _DISC_BITS) - 1) if rank < none else -1
+def _disc_of(sort_key: np.int32, none: np.int32) -> int:
+    return int(sort_key) & ((1 << _DISC_BITS) - 1) if sort_key < none else -1
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What every planner takes and gives."""
+"""The planner protocol, and the route (path) that a planner returns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,15 +24,15 @@ def steps_of(poses: Array) -> tuple[Array, Array]:
 def directions_of(poses: Array) -> tuple[Array, Array]:
     """At each pose, the metres driven and the radians turned for a unit of progress."""
     driven, turned = steps_of(poses) if len(poses) > 1 else np.zeros((2, 1))
-    strides, steps = np.hypot(driven, TURN_METRES * turned) + 1e-9, np.minimum(np.arange(len(poses)), len(driven) - 1)
-    return (driven / strides)[steps], (turned / strides)[steps]
+    lengths, steps = np.hypot(driven, TURN_METRES * turned) + 1e-9, np.minimum(np.arange(len(poses)), len(driven) - 1)
+    return (driven / lengths)[steps], (turned / lengths)[steps]
 
 
 def progress_of(poses: Array) -> Array:
-    """How far along each pose lies, driving and turning counted together."""
-    strides = np.zeros(len(poses))
-    np.sqrt(np.square(poses[1:] - poses[:-1]) @ _SQUARED_METRES, out=strides[1:])
-    return strides.cumsum()
+    """The arc length up to each pose, in which turning counts as `TURN_METRES` for each radian."""
+    lengths = np.zeros(len(poses))
+    np.sqrt(np.square(poses[1:] - poses[:-1]) @ _SQUARED_METRES, out=lengths[1:])
+    return lengths.cumsum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Route:
 
     poses: Array  # (n, 3), the heading unwrapped
     clearance: Array  # metres from the outline to the nearest obstacle at each pose
-    safe_pace: Array  # the most progress in a second at each pose, for what could go wrong there
+    safe_pace: Array  # the speed limit at each pose, in progress per second; see `safe_pace.py`
 
     @cached_property
     def progress(self) -> Array:
@@ -86,10 +86,10 @@ class Planner(Protocol):
         """May be slow, and may be called from any thread."""
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
-        """A route that sets out along the poses of `lead_in`, and keeps off obstacles (x, y, the room to leave)."""
+        """Replans: a route that starts along `lead_in` and avoids obstacles (rows of x, y and inflation radius)."""
 
     def escape_route(self, start: Pose, obstacles: Array) -> Route | None:
-        """A short way from a tight spot to one with room."""
+        """A short manoeuvre from a tight pose to one with clearance."""
 
     def with_outline(self, outline: Outline) -> "Planner":
-        """The same planner, for a chair from which something sticks out. It must be quick."""
+        """The same planner for a larger footprint, as when a foot sticks out. It must return quickly."""

@@ -1,4 +1,4 @@
-"""A binary heap in two arrays, for graph searches inside kernels."""
+"""A priority queue (a binary min-heap in two arrays) for graph searches inside kernels."""
 
 from gazeway.compiled import inner_kernel
 from gazeway.geometry import Array

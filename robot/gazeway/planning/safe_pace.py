@@ -1,4 +1,7 @@
-"""How fast a route may be taken for what could go wrong on it: a failing wheel, or someone whom a wall hides."""
+"""Speed limits along a route for two hazards: a swerve when one wheel fails, and a person hidden by a wall.
+
+Pace is progress per second, so one limit covers both driving and turning.
+"""
 
 import math
 
@@ -17,38 +20,40 @@ _SWERVE_METRES = 0.1  # that the chair rolls on meanwhile, at the speed of a doo
 HARMLESS_SPEED = 0.05  # m/s; a touch is the chair's own if it closes the gap faster than this
 _STEERING_SHARE = 0.3  # of the harmless speed, kept for the follower's corrections
 _BODY_RADIUS = 0.22  # metres, of someone who stands against the chair
-_HALO_SPACING = 0.12  # metres, a leg's width
+_BYSTANDER_SPACING = 0.12  # metres between the spots where someone could stand: a leg's width
 
 
 class SafePace:
     def __init__(self, chair: Chair) -> None:
-        self._track = chair.drive.track_width
+        self._track_width = chair.drive.track_width
         body = shapely.Polygon(chair.outline)
-        ring = body.buffer(_BODY_RADIUS, quad_segs=2).exterior.segmentize(_HALO_SPACING)
+        ring = body.buffer(_BODY_RADIUS, quad_segs=2).exterior.segmentize(_BYSTANDER_SPACING)
         centres = shapely.get_coordinates(ring)[1:]
         centres = centres[chair.in_view(centres)]
         touched = shapely.get_coordinates(shapely.shortest_line(body, shapely.points(centres)))[::2]
         normals = (centres - touched) / _BODY_RADIUS
         levers = touched[:, 0] * normals[:, 1] - touched[:, 1] * normals[:, 0]
-        self._halo = np.c_[centres, normals[:, 0], levers]
+        self._bystanders = np.c_[centres, normals[:, 0], levers]
         self._lasers = np.array([(laser.x, laser.y) for laser in chair.lasers]).reshape(-1, 2)
-        self._faces = np.array([laser.sees(centres) for laser in chair.lasers], bool).reshape(
+        self._in_view = np.array([laser.sees(centres) for laser in chair.lasers], bool).reshape(
             len(self._lasers), len(centres)
         )
 
     def safe_pace(self, field: Field, footprint: Footprint, poses: Array, clearance: Array) -> Array:
-        """At each pose. `field` holds the distance to all that the route keeps off."""
+        """The limit at each pose. `field` is the costmap's distance field."""
         drive, turn = directions_of(poses)
-        angles = _least_ahead(_swerve_angles(field, footprint.discs, poses, clearance), progress_of(poses))
-        closing = _hidden_closing(field, self._halo, self._lasers, self._faces, poses, clearance, drive, turn)
+        angles = _min_ahead(_swerve_angles(field, footprint.discs, poses, clearance), progress_of(poses))
+        closing = _occluded_closing_speed(
+            field, self._bystanders, self._lasers, self._in_view, poses, clearance, drive, turn
+        )
         return np.minimum(
-            swerve_pace(angles, drive, turn, self._track),
+            swerve_pace(angles, drive, turn, self._track_width),
             (1 - _STEERING_SHARE) * HARMLESS_SPEED / (closing + 1e-9),
         )
 
 
 def swerve_pace(angles: Array, drive: Array, turn: Array, track_width: float) -> Array:
-    """The pace at which one wheel, if the other fails, turns the chair by no more than so many radians."""
+    """The highest pace at which a failed wheel turns the chair by no more than `angles` radians."""
     faster_wheel = np.abs(drive) + np.abs(turn) * track_width / 2
     return np.maximum(angles * track_width / _SWERVE_SECONDS / (faster_wheel + 1e-9), HARMLESS_SPEED)
 
@@ -68,7 +73,7 @@ def _swerve_angles(field: Field, discs: Array, poses: Array, clearance: Array) -
 
 
 @kernel
-def _least_ahead(values: Array, progress: Array) -> Array:
+def _min_ahead(values: Array, progress: Array) -> Array:
     least = values.copy()
     for index in range(len(values)):
         later = index + 1
@@ -78,31 +83,39 @@ def _least_ahead(values: Array, progress: Array) -> Array:
 
 
 @kernel
-def _hidden_closing(
-    field: Field, halo: Array, lasers: Array, faces: Array, poses: Array, clearance: Array, drive: Array, turn: Array
+def _occluded_closing_speed(
+    field: Field,
+    bystanders: Array,
+    lasers: Array,
+    in_view: Array,
+    poses: Array,
+    clearance: Array,
+    drive: Array,
+    turn: Array,
 ) -> Array:
-    """For a unit of pace, how fast the outline nears any spot beside it where someone could stand unseen."""
+    """How fast the outline closes on any occluded spot where someone could stand, at a pace of 1."""
     closing = np.zeros(len(poses))
     for index in range(len(poses)):
         x, y, cos, sin = poses[index, 0], poses[index, 1], math.cos(poses[index, 2]), math.sin(poses[index, 2])
-        for spot in range(len(halo) if clearance[index] < _BODY_RADIUS else 0):
-            speed = drive[index] * halo[spot, 2] + turn[index] * halo[spot, 3]
-            u, v = x + cos * halo[spot, 0] - sin * halo[spot, 1], y + sin * halo[spot, 0] + cos * halo[spot, 1]
+        for spot in range(len(bystanders) if clearance[index] < _BODY_RADIUS else 0):
+            speed = drive[index] * bystanders[spot, 2] + turn[index] * bystanders[spot, 3]
+            u = x + cos * bystanders[spot, 0] - sin * bystanders[spot, 1]
+            v = y + sin * bystanders[spot, 0] + cos * bystanders[spot, 1]
             is_hidden = speed > closing[index] and slope_at(field, u, v)[0] >= _BODY_RADIUS
             for laser in range(len(lasers)):
-                if is_hidden and faces[laser, spot]:
+                if is_hidden and in_view[laser, spot]:
                     ahead, left = lasers[laser, 0], lasers[laser, 1]
-                    is_hidden = _is_screened(field, x + cos * ahead - sin * left, y + sin * ahead + cos * left, u, v)
+                    is_hidden = _is_occluded(field, x + cos * ahead - sin * left, y + sin * ahead + cos * left, u, v)
             closing[index] = speed if is_hidden else closing[index]
     return closing
 
 
 @inner_kernel
-def _is_screened(field: Field, x: float, y: float, to_x: float, to_y: float) -> bool:
+def _is_occluded(field: Field, x: float, y: float, to_x: float, to_y: float) -> bool:
     length, along = math.hypot(to_x - x, to_y - y), 0.0
     while along < length:
-        room = slope_at(field, x + (to_x - x) * along / length, y + (to_y - y) * along / length)[0]
-        if room < field.spacing / 4:
+        free_distance = slope_at(field, x + (to_x - x) * along / length, y + (to_y - y) * along / length)[0]
+        if free_distance < field.spacing / 4:
             return True
-        along += room
+        along += free_distance
     return False

@@ -18,16 +18,16 @@ from gazeway.resources import bundled_folder
 
 CYCLE = 0.05  # seconds between drive commands
 
-SONAR_SPEED = 0.3  # the most for a chair without a laser
+SONAR_SPEED = 0.3  # m/s, the most for a chair without a laser
 
 _BUNDLED = bundled_folder(gazeway.__file__, "chairs", "chairs")
-_EARSHOT = math.radians(50)  # of a sonar's axis: as the chair moves, its cone sweeps about this much
+_SONAR_HALF_ANGLE = math.radians(50)  # about a sonar's axis: as the chair moves, its cone sweeps about this much
 
-_WHILL_BRAKES = 1.7
+_WHILL_MAX_DECELERATION = 1.7  # m/s2
 
 
 class Body(NamedTuple):
-    """An outline in the forms that are needed."""
+    """The chair's footprint polygon, as a tuple and as an array, with its circumscribed radius."""
 
     outline: Outline
     corners: Array
@@ -136,7 +136,7 @@ class Chair(Settings):
 
     @model_validator(mode="after")
     def _sees_where_it_goes(self) -> Self:
-        if not self.lasers and not any(abs(wrap(sonar.theta)) < _EARSHOT for sonar in self.sonars):
+        if not self.lasers and not any(abs(wrap(sonar.theta)) < _SONAR_HALF_ANGLE for sonar in self.sonars):
             raise ValueError("lasers: the chair needs at least one, or else sonars that face ahead")
         if not self.lasers and self.limits.speed > SONAR_SPEED:
             raise ValueError(f"limits.speed: with sonars alone, it may be {SONAR_SPEED} at most")
@@ -148,8 +148,8 @@ class Chair(Settings):
         for number, laser in enumerate(self.lasers, 1):
             if (laser.kind != "simulated") != self.drive.is_real:
                 raise ValueError(f"lasers[{number}].kind: a {laser.kind} laser cannot go with a {kind} drive")
-        if kind.startswith("whill") and self.limits.emergency_deceleration > _WHILL_BRAKES:
-            raise ValueError(f"limits.emergency_deceleration: a WHILL brakes at {_WHILL_BRAKES} at most")
+        if kind.startswith("whill") and self.limits.emergency_deceleration > _WHILL_MAX_DECELERATION:
+            raise ValueError(f"limits.emergency_deceleration: a WHILL brakes at {_WHILL_MAX_DECELERATION} at most")
         if self.drive.is_real and self.camera:
             raise ValueError("camera: there is no driver for a real camera")
         if self.drive.is_real and kind != "can-board" and (self.sonars or self.gyro):
@@ -170,7 +170,8 @@ class Chair(Settings):
 
     def in_earshot(self, points: Array) -> Array:
         """Which of the points no laser covers, but a sonar faces."""
-        return _any_of([sonar.faces(points, _EARSHOT) for sonar in self.sonars], points) & ~self.in_view(points)
+        is_faced = _any_of([sonar.faces(points, _SONAR_HALF_ANGLE) for sonar in self.sonars], points)
+        return is_faced & ~self.in_view(points)
 
     def leading_edge(self, direction: float) -> Array:
         """Points along the part of the outline that goes first, ahead (1) or in reverse (-1)."""

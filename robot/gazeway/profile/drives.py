@@ -9,7 +9,7 @@ from gazeway.files.settings import Settings
 Port = Annotated[str, Field(min_length=1, max_length=300, pattern=r"^[^\x00]*$")]
 WheelScale = Annotated[float, Field(ge=0.8, le=1.25)]
 
-WHILL_TRACK = 0.496
+WHILL_TRACK = 0.496  # metres
 
 
 class Motor(Settings):

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from gazeway.geometry import Array, Pose, Twist
-from gazeway.simulation.companion_routes import Obstacles, Sweep, find_path, gap_to_solids, least_gaps
+from gazeway.simulation.companion_routes import CompanionObstacles, SweptOutline, find_path, gap_to_solids, least_gaps
 from gazeway.simulation.people import BODY_RADIUS, PersonBody
 from gazeway.simulation.scenario import Companion
 
@@ -33,67 +33,79 @@ class SimulatedCompanion(PersonBody):
         self._side, self._gap = companion.side, companion.gap
         self._velocity, self._chair_at = 0j, complex(math.inf)
         self._room_beside_for = math.inf
-        self._way, self._way_age = (0j, 0j), math.inf
+        self._path, self._path_age = (0j, 0j), math.inf
 
-    def walk(self, seconds: float, outline: Array, chair: Pose, twist: Twist, obstacles: Obstacles) -> None:
+    def walk(self, seconds: float, outline: Array, chair: Pose, twist: Twist, obstacles: CompanionObstacles) -> None:
         poses = (chair.integrate(twist, ahead) for ahead in _FORESIGHT_SECONDS)
-        sweep = Sweep(outline, np.array([(x, y, math.cos(theta), math.sin(theta)) for x, y, theta in poses]))
+        swept = SweptOutline(outline, np.array([(x, y, math.cos(theta), math.sin(theta)) for x, y, theta in poses]))
         here, heading = complex(chair.x, chair.y), cmath.rect(1, chair.theta)
-        offset = self._offset(seconds, here, heading, twist, obstacles, sweep)
+        offset = self._offset(seconds, here, heading, twist, obstacles, swept)
         place, is_new = here + heading * offset, abs(here - self._chair_at) > _CARRIED_OFF
-        self._chair_at, self._way_age = here, self._way_age + seconds
+        self._chair_at, self._path_age = here, self._path_age + seconds
         if is_new or gap_to_solids(obstacles, self.position) < -BODY_RADIUS / 2:  # or something has landed on them
-            self._arrive(here, place, obstacles, sweep)
+            self._arrive(here, place, obstacles, swept)
             self._facing = heading
-        wanted = self._wanted(place, heading * (twist.speed + 1j * twist.turn_rate * offset), twist, obstacles, sweep)
+        wanted = self._wanted_velocity(
+            place, heading * (twist.speed + 1j * twist.turn_rate * offset), twist, obstacles, swept
+        )
         wanted = _limited(wanted, abs(twist.speed) + _SPARE_SPEED)
         self._velocity += _limited(wanted - self._velocity, _ACCELERATION * seconds)
-        self._step(seconds, obstacles, sweep)
+        self._step(seconds, obstacles, swept)
 
     def _offset(
-        self, seconds: float, here: complex, heading: complex, twist: Twist, obstacles: Obstacles, sweep: Sweep
+        self,
+        seconds: float,
+        here: complex,
+        heading: complex,
+        twist: Twist,
+        obstacles: CompanionObstacles,
+        swept: SweptOutline,
     ) -> complex:
         """Their place in the chair's frame. They fall in behind where the way narrows."""
-        (rear, right), (_, left) = sweep.outline.min(axis=0).tolist(), sweep.outline.max(axis=0).tolist()
+        (rear, right), (_, left) = swept.outline.min(axis=0).tolist(), swept.outline.max(axis=0).tolist()
         reach = self._gap + BODY_RADIUS
         if self._side == "behind":
             return complex(rear - reach)
         beside = 1j * (left + reach if self._side == "left" else right - reach)
         spot, ahead = here + heading * beside, heading * _LOOK_AHEAD * (twist.speed > 0.01)
-        through, _ = least_gaps(obstacles, sweep, here, spot)
-        if min(through, least_gaps(obstacles, sweep, spot, spot + ahead)[0]) < 0:
+        through, _ = least_gaps(obstacles, swept, here, spot)
+        if min(through, least_gaps(obstacles, swept, spot, spot + ahead)[0]) < 0:
             self._room_beside_for = 0.0
         elif not twist.is_still:
             self._room_beside_for += seconds
         return beside if self._room_beside_for >= _REJOIN_SECONDS else complex(rear - reach)
 
-    def _arrive(self, chair_at: complex, place: complex, obstacles: Obstacles, sweep: Sweep) -> None:
-        self.position, self._velocity, self._way_age = place, 0j, math.inf
-        if least_gaps(obstacles, sweep, chair_at, place)[0] < 0:
-            self.position = find_path(obstacles, sweep, chair_at, place, self._gap, _NEWCOMERS_EFFORT)[1]
+    def _arrive(self, chair_at: complex, place: complex, obstacles: CompanionObstacles, swept: SweptOutline) -> None:
+        self.position, self._velocity, self._path_age = place, 0j, math.inf
+        if least_gaps(obstacles, swept, chair_at, place)[0] < 0:
+            self.position = find_path(obstacles, swept, chair_at, place, self._gap, _NEWCOMERS_EFFORT)[1]
 
-    def _wanted(
-        self, place: complex, its_velocity: complex, twist: Twist, obstacles: Obstacles, sweep: Sweep
+    def _wanted_velocity(
+        self, place: complex, its_velocity: complex, twist: Twist, obstacles: CompanionObstacles, swept: SweptOutline
     ) -> complex:
-        room, gap = least_gaps(obstacles, sweep, self.position, place)
-        if room >= 0 and gap >= _GAP_KEPT * self._gap:
-            lag = place - self.position
-            return 0j if twist.is_still and abs(lag) < _NEAR_ENOUGH else its_velocity + lag / _CATCH_UP_SECONDS
-        if self._way_age >= _RETHINK_SECONDS:
-            self._way, self._way_age = find_path(obstacles, sweep, self.position, place, self._gap, _EFFORT), 0.0
-        next_leg, lag = (spot - self.position for spot in self._way)
-        if not next_leg or (twist.is_still and abs(lag) < _NEAR_ENOUGH):
+        clearance, gap = least_gaps(obstacles, swept, self.position, place)
+        if clearance >= 0 and gap >= _GAP_KEPT * self._gap:
+            to_place = place - self.position
+            return (
+                0j if twist.is_still and abs(to_place) < _NEAR_ENOUGH else its_velocity + to_place / _CATCH_UP_SECONDS
+            )
+        if self._path_age >= _RETHINK_SECONDS:
+            self._path, self._path_age = find_path(obstacles, swept, self.position, place, self._gap, _EFFORT), 0.0
+        to_waypoint, to_place = (spot - self.position for spot in self._path)
+        if not to_waypoint or (twist.is_still and abs(to_place) < _NEAR_ENOUGH):
             return 0j
-        return next_leg / abs(next_leg) * abs(lag) / _CATCH_UP_SECONDS
+        return to_waypoint / abs(to_waypoint) * abs(to_place) / _CATCH_UP_SECONDS
 
-    def _step(self, seconds: float, obstacles: Obstacles, sweep: Sweep) -> None:
+    def _step(self, seconds: float, obstacles: CompanionObstacles, swept: SweptOutline) -> None:
         """They slide along whatever is in the way."""
         start, step = self.position, 0j
         if self._velocity and seconds:
-            room, gap = least_gaps(obstacles, sweep, start, start)
+            clearance, gap = least_gaps(obstacles, swept, start, start)
             for sidestep in _SIDESTEPS:
-                new_room, new_gap = least_gaps(obstacles, sweep, start, start + self._velocity * sidestep * seconds)
-                if new_room >= min(room, 0.0) and new_gap >= min(gap, _LEAST_GAP):
+                new_clearance, new_gap = least_gaps(
+                    obstacles, swept, start, start + self._velocity * sidestep * seconds
+                )
+                if new_clearance >= min(clearance, 0.0) and new_gap >= min(gap, _LEAST_GAP):
                     step = self._velocity * sidestep * seconds
                     break
             self._velocity = step / seconds

@@ -15,7 +15,7 @@ _JOLT_SPEED = 0.1  # m/s; a stop from less is over within two cycles
 _WALKING_SPEED = 0.1  # m/s
 
 
-class Hit(NamedTuple):
+class Collision(NamedTuple):
     chair: Pose
     speed: float  # at which the chair's own motion was closing the gap
     person: tuple[float, ...]  # ahead of the axle, and to its left
@@ -29,7 +29,7 @@ class Contacts:
         self._touching: set[PersonBody] = set()
         self._walking: set[PersonBody] = set()  # a cycle ago: a bump stops them before it is observed
         self.least_gap = math.inf  # to walls and objects
-        self.first_hit: Hit | None = None
+        self.first_hit: Collision | None = None
         self.walked_into = 0  # touches that began while the chair itself was not closing the gap
         self.full_brakings = 0
         self.jolts = 0
@@ -49,7 +49,7 @@ class Contacts:
                 self.walked_into += person not in self._touching
             elif not self.first_hit:
                 side = world.chair_pose.between(Pose(person.position.real, person.position.imag))
-                self.first_hit = Hit(world.chair_pose, closing_speed, side[:2], person in self._walking)
+                self.first_hit = Collision(world.chair_pose, closing_speed, side[:2], person in self._walking)
         self._touching = set(touching)
         self._walking = {person for person in world.people if person.speed > _WALKING_SPEED}
 

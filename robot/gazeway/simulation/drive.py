@@ -8,21 +8,24 @@ import numpy as np
 from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import DriveStatus, Odometry, Reading
 from gazeway.profile.drives import DriveProfile
-from gazeway.simulation.faults import Faults
-from gazeway.simulation.undercarriage import Loads
+from gazeway.simulation.faults import FaultSchedule
+from gazeway.simulation.undercarriage import WheelLoads
 
-DELAY = 0.1
-COMMAND_TIMEOUT = 0.25
-_MOST_ACCELERATION = 1.65
-_UNEQUAL_WHEELS = 0.01
-_WRONG_TRACK = 0.02
-_SLIP, _SLIP_SECONDS, _SLIP_FROM_ACCELERATION = 0.01, 0.5, 0.02
-_SLIPPING_LOSS = 0.7
+DELAY = 0.1  # seconds from a command to the motors
+COMMAND_TIMEOUT = 0.25  # seconds without a command after which the drive's watchdog stops it
+_MOST_ACCELERATION = 1.65  # m/s2
+_UNEQUAL_WHEELS = 0.01  # the share by which the wheels' sizes differ
+_WRONG_TRACK = 0.02  # the share by which the track width is off
+_SLIP = 0.01  # the standard deviation of random slip, as a share of the speed
+_SLIP_SECONDS = 0.5  # its correlation time
+_SLIP_FROM_ACCELERATION = 0.02  # further slip for each m/s2
+_SLIPPING_LOSS = 0.7  # the share of its speed that a wheel loses in the fault wheel_slipping
 _MISCOUNT = 0.72  # a failing encoder drops counts
 _DROOP = 1.5  # speed lost for each chair's weight of load: 10 % for 100 N on 150 kg, which the encoder counts
 _SLIP_FROM_LOAD = 0.5  # likewise, and uncounted: a soft tyre slips by 1 % when it pulls 6 % of what it carries
 _MOST_LOAD = 0.3  # of the weight, on one wheel: about all that it carries, beyond which it cannot grip
-_BATTERY, _LOW_BATTERY = 0.85, 0.06
+_BATTERY = 0.85  # of a full charge
+_LOW_BATTERY = 0.06  # of a full charge, in the fault low_battery
 
 
 def _pushed(speed: float, load: float, give: float) -> float:
@@ -47,7 +50,7 @@ class _Tyre:
 class Tyres:
     """Unequal, slipping, and not quite as far apart as the profile says."""
 
-    def __init__(self, track_width: float, random: np.random.Generator, faults: Faults) -> None:
+    def __init__(self, track_width: float, random: np.random.Generator, faults: FaultSchedule) -> None:
         self._faults, self._true_track = faults, track_width * (1 + _WRONG_TRACK * int(random.choice([-1, 1])))
         self._left, self._right = (
             _Tyre(1 + _UNEQUAL_WHEELS / 2 * side, random) for side in random.permutation([-1, 1]).tolist()
@@ -58,14 +61,14 @@ class Tyres:
         """The left and right wheel's scales, and the track."""
         return self._left.size, self._right.size, self._true_track
 
-    def carry(self, left: float, right: float, loads: Loads, seconds: float) -> Twist:
+    def carry(self, left: float, right: float, loads: WheelLoads, seconds: float) -> Twist:
         left = self._left.carry(left, loads.left, seconds, False)
         return Twist.of_wheels(
             left, self._right.carry(right, loads.right, seconds, self._faults.has("wheel_slipping")), self._true_track
         )
 
 
-class _Wheel:
+class _DrivenWheel:
     def __init__(self, drive: DriveProfile) -> None:
         self._time_constant, self._step = drive.time_constant, drive.encoder_step
         self._speed = self._rolled = self._counted = 0.0
@@ -86,9 +89,10 @@ class _Wheel:
 
 
 class SimulatedDrive:
-    def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: Faults) -> None:
-        self._faults, self._track = faults, drive.track_width
-        self.tyres, self._left, self._right = Tyres(drive.track_width, random, faults), _Wheel(drive), _Wheel(drive)
+    def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: FaultSchedule) -> None:
+        self._faults, self._track_width = faults, drive.track_width
+        self.tyres = Tyres(drive.track_width, random, faults)
+        self._left, self._right = _DrivenWheel(drive), _DrivenWheel(drive)
         self._commands: deque[tuple[float, Twist]] = deque()
         self._command, self._commanded_at = Twist(), -math.inf
         self._odometry = Odometry(-math.inf, Pose(), Twist())
@@ -101,12 +105,12 @@ class SimulatedDrive:
         self._commands.clear()
         self._command = Twist()
 
-    def roll(self, now: float, seconds: float, loads: Loads) -> Twist:
+    def roll(self, now: float, seconds: float, loads: WheelLoads) -> Twist:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         while self._commands and self._commands[0][0] <= now + 1e-9:
             self._command = self._commands.popleft()[1]
         command = self._command if now - self._commanded_at < COMMAND_TIMEOUT else Twist()
-        left, right = command.wheel_speeds(self._track)
+        left, right = command.wheel_speeds(self._track_width)
         left = self._left.turn(0.0 if self._faults.has("wheel_stalled") else _pushed(left, loads.left, _DROOP), seconds)
         right = self._right.turn(_pushed(right, loads.right, _DROOP), seconds)
         return self.tyres.carry(left, right, loads, seconds)
@@ -114,12 +118,12 @@ class SimulatedDrive:
     def read(self, now: float) -> list[Reading]:
         has, last, status = self._faults.has, self._odometry, drive_status(now, self._faults)
         left = self._left.count() * (_MISCOUNT if has("odometry_wrong") else 1)
-        step = Twist.of_wheels(left, self._right.count(), self._track)
+        step = Twist.of_wheels(left, self._right.count(), self._track_width)
         self._odometry = Odometry(now, last.pose.integrate(step, 1.0), step.scaled(1 / (now - last.t)))
         return [status] if has("odometry_silent") else [self._odometry, status]
 
 
-def drive_status(now: float, faults: Faults) -> DriveStatus:
+def drive_status(now: float, faults: FaultSchedule) -> DriveStatus:
     return DriveStatus(
         now,
         _LOW_BATTERY if faults.has("low_battery") else _BATTERY,

@@ -1,4 +1,4 @@
-"""The faults that a scenario has set, and which of them hold now."""
+"""Fault injection: the faults that a scenario has scheduled, and which of them are active now."""
 
 import math
 
@@ -7,11 +7,11 @@ from gazeway.simulation.scenario import Fault, FaultKind
 _LATE_CYCLE_SECONDS = 0.3
 
 
-class Faults:
+class FaultSchedule:
     def __init__(self, first_laser: str) -> None:
         self._first_laser = first_laser
         self._timetable: list[tuple[float, float, FaultKind, str]] = []
-        self._holding: set[tuple[FaultKind, str]] = set()
+        self._active: set[tuple[FaultKind, str]] = set()
 
     def add(self, fault: Fault, now: float) -> None:
         usual_end = fault.time + _LATE_CYCLE_SECONDS if fault.kind == "late_cycle" else math.inf
@@ -23,14 +23,14 @@ class Faults:
 
     def advance(self, now: float) -> None:
         self._timetable = [entry for entry in self._timetable if now < entry[1] - 1e-9]
-        self._holding = {(kind, laser) for start, _, kind, laser in self._timetable if start <= now + 1e-9}
+        self._active = {(kind, laser) for start, _, kind, laser in self._timetable if start <= now + 1e-9}
 
     def has(self, kind: FaultKind, laser: str = "") -> bool:
-        return (kind, laser) in self._holding
+        return (kind, laser) in self._active
 
     @property
     def kinds(self) -> list[FaultKind]:
-        return sorted({kind for kind, _ in self._holding})
+        return sorted({kind for kind, _ in self._active})
 
     def __len__(self) -> int:
         return len(self._timetable)

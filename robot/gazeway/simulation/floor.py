@@ -22,7 +22,7 @@ class FloorPatch(NamedTuple):
         return math.hypot(across, max(self.bottom - spot.imag, spot.imag - self.top, 0.0))
 
 
-def patches_of(sills: Iterable[Sill], rugs: Iterable[Rug]) -> list[FloorPatch]:
+def floor_patches_of(sills: Iterable[Sill], rugs: Iterable[Rug]) -> list[FloorPatch]:
     return [_patch(sill, 0.0) for sill in sills] + [_patch(rug, _PILE_RESISTANCE) for rug in rugs]
 
 

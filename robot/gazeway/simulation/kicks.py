@@ -7,7 +7,7 @@ from gazeway.simulation.scenario import Kick
 _KICK_SECONDS = 0.4  # in which a caster swings round, at 0.4 m/s
 
 
-class Kicks:
+class KickSchedule:
     def __init__(self) -> None:
         self._timetable: list[tuple[float, float]] = []  # when each begins, and its angle
 

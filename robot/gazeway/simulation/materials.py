@@ -30,7 +30,7 @@ class Materials(Settings):
 
 
 def materials_of(plan: FloorPlan) -> Materials:
-    """A home is known by its name and frame, which outlast the database, a home file and editing."""
+    """Recognizes a bundled home by its name and grid frame, which survive storage, export and editing."""
     for file, materials in _bundled_materials().items():
         if materials.name == plan.name and _frame(plan) == _bundled_frame(file):
             standing = tuple(finish for finish in materials.finishes if _is_solid(plan, finish.box))

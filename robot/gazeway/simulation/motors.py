@@ -9,18 +9,18 @@ from gazeway.perception.readings import Reading
 from gazeway.perception.wheel_filter import Pulses
 from gazeway.profile.drives import DriveProfile, Motor
 from gazeway.simulation.drive import COMMAND_TIMEOUT, Tyres, drive_status
-from gazeway.simulation.faults import Faults
-from gazeway.simulation.undercarriage import Loads
+from gazeway.simulation.faults import FaultSchedule
+from gazeway.simulation.undercarriage import WheelLoads
 
 _OFF_BY = 0.08  # the most by which each of a motor's figures is wrong
 _DRY_FRICTION_SHARE = 0.015  # of the highest voltage
 _SUBSTEPS = 5
 
 
-class _Motor:
+class _DcMotorModel:
     def __init__(self, motor: Motor, step: float, random: np.random.Generator) -> None:
-        figures = np.array([motor.resistance, motor.motor_constant, motor.mass, motor.friction])
-        resistance, constant, mass, friction = (figures * (1 + _OFF_BY * random.uniform(-1, 1, 4))).tolist()
+        parameters = np.array([motor.resistance, motor.motor_constant, motor.mass, motor.friction])
+        resistance, constant, mass, friction = (parameters * (1 + _OFF_BY * random.uniform(-1, 1, 4))).tolist()
         damping = friction + constant**2 / resistance  # the current settles far faster than the speed
         self._rate, self._speed_per_volt = damping / mass, constant / resistance / damping
         self._dry_volts, self._step = _DRY_FRICTION_SHARE * motor.max_volts, step
@@ -42,16 +42,16 @@ class _Motor:
 
 
 class SimulatedMotors:
-    def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: Faults) -> None:
+    def __init__(self, drive: DriveProfile, random: np.random.Generator, faults: FaultSchedule) -> None:
         assert drive.motor
         self._tyres, self._faults = Tyres(drive.track_width, random, faults), faults
-        self._left, self._right = (_Motor(drive.motor, drive.encoder_step, random) for _ in range(2))
+        self._left, self._right = (_DcMotorModel(drive.motor, drive.encoder_step, random) for _ in range(2))
         self._volts, self._powered_at = (0.0, 0.0), -math.inf
 
     def power(self, left: float, right: float, now: float) -> None:
         self._volts, self._powered_at = (left, right), now
 
-    def roll(self, now: float, seconds: float, loads: Loads) -> Twist:
+    def roll(self, now: float, seconds: float, loads: WheelLoads) -> Twist:
         """Turns the wheels from `now` on, and returns the chair's true motion."""
         left, right = self._volts if now - self._powered_at < COMMAND_TIMEOUT else (0.0, 0.0)
         left = self._left.turn(left, now, seconds, self._faults.has("wheel_stalled"))

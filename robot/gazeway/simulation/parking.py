@@ -10,7 +10,7 @@ from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
 
-_COSY = 1.2  # metres of room beyond which a spot is no better
+_ENOUGH_CLEARANCE = 1.2  # metres beyond which a spot is no better
 
 
 def parking_spot(plan: FloorPlan, chair: Chair, last_pose: Pose | None) -> Pose | None:
@@ -32,10 +32,11 @@ def parking_spot(plan: FloorPlan, chair: Chair, last_pose: Pose | None) -> Pose 
     return next(fitting, None)
 
 
-def _open_spot(room: Array, half_width: float) -> Array:
-    stretches, _ = ndimage.label(room > half_width + 0.05)
-    sizes = np.bincount(stretches.ravel())
+def _open_spot(clearance: Array, half_width: float) -> Array:
+    components, _ = ndimage.label(clearance > half_width + 0.05)
+    sizes = np.bincount(components.ravel())
     sizes[0] = 0
-    cells = np.argwhere(stretches == sizes.argmax())
-    comfort = np.minimum(room[tuple(cells.T)], _COSY) - 1e-4 * np.linalg.norm(cells - cells.mean(axis=0), axis=1)
+    cells = np.argwhere(components == sizes.argmax())
+    off_centre = np.linalg.norm(cells - cells.mean(axis=0), axis=1)
+    comfort = np.minimum(clearance[tuple(cells.T)], _ENOUGH_CLEARANCE) - 1e-4 * off_centre
     return cells[comfort.argmax(), ::-1]

@@ -8,11 +8,15 @@ from itertools import accumulate, pairwise
 
 from gazeway.simulation.scenario import Person, Trousers
 
-BODY_RADIUS, LEG_RADIUS = 0.22, 0.06
-_HIPS, _SWING, _STRIDE = 0.1, 0.14, 1.2
-_ACCELERATION = 2.0
-_POLITE_GAP, _SQUEEZING_GAP = 0.35, 0.08
-_YIELD_AFTER = 1.5
+BODY_RADIUS = 0.22  # metres
+LEG_RADIUS = 0.06  # metres
+_HIPS = 0.1  # metres from the body's middle to each leg
+_SWING = 0.14  # metres that a leg swings ahead and behind
+_STRIDE = 1.2  # metres in one gait cycle
+_ACCELERATION = 2.0  # m/s2
+_POLITE_GAP = 0.35  # metres from the chair at which someone who gives way stops
+_SQUEEZING_GAP = 0.08  # metres, the same for someone who is cornered
+_YIELD_AFTER = 1.5  # seconds of waiting, after which they turn back
 
 
 class PersonBody:
@@ -31,7 +35,7 @@ class SimulatedPerson(PersonBody):
         super().__init__(person.trousers)
         self._person = person
         self._path = [complex(*point) for point in person.path]
-        self._marks = [0.0, *accumulate(abs(end - start) for start, end in pairwise(self._path))]
+        self._lengths = [0.0, *accumulate(abs(end - start) for start, end in pairwise(self._path))]
         self._along, self._direction = 0.0, 1.0
         self._rests_until, self._held_for = now + person.starts, 0.0
         self._turned_back_at = -math.inf  # by the metres walked
@@ -43,9 +47,9 @@ class SimulatedPerson(PersonBody):
         self, now: float, seconds: float, gap_to_chair: Callable[[complex], float], is_wall: Callable[[complex], bool]
     ) -> None:
         """Whoever gives way stops short of the chair; the others walk into it. Both then turn back for a while."""
-        if now < self._rests_until or self._marks[-1] == 0:
+        if now < self._rests_until or self._lengths[-1] == 0:
             return
-        left = self._marks[-1] - self._along if self._direction > 0 else self._along
+        left = self._lengths[-1] - self._along if self._direction > 0 else self._along
         stopping = self.speed**2 / (2 * _ACCELERATION)
         here, soon = (gap_to_chair(self._at(self._along + self._direction * lead)) for lead in (0.0, stopping + 0.1))
         is_held = self._person.gives_way and soon < min(_SQUEEZING_GAP if self._is_cornered else _POLITE_GAP, here)
@@ -67,10 +71,12 @@ class SimulatedPerson(PersonBody):
         self.speed, self._direction, self._held_for, self._rests_until = 0.0, -self._direction, 0.0, when
 
     def _at(self, along: float) -> complex:
-        marks, path, end = self._marks, self._path, bisect_right(self._marks, along)
+        lengths, path, end = self._lengths, self._path, bisect_right(self._lengths, along)
         if end in (0, len(path)):
             return path[-1 if end else 0]
-        return path[end - 1] + (path[end] - path[end - 1]) * (along - marks[end - 1]) / (marks[end] - marks[end - 1])
+        return path[end - 1] + (path[end] - path[end - 1]) * (along - lengths[end - 1]) / (
+            lengths[end] - lengths[end - 1]
+        )
 
     def _heading(self) -> complex:
         chord = self._at(self._along + 0.2) - self._at(self._along - 0.2)

@@ -18,9 +18,9 @@ from gazeway.trips.orders import Go, Heartbeat, Itinerary, Order
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 
-_WAIT_FOR_POSE = 1.0
-_SETTLING = 0.25
-_LONGEST_TRIP = 3600.0
+_WAIT_FOR_POSE = 1.0  # seconds
+_SETTLING = 0.25  # seconds
+_LONGEST_TRIP = 3600.0  # seconds
 
 
 class Ride:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.devices.protocols import Drive, Sensor
-from gazeway.devices.volts import VoltageDrive
+from gazeway.devices.protocols import Drive, SensorDriver
+from gazeway.devices.voltage_drive import VoltageDrive
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.perception.readings import Reading
 from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.drive import SimulatedDrive
-from gazeway.simulation.faults import Faults
-from gazeway.simulation.kicks import Kicks
+from gazeway.simulation.faults import FaultSchedule
+from gazeway.simulation.kicks import KickSchedule
 from gazeway.simulation.materials import materials_of
 from gazeway.simulation.motors import SimulatedMotors
 from gazeway.simulation.scenario import Object, Scenario
@@ -30,7 +30,7 @@ _PHYSICS_STEPS = 2
 
 
 class Truth(NamedTuple):
-    """For people to look at. The navigator never gets it."""
+    """The ground truth, for display. The navigator never gets it."""
 
     pose: Pose
     objects: list[Array]
@@ -48,7 +48,7 @@ class Simulator:
             return randoms.spawn(1)[0]
 
         self.world = World(plan.grid, chair.corners, Pose(*map(float, start)), materials_of(plan))
-        self.faults = Faults(chair.lasers[0].name if chair.lasers else "")
+        self.faults = FaultSchedule(chair.lasers[0].name if chair.lasers else "")
         self.wheels: SimulatedDrive | SimulatedMotors
         self.drive: Drive
         if chair.drive.motor:
@@ -57,8 +57,8 @@ class Simulator:
         else:
             self.wheels = self.drive = SimulatedDrive(chair.drive, random(), self.faults)
         self.reflectors = SimulatedReflectors(plan.reflectors, randoms)
-        self._sensors: list[Sensor] = list(self._sensors_of(chair, plan, random))
-        self._undercarriage, self._kicks = Undercarriage(chair), Kicks()
+        self._sensors: list[SensorDriver] = list(self._sensors_of(chair, plan, random))
+        self._undercarriage, self._kicks = Undercarriage(chair), KickSchedule()
         self._kidnaps: list[tuple[float, Pose]] = []
         self._cycles, self._tick = 0, tick
 
@@ -95,7 +95,7 @@ class Simulator:
             (self.now + kidnap.time, Pose(*kidnap.to[:2], wrap(kidnap.to[2]))) for kidnap in scenario.kidnaps
         ]
         self._kidnaps.sort()
-        self._stage(0.0)
+        self._advance_scenario(0.0)
 
     def clear(self) -> None:
         self.world.clear()
@@ -121,9 +121,11 @@ class Simulator:
             twist = self.wheels.roll(self.now + step * seconds, seconds, loads)
             world.move_chair(Twist(twist.speed, twist.turn_rate + kick) if kick else twist, seconds)
         self._cycles += 1
-        self._stage(self._tick)
+        self._advance_scenario(self._tick)
 
-    def _sensors_of(self, chair: Chair, plan: FloorPlan, random: Callable[[], np.random.Generator]) -> Iterator[Sensor]:
+    def _sensors_of(
+        self, chair: Chair, plan: FloorPlan, random: Callable[[], np.random.Generator]
+    ) -> Iterator[SensorDriver]:
         world, faults, reflectors = self.world, self.faults, self.reflectors
         for laser in chair.lasers:
             yield SimulatedLaser(laser, reflectors, world, random(), faults)
@@ -136,7 +138,7 @@ class Simulator:
         if chair.wifi and plan.signals:
             yield SimulatedWifi(chair.wifi, plan.signals, world, random())
 
-    def _stage(self, seconds: float) -> None:
+    def _advance_scenario(self, seconds: float) -> None:
         while self._kidnaps and self._kidnaps[0][0] <= self.now + 1e-9:
             self.world.chair_pose = self._kidnaps.pop(0)[1]
         self.faults.advance(self.now)

@@ -18,7 +18,7 @@ _SHORTEST_WHEELCHAIR = 1.0  # metres; the casters of a small robot carry too lit
 _LEAST_STEP = 1e-5  # metres
 
 
-class Loads(NamedTuple):
+class WheelLoads(NamedTuple):
     """What pushes each drive wheel ahead, as a share of the chair's weight."""
 
     left: float = 0.0
@@ -43,14 +43,14 @@ class _Support(NamedTuple):
 class Undercarriage:
     def __init__(self, chair: Chair) -> None:
         (behind, right), (ahead, left) = chair.corners.min(axis=0).tolist(), chair.corners.max(axis=0).tolist()
-        self._track, self._reach = chair.drive.track_width, chair.swept_radius + _WHEEL_RADIUS
+        self._track_width, self._reach = chair.drive.track_width, chair.swept_radius + _WHEEL_RADIUS
         self._wheelbase = _CASTER_INSET * (ahead if ahead >= -behind else behind)
         spots = [complex(self._wheelbase, _CASTER_INSET * side) for side in (left, right)]
         scrubs = ahead - behind >= _SHORTEST_WHEELCHAIR
         self._casters = [_Support(spot, _CASTER_RADIUS, _CASTER_LOAD, Caster() if scrubs else None) for spot in spots]
-        self._wheels = [_Support(side * self._track / 2, _WHEEL_RADIUS, _WHEEL_LOAD, None) for side in (1j, -1j)]
+        self._wheels = [_Support(side * self._track_width / 2, _WHEEL_RADIUS, _WHEEL_LOAD, None) for side in (1j, -1j)]
 
-    def roll(self, floor: Sequence[FloorPatch], pose: Pose, twist: Twist, seconds: float) -> tuple[Loads, Tilt]:
+    def roll(self, floor: Sequence[FloorPatch], pose: Pose, twist: Twist, seconds: float) -> tuple[WheelLoads, Tilt]:
         """For a chair that keeps its motion for some seconds."""
         here, heading = complex(pose.x, pose.y), cmath.rect(1, pose.theta)
         near = [patch for patch in floor if patch.distance_to(here) < self._reach]
@@ -68,10 +68,10 @@ class Undercarriage:
                 push += support.caster.swivel(step)
             ahead += support.load * push.real
             torque += support.load * (support.spot.conjugate() * push).imag
-        loads = Loads(ahead / 2 - torque / self._track, ahead / 2 + torque / self._track)
+        loads = WheelLoads(ahead / 2 - torque / self._track_width, ahead / 2 + torque / self._track_width)
         return loads, self._tilt(*lifts) if lifts else LEVEL
 
     def _tilt(self, left: float, right: float, left_caster: float, right_caster: float) -> Tilt:
         lift = (left + right) / 2
         pitch = ((left_caster + right_caster) / 2 - lift) / self._wheelbase
-        return Tilt(lift, complex(pitch, (left - right) / self._track))
+        return Tilt(lift, complex(pitch, (left - right) / self._track_width))

@@ -1,4 +1,4 @@
-"""A few seconds in a small imagined room, so that no kernel is first loaded or compiled under a moving chair."""
+"""Warms up the numba kernels with a short simulated ride, so that none is compiled or loaded under a moving chair."""
 
 import numpy as np
 
@@ -36,10 +36,10 @@ def warm_up_kernels(chair: Chair) -> None:
     planner.plan(ride.simulator.pose, Goal(0.0, 0.0))
     ride.simulator.play(Scenario(companions=(Companion(gap=1.5),)))  # too far for the room, so they seek a way
     ride.run(0.1)
-    _carry_a_toe(plan, chair, Pose(middle, middle, 0.0))
+    _ride_with_overhang(plan, chair, Pose(middle, middle, 0.0))
 
 
-def _carry_a_toe(plan: FloorPlan, chair: Chair, start: Pose) -> None:
+def _ride_with_overhang(plan: FloorPlan, chair: Chair, start: Pose) -> None:
     front = float(chair.corners[:, 0].max())
     toe = Overhang(box=(front - 0.02, -0.06, front + 0.03, -0.02))
     ride = start_ride(plan, chair, start, scenario=Scenario(overhangs=(toe,)))

@@ -1,4 +1,4 @@
-"""What is truly there: the map's occupied cells, the objects and people that it lacks, and the chair among them."""
+"""The simulator's ground truth: the map's occupied cells, the objects and people that it lacks, and the chair."""
 
 import cmath
 import math
@@ -13,23 +13,23 @@ from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import footprint_of
 from gazeway.simulation.companion import SimulatedCompanion
-from gazeway.simulation.companion_routes import Obstacles
-from gazeway.simulation.floor import patches_of
+from gazeway.simulation.companion_routes import CompanionObstacles
+from gazeway.simulation.floor import floor_patches_of
 from gazeway.simulation.gaps import gap_to_cells
 from gazeway.simulation.materials import Materials
 from gazeway.simulation.people import BODY_RADIUS, LEG_RADIUS, PersonBody, SimulatedPerson
 from gazeway.simulation.scenario import Companion, Object, Overhang, Person, Rug, Side, Sill
 from gazeway.simulation.sensors.optics import SURFACES, sweep
 from gazeway.simulation.shapes import edges_of, shorten
-from gazeway.simulation.things import Things
+from gazeway.simulation.timed_objects import ObjectSchedule
 from gazeway.simulation.undercarriage import LEVEL
 from gazeway.world.distance import Field
 from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.polygon import signed_distance
 from gazeway.world.rays import RayMap, cast_fan, ray_map
 
-_WIDEST_GAP = 0.3
-_ROOM_TO_APPEAR = 0.35  # no door closes on a moving chair, and no box lands on it
+_WIDEST_GAP = 0.3  # metres at which a measured gap is capped
+_ROOM_TO_APPEAR = 0.35  # metres, so that no door closes on a moving chair, and no box lands on it
 _LASER_HEIGHT = 0.18  # metres: under the footrests, where it sees shins
 _KEPT_MOVES = 20  # the slowest sweep, 0.2 s, in the emulators' steps of 10 ms
 _INSTANT = 1e-4  # seconds
@@ -39,7 +39,7 @@ _NO_LEGS = np.empty((0, 4))
 class World:
     def __init__(self, grid: Grid, corners: Array, chair_pose: Pose, materials: Materials | None = None) -> None:
         self._grid, self._rays, self._corners, self._materials = grid, ray_map(grid), corners, materials or Materials()
-        self._laser_rays, self._finishes = _finished(grid, self._rays, self._materials)
+        self._laser_rays, self._finishes = _with_finishes(grid, self._rays, self._materials)
         self._moves: deque[tuple[Twist, float]] = deque(maxlen=_KEPT_MOVES)
         self.chair_pose = self._last_pose = chair_pose
         self.twist, self.tilt = Twist(), LEVEL  # the chair's, in truth
@@ -49,7 +49,7 @@ class World:
     @property
     def outlines(self) -> list[Array]:
         carried = [self.chair_pose.transform(overhang.outline) for overhang in self._overhangs.present]
-        return [thing.outline for thing in self._things.present] + carried
+        return [timed.outline for timed in self._objects.present] + carried
 
     @property
     def people(self) -> list[PersonBody]:
@@ -58,26 +58,26 @@ class World:
     @property
     def additions(self) -> int:
         laid = len(self.floor) - len(self._materials.sills) - len(self._materials.rugs)
-        return len(self._things) + len(self._overhangs) + len(self.people) + laid
+        return len(self._objects) + len(self._overhangs) + len(self.people) + laid
 
     def add(self, objects: Iterable[Object], people: Iterable[Person], now: float) -> None:
-        self._things.add(objects, now)
+        self._objects.add(objects, now)
         self._walkers += [SimulatedPerson(person, now) for person in people]
 
     def lay(self, sills: Iterable[Sill], rugs: Iterable[Rug]) -> None:
-        self.floor += patches_of(sills, rugs)
+        self.floor += floor_patches_of(sills, rugs)
 
     def attach(self, overhangs: Iterable[Overhang], companions: Iterable[Companion], now: float) -> None:
-        """What goes along with the chair. A companion relieves whoever walks on the same side."""
+        """Adds what travels with the chair. A new companion replaces one on the same side."""
         self._overhangs.add(overhangs, now)
         self._companions |= {companion.side: SimulatedCompanion(companion) for companion in companions}
 
     def clear(self) -> None:
-        self._things, self._overhangs = Things(), Things()
+        self._objects, self._overhangs = ObjectSchedule(), ObjectSchedule()
         self._walkers: list[SimulatedPerson] = []
         self._companions: dict[Side, SimulatedCompanion] = {}
-        self.floor = patches_of(self._materials.sills, self._materials.rugs)
-        self._restage()
+        self.floor = floor_patches_of(self._materials.sills, self._materials.rugs)
+        self._rebuild_geometry()
 
     def move_chair(self, twist: Twist, seconds: float) -> None:
         self.chair_pose, self.turned = (
@@ -88,7 +88,7 @@ class World:
         self._moves.appendleft((twist, seconds))
 
     def chair_pose_before(self, seconds: float) -> Pose:
-        """By driving alone, so that being carried off smears no scan. So short a track is as good as one arc."""
+        """The pose a moment ago, from the driven motion as one arc, so that a kidnap does not distort a scan."""
         metres = radians = 0.0
         for (speed, turn_rate), lasted in self._moves:
             if seconds < 1e-9:
@@ -101,19 +101,19 @@ class World:
         room = 0.0 if self.chair_pose == self._last_pose else _ROOM_TO_APPEAR
         self._last_pose = self.chair_pose
         if self._overhangs and self._overhangs.advance(now, lambda _: True):
-            self._restage()
-        if self._things and self._things.advance(now, lambda thing: self._gap_to(thing.shape) > room):
-            self._restage()
+            self._rebuild_geometry()
+        if self._objects and self._objects.advance(now, lambda timed: self._gap_to(timed.shape) > room):
+            self._rebuild_geometry()
         for person in self._walkers:
             person.walk(now, seconds, self.gap_to_person, lambda spot: self._grid.at(spot.real, spot.imag) == OCCUPIED)
         for companion in self._companions.values():
             others = np.array([person.position for person in self.people if person is not companion], complex)
-            obstacles = Obstacles(self._walls, self._things.edges, others)
+            obstacles = CompanionObstacles(self._walls, self._objects.edges, others)
             companion.walk(seconds, self._hull, self.chair_pose, self.twist, obstacles)
 
     def ranges(self, sensor: Pose, angles: Array, max_range: float) -> Array:
-        """To whatever is solid, as sound finds it."""
-        headings, edges = angles + sensor.theta, self._things.edges
+        """Ranges to anything solid, whatever its surface, as a sonar or a depth camera measures them."""
+        headings, edges = angles + sensor.theta, self._objects.edges
         ranges = cast_fan(self._rays, sensor.x, sensor.y, headings, max_range)
         for part in self._parts[1:]:
             edges = np.vstack([edges, edges_of(self.chair_pose.transform(part), 0)])
@@ -137,10 +137,10 @@ class World:
         gap, pose = min(widest, _WIDEST_GAP), self.chair_pose
         for part in self._parts:
             gap = gap_to_cells(self._rays, pose.transform(part), gap)
-        for thing in self._things.present:
-            is_near = abs(thing.centre - complex(pose.x, pose.y)) < thing.radius + self._radius + gap
-            if is_near and self._distance(pose, thing.centre) < thing.radius + gap:
-                gap = min(gap, self._gap_to(thing.shape))
+        for timed in self._objects.present:
+            is_near = abs(timed.centre - complex(pose.x, pose.y)) < timed.radius + self._radius + gap
+            if is_near and self._distance(pose, timed.centre) < timed.radius + gap:
+                gap = min(gap, self._gap_to(timed.shape))
         return gap
 
     def gap_to_person(self, position: complex) -> float:
@@ -169,15 +169,15 @@ class World:
     def _gap_to(self, shape: shapely.Polygon) -> float:
         return min(float(shape.distance(shapely.polygons(self.chair_pose.transform(part)))) for part in self._parts)
 
-    def _restage(self) -> None:
-        self._edges = np.vstack([*self._finishes, self._things.edges])
+    def _rebuild_geometry(self) -> None:
+        self._edges = np.vstack([*self._finishes, self._objects.edges])
         self._parts = [self._corners, *(overhang.outline for overhang in self._overhangs.present)]
         self._hull = shapely.get_coordinates(shapely.multipoints(np.vstack(self._parts)).convex_hull)[:-1]
         self._radius = float(np.hypot(*self._hull.T).max())
 
 
-def _finished(grid: Grid, rays: RayMap, materials: Materials) -> tuple[RayMap, list[Array]]:
-    """For a laser, cells with a finish give way to an outline that has it."""
+def _with_finishes(grid: Grid, rays: RayMap, materials: Materials) -> tuple[RayMap, list[Array]]:
+    """For the laser, replaces the cells that have a surface finish by edges with that surface."""
     room, edges = rays.room.copy() if materials.finishes else rays.room, []
     for finish in materials.finishes:
         room[grid.covered_by(shapely.box(*finish.box))] = 1

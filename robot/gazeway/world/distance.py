@@ -1,4 +1,4 @@
-"""Distance fields: how far each point of a lattice lies from the nearest marked one."""
+"""Distance fields (Euclidean distance transforms): how far each node of a grid lies from the nearest marked one."""
 
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ def distances_to(marked: Array, spacing: float, farthest: float) -> Array:
 
 @inner_kernel
 def slope_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
-    """The interpolated distance and its gradient. Beyond the lattice, its rim's value holds."""
+    """The bilinearly interpolated distance, and its gradient in x and y. Outside the grid, the rim's value holds."""
     metres = field.metres
     u = min(max((x - field.x) / field.spacing, 0.0), metres.shape[1] - 1.001)
     v = min(max((y - field.y) / field.spacing, 0.0), metres.shape[0] - 1.001)

@@ -16,7 +16,8 @@ from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 from gazeway.world.layers import Layers
 
 _PAINTS = {"wall": OCCUPIED, "floor": FREE, "outside": UNKNOWN}
-_TALLEST_LETTER, _LONGEST_WORD = 0.45, 1.5
+_TALLEST_LETTER = 0.45  # metres
+_LONGEST_WORD = 1.5  # metres
 
 
 class Stroke(Settings):
@@ -49,7 +50,7 @@ def edited(plan: FloorPlan, edit: Edit) -> FloorPlan:
 
 
 def lettering(plan: FloorPlan) -> list[Stroke]:
-    """Strokes that would erase the small marks that stand free on the floor."""
+    """Strokes that would erase the small free-standing marks on the floor, such as the names of rooms."""
     grid, strokes = plan.grid, []
     is_mark = (grid.cells == OCCUPIED) | (grid.cells == UNKNOWN)
     labels, _ = ndimage.label(is_mark, np.ones((3, 3)))

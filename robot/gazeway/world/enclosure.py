@@ -7,7 +7,7 @@ from gazeway.geometry import Array
 
 _WIDEST_OPENINGS = (2.5, 6.0)  # metres, in an outer wall; the second is tried if the first lets the outside in
 _LEAST_SHARE = 0.15  # of the box round the walls
-_LEAST_DEPTH = 0.4
+_LEAST_DEPTH = 0.4  # metres; a shallower region that touches the outside is not indoors
 
 
 def indoors(walls: Array, resolution: float) -> Array:
@@ -27,12 +27,12 @@ def indoors(walls: Array, resolution: float) -> Array:
 def _enclosed(walls: Array, opening: int, depth: int) -> Array:
     rim = opening // 2 + 2
     walls = np.pad(walls, rim)
-    stretches = ndimage.label(~ndimage.maximum_filter(walls, opening))[0]
-    outside = ndimage.maximum_filter(stretches == stretches[0, 0], opening)
+    components = ndimage.label(~ndimage.maximum_filter(walls, opening))[0]
+    outside = ndimage.maximum_filter(components == components[0, 0], opening)
     inside = ~outside & ~walls
     # Slivers in the outer wall's nooks are open to the outside, and have no depth.
-    count = ndimage.label(inside, output=stretches)
+    count = ndimage.label(inside, output=components)
     is_sliver = np.zeros(count + 1, bool)
-    is_sliver[stretches[ndimage.maximum_filter(outside, 3)]] = True
-    is_sliver[stretches[ndimage.minimum_filter(inside, depth)]] = False
-    return (inside & ~is_sliver[stretches])[rim:-rim, rim:-rim]
+    is_sliver[components[ndimage.maximum_filter(outside, 3)]] = True
+    is_sliver[components[ndimage.minimum_filter(inside, depth)]] = False
+    return (inside & ~is_sliver[components])[rim:-rim, rim:-rim]

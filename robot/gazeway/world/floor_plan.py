@@ -13,7 +13,8 @@ from gazeway.world.lines import extracted_lines
 from gazeway.world.signals import SignalMap
 
 MAX_CELLS = 50_000_000  # 350 x 350 m at 5 cm
-FINEST_CELL, COARSEST_CELL = 0.002, 0.5
+FINEST_CELL = 0.002  # metres
+COARSEST_CELL = 0.5  # metres
 
 AreaKind = Literal["keep_out", "slow", "room", "furniture"]
 
@@ -105,5 +106,5 @@ class FloorPlan:
 
 
 def blank_plan() -> FloorPlan:
-    """A speck of floor without a wall, on which no chair ever finds itself."""
+    """A placeholder for no map: a speck of floor without walls, on which localization never succeeds."""
     return FloorPlan("no map", np.full((2, 2), FREE, np.uint8), 0.05, Pose())

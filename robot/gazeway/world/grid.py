@@ -9,7 +9,10 @@ from scipy import ndimage
 
 from gazeway.geometry import Array, Pose
 
-FREE, UNKNOWN, OCCUPIED, KEEP_OUT = 0, 1, 2, 3  # a laser sees through KEEP_OUT; the chair never enters it
+FREE = 0
+UNKNOWN = 1
+OCCUPIED = 2
+KEEP_OUT = 3  # a laser sees through it, but the chair never enters it
 
 _LARGEST_SPECK_M2 = 0.005
 _BORDER_M = 0.5
@@ -39,7 +42,7 @@ class Grid:
         return int(self.cells[self.index(x, y)]) if self.contains(x, y) else UNKNOWN
 
     def is_floor(self, corners: Array) -> bool:
-        """Whether all of a polygon is."""
+        """Whether a whole polygon lies on free cells."""
         is_inside = all(self.contains(x, y) for x, y in corners.tolist())
         return is_inside and bool(
             (self.cells[self.covered_by(shapely.Polygon(corners).buffer(self.resolution))] == FREE).all()
@@ -68,7 +71,7 @@ def upright_grid(cells: Array, resolution: float, origin: Pose) -> Grid:
     _clear_specks(cells, resolution)
     if abs(origin.theta) < 1e-9:
         return Grid(cells, resolution, origin.x, origin.y)
-    return _turned(cells, resolution, origin)
+    return _rotated(cells, resolution, origin)
 
 
 def _clear_specks(cells: Array, resolution: float) -> None:
@@ -82,7 +85,7 @@ def _clear_specks(cells: Array, resolution: float) -> None:
                 cells[box][speck] = FREE
 
 
-def _turned(cells: Array, resolution: float, origin: Pose) -> Grid:
+def _rotated(cells: Array, resolution: float, origin: Pose) -> Grid:
     """Resampled at half the cell size, so that no thin wall or chair leg falls between the new cells."""
     height, width = np.array(cells.shape) * resolution
     corners = origin.transform(np.array([[0, 0], [width, 0], [0, height], [width, height]]))
@@ -91,7 +94,7 @@ def _turned(cells: Array, resolution: float, origin: Pose) -> Grid:
     columns, rows = np.ceil(np.ptp(corners, axis=0) / fine).astype(int)
     first = origin.between(Pose(left + fine / 2, bottom + fine / 2))
     cos, sin = math.cos(origin.theta) / 2, math.sin(origin.theta) / 2
-    turned = ndimage.affine_transform(
+    rotated = ndimage.affine_transform(
         cells,
         [[cos, -sin], [sin, cos]],
         offset=(first.y / resolution - 0.5, first.x / resolution - 0.5),
@@ -99,4 +102,4 @@ def _turned(cells: Array, resolution: float, origin: Pose) -> Grid:
         order=0,
         cval=UNKNOWN,
     )
-    return Grid(turned, fine, float(left), float(bottom))
+    return Grid(rotated, fine, float(left), float(bottom))

@@ -16,11 +16,14 @@ from gazeway.geometry import Pose
 from gazeway.world.floor_plan import COARSEST_CELL, FINEST_CELL, MAX_CELLS, FloorPlan
 from gazeway.world.grid import KEEP_OUT
 from gazeway.world.layers import Layers, Title, layers_of
-from gazeway.world.readers.strokes import MOST_SEGMENTS
+from gazeway.world.readers.wall_segments import MOST_SEGMENTS
 from gazeway.world.signals import MOST_ACCESS_POINTS, SignalMap
 
-SUFFIX, INDEX, FORMAT = ".gazeway", "home.json", 1
-_MOST_FLOORS, _MAX_INDEX_BYTES = 100, 20_000_000
+SUFFIX = ".gazeway"
+INDEX = "home.json"
+FORMAT = 1  # the version of a home file
+_MOST_FLOORS = 100
+_MAX_INDEX_BYTES = 20_000_000
 
 
 class _Signals(Settings):

@@ -12,7 +12,16 @@ from gazeway.errors import GazewayError
 from gazeway.files.archive import Archive
 from gazeway.world import home_file
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.loading import BESIDE, DESCRIPTIONS, KINDS, PICTURES, READERS, TEXTS, validated, with_files_beside
+from gazeway.world.loading import (
+    DESCRIPTIONS,
+    KINDS,
+    PICTURES,
+    READERS,
+    SIDECAR_SUFFIXES,
+    TEXTS,
+    validated,
+    with_sidecar_files,
+)
 from gazeway.world.readers.marks import read_marks
 from gazeway.world.readers.mask import masked
 from gazeway.world.readers.options import ImportOptions
@@ -35,7 +44,7 @@ def plain_name(name: str) -> str:
 
 
 def import_floors(files: Sequence[Path], options: ImportOptions, is_confined: bool = False) -> list[FloorPlan]:
-    """Confined files lie in a folder of their own, and nothing outside it is read."""
+    """With `is_confined`, as for an upload, nothing outside the files' own folder is read."""
     if len(files) == 1 and home_file.is_home(files[0]):
         floors = [validated(plan, files[0]) for plan in home_file.read_home(files[0])]
         return [replace(floors[0], name=options.name)] if options.name and len(floors) == 1 else floors
@@ -43,7 +52,7 @@ def import_floors(files: Sequence[Path], options: ImportOptions, is_confined: bo
         path, masks, marks = classify_files(unpacked_files)
         is_confined, suffix = is_confined or unpacked_files is not files, path.suffix.lower()
         plan = read_ros_map(path, is_confined) if suffix in DESCRIPTIONS else READERS[suffix](path, options)
-        plan = with_files_beside(plan, path, is_confined)
+        plan = with_sidecar_files(plan, path, is_confined)
         for mask in masks:
             plan = masked(plan, mask, is_confined)
         for file in marks:
@@ -69,9 +78,9 @@ def unpacked(files: Sequence[Path]) -> Iterator[Sequence[Path]]:
 
 
 def classify_files(files: Sequence[Path]) -> ClassifiedFiles:
-    """By their names."""
-    if strangers := [file for file in files if file.suffix.lower() not in READERS]:
-        raise GazewayError(f"{strangers[0]} is not a map: give {KINDS}")
+    """Tells the map, the keep-out masks and the files of places or reflectors apart by their names."""
+    if unsupported := [file for file in files if file.suffix.lower() not in READERS]:
+        raise GazewayError(f"{unsupported[0]} is not a map: give {KINDS}")
     if len(files) == 1:
         return ClassifiedFiles(files[0], [], [])
     texts = [file for file in files if file.suffix.lower() in TEXTS]
@@ -81,12 +90,12 @@ def classify_files(files: Sequence[Path]) -> ClassifiedFiles:
     if len(maps) != 1:
         found = f"these are {len(maps)}: {', '.join(file.name for file in maps)}" if maps else "none of these is one"
         raise GazewayError(f"give one map at a time, with its picture, mask, places and reflectors; {found}")
-    beside = {maps[0].with_suffix(suffix) for suffix in BESIDE}
+    beside = {maps[0].with_suffix(suffix) for suffix in SIDECAR_SUFFIXES}
     masks, marks = _without_pictures(masks), [file for file in texts if file != maps[0]]
     return ClassifiedFiles(maps[0], *([file for file in some if file not in beside] for some in (masks, marks)))
 
 
 def _without_pictures(files: list[Path]) -> list[Path]:
-    """If a description among them names one."""
+    """Drops the pictures if there is a YAML file, since that names its own picture."""
     is_described = any(file.suffix.lower() in DESCRIPTIONS for file in files)
     return [file for file in files if not (is_described and file.suffix.lower() in PICTURES)]

@@ -8,7 +8,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 SIDE = 0.28  # metres, which A3 paper holds
 RED = (200, 20, 25)
-_PRINTED_PIXELS, _INCH = 900, 0.0254
+_PRINTED_PIXELS = 900  # along a sign's side
+_INCH = 0.0254  # metres
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Walls as straight lines: rows of x, y, x, y, with the floor on the left of each."""
+"""Line extraction: walls as rows of x, y, x, y, with the floor on the left of each."""
 
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ from scipy import ndimage
 from gazeway.geometry import Array
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, Grid
 
-_SHORTEST = 0.15
+_SHORTEST = 0.15  # metres; shorter lines are dropped
 
 
 def shape_of(grid: Grid, cells: Array) -> shapely.Geometry:
@@ -21,7 +21,7 @@ def shape_of(grid: Grid, cells: Array) -> shapely.Geometry:
 
 
 def rings_of(floor: shapely.Geometry) -> list[Array]:
-    """Each closed, with the floor on its left."""
+    """The closed boundary rings of a shape, each with the floor on its left."""
     return list(map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shapely.orient_polygons(floor)))))
 
 

@@ -25,7 +25,7 @@ from gazeway.world.readers.signals import signals_beside
 PICTURES = (".png", ".bmp", ".pgm", ".ppm", ".pbm", ".gif", ".tif", ".tiff", ".jpg", ".jpeg", ".jfif", ".webp")
 DESCRIPTIONS = (".yaml", ".yml")
 TEXTS = (".txt", ".csv", ".tsv", ".dat", ".seg", ".poly")
-BESIDE = (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")
+SIDECAR_SUFFIXES = (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")
 KINDS = "a picture, a PDF, a ROS .yaml, a .dxf, an ARIA .map, a .txt of walls, a drawn .toml or a .gazeway home"
 
 _BUNDLED = bundled_folder(gazeway.__file__, "maps", "maps")
@@ -61,10 +61,10 @@ def load_map(source: str | Path) -> FloorPlan:
     path = path_of(source)
     is_bitmap = path.suffix.lower() in PICTURES
     plan = read_bitmap(path) if is_bitmap else READERS[path.suffix.lower()](path, ImportOptions())
-    return validated(with_files_beside(plan, path), path)
+    return validated(with_sidecar_files(plan, path), path)
 
 
-def with_files_beside(plan: FloorPlan, path: Path, is_confined: bool = False) -> FloorPlan:
+def with_sidecar_files(plan: FloorPlan, path: Path, is_confined: bool = False) -> FloorPlan:
     if path.suffix.lower() == home_file.SUFFIX:
         return plan
     if (mask := path.with_suffix(".keepout.yaml")).exists():
@@ -76,7 +76,7 @@ def with_files_beside(plan: FloorPlan, path: Path, is_confined: bool = False) ->
 
 
 def validated(plan: FloorPlan, source: object) -> FloorPlan:
-    """With warnings of all that is doubtful."""
+    """Refuses a plan without floor, and adds a warning for everything that is doubtful."""
     floor, warnings, signals = plan.square_metres(FREE), list(plan.warnings), plan.signals
     if floor == 0:
         raise GazewayError(f"{source} has no floor: no cell of it is free, or lies between walls")

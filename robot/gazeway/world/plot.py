@@ -10,7 +10,11 @@ from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose
 from gazeway.world.grid import Grid
 
-TEAL, PALE_TEAL, RED, AMBER, INK = "#0b6e69", "#8cc5c0", "#b3261e", "#e8894a", "#22303a"
+TEAL = "#0b6e69"
+PALE_TEAL = "#8cc5c0"
+RED = "#b3261e"
+AMBER = "#e8894a"
+INK = "#22303a"
 _CELL_COLOURS = (255, 255, 255, 226, 226, 222, 52, 64, 74, 176, 200, 236)  # free, unknown, occupied, keep-out
 _LONG_SIDE = 1400
 _OVERSAMPLING = 2

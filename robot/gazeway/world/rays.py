@@ -13,7 +13,7 @@ from gazeway.world.grid import OCCUPIED, Grid
 
 
 class RayMap(NamedTuple):
-    room: Array  # uint8: cells to the nearest occupied one, as a chess king moves
+    room: Array  # uint8: the Chebyshev distance, in cells, to the nearest occupied cell
     resolution: float
     x: float
     y: float

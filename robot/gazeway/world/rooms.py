@@ -1,4 +1,4 @@
-"""Suggests a floor's rooms: the stretches between its doors."""
+"""Room segmentation: suggests a floor's rooms by splitting it at its doors."""
 
 from typing import NamedTuple
 
@@ -13,33 +13,36 @@ from gazeway.world.layers import MOST_CORNERS
 from gazeway.world.lines import shape_of
 from gazeway.world.watershed import basins
 
-_WIDEST_DOOR, _NARROWEST_ROOM = 1.45, 1.1
-_LARGEST_FURNITURE, _LARGEST_CLUTTER = 2.3, 0.8  # along the longer side
-_SMALLEST_ROOM_M2, _MOST_ROOMS = 2.0, 300
-_CELL = 0.05
+_WIDEST_DOOR = 1.45  # metres
+_NARROWEST_ROOM = 1.1  # metres
+_LARGEST_FURNITURE = 2.3  # metres along the longer side, of something solid
+_LARGEST_CLUTTER = 0.8  # metres along the longer side, of something thin
+_SMALLEST_ROOM_M2 = 2.0
+_MOST_ROOMS = 300
+_CELL = 0.05  # metres
 
 
-class Room(NamedTuple):
+class RoomOutline(NamedTuple):
     corners: list[tuple[float, float]]
-    spot: tuple[float, float]  # with the most room round it
+    spot: tuple[float, float]  # the point with the most clearance
 
 
-def suggest_rooms(grid: Grid) -> list[Room]:
+def suggest_rooms(grid: Grid) -> list[RoomOutline]:
     """The largest first."""
     step = max(1, round(_CELL / grid.resolution))
     size, is_open = step * grid.resolution, _without_furniture(grid)
-    room = distances_to(~is_open, grid.resolution, 2.0)[::step, ::step]
-    room[~ndimage.minimum_filter(is_open, step)[::step, ::step]] = 0
+    clearance = distances_to(~is_open, grid.resolution, 2.0)[::step, ::step]
+    clearance[~ndimage.minimum_filter(is_open, step)[::step, ::step]] = 0
     standing = distances_to(grid.cells != FREE, grid.resolution, 2.0)[::step, ::step]
-    labels = basins(room, 0.0, _NARROWEST_ROOM / 2, _WIDEST_DOOR / 2)
+    labels = basins(clearance, 0.0, _NARROWEST_ROOM / 2, _WIDEST_DOOR / 2)
     sizes, boxes, rooms = np.bincount(labels.ravel())[1:] * size**2, ndimage.find_objects(labels), []
     for index in np.argsort(-sizes)[:_MOST_ROOMS]:
         box = boxes[index]
         is_inside = labels[box] == index + 1
-        if sizes[index] >= _SMALLEST_ROOM_M2 and room[box][is_inside].max() >= _NARROWEST_ROOM / 2:
+        if sizes[index] >= _SMALLEST_ROOM_M2 and clearance[box][is_inside].max() >= _NARROWEST_ROOM / 2:
             part = Grid(is_inside, size, grid.x + box[1].start * size, grid.y + box[0].start * size)
             x, y = part.centres(is_inside)[standing[box][is_inside].argmax()].round(2).tolist()
-            rooms.append(Room(_outline(shape_of(part, ndimage.binary_fill_holes(is_inside))), (x, y)))
+            rooms.append(RoomOutline(_outline(shape_of(part, ndimage.binary_fill_holes(is_inside))), (x, y)))
     return rooms
 
 

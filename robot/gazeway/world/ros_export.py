@@ -14,7 +14,7 @@ from gazeway.files.writing import replace_bytes
 from gazeway.geometry import Array, Pose
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import KEEP_OUT
-from gazeway.world.loading import BESIDE
+from gazeway.world.loading import SIDECAR_SUFFIXES
 from gazeway.world.readers.ros import UNKNOWN_GREY
 
 _GREYS = np.array([254, UNKNOWN_GREY, 0, 254], np.uint8)  # free, unknown, occupied, keep-out
@@ -45,7 +45,7 @@ def save_ros_map(plan: FloorPlan, path: Path) -> list[Path]:
     files[path.name] = files.pop(f"{path.stem}.yaml")
     for name, data in files.items():
         replace_bytes(path.with_name(name), data)
-    for suffix in BESIDE:  # left from another map, they would be read with this one
+    for suffix in SIDECAR_SUFFIXES:  # left from another map, they would be read with this one
         if path.stem + suffix not in files and (stale := path.with_name(path.stem + suffix)).is_file():
             stale.replace(stale.with_name(f"{stale.name}.old"))
     return [path.with_name(name) for name in reversed(files)]

@@ -1,4 +1,4 @@
-"""How strongly each Wi-Fi access point is heard across a floor."""
+"""The Wi-Fi signal map: each access point's strength across a floor, by Gaussian process regression on a survey."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,16 @@ from gazeway.geometry import Array
 
 SILENCE = -100.0  # dBm, for an access point that is not heard
 MOST_ACCESS_POINTS = 200
-_SPACING, _MOST_NODES, _MOST_SPOTS = 0.25, 100_000, 2000
+_SPACING = 0.25  # metres between nodes, at the finest
+_MOST_NODES = 100_000  # a larger floor gets a wider spacing
+_MOST_SPOTS = 2000  # bounds the size of the covariance matrix
 _REACH = 2.0  # metres from the survey, beyond which nothing is known
 # The Gaussian process: a broad trend, shadows of walls, and fading that differs from one step to the next.
-_TREND, _TREND_METRES, _SHADOW, _SHADOW_METRES, _FADING = 10.0, 8.0, 5.0, 3.0, 3.0
+_TREND = 10.0  # dB, a standard deviation
+_TREND_METRES = 8.0  # its length scale
+_SHADOW = 5.0  # dB, a standard deviation
+_SHADOW_METRES = 3.0  # its length scale
+_FADING = 3.0  # dB, a standard deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +47,11 @@ def surveyed_signals(addresses: tuple[str, ...], points: Array, dbm: Array) -> S
     columns, rows = (np.arange(count + 1) for count in np.ceil(size / spacing).astype(int))
     nodes = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2) * spacing + low
     level = means.mean(axis=0)
-    weights = np.linalg.solve(_kinship(spots, spots) + _FADING**2 * np.eye(len(spots)), means - level)
+    weights = np.linalg.solve(_covariance(spots, spots) + _FADING**2 * np.eye(len(spots)), means - level)
     known = np.flatnonzero(spatial.KDTree(spots).query(nodes)[0] <= max(_REACH, spacing))
     values = np.full((len(nodes), len(addresses)), np.nan, np.float32)
     for part in np.array_split(known, len(known) // 2000 + 1):
-        values[part] = np.maximum(level + _kinship(nodes[part], spots) @ weights, SILENCE)
+        values[part] = np.maximum(level + _covariance(nodes[part], spots) @ weights, SILENCE)
     layers = np.ascontiguousarray(values.T).reshape(-1, len(rows), len(columns))
     return SignalMap(addresses, layers, spacing, float(low[0]), float(low[1]))
 
@@ -59,6 +65,6 @@ def _averaged(points: Array, dbm: Array, cell: float) -> tuple[Array, Array]:
     return means[:, :2], means[:, 2:]
 
 
-def _kinship(points: Array, others: Array) -> Array:
+def _covariance(points: Array, others: Array) -> Array:
     apart = spatial.distance.cdist(points, others)
     return _TREND**2 * np.exp(-0.5 * (apart / _TREND_METRES) ** 2) + _SHADOW**2 * np.exp(-apart / _SHADOW_METRES)

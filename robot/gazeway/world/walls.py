@@ -1,4 +1,4 @@
-"""The map as a laser sees it."""
+"""The map as a laser sees it: a distance field for scan matching, and a map for ray casting."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from gazeway.world.distance import Field, distances_to
 from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.rays import RayMap, ray_map
 
-FARTHEST_WALL = 0.6
+FARTHEST_WALL = 0.6  # metres at which the distance field is capped
 
 
 class Walls(NamedTuple):

@@ -1,4 +1,4 @@
-"""What the papers' planners share. They shrink the chair to a point and grow the walls by the disc that it sweeps."""
+"""The base of the papers' planners, which treat the chair as a point and inflate the walls by its swept radius."""
 
 import math
 from abc import ABC, abstractmethod
@@ -20,34 +20,44 @@ from gazeway.profile.chair import Chair
 from gazeway.world.distance import Field, slope_at
 from gazeway.world.floor_plan import FloorPlan
 
-_SPACING = 0.025
+_SPACING = 0.025  # metres between the poses of a route
 _NO_OBSTACLES = np.empty((0, 3))
-_SLACK = 0.04  # a chair that keeps this much more than its disc has joined the free space
-_SAME_SPOT = 0.004
+_FREE_SPACE_MARGIN = 0.04  # metres beyond the disc's radius that a point needs to join the roadmap
+_SAME_SPOT = 0.004  # metres; waypoints that are closer are merged
+_DISTANCE_HEADROOM = 0.1  # metres by which the costmap stays exact beyond that
+_MAX_START_OVERLAP = 0.02  # metres; there is no route from a start that overlaps an obstacle by more
+_START_SLACK = 0.005  # metres of clearance that a route from a tight start may lose
+_ENTRY_RANGE = 0.5  # metres beyond the disc's radius within which a way into free space is looked for
+_ENTRY_STEP = 0.05  # metres between the points that are tried
+_ENTRY_DIRECTIONS = 16  # in which points are tried
+_MAX_ENTRIES = 40  # trades the chance of finding a way in against time
+_MAX_SHORTCUT_POINTS = 400  # that one shortcut may skip, which bounds its time
+_LINE_CHECK_STEP = 0.05  # metres between the collision checks along a line
 
 Roadmap = TypeVar("Roadmap")
 
 
 class DiscPlanner(ABC, Generic[Roadmap]):
     def __init__(self, plan: FloorPlan, chair: Chair) -> None:
-        self._grid, self._footprint, self._outline = plan.grid, footprint_of(chair.outline), OutlinePlanner(plan, chair)
+        self._grid, self._footprint = plan.grid, footprint_of(chair.outline)
+        self._outline_planner = OutlinePlanner(plan, chair)
         self._radius = chair.swept_radius + chair.methods.safety_ring
-        self._reach = max(self._footprint.radius, self._radius + _SLACK + 0.1 - ROOMY)
+        self._reach = max(self._footprint.radius, self._radius + _FREE_SPACE_MARGIN + _DISTANCE_HEADROOM - ROOMY)
         self._costmap = costmap_of(plan.grid, self._reach)
-        self._roadmap = self._survey(self._costmap, _NO_OBSTACLES)
+        self._roadmap = self._build_roadmap(self._costmap, _NO_OBSTACLES)
 
     @abstractmethod
-    def _survey(self, costmap: Costmap, obstacles: Array) -> Roadmap: ...
+    def _build_roadmap(self, costmap: Costmap, obstacles: Array) -> Roadmap: ...
 
     @abstractmethod
     def _connect(self, roadmap: Roadmap, field: Field, start: Array, goal: Array) -> Array | None:
         """Waypoints (n, 2) from one point at which the disc fits to another."""
 
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
-        """The outline planner knows best why there is no route, and whether the disc is to blame."""
+        """On failure it asks the outline planner, which gives the reason or shows that only the disc is too wide."""
         if route := self._route(self._roadmap, self._costmap.fine, np.array([start], float), goal):
             return route
-        result = self._outline.plan(start, goal)
+        result = self._outline_planner.plan(start, goal)
         if isinstance(result, Route):
             return Refusal(Event.DISC_TOO_WIDE)
         nearest, lead_in = result.nearest, np.array([start], float)
@@ -56,55 +66,59 @@ class DiscPlanner(ABC, Generic[Roadmap]):
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
         costmap = with_obstacles(self._costmap, obstacles, self._reach + ROOMY)
-        return self._route(self._survey(costmap, obstacles), costmap.fine, lead_in, goal)
+        return self._route(self._build_roadmap(costmap, obstacles), costmap.fine, lead_in, goal)
 
     def escape_route(self, start: Pose, obstacles: Array) -> Route | None:
-        return self._outline.escape_route(start, obstacles)
+        return self._outline_planner.escape_route(start, obstacles)
 
     def with_outline(self, outline: Outline) -> Self:
-        """The disc stays as it is: its safety ring is wider than a toe."""
+        """The disc keeps its radius, since its safety ring is wider than a foot sticks out."""
         grown = copy(self)
-        grown._outline, grown._footprint = self._outline.with_outline(outline), footprint_of(outline)
+        grown._outline_planner, grown._footprint = self._outline_planner.with_outline(outline), footprint_of(outline)
         return grown
 
     def _route(self, roadmap: Roadmap, field: Field, lead_in: Array, goal: Goal) -> Route | None:
         start, at_start = Pose.of(lead_in[-1]), float(clearances(field, self._footprint, lead_in[:1])[0])
-        if at_start < -0.02:
+        if at_start < -_MAX_START_OVERLAP:
             return None
 
-        def driven(waypoints: Array, heading: float, last_heading: float | None, backs_out: bool) -> Route | None:
+        def checked_route(
+            waypoints: Array, heading: float, last_heading: float | None, backs_out: bool
+        ) -> Route | None:
             poses = turning_and_driving(waypoints, heading, last_heading, backs_out)
             clearance = clearances(field, self._footprint, poses)
-            fits = clearance.min() >= min(MARGIN, at_start - 0.005)
-            return self._outline.route_along(field, poses) if fits else None
+            fits = clearance.min() >= min(MARGIN, at_start - _START_SLACK)
+            return self._outline_planner.route_along(field, poses) if fits else None
 
         here, there = np.array(start[:2]), np.array(goal[:2], float)
-        lead = self._outline.route_along(field, lead_in)
+        lead = self._outline_planner.route_along(field, lead_in)
         if math.dist(here, there) < self._radius:
-            hop = driven(np.array([here, there]), start.theta, goal.theta, _is_behind(start, there))
+            hop = checked_route(np.array([here, there]), start.theta, goal.theta, _is_behind(start, there))
             if hop:
                 return lead.followed_by(hop)
-        exits = ((spot, _is_behind(start, spot)) for spot in self._open_spots(field, here, start.theta))
-        first = next((way for way in exits if driven(np.array([here, way[0]]), start.theta, None, way[1])), None)
-        for last in self._open_spots(field, there, goal.theta):
+        exits = ((spot, _is_behind(start, spot)) for spot in self._entry_points(field, here, start.theta))
+        first = next((way for way in exits if checked_route(np.array([here, way[0]]), start.theta, None, way[1])), None)
+        for last in self._entry_points(field, there, goal.theta):
             heading = math.atan2(*(there - last)[::-1]) if (there != last).any() else goal.theta or 0.0
-            if first and driven(np.array([last, there]), heading, goal.theta, False):
+            if first and checked_route(np.array([last, there]), heading, goal.theta, False):
                 middle = self._connect(roadmap, field, first[0], last)
                 route = (
                     None
                     if middle is None
-                    else driven(np.vstack([here, middle, there]), start.theta, goal.theta, first[1])
+                    else checked_route(np.vstack([here, middle, there]), start.theta, goal.theta, first[1])
                 )
                 return route and lead.followed_by(route)
         return None
 
-    def _open_spots(self, field: Field, point: Array, heading: float | None) -> Iterator[Array]:
-        """The point itself if the disc fits there. A parked chair's does not, so then spots nearby, in line first."""
-        steps = np.arange(0, self._radius + 0.5, 0.05)[:, None]
+    def _entry_points(self, field: Field, point: Array, heading: float | None) -> Iterator[Array]:
+        """Points at or near `point` at which the disc fits, those in line with the heading first."""
+        steps = np.arange(0, self._radius + _ENTRY_RANGE, _ENTRY_STEP)[:, None]
         in_line = [] if heading is None else (steps * np.exp(1j * heading) * (-1, 1)).ravel()
-        offsets = np.r_[in_line, (steps * np.exp(1j * np.arange(16) * math.tau / 16)).ravel()]
+        offsets = np.r_[
+            in_line, (steps * np.exp(1j * np.arange(_ENTRY_DIRECTIONS) * math.tau / _ENTRY_DIRECTIONS)).ravel()
+        ]
         spots = point + np.c_[offsets.real, offsets.imag]
-        return iter(spots[least_room(field, spots, spots) >= self._radius + _SLACK][:40])
+        return iter(spots[min_distances_along(field, spots, spots) >= self._radius + _FREE_SPACE_MARGIN][:_MAX_ENTRIES])
 
 
 def _is_behind(pose: Pose, spot: Array) -> bool:
@@ -129,27 +143,27 @@ def turning_and_driving(waypoints: Array, heading: float, last_heading: float | 
     return poses if len(poses) > 2 else np.linspace(poses[0], poses[-1], 3)
 
 
-def straightened(field: Field, points: Array, needed: Array) -> Array:
-    """Leaves out the points that a straight line can skip, if it keeps the room `needed` at all that it skips."""
+def shortcut(field: Field, points: Array, needed: Array) -> Array:
+    """Path shortcutting: drops the points that a straight line can skip while it keeps the distance `needed`."""
     kept = [0]
     while kept[-1] < len(points) - 1:
-        ahead = points[kept[-1] + 1 :][:400]
-        room = least_room(field, np.tile(points[kept[-1]], (len(ahead), 1)), ahead)
-        enough = room >= np.minimum.accumulate(needed[kept[-1] :][: len(ahead) + 1])[1:]
+        ahead = points[kept[-1] + 1 :][:_MAX_SHORTCUT_POINTS]
+        distances = min_distances_along(field, np.tile(points[kept[-1]], (len(ahead), 1)), ahead)
+        enough = distances >= np.minimum.accumulate(needed[kept[-1] :][: len(ahead) + 1])[1:]
         kept.append(kept[-1] + 1 + int(np.flatnonzero(enough).max(initial=0)))
     return points[kept]
 
 
 @kernel
-def least_room(field: Field, starts: Array, ends: Array) -> Array:
+def min_distances_along(field: Field, starts: Array, ends: Array) -> Array:
     """The least distance to an obstacle along each line."""
-    room = np.full(len(starts), np.inf)
+    distances = np.full(len(starts), np.inf)
     for line in range(len(starts)):
         dx, dy = ends[line, 0] - starts[line, 0], ends[line, 1] - starts[line, 1]
-        steps = int(math.hypot(dx, dy) / 0.05) + 1
+        steps = int(math.hypot(dx, dy) / _LINE_CHECK_STEP) + 1
         for step in range(steps + 1):
             x, y = starts[line, 0] + dx * step / steps, starts[line, 1] + dy * step / steps
-            room[line] = min(room[line], slope_at(field, x, y)[0])
-            if room[line] <= 0:
+            distances[line] = min(distances[line], slope_at(field, x, y)[0])
+            if distances[line] <= 0:
                 break
-    return room
+    return distances

@@ -8,66 +8,70 @@ from scipy import ndimage, sparse, spatial
 from gazeway.geometry import Array
 from gazeway.planning.costmap import Costmap
 from gazeway.planning.footprint import ROOMY
-from gazeway.planning.papers.disc_planner import DiscPlanner, least_room, straightened
+from gazeway.planning.papers.disc_planner import DiscPlanner, min_distances_along, shortcut
 from gazeway.world.distance import Field
 from gazeway.world.grid import FREE
 
-_SITE_SPACING = 0.1
-_NEIGHBOURS = 24
-_NARROW_TOLL = 2.0  # how much dearer a metre is with no room to spare
-_STRAIGHTENING = 0.05  # of room may be given up for a straight line
+_SITE_SPACING = 0.1  # metres between the points that stand for a wall; trades accuracy against time
+_NEIGHBOURS = 24  # nearest junctions to which each junction is joined
+_NARROW_COST = 2.0  # extra cost of a metre with no clearance to spare; trades length against clearance
+_SHORTCUT_SLACK = 0.05  # metres of clearance that a shortcut may give up
+_MIN_SITES = 5  # with fewer, the roadmap is left empty
+_END_NEIGHBOURS = 10 * _NEIGHBOURS  # nearest waypoints to which the start and the goal are joined
 
 
-class _Roadmap(NamedTuple):
+class _VoronoiRoadmap(NamedTuple):
     waypoints: Array
     edges: Array  # pairs of waypoints
     costs: Array
 
 
-class VoronoiPlanner(DiscPlanner[_Roadmap]):
-    def _survey(self, costmap: Costmap, obstacles: Array) -> _Roadmap:
-        """The walls are taken as points, and those ridges kept along which the disc fits."""
+class VoronoiPlanner(DiscPlanner[_VoronoiRoadmap]):
+    def _build_roadmap(self, costmap: Costmap, obstacles: Array) -> _VoronoiRoadmap:
+        """Samples the walls as points, and keeps the Voronoi ridges along which the disc fits."""
         is_floor = self._grid.cells == FREE
         sites = np.vstack([self._grid.centres(ndimage.binary_dilation(is_floor) & ~is_floor), obstacles[:, :2]])
         sites = sites[np.unique(np.floor(sites / _SITE_SPACING), axis=0, return_index=True)[1]]
-        if len(sites) < 5:
-            return _Roadmap(np.empty((0, 2)), np.empty((0, 2), int), np.empty(0))
+        if len(sites) < _MIN_SITES:
+            return _VoronoiRoadmap(np.empty((0, 2)), np.empty((0, 2), int), np.empty(0))
         diagram, corner = spatial.Voronoi(sites - sites[0], qhull_options="QJ"), sites[0]
         vertices, ridges = diagram.vertices + corner, np.array(diagram.ridge_vertices)
-        fits = least_room(costmap.fine, vertices, vertices) >= self._radius
+        fits = min_distances_along(costmap.fine, vertices, vertices) >= self._radius
         ridges = (np.cumsum(fits) - 1)[ridges[(ridges >= 0).all(axis=1) & fits[ridges].all(axis=1)]]
         waypoints = vertices[fits]
         junctions = np.flatnonzero(np.bincount(ridges.ravel(), minlength=len(waypoints)) != 2)
         edges = np.unique(np.sort(np.vstack([ridges, junctions[_neighbours(waypoints[junctions])]]), axis=1), axis=0)
         costs = self._costs(costmap.fine, waypoints[edges[:, 0]], waypoints[edges[:, 1]])
-        return _Roadmap(waypoints, edges[np.isfinite(costs)], costs[np.isfinite(costs)])
+        return _VoronoiRoadmap(waypoints, edges[np.isfinite(costs)], costs[np.isfinite(costs)])
 
-    def _connect(self, roadmap: _Roadmap, field: Field, start: Array, goal: Array) -> Array | None:
+    def _connect(self, roadmap: _VoronoiRoadmap, field: Field, start: Array, goal: Array) -> Array | None:
         points = np.vstack([roadmap.waypoints, start, goal])
         first, last = len(points) - 2, len(points) - 1
-        near = [np.argsort(np.hypot(*(roadmap.waypoints - point).T))[: 10 * _NEIGHBOURS] for point in (start, goal)]
-        ramps = np.array(
+        near = [np.argsort(np.hypot(*(roadmap.waypoints - point).T))[:_END_NEIGHBOURS] for point in (start, goal)]
+        end_edges = np.array(
             [
                 (first, last),
                 *((end, other) for end, others in zip((first, last), near, strict=True) for other in others),
             ]
         )
-        edges, costs = np.vstack([roadmap.edges, ramps]), np.r_[roadmap.costs, self._costs(field, *points[ramps.T])]
+        edges = np.vstack([roadmap.edges, end_edges])
+        costs = np.r_[roadmap.costs, self._costs(field, *points[end_edges.T])]
         graph = sparse.csr_array((costs, tuple(edges.T)), shape=(len(points), len(points)))
         distances, parents = sparse.csgraph.dijkstra(graph, directed=False, indices=last, return_predecessors=True)
         if np.isinf(distances[first]):
             return None
-        way = [first]
-        while way[-1] != last:
-            way.append(parents[way[-1]])
-        room = np.minimum(least_room(field, points[way], points[way]), self._radius + ROOMY)
-        room[[0, -1]] = np.maximum(room[[0, -1]], room[[1, -2]])  # a tight end is no reason to keep close all the way
-        return straightened(field, points[way], np.maximum(room - _STRAIGHTENING, self._radius))
+        path = [first]
+        while path[-1] != last:
+            path.append(parents[path[-1]])
+        clearance = np.minimum(min_distances_along(field, points[path], points[path]), self._radius + ROOMY)
+        # A tight start or goal is no reason to keep close to the walls all the way.
+        clearance[[0, -1]] = np.maximum(clearance[[0, -1]], clearance[[1, -2]])
+        return shortcut(field, points[path], np.maximum(clearance - _SHORTCUT_SLACK, self._radius))
 
     def _costs(self, field: Field, starts: Array, ends: Array) -> Array:
-        spare = least_room(field, starts, ends) - self._radius
-        tolls = 1 + _NARROW_TOLL * np.clip(1 - spare / ROOMY, 0, 1)
-        return np.where(spare >= 0, tolls * np.hypot(*(ends - starts).T) + 1e-9, np.inf)
+        spare = min_distances_along(field, starts, ends) - self._radius
+        cost_per_metre = 1 + _NARROW_COST * np.clip(1 - spare / ROOMY, 0, 1)
+        return np.where(spare >= 0, cost_per_metre * np.hypot(*(ends - starts).T) + 1e-9, np.inf)
 
 
 def _neighbours(points: Array) -> Array:

@@ -5,11 +5,12 @@ import math
 from gazeway.devices import board
 from gazeway.geometry import Twist
 from gazeway.perception.readings import GyroAngle, SonarPing
-from gazeway.simulation.emulators.can_adapters import Frame
+from gazeway.simulation.emulators.can_adapters import CanFrame
 from gazeway.simulation.emulators.chassis import Chassis
 from gazeway.simulation.motors import SimulatedMotors
 
-_FIRST_METRES_TO_WRAP, _FIRST_SECONDS_TO_WRAP = 0.5, 6.0
+_FIRST_METRES_TO_WRAP = 0.5  # the counters start this far before they wrap round, so that every run tests that
+_FIRST_SECONDS_TO_WRAP = 6.0  # the same for the clock
 
 
 class BoardEmulator:
@@ -19,7 +20,7 @@ class BoardEmulator:
         self._expires, self._pulses = 0.0, [0, 0]
         self.sends_status = True
 
-    def step(self, frames: list[Frame], now: float) -> list[Frame]:
+    def step(self, frames: list[CanFrame], now: float) -> list[CanFrame]:
         for name, signals in (board.decode(*frame) for frame in frames):
             if name == "Command" and (self._command or not any(list(signals.values())[2:])):
                 self._command, self._expires = signals, now + min(signals["Timeout"], 0.25)
@@ -43,7 +44,7 @@ class BoardEmulator:
         else:
             chassis.drive(chassis.by_joystick)
 
-    def _status(self) -> Frame:
+    def _status(self) -> CanFrame:
         status, (ahead, left) = self._chassis.status, self._chassis.joystick
         flags = {
             "Charging": status.charging,
@@ -55,17 +56,17 @@ class BoardEmulator:
         signals = {name: int(is_set) for name, is_set in flags.items()}
         return board.encode("Status", Battery=status.battery or 0, JoystickAhead=ahead, JoystickLeft=left, **signals)
 
-    def _ticks(self, now: float) -> Frame:
+    def _ticks(self, now: float) -> CanFrame:
         step = self._chassis.profile.encoder_step
         counts, ages = [round(metres / step) for metres in self._chassis.metres], [0.0, 0.0]
         if self._motors and (pulses := self._motors.pulses(now)):
             counts = self._pulses = [total + more for total, (more, _) in zip(self._pulses, pulses, strict=True)]
             ages = [min(max(age, 0.0), 0.255) for _, age in pulses]
-        left, right = ((count - round(_FIRST_METRES_TO_WRAP / step)) % board.TICKS_ROUND for count in counts)
-        clock = round(1000 * (now - _FIRST_SECONDS_TO_WRAP)) % board.TICKS_ROUND / 1000
+        left, right = ((count - round(_FIRST_METRES_TO_WRAP / step)) % board.TICKS_MODULUS for count in counts)
+        clock = round(1000 * (now - _FIRST_SECONDS_TO_WRAP)) % board.TICKS_MODULUS / 1000
         return board.encode("Ticks", Left=left, Right=right, Clock=clock, LeftAge=ages[0], RightAge=ages[1])
 
-    def _sensed(self) -> list[Frame]:
+    def _sensed(self) -> list[CanFrame]:
         frames = []
         for reading in self._chassis.sensed:
             if isinstance(reading, GyroAngle):

@@ -7,17 +7,17 @@ import can
 
 from gazeway.simulation.emulators.wires import Emulator
 
-Frame = tuple[int, bytes]
+CanFrame = tuple[int, bytes]
 
 _STANDARD_FRAME = re.compile(rb"t([0-7][0-9A-F]{2})([0-8])((?:[0-9A-F]{2})*)", re.IGNORECASE)
 
 
-class Nodes(Protocol):
-    def step(self, frames: list[Frame], now: float) -> list[Frame]: ...
+class CanEmulator(Protocol):
+    def step(self, frames: list[CanFrame], now: float) -> list[CanFrame]: ...
 
 
 class SlcanAdapter(Emulator):
-    def __init__(self, nodes: Nodes) -> None:
+    def __init__(self, nodes: CanEmulator) -> None:
         self.nodes = nodes
         self.power_up()
 
@@ -40,7 +40,7 @@ class SlcanAdapter(Emulator):
 
 
 class BusTap:
-    def __init__(self, nodes: Nodes, bus: can.BusABC) -> None:
+    def __init__(self, nodes: CanEmulator, bus: can.BusABC) -> None:
         self.nodes, self._bus, self._is_plugged = nodes, bus, True
 
     def plug(self) -> None:

@@ -1,4 +1,4 @@
-"""The simulated wheels, as an emulated drive has them."""
+"""The simulated wheels and joystick that an emulated drive controls."""
 
 import math
 
@@ -8,7 +8,8 @@ from gazeway.profile.drives import DriveProfile
 from gazeway.simulation.drive import SimulatedDrive
 from gazeway.simulation.simulator import Simulator
 
-_JOYSTICK_SPEED, _JOYSTICK_TURN_RATE = 0.5, 0.8
+_JOYSTICK_SPEED = 0.5  # m/s at full deflection
+_JOYSTICK_TURN_RATE = 0.8  # rad/s at full deflection
 
 
 class Chassis:
@@ -41,7 +42,7 @@ class Chassis:
         self._simulator.wheels.send(twist, self._simulator.now)
 
     def time_out(self) -> None:
-        """The drive's own brake acts at once; commands take time to get through."""
+        """The drive's watchdog has expired. Its brake acts at once, without the delay that commands have."""
         self.timed_out_at = self._simulator.now
         if isinstance(self._simulator.wheels, SimulatedDrive):
             self._simulator.wheels.brake()

@@ -6,10 +6,10 @@ import math
 import canopen
 from canopen import objectdictionary as od
 
-from gazeway.devices import cia402 as words
+from gazeway.devices import cia402 as protocol
 from gazeway.geometry import Twist
 from gazeway.profile.drives import CanNode
-from gazeway.simulation.emulators.can_adapters import Frame
+from gazeway.simulation.emulators.can_adapters import CanFrame
 from gazeway.simulation.emulators.chassis import Chassis
 
 _VARIABLES = {
@@ -28,11 +28,17 @@ _RECORDS = {
     **dict.fromkeys((0x1600, 0x1601, 0x1A00, 0x1A01), (od.UNSIGNED8, *[od.UNSIGNED32] * 4)),
 }
 _TRANSITIONS = {
-    words.SHUT_DOWN: dict.fromkeys((words.DISABLED, words.SWITCHED_ON, words.ENABLED), words.READY),
-    words.SWITCH_ON: dict.fromkeys((words.READY, words.ENABLED), words.SWITCHED_ON),
-    words.ENABLE: dict.fromkeys((words.SWITCHED_ON, words.STOPPED), words.ENABLED),
-    words.QUICK_STOP: {words.ENABLED: words.STOPPED, words.READY: words.DISABLED, words.SWITCHED_ON: words.DISABLED},
-    words.DISABLE: dict.fromkeys((words.READY, words.SWITCHED_ON, words.ENABLED, words.STOPPED), words.DISABLED),
+    protocol.SHUT_DOWN: dict.fromkeys((protocol.DISABLED, protocol.SWITCHED_ON, protocol.ENABLED), protocol.READY),
+    protocol.SWITCH_ON: dict.fromkeys((protocol.READY, protocol.ENABLED), protocol.SWITCHED_ON),
+    protocol.ENABLE: dict.fromkeys((protocol.SWITCHED_ON, protocol.STOPPED), protocol.ENABLED),
+    protocol.QUICK_STOP: {
+        protocol.ENABLED: protocol.STOPPED,
+        protocol.READY: protocol.DISABLED,
+        protocol.SWITCHED_ON: protocol.DISABLED,
+    },
+    protocol.DISABLE: dict.fromkeys(
+        (protocol.READY, protocol.SWITCHED_ON, protocol.ENABLED, protocol.STOPPED), protocol.DISABLED
+    ),
 }
 _FIRST_METRES_TO_WRAP = 0.5
 
@@ -55,50 +61,50 @@ def _dictionary() -> canopen.ObjectDictionary:
     return dictionary
 
 
-class _Drive:
+class _EmulatedNode:
     def __init__(self, profile: CanNode, network: canopen.Network) -> None:
         self._profile, self._node = profile, canopen.LocalNode(profile.node, _dictionary())
         self._node.sdo.network = network
-        self.state, self._control, self._is_started = words.DISABLED, 0, False
-        self._heard_at, self._due = math.inf, 0.0
+        self.state, self._control, self._is_started = protocol.DISABLED, 0, False
+        self._heartbeat_at, self._due = math.inf, 0.0
         self.is_mute = False
 
     @property
     def speed(self) -> float:
-        is_driving = self.state == words.ENABLED and self._get(0x6060) == 3
+        is_driving = self.state == protocol.ENABLED and self._get(0x6060) == 3
         return self._get(0x60FF, signed=True) / self._profile.velocity_per_metre_a_second if is_driving else 0.0
 
-    def hear(self, identifier: int, data: bytes, now: float) -> None:
-        if identifier == words.NMT and len(data) == 2 and data[1] in (0, self._profile.node):
-            self._is_started = data[0] == words.START
-        elif identifier == words.HEARTBEAT + (self._get(0x1016, 1) >> 16):
-            self._heard_at = now
+    def on_frame(self, identifier: int, data: bytes, now: float) -> None:
+        if identifier == protocol.NMT and len(data) == 2 and data[1] in (0, self._profile.node):
+            self._is_started = data[0] == protocol.START
+        elif identifier == protocol.HEARTBEAT + (self._get(0x1016, 1) >> 16):
+            self._heartbeat_at = now
         elif identifier == self._node.sdo.rx_cobid and len(data) == 8:
             self._node.sdo.on_request(identifier, data, now)
             self._set(0x6061, self._get(0x6060), 1)
         elif self._is_started:
             for index in (0x1400, 0x1401):
                 if identifier == self._get(index, 1):
-                    self._take(self._mapped(index + 0x200), data)
+                    self._on_rpdo(self._mapped(index + 0x200), data)
 
-    def _take(self, mapped: list[tuple[int, int]], data: bytes) -> None:
+    def _on_rpdo(self, mapped: list[tuple[int, int]], data: bytes) -> None:
         if len(data) == sum(size for _, size in mapped):
             for index, size in mapped:
                 self._node.set_data(index, 0, data[:size])
                 data = data[size:]
             if 0x6040 in dict(mapped):
-                self._obey(self._get(0x6040))
+                self._apply_controlword(self._get(0x6040))
 
-    def has_lost_its_host(self, now: float) -> bool:
+    def has_watchdog_expired(self, now: float) -> bool:
         timeout = (self._get(0x1016, 1) & 0xFFFF) / 1000
-        if not (timeout and now - self._heard_at >= timeout - 1e-6 and self._get(0x6007)):
+        if not (timeout and now - self._heartbeat_at >= timeout - 1e-6 and self._get(0x6007)):
             return False
-        self._heard_at, was_driving = math.inf, self.speed != 0
-        self._obey(words.QUICK_STOP)
+        self._heartbeat_at, was_driving = math.inf, self.speed != 0
+        self._apply_controlword(protocol.QUICK_STOP)
         return was_driving
 
-    def report(self, metres: float, speed: float, has_fault: bool, now: float) -> list[Frame]:
-        self.state, profile = words.FAULT if has_fault else self.state, self._profile
+    def report(self, metres: float, speed: float, has_fault: bool, now: float) -> list[CanFrame]:
+        self.state, profile = protocol.FAULT if has_fault else self.state, self._profile
         self._set(0x6041, self.state, 2)
         self._set(0x606C, round(speed * profile.velocity_per_metre_a_second), 4)
         self._set(0x6064, (1 << 31) + round((metres - _FIRST_METRES_TO_WRAP) * profile.position_per_metre), 4)
@@ -111,11 +117,11 @@ class _Drive:
             for index in enabled
         ]
 
-    def _obey(self, control: int) -> None:
-        is_reset, self._control = control & ~self._control & words.RESET_FAULT, control
+    def _apply_controlword(self, control: int) -> None:
+        is_reset, self._control = control & ~self._control & protocol.RESET_FAULT, control
         state = _TRANSITIONS.get(control & 0x8F, {}).get(self.state, self.state)
-        lets_go = state == words.STOPPED and self._get(0x605A) < 5
-        self.state = words.DISABLED if lets_go or (is_reset and state == words.FAULT) else state
+        lets_go = state == protocol.STOPPED and self._get(0x605A) < 5
+        self.state = protocol.DISABLED if lets_go or (is_reset and state == protocol.FAULT) else state
 
     def _mapped(self, index: int) -> list[tuple[int, int]]:
         entries = (self._get(index, number + 1) for number in range(min(self._get(index), 4)))
@@ -132,16 +138,16 @@ class Cia402Emulator:
     def __init__(self, chassis: Chassis) -> None:
         assert chassis.profile.left and chassis.profile.right
         self._chassis, network = chassis, canopen.Network()
-        self._sent: list[Frame] = []
+        self._sent: list[CanFrame] = []
         network.send_message = lambda identifier, data, remote=False: self._sent.append((identifier, bytes(data)))
-        self.drives = _Drive(chassis.profile.left, network), _Drive(chassis.profile.right, network)
+        self.drives = _EmulatedNode(chassis.profile.left, network), _EmulatedNode(chassis.profile.right, network)
 
-    def step(self, frames: list[Frame], now: float) -> list[Frame]:
+    def step(self, frames: list[CanFrame], now: float) -> list[CanFrame]:
         chassis, (left, right), self._sent = self._chassis, self.drives, []
         for identifier, data in frames:
             for drive in self.drives:
-                drive.hear(identifier, data, now)
-        if left.has_lost_its_host(now) | right.has_lost_its_host(now):
+                drive.on_frame(identifier, data, now)
+        if left.has_watchdog_expired(now) | right.has_watchdog_expired(now):
             chassis.time_out()
         chassis.drive(Twist.of_wheels(left.speed, right.speed, chassis.profile.track_width))
         self._sent += left.report(chassis.metres[0], chassis.speeds[0], chassis.status.fault, now)

@@ -17,7 +17,7 @@ from gazeway.geometry import Pose
 from gazeway.profile.chair import Chair
 from gazeway.profile.sensors import Laser
 from gazeway.simulation.emulators.board import BoardEmulator
-from gazeway.simulation.emulators.can_adapters import BusTap, Nodes, SlcanAdapter
+from gazeway.simulation.emulators.can_adapters import BusTap, CanEmulator, SlcanAdapter
 from gazeway.simulation.emulators.chassis import Chassis
 from gazeway.simulation.emulators.cia402 import Cia402Emulator
 from gazeway.simulation.emulators.hokuyo import HokuyoEmulator
@@ -25,7 +25,7 @@ from gazeway.simulation.emulators.laser_source import LaserSource
 from gazeway.simulation.emulators.spinners import Ld06Emulator, RplidarEmulator
 from gazeway.simulation.emulators.switch import SwitchEmulator
 from gazeway.simulation.emulators.whill import WhillEmulator
-from gazeway.simulation.emulators.wires import Emulator, Socket, Terminal, Wire
+from gazeway.simulation.emulators.wires import Emulator, PtyWire, SocketWire, Wire
 from gazeway.simulation.motors import SimulatedMotors
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.floor_plan import FloorPlan
@@ -82,7 +82,7 @@ class EmulatedChair:
         else:
             assert drive.bus and drive.kind in ("canopen", "can-board"), f"a {drive.kind} drive has no emulator"
             motors = wheels if isinstance(wheels, SimulatedMotors) else None
-            nodes: Nodes = (
+            nodes: CanEmulator = (
                 Cia402Emulator(self.chassis) if drive.kind == "canopen" else BoardEmulator(self.chassis, motors)
             )
             if drive.bus.interface == "virtual":
@@ -95,18 +95,18 @@ class EmulatedChair:
             ports["take_over"] = {"port": port, "line": drive.take_over.line}
         return ports
 
-    def _add_laser(self, laser: Laser, mirror: LaserSource) -> str:
+    def _add_laser(self, laser: Laser, source: LaserSource) -> str:
         name, is_tcp = f"laser {laser.name}", (laser.port or "").startswith("socket://")
         if laser.kind == "hokuyo":
             emulator = HokuyoEmulator(
-                mirror, "UST-10LX" if is_tcp else "URG-04LX", is_rs232=bool(laser.baud) and not is_tcp
+                source, "UST-10LX" if is_tcp else "URG-04LX", is_rs232=bool(laser.baud) and not is_tcp
             )
             return self._add(name, emulator, "socket" if is_tcp else None)
-        return self._add(name, _SPINNERS[laser.kind](mirror))
+        return self._add(name, _SPINNERS[laser.kind](source))
 
     def _add(self, name: str, emulator: Emulator, scheme: str | None = None) -> str:
-        link = self.folder / f"tty{len(self.wires)}"
-        wire = Socket(emulator, self._random, scheme) if scheme else Terminal(emulator, link, self._random)
+        symlink = self.folder / f"tty{len(self.wires)}"
+        wire = SocketWire(emulator, self._random, scheme) if scheme else PtyWire(emulator, symlink, self._random)
         self.wires[name] = wire
         wire.plug()
         return wire.port

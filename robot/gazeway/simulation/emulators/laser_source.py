@@ -1,4 +1,4 @@
-"""An emulated laser's view. Each beam is cast from where the chair was at its moment, and the chair is in the way."""
+"""The ranges for an emulated laser, with motion distortion and with echoes from the chair's own body."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -14,8 +14,8 @@ from gazeway.simulation.sensors.optics import fan_of
 from gazeway.simulation.shapes import shorten
 from gazeway.simulation.simulator import Simulator
 
-_SAME_MOMENT = 0.005
-_BODY_INSET = 0.06
+_SAME_MOMENT = 0.005  # seconds; beams within this are cast from one pose
+_BODY_INSET = 0.06  # metres from the outline to the body that the laser can hit
 
 
 class LaserSource:

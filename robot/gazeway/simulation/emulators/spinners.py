@@ -13,22 +13,22 @@ _REACH = 12.0
 
 
 class _Spinner:
-    def __init__(self, mirror: LaserSource, samples_a_second: int, turns_a_second: float) -> None:
-        self._mirror, self._rate, self.turns_a_second, self._count = mirror, samples_a_second, turns_a_second, 0
+    def __init__(self, source: LaserSource, samples_a_second: int, turns_a_second: float) -> None:
+        self._source, self._rate, self.turns_a_second, self._count = source, samples_a_second, turns_a_second, 0
 
     def sweep(self, now: float, batch: int) -> tuple[Array, Array, Array, Array]:
         """Times, degrees, millimetres and shares of a reflector's glare, of the whole batches up to now."""
-        self._mirror.follow()
+        self._source.follow()
         first, self._count = self._count, int(now * self._rate) // batch * batch
         times = np.arange(first, self._count) / self._rate
         degrees = 360 * (times * self.turns_a_second % 1)
-        ranges, shares = self._mirror.measure(-np.radians(degrees), times, _REACH) if len(times) else (times, times)
+        ranges, shares = self._source.measure(-np.radians(degrees), times, _REACH) if len(times) else (times, times)
         return times, degrees, 1000 * np.nan_to_num(ranges), shares
 
 
 class RplidarEmulator(Emulator):
-    def __init__(self, mirror: LaserSource) -> None:
-        self._spinner, self.baud = _Spinner(mirror, 2000, 7.3), mirror.laser.baud or 115_200
+    def __init__(self, source: LaserSource) -> None:
+        self._spinner, self.baud = _Spinner(source, 2000, 7.3), source.laser.baud or 115_200
         self.health = 0
         self.power_up()
 
@@ -41,9 +41,9 @@ class RplidarEmulator(Emulator):
             size = 2 if data[1] < 0x80 else 4 + data[2] if len(data) > 2 else 4
             if len(data) < size:
                 break
-            is_sound = data[:size] == rplidar.request(data[1], data[3 : size - 1])
-            sent += self._answer(data[1], data[3 : size - 1]) if is_sound else b""
-            self._pending = data[size if is_sound else 1 :]
+            is_valid = data[:size] == rplidar.request(data[1], data[3 : size - 1])
+            sent += self._answer(data[1], data[3 : size - 1]) if is_valid else b""
+            self._pending = data[size if is_valid else 1 :]
         self._pending = data
         _, degrees, millimetres, _ = self._spinner.sweep(now, 1)
         if not (self._is_scanning and self._is_spinning):
@@ -76,8 +76,8 @@ class RplidarEmulator(Emulator):
 class Ld06Emulator(Emulator):
     baud = ld06.BAUD
 
-    def __init__(self, mirror: LaserSource) -> None:
-        self._spinner = _Spinner(mirror, 4500, 9.97)
+    def __init__(self, source: LaserSource) -> None:
+        self._spinner = _Spinner(source, 4500, 9.97)
 
     def power_up(self) -> None:
         pass

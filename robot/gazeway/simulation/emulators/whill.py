@@ -8,7 +8,8 @@ from gazeway.geometry import Twist, wrap
 from gazeway.simulation.emulators.chassis import Chassis
 from gazeway.simulation.emulators.wires import Emulator
 
-_PROFILE_SPEED, _PROFILE_TURN_RATE = 0.01, 0.015  # for each count of SetJoystick
+_PROFILE_SPEED = 0.01  # m/s for each count of SetJoystick
+_PROFILE_TURN_RATE = 0.015  # rad/s for each count of SetJoystick
 
 
 class WhillEmulator(Emulator):
@@ -55,14 +56,14 @@ class WhillEmulator(Emulator):
         return b""
 
     def _take(self, who: int, command: Twist, now: float) -> None:
-        self.host_drives, self._expires = who == 0, now + frames.COMMAND_HOLDS
+        self.host_drives, self._expires = who == 0, now + frames.WATCHDOG_SECONDS
         self._command = command if self.host_drives else Twist()
 
-    def _data(self, now: float) -> frames.Data:
+    def _data(self, now: float) -> frames.WhillState:
         chassis, (tick, ticks) = self._chassis, frames.CLOCKS[self._kind]
         ahead, left = (round(100 * value) * (self._kind == "whill-cr") for value in chassis.joystick)
         left_angle, right_angle = (round(1000 * wrap(metres / frames.WHEEL_RADIUS)) for metres in chassis.metres)
         left_speed, right_speed = (round(frames.COUNTS_PER_METRE_A_SECOND * speed) for speed in chassis.speeds)
         battery, clock = round(100 * (chassis.status.battery or 0)), round(now / tick) % ticks
         wheels = right_angle, -left_angle, right_speed, -left_speed
-        return frames.Data(ahead, -left, battery, -105, *wheels, self.is_on, 2, chassis.status.fault, clock)
+        return frames.WhillState(ahead, -left, battery, -105, *wheels, self.is_on, 2, chassis.status.fault, clock)

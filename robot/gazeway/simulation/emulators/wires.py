@@ -1,6 +1,7 @@
 """What joins an emulator to a driver: a pseudo-terminal or a loopback socket. Either can be noisy, or be pulled out."""
 
 import os
+import re
 import select
 import socket
 import termios
@@ -13,6 +14,10 @@ import numpy as np
 
 _MOST_BYTES = 1 << 16
 _MOST_HELD_STEPS = 2
+# The termios code of each standard baud rate. Other rates have none, and so cannot be checked.
+_BAUD_CODES: dict[int | None, int] = {
+    int(name[1:]): code for name, code in vars(termios).items() if re.fullmatch(r"B\d+", name)
+}
 
 
 class Emulator(ABC):
@@ -73,45 +78,45 @@ class Wire(ABC):
         """What nobody reads is lost."""
 
 
-class Terminal(Wire):
-    """Its port is a link, so that it has the same name after being plugged in again."""
+class PtyWire(Wire):
+    """Its port is a symbolic link, so that it has the same name after being plugged in again."""
 
-    def __init__(self, emulator: Emulator, link: Path, random: np.random.Generator) -> None:
+    def __init__(self, emulator: Emulator, symlink: Path, random: np.random.Generator) -> None:
         super().__init__(emulator, random)
-        self.port = str(link)
+        self.port = str(symlink)
 
     def _open(self) -> None:
-        self._ours, self._theirs = os.openpty()
-        tty.setraw(self._theirs)
-        os.set_blocking(self._ours, False)
-        Path(self.port).symlink_to(os.ttyname(self._theirs))
+        self._emulator_fd, self._driver_fd = os.openpty()
+        tty.setraw(self._driver_fd)
+        os.set_blocking(self._emulator_fd, False)
+        Path(self.port).symlink_to(os.ttyname(self._driver_fd))
 
     def _close(self) -> None:
         Path(self.port).unlink()
-        os.close(self._ours)
-        os.close(self._theirs)
+        os.close(self._emulator_fd)
+        os.close(self._driver_fd)
 
     def _read(self) -> bytes:
-        data = os.read(self._ours, _MOST_BYTES) if select.select([self._ours], [], [], 0)[0] else b""
-        self._is_in_tune = termios.tcgetattr(self._ours)[5] == getattr(termios, f"B{self.emulator.baud}", None)
-        self._is_in_tune |= not hasattr(termios, f"B{self.emulator.baud}")
-        return data if self._is_in_tune else b""
+        data = os.read(self._emulator_fd, _MOST_BYTES) if select.select([self._emulator_fd], [], [], 0)[0] else b""
+        code = _BAUD_CODES.get(self.emulator.baud)
+        self._baud_matches = code is None or code == termios.tcgetattr(self._emulator_fd)[5]
+        return data if self._baud_matches else b""
 
     def _write(self, data: bytes) -> None:
         with suppress(BlockingIOError):
-            os.write(self._ours, data if self._is_in_tune else b"")
+            os.write(self._emulator_fd, data if self._baud_matches else b"")
 
 
-class Socket(Wire):
+class SocketWire(Wire):
     def __init__(self, emulator: Emulator, random: np.random.Generator, scheme: str = "socket") -> None:
         super().__init__(emulator, random)
-        self._scheme, self._number = scheme, 0
+        self._scheme, self._tcp_port = scheme, 0
 
     def _open(self) -> None:
-        self._listener = socket.create_server(("127.0.0.1", self._number))
+        self._listener = socket.create_server(("127.0.0.1", self._tcp_port))
         self._listener.setblocking(False)
-        self._number = self._listener.getsockname()[1]
-        self.port = f"{self._scheme}://127.0.0.1:{self._number}"
+        self._tcp_port = self._listener.getsockname()[1]
+        self.port = f"{self._scheme}://127.0.0.1:{self._tcp_port}"
         self._client: socket.socket | None = None
 
     def _close(self) -> None:

@@ -9,22 +9,25 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.readings import CameraFrame, Reading
 from gazeway.profile.chair import CYCLE
 from gazeway.profile.sensors import Camera
-from gazeway.simulation.faults import Faults
+from gazeway.simulation.faults import FaultSchedule
 from gazeway.simulation.world import World
 from gazeway.world.floor_plan import Sign
 from gazeway.world.lettering import SIDE, sign_picture
 
-_HEIGHT, _SIGN_ABOVE_LENS = 1.2, 0.3
-_NEAREST, _FARTHEST = 0.5, 6.0  # of the depth picture
-_DEPTH_NOISE_PER_SQUARE_METRE, _SWAY = 0.0025, math.radians(0.3)
-_GRAIN = 24
-_TEXTURE = 128
+_HEIGHT = 1.2  # metres, of the lens above the floor
+_SIGN_ABOVE_LENS = 0.3  # metres
+_NEAREST = 0.5  # metres, of the depth picture
+_FARTHEST = 6.0  # metres, of the depth picture
+_DEPTH_NOISE_PER_SQUARE_METRE = 0.0025  # metres; depth noise grows with the square of the distance
+_SWAY = math.radians(0.3)  # the standard deviation of the camera's heading
+_GRAIN = 24  # grey levels of pixel noise
+_TEXTURE = 128  # pixels along a sign's side
 _LATENCY = 2 * CYCLE
 
 
 class SimulatedCamera:
     def __init__(
-        self, camera: Camera, signs: Sequence[Sign], world: World, random: np.random.Generator, faults: Faults
+        self, camera: Camera, signs: Sequence[Sign], world: World, random: np.random.Generator, faults: FaultSchedule
     ) -> None:
         self._camera, self._signs, self._world, self._random, self._faults = camera, signs, world, random, faults
         self._left = ((camera.width - 1) / 2 - np.arange(camera.width)) / camera.focal_length  # for each metre ahead

@@ -6,12 +6,12 @@ import numpy as np
 
 from gazeway.perception.readings import GyroAngle, Reading
 from gazeway.profile.sensors import Gyro
-from gazeway.simulation.faults import Faults
+from gazeway.simulation.faults import FaultSchedule
 from gazeway.simulation.world import World
 
 
 class SimulatedGyro:
-    def __init__(self, gyro: Gyro, world: World, random: np.random.Generator, faults: Faults) -> None:
+    def __init__(self, gyro: Gyro, world: World, random: np.random.Generator, faults: FaultSchedule) -> None:
         self._walk, self._world, self._random, self._faults = gyro.random_walk, world, random, faults
         self._scale, self._drift = 1 + gyro.scale_error * random.uniform(-1, 1), gyro.drift * random.uniform(-1, 1)
         self._walked, self._last = 0.0, 0.0

@@ -9,7 +9,7 @@ from gazeway.geometry import Array
 from gazeway.perception.readings import Reading, Scan
 from gazeway.profile.chair import CYCLE
 from gazeway.profile.sensors import Laser
-from gazeway.simulation.faults import Faults
+from gazeway.simulation.faults import FaultSchedule
 from gazeway.simulation.sensors.optics import fan_of
 from gazeway.simulation.sensors.reflectors import SimulatedReflectors
 from gazeway.simulation.world import World
@@ -18,22 +18,27 @@ _LOST_SHARE = 0.02
 
 
 def noisy(ranges: Array, laser: Laser, random: np.random.Generator) -> Array:
-    errors, luck = random.standard_normal(len(ranges)), random.random(len(ranges))
-    return _with_noise(ranges, laser.noise, laser.noise_per_metre, errors, luck)
+    errors, uniforms = random.standard_normal(len(ranges)), random.random(len(ranges))
+    return _with_noise(ranges, laser.noise, laser.noise_per_metre, errors, uniforms)
 
 
 @kernel
-def _with_noise(ranges: Array, noise: float, noise_per_metre: float, errors: Array, luck: Array) -> Array:
+def _with_noise(ranges: Array, noise: float, noise_per_metre: float, errors: Array, uniforms: Array) -> Array:
     measured = np.empty(len(ranges))
     for beam in range(len(ranges)):
         error = (noise + noise_per_metre * ranges[beam]) * errors[beam] if ranges[beam] < math.inf else 0.0
-        measured[beam] = math.nan if luck[beam] < _LOST_SHARE else ranges[beam] + error
+        measured[beam] = math.nan if uniforms[beam] < _LOST_SHARE else ranges[beam] + error
     return measured
 
 
 class SimulatedLaser:
     def __init__(
-        self, laser: Laser, reflectors: SimulatedReflectors, world: World, random: np.random.Generator, faults: Faults
+        self,
+        laser: Laser,
+        reflectors: SimulatedReflectors,
+        world: World,
+        random: np.random.Generator,
+        faults: FaultSchedule,
     ) -> None:
         self._laser, self._angles, self._world, self._random = laser, laser.angles, world, random
         self._mounting, self._reflectors, self._faults = laser.mounting, reflectors, faults
@@ -62,12 +67,12 @@ class SimulatedLaser:
         if laser.reflector_intensity:
             shares = self._reflectors.shine(last, angles, ranges, laser.max_range, random, first)
             intensities = laser.reflector_intensity * shares
-        self._last_ranges = ranges = self._spoilt(noisy(ranges, laser, random) + self._bias)
+        self._last_ranges = ranges = self._with_faults(noisy(ranges, laser, random) + self._bias)
         if not laser.no_echo_is_free:
             ranges[ranges == np.inf] = np.nan
         return Scan(now, laser.name, mounting, angles, ranges, laser.max_range, intensities, self._ages)
 
-    def _spoilt(self, ranges: Array) -> Array:
+    def _with_faults(self, ranges: Array) -> Array:
         has, name = self._faults.has, self._laser.name
         if has("laser_frozen", name) and self._last_ranges is not None:
             return self._last_ranges

@@ -10,7 +10,10 @@ from gazeway.simulation.scenario import Surface
 from gazeway.simulation.shapes import meet_disc, meet_edge
 from gazeway.world.rays import RayMap, cast_ray
 
-MATT, DARK, BLACK, GLASS = range(4)
+MATT = 0
+DARK = 1
+BLACK = 2
+GLASS = 3
 SURFACES: dict[Surface, int] = {"matt": MATT, "dark": DARK, "black": BLACK, "glass": GLASS}
 
 _DARK_REACH = 1.5  # metres at which half the beams echo: 10 m on white paper (90 %), scaled to cloth of 2 %
@@ -36,13 +39,13 @@ def sweep(
     plane: Triple,
     fan: Array,
     reach: float,
-    luck: Array,
+    uniforms: Array,
 ) -> Array:
     """Each beam's range without noise, or infinity for no echo.
 
     The last column of `edges`, `discs` and `carried` is the surface; `carried` are edges in the chair's frame.
     The laser's pose is `last` at the last beam, and differs by `moved` at the first. `plane` is its height above the
-    floor, and the rise of its beams along the world's x and y. `luck` is two rows of uniform numbers.
+    floor, and the rise of its beams along the world's x and y. `uniforms` is two rows of uniform numbers.
     """
     beams = _beams(last, moved, fan)
     ranges, chances = np.empty(fan.shape[1]), np.ones(fan.shape[1])
@@ -56,8 +59,8 @@ def sweep(
     if len(carried):
         _meet_edges(ranges, chances, _beams(mounting, (0.0, 0.0, 0.0), fan), carried)
     for beam in range(len(ranges)):
-        ranges[beam] = ranges[beam] if ranges[beam] < reach and luck[0, beam] < chances[beam] else math.inf
-    _mix_pixels(ranges, luck[1])
+        ranges[beam] = ranges[beam] if ranges[beam] < reach and uniforms[0, beam] < chances[beam] else math.inf
+    _mix_pixels(ranges, uniforms[1])
     return ranges
 
 
@@ -117,12 +120,12 @@ def _echo_chance(surface: float, distance: float, cosine: float) -> float:
 
 
 @kernel
-def _mix_pixels(ranges: Array, luck: Array) -> None:
+def _mix_pixels(ranges: Array, uniforms: Array) -> None:
     """A beam that grazes an edge may give a range between the edge's and that of what lies behind it."""
     true = ranges.copy()
     for beam in range(2, len(ranges) - 1):
         step = true[beam] - true[beam - 1]
-        if _LEAST_MIXED_STEP < abs(step) < _MOST_MIXED_STEP and luck[beam] < _MIXED_SHARE:
+        if _LEAST_MIXED_STEP < abs(step) < _MOST_MIXED_STEP and uniforms[beam] < _MIXED_SHARE:
             beside = max(abs(true[beam - 1] - true[beam - 2]), abs(true[beam + 1] - true[beam]))
             if abs(step) > _EDGE_SHARPNESS * beside:
-                ranges[beam if step > 0 else beam - 1] = true[beam] - step * luck[beam] / _MIXED_SHARE
+                ranges[beam if step > 0 else beam - 1] = true[beam] - step * uniforms[beam] / _MIXED_SHARE

@@ -7,17 +7,19 @@ import numpy as np
 from gazeway.geometry import Array, Pose
 from gazeway.world.floor_plan import Reflector
 
-_WIDTH = 0.05
-_SPOT, _SPOT_PER_METRE = 0.013, 0.0046  # of the SICK LMS 200
-_SURVEY_ERROR = 0.003
-_WALL_SHARE, _NOISE_SHARE = 0.05, 0.02
-_STANDS_OUT = 0.15  # from a wall, so that it shows from the side
+_WIDTH = 0.05  # metres
+_SPOT = 0.013  # metres, the beam's width at the lens of the SICK LMS 200
+_SPOT_PER_METRE = 0.0046  # its divergence
+_POSITION_ERROR = 0.003  # metres, a standard deviation
+_WALL_SHARE = 0.05  # of a reflector's intensity, from a plain wall
+_NOISE_SHARE = 0.02  # of a reflector's intensity, a standard deviation
+_STANDS_OUT = 0.15  # metres from a wall, so that it shows from the side
 
 
 class SimulatedReflectors:
     def __init__(self, reflectors: Sequence[Reflector], random: np.random.Generator) -> None:
         mapped = np.array([(reflector.x, reflector.y) for reflector in reflectors], float).reshape(-1, 2)
-        self._points = mapped + _SURVEY_ERROR * random.standard_normal(mapped.shape)
+        self._points = mapped + _POSITION_ERROR * random.standard_normal(mapped.shape)
 
     def shine(
         self, laser: Pose, angles: Array, ranges: Array, max_range: float, random: np.random.Generator, first: Pose

@@ -1,4 +1,4 @@
-"""A sonar: the nearest echo in its cone, unless the sound glances off."""
+"""A sonar: the nearest echo in its cone, unless specular reflection loses it."""
 
 import math
 
@@ -7,17 +7,23 @@ import numpy as np
 from gazeway.geometry import Array
 from gazeway.perception.readings import Reading, SonarPing
 from gazeway.profile.sensors import Sonar
-from gazeway.simulation.faults import Faults
+from gazeway.simulation.faults import FaultSchedule
 from gazeway.simulation.world import World
 
 _RAYS = np.linspace(-0.5, 0.5, 15)
-_NOISE, _NOISE_PER_METRE, _STEP = 0.01, 0.005, 0.01
-_GLANCING, _GLANCED_SHARE = math.radians(50), 0.7
-_LOST_SHARE, _CROSSTALK_SHARE = 0.03, 0.01
+_NOISE = 0.01  # metres, a standard deviation
+_NOISE_PER_METRE = 0.005  # more for each metre of range
+_STEP = 0.01  # metres of resolution
+_GLANCING = math.radians(50)  # the angle of incidence beyond which sound may glance off
+_GLANCED_SHARE = 0.7  # of such pings that are lost
+_LOST_SHARE = 0.03  # of other pings that are lost
+_CROSSTALK_SHARE = 0.01  # of pings that give a random range
 
 
 class SimulatedSonar:
-    def __init__(self, sonar: Sonar, number: int, world: World, random: np.random.Generator, faults: Faults) -> None:
+    def __init__(
+        self, sonar: Sonar, number: int, world: World, random: np.random.Generator, faults: FaultSchedule
+    ) -> None:
         self._sonar, self._number, self._world, self._random, self._faults = sonar, number, world, random, faults
         self._due = sonar.period * (number % 8) / 8
 
@@ -33,10 +39,10 @@ class SimulatedSonar:
     def _range(self) -> float:
         sonar, random = self._sonar, self._random
         ranges = self._world.ranges(self._world.chair_pose.compose(sonar.mounting), _RAYS * sonar.cone, sonar.max_range)
-        nearest, luck = float(ranges.min()), random.random()
-        if luck > 1 - _CROSSTALK_SHARE:
+        nearest, uniform_draw = float(ranges.min()), random.random()
+        if uniform_draw > 1 - _CROSSTALK_SHARE:
             return random.uniform(0.3, sonar.max_range)
-        if nearest == math.inf or luck < (_GLANCED_SHARE if self._glances(ranges) else _LOST_SHARE):
+        if nearest == math.inf or uniform_draw < (_GLANCED_SHARE if self._glances(ranges) else _LOST_SHARE):
             return math.inf
         nearest += (_NOISE + _NOISE_PER_METRE * nearest) * random.standard_normal()
         return max(round(nearest / _STEP), 1) * _STEP

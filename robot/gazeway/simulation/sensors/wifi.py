@@ -7,10 +7,13 @@ from gazeway.profile.sensors import Wifi
 from gazeway.simulation.world import World
 from gazeway.world.signals import SignalMap
 
-_FADING, _FADING_METRES, _WAVES = 3.0, 1.0, 8
-_NOISE = 2.0
-_BODY_SHARE, _BODY_LOSS = 0.25, 6.0
-_FAINTEST = -92.0
+_FADING = 3.0  # dB, a standard deviation
+_FADING_METRES = 1.0  # its length scale
+_WAVES = 8  # sinusoids that make up the fading
+_NOISE = 2.0  # dB, a standard deviation
+_BODY_SHARE = 0.25  # of readings that a body shadows
+_BODY_LOSS = 6.0  # dB, the scale of that loss
+_FAINTEST = -92.0  # dBm
 
 
 class SimulatedWifi:

@@ -17,7 +17,7 @@ from gazeway.files.text import parse_number, read_text
 from gazeway.geometry import Array, Pose
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.layers import Layers
-from gazeway.world.readers.strokes import MAX_DRAWING_BYTES, plan_of_walls, require_few
+from gazeway.world.readers.wall_segments import MAX_DRAWING_BYTES, plan_of_walls, require_within_limit
 
 _MOST_ROWS = 2_000_000
 _HEADING = re.compile(r"^\s*2D-Map", re.IGNORECASE | re.MULTILINE)
@@ -25,7 +25,8 @@ _SECTION = re.compile(r"^[ \t]*(LINES|DATA)[ \t;,]*$", re.IGNORECASE | re.MULTIL
 _WORD = re.compile(r'"([^"]*)"|([^\s;]+)')
 _SECTIONS = {"lines": (4, "numlines"), "data": (2, "numpoints")}
 _PLACES = {"goal": False, "goalwithheading": True, "dock": True, "robothome": True}  # whether each has a heading
-_HALF_FENCE, _SCANNED_CELL = 0.05, 0.05
+_HALF_FENCE = 0.05  # metres on each side of a forbidden line
+_SCANNED_CELL = 0.05  # metres, for a map of scanned points
 
 
 def is_aria_map(path: Path) -> bool:
@@ -38,7 +39,7 @@ def read_aria_map(path: Path) -> FloorPlan:
         raise GazewayError(f"{path} has too many points: the limit is {_MOST_ROWS:,}")
     head, *rest = _SECTION.split(text)
     bodies = dict(zip(map(str.lower, rest[::2]), rest[1::2], strict=True))
-    require_few(path, bodies.get("lines", "").count("\n"))
+    require_within_limit(path, bodies.get("lines", "").count("\n"))
     facts = [(key.strip().lower(), value) for key, _, value in (line.partition(":") for line in head.split("\n"))]
     lines, points = (_section(path, name, bodies.get(name, ""), dict(facts)) for name in _SECTIONS)
     layers, fences = _cairns(path, [value for key, value in facts if key == "cairn"])

@@ -26,7 +26,8 @@ from gazeway.world.layers import Places
 from gazeway.world.lines import edges_of
 
 _MAX_SHAPES = 2000
-_LEG, _LEG_INSET = 0.05, 0.075
+_LEG = 0.05  # metres, the width of a table's leg
+_LEG_INSET = 0.075  # metres from the table's edge
 
 
 class Shape(Settings):

@@ -16,7 +16,7 @@ from gazeway.files.text import read_text, require_file
 from gazeway.geometry import Array
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.readers.options import METRES_IN, ImportOptions, NoScaleError
-from gazeway.world.readers.strokes import MAX_DRAWING_BYTES, MOST_SEGMENTS, plan_of_walls, require_few
+from gazeway.world.readers.wall_segments import MAX_DRAWING_BYTES, MOST_SEGMENTS, plan_of_walls, require_within_limit
 
 _UNIT_CODES = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}
 _CURVES = ("ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE", "SOLID", "TRACE", "3DFACE")
@@ -27,7 +27,7 @@ _BINARY = b"AutoCAD Binary DXF"
 logging.getLogger("ezdxf").setLevel(logging.ERROR)
 
 
-class Drawing(NamedTuple):
+class DxfLayers(NamedTuple):
     layers: dict[str, Array]  # rows of x, y, x, y
     suggested: list[str]  # the layers that are shown, and whose names do not speak against walls
     units: str | None
@@ -48,12 +48,12 @@ def read_dxf(path: Path, options: ImportOptions) -> FloorPlan:
     return replace(plan, warnings=(f"these layers are left out: {', '.join(left_out)}",) * bool(left_out))
 
 
-def read_layers(path: Path) -> Drawing:
+def read_layers(path: Path) -> DxfLayers:
     from ezdxf.path import make_path
 
     document, layers, count = _open(path), defaultdict(list), 0
     try:
-        require_few(path, _size_of(path, document.modelspace(), {}, 0))
+        require_within_limit(path, _size_of(path, document.modelspace(), {}, 0))
         for layer, entity in _flattened(document.modelspace(), "0"):
             if entity.dxftype() == "LINE":
                 points = np.array([entity.dxf.start.vec2, entity.dxf.end.vec2])
@@ -63,7 +63,7 @@ def read_layers(path: Path) -> Drawing:
                 tolerance = 0.002 * float(np.ptp(corners, axis=0).max()) if len(corners) else 0.0
                 points = np.array([point.vec2 for point in curve.flattening(tolerance)]) if tolerance > 0 else corners
             layers[layer].append(np.c_[points[:-1], points[1:]])
-            require_few(path, count := count + len(points) - 1)
+            require_within_limit(path, count := count + len(points) - 1)
     except GazewayError:
         raise
     except Exception as error:  # each kind of damaged entity fails in a way of its own
@@ -73,7 +73,7 @@ def read_layers(path: Path) -> Drawing:
     hidden = {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}
     shown = [name for name in sorted(layers) if name.casefold() not in hidden] or sorted(layers)
     suggested = [name for name in shown if not _NO_WALLS.search(name)] or shown
-    return Drawing(
+    return DxfLayers(
         {name: np.vstack(layers[name]) for name in sorted(layers)}, suggested, _UNIT_CODES.get(document.units)
     )
 
@@ -92,14 +92,14 @@ def _open(path: Path) -> Any:
         raise GazewayError(f"{path} is not a DXF drawing")
     if text and not text.endswith("EOF\n"):
         raise GazewayError(f"{path} is cut short: it does not end in EOF")
-    require_few(path, _foreseen_segments(text) if text else 0)
+    require_within_limit(path, _estimated_segments(text) if text else 0)
     try:
         return ezdxf.read(io.StringIO(text)) if text else ezdxf.readfile(path)
     except Exception as error:  # likewise
         raise GazewayError(f"{path} is damaged or cut short ({str(error) or type(error).__name__})") from error
 
 
-def _foreseen_segments(text: str) -> int:
+def _estimated_segments(text: str) -> int:
     """Counted in the text, since parsing a drawing that is too large takes many seconds."""
     corners = re.findall(r"\nAcDbPolyline\n *90\n *(\d{1,9})\n", text)
     straight = text.count("\nLINE\n") + text.count("\nVERTEX\n") + sum(int(count) - 1 for count in corners)

@@ -1,4 +1,4 @@
-"""A floor plan as an estate agent or a scanner gives it: dark walls on light paper, at a scale that someone tells."""
+"""A floor plan from an estate agent or a scanner: dark walls on light paper, at a scale that the user gives."""
 
 from pathlib import Path
 
@@ -15,14 +15,18 @@ from gazeway.world.readers.pdf import read_page
 from gazeway.world.readers.picture import grey_levels, read_pixels, transparent
 from gazeway.world.readers.ros import UNKNOWN_GREY
 
-_CELL = 0.0201  # finer pixels are joined, up to this size
+_CELL = 0.0201  # metres; finer pixels are joined, up to this size
 _INK = 0.62  # of the paper's lightness
-_PALE_INK, _THINNEST_WALL, _THICKEST_WALL, _SHORTEST_WALL = 0.86, 0.045, 0.6, 1.0
-_SMALLEST_SIDE, _LARGEST_LETTER = 1.0, 0.5
+_PALE_INK = 0.86  # of the lightness of the floor beside a pale wall
+_THINNEST_WALL = 0.045  # metres
+_THICKEST_WALL = 0.6  # metres
+_SHORTEST_WALL = 1.0  # metres
+_SMALLEST_SIDE = 1.0  # metres, of the whole picture
+_LARGEST_LETTER = 0.5  # metres
 
 
 def pixels_of(path: Path, page: int) -> tuple[Array, float]:
-    """With how many of them make the unit in which lengths are marked."""
+    """The pixels, and how many of them make one unit of a marked length: a point in a PDF, or else a pixel."""
     return read_page(path, page) if path.suffix.lower() == ".pdf" else (read_pixels(path), 1.0)
 
 
@@ -35,7 +39,7 @@ def read_floor_picture(path: Path, options: ImportOptions) -> FloorPlan:
     if resolution > COARSEST_CELL or max(width, height) < _SMALLEST_SIDE:
         raise NoScaleError(f"at that scale {path} would be {width:.3g} x {height:.3g} m; give the length in metres")
     (cells, grey), joined, warnings = _cells_of(pixels), max(1, int(_CELL / resolution)), []
-    cells, resolution = _joined(cells, joined), resolution * joined
+    cells, resolution = _downsampled(cells, joined), resolution * joined
     if (pale := _pale_walls(grey[::joined, ::joined], cells == FREE, resolution)).any():
         cells[pale] = OCCUPIED
         warnings.append("pale bars were taken for walls; erase those that are none")
@@ -74,7 +78,7 @@ def _without_letters_and_frame(marks: Array, resolution: float) -> Array:
 
 
 def _cells_of(pixels: Array) -> tuple[Array, Array]:
-    """With each pixel's lightness."""
+    """Thresholds the pixels into cells, and also returns their grey levels."""
     grey, is_clear = grey_levels(pixels), transparent(pixels)
     is_drawn_on_nothing = is_clear.any() and np.count_nonzero((grey > 160) & ~is_clear) < 0.3 * np.count_nonzero(
         ~is_clear
@@ -114,8 +118,8 @@ def _backdrop(grey: Array, sample: Array, paper: float) -> float | None:
     return UNKNOWN_GREY if is_even and np.isin(sample, (0, UNKNOWN_GREY, 254, 255)).mean() > 0.99 else None
 
 
-def _joined(cells: Array, side: int) -> Array:
-    """A wall outweighs all else, so that no thin line is lost."""
+def _downsampled(cells: Array, side: int) -> Array:
+    """Downsamples the cells. A block with any wall in it is a wall, so that no thin line is lost."""
     cells = np.pad(cells, [(0, -length % side) for length in cells.shape], mode="edge")
     blocks = cells.reshape(len(cells) // side, side, -1, side)
     return np.where((blocks == OCCUPIED).any(axis=(1, 3)), np.uint8(OCCUPIED), blocks.max(axis=(1, 3)))

@@ -1,4 +1,4 @@
-"""What someone says of a file that does not tell it all."""
+"""The user's options for a map file that leaves out its scale, units or layers."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -14,7 +14,7 @@ METRES_IN: dict[str, float] = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, 
 
 
 class NoScaleError(GazewayError):
-    """Options can mend it."""
+    """The scale is missing or implausible, which `ImportOptions` can put right."""
 
 
 class ImportOptions(Settings):

@@ -15,10 +15,11 @@ from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.lines import edges_of
 from gazeway.world.readers.options import METRES_IN, ImportOptions
-from gazeway.world.readers.strokes import blank_grid, plan_of_walls, require_few
+from gazeway.world.readers.wall_segments import blank_grid, plan_of_walls, require_within_limit
 
 _UNITS = re.compile(r"\bunits?\W{0,6}(mm|cm|m|in|ft)\b|[\[(](mm|cm|m|in|ft)[\])]", re.IGNORECASE)
-_ENDS, _HEADER = ("x1", "y1", "x2", "y2"), re.compile(r"^[^#\n]*\bx2\b", re.IGNORECASE | re.MULTILINE)
+_ENDS = ("x1", "y1", "x2", "y2")
+_HEADER = re.compile(r"^[^#\n]*\bx2\b", re.IGNORECASE | re.MULTILINE)
 _WALL = 0.1
 
 
@@ -30,7 +31,7 @@ def metres_per_unit(text: str, options: ImportOptions) -> float:
 
 def read_outlines(path: Path, options: ImportOptions) -> FloorPlan:
     text = read_text(path)
-    require_few(path, text.count("\n"))
+    require_within_limit(path, text.count("\n"))
     scale = metres_per_unit(text, options)
     if _HEADER.search(text[:4000]):
         return plan_of_walls(path, scale * np.array([[row[name] for name in _ENDS] for row in read_table(path, _ENDS)]))

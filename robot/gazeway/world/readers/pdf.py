@@ -14,7 +14,7 @@ _LONG_SIDE = 4000
 
 
 def read_page(path: Path, number: int) -> tuple[Array, float]:
-    """As `read_pixels` gives them, and how many make a point."""
+    """The page's pixels, as `read_pixels` gives them, and the number of pixels in a PDF point."""
     import pypdfium2
 
     require_file(path, MAX_PICTURE_BYTES)

@@ -14,7 +14,8 @@ from gazeway.world.signals import MOST_ACCESS_POINTS, SILENCE, SignalMap, survey
 
 _ADDRESS = re.compile(r"[0-9a-f]{2}([:_][0-9a-f]{2}){5}")
 _WHITE_DBM = -20.0
-_FINEST, _LONGEST_SIDE = 0.1, 500
+_FINEST = 0.1  # metres between nodes
+_LONGEST_SIDE = 500  # nodes
 
 
 def signals_beside(map_file: Path, plan: FloorPlan) -> SignalMap | None:

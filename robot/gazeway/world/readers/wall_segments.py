@@ -14,17 +14,20 @@ from gazeway.world.readers.options import NoScaleError
 
 MOST_SEGMENTS = 500_000
 MAX_DRAWING_BYTES = 40_000_000
-_CELL, _COARSE_CELL, _MOST_FINE_CELLS = 0.025, 0.05, 8_000_000
-_SMALLEST_SIDE, _BORDER = 1.0, 0.2
+_CELL = 0.025  # metres
+_COARSE_CELL = 0.05  # metres, for a drawing that would have too many fine cells
+_MOST_FINE_CELLS = 8_000_000
+_SMALLEST_SIDE = 1.0  # metres; a smaller drawing has the wrong units
+_BORDER = 0.2  # metres round the walls
 
 
-def require_few(path: Path, count: int, things: str = "lines") -> None:
+def require_within_limit(path: Path, count: int, things: str = "lines") -> None:
     if count > MOST_SEGMENTS:
         raise GazewayError(f"{path} has too many {things}: the limit is {MOST_SEGMENTS:,}")
 
 
 def blank_grid(path: Path, points: Array, resolution: float = _CELL) -> Grid:
-    """Of unknown cells, round the points (n, 2)."""
+    """A grid of unknown cells that covers the points (n, 2)."""
     if not len(points):
         raise GazewayError(f"{path} has no walls")
     if not (np.abs(points) < FARTHEST).all():
@@ -44,16 +47,16 @@ def blank_grid(path: Path, points: Array, resolution: float = _CELL) -> Grid:
 def plan_of_walls(path: Path, walls: Array, fences: Array | None = None, resolution: float = _CELL) -> FloorPlan:
     """Both are rows of x, y, x, y. Fences close the floor's outline as walls do, but no laser sees them."""
     grid = blank_grid(path, walls.reshape(-1, 2), resolution)
-    is_wall = _crossed(grid, walls)
-    is_fence = _crossed(grid, np.empty((0, 4)) if fences is None else fences)
+    is_wall = _rasterized(grid, walls)
+    is_fence = _rasterized(grid, np.empty((0, 4)) if fences is None else fences)
     inside = indoors(is_wall | is_fence, grid.resolution)
     grid.cells[inside] = FREE
     grid.cells[is_wall] = OCCUPIED
     return FloorPlan(path.stem, grid.cells, grid.resolution, Pose(grid.x, grid.y))
 
 
-def _crossed(grid: Grid, lines: Array) -> Array:
-    """Each line is one cell wide, and has no diagonal chink for a beam."""
+def _rasterized(grid: Grid, lines: Array) -> Array:
+    """Rasterizes lines one cell wide, with no diagonal gap that a beam could pass through."""
     image = Image.new("1", grid.cells.shape[::-1])
     draw = ImageDraw.Draw(image)
     ends = np.floor((lines - (grid.x, grid.y) * 2) / grid.resolution + 1e-6).clip(-1e5, 1e5).astype(int)

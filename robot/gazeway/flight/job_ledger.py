@@ -1,4 +1,4 @@
-"""Slow work whose results reach the navigator only between cycles, so that a replay can hand them over alike."""
+"""Makes background jobs replayable: results reach the navigator only between cycles, and the recording notes when."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future
@@ -8,8 +8,8 @@ from typing import Any, TypeVar, cast
 Result = TypeVar("Result")
 
 
-class Job:
-    """As much of a future as the navigator uses."""
+class DeferredFuture:
+    """The part of `Future` that the navigator uses. It is done only once the ledger has delivered its result."""
 
     def __init__(self) -> None:
         self.outcome: list[Any] = []
@@ -26,11 +26,11 @@ class Job:
 
 
 class JobLedger:
-    """Without `threads`, a job is done at the moment when it is handed over."""
+    """Numbers the jobs. Without `threads`, as in a replay, a job runs when its result is delivered."""
 
     def __init__(self, threads: Callable[[], Executor] | None = None) -> None:
         self._threads, self.count = threads, 0
-        self._pending: dict[int, tuple[Job, Callable[[], Any], Future[Any] | None]] = {}
+        self._pending: dict[int, tuple[DeferredFuture, Callable[[], Any], Future[Any] | None]] = {}
 
     @property
     def is_idle(self) -> bool:
@@ -39,8 +39,8 @@ class JobLedger:
     def executor(self) -> Executor:
         return ReplayableExecutor(self, self._threads() if self._threads else None)
 
-    def add(self, work: Callable[[], Any], thread: Executor | None) -> Job:
-        job, self.count = Job(), self.count + 1
+    def add(self, work: Callable[[], Any], thread: Executor | None) -> DeferredFuture:
+        job, self.count = DeferredFuture(), self.count + 1
         future = thread.submit(lambda: None if job.is_cancelled else work()) if thread else None
         self._pending[self.count] = job, future.result if future else work, future
         return job
@@ -48,7 +48,7 @@ class JobLedger:
     def finished(self) -> list[int]:
         return [number for number, (*_, future) in self._pending.items() if future and future.done()]
 
-    def hand_over(self, numbers: Iterable[int]) -> None:
+    def deliver(self, numbers: Iterable[int]) -> None:
         for job, result, _ in (self._pending.pop(number) for number in numbers if number in self._pending):
             job.outcome.append(None if job.is_cancelled else result())
 

@@ -1,30 +1,30 @@
-"""Makes a drive of two motors that take volts."""
+"""Closed-loop speed control of two motors that take volts: a Kalman filter for each wheel, and an LQR."""
 
 import numpy as np
 
-from gazeway.control.papers.lqr import Regulator
-from gazeway.devices.protocols import Motors
+from gazeway.control.papers.lqr import MotorLqr
+from gazeway.devices.protocols import MotorPair
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.readings import Odometry, Reading
 from gazeway.perception.wheel_filter import LOAD, POSITION, SPEED, WheelFilter
 from gazeway.profile.chair import CYCLE
 from gazeway.profile.drives import DriveProfile
 
-_MOST_HEADING_ERROR = 0.15  # to be made good; beyond it a held wheel would wind the regulator up
+_MOST_HEADING_ERROR = 0.15  # radians; anti-windup, for when a wheel is held
 _CYCLES_TO_REST = 6
 
 
 class VoltageDrive:
     """It is read, and then sent a command, once a cycle."""
 
-    def __init__(self, motors: Motors, drive: DriveProfile) -> None:
+    def __init__(self, motors: MotorPair, drive: DriveProfile) -> None:
         assert drive.motor
-        self._motors, self._track, self._max_volts = motors, drive.track_width, drive.motor.max_volts
+        self._motors, self._track_width, self._max_volts = motors, drive.track_width, drive.motor.max_volts
         self._wheels = [
             WheelFilter(drive.motor, drive.encoder_step * scale, CYCLE)
             for scale in (drive.left_scale, drive.right_scale)
         ]
-        self._regulator = Regulator(drive.motor, drive.track_width, CYCLE)
+        self._regulator = MotorLqr(drive.motor, drive.track_width, CYCLE)
         self._volts, self._quiet_cycles = np.zeros(2), _CYCLES_TO_REST
         self._odometry = Odometry(0.0, Pose(), Twist())
         self._heading = self._wanted_heading = 0.0
@@ -42,7 +42,7 @@ class VoltageDrive:
                 wheel.rest()
             wheel.update(volts, its_pulses)
         moved = np.array([self._states[:, POSITION] - before, self._states[:, SPEED]]).tolist()
-        step, twist = (Twist.of_wheels(left, right, self._track) for left, right in moved)
+        step, twist = (Twist.of_wheels(left, right, self._track_width) for left, right in moved)
         self._odometry = Odometry(now, self._odometry.pose.integrate(step, 1.0), twist)
         self._heading += step.turn_rate
         return [self._odometry, *others]

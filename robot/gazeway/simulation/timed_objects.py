@@ -1,4 +1,4 @@
-"""Shapes that come and go by a scenario's timetable."""
+"""Objects that appear and vanish by a scenario's timetable."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -11,7 +11,7 @@ from gazeway.simulation.sensors.optics import SURFACES
 from gazeway.simulation.shapes import edges_of
 
 
-class Thing:
+class TimedObject:
     def __init__(self, one: Object, now: float) -> None:
         self.outline, self.appears, self.vanishes = one.outline, now + one.appears, now + (one.vanishes or math.inf)
         self.shape, self.centre = shapely.Polygon(self.outline), complex(*self.outline.mean(axis=0))
@@ -19,26 +19,26 @@ class Thing:
         self.edges = edges_of(self.outline, SURFACES[one.surface])
 
 
-class Things:
+class ObjectSchedule:
     def __init__(self) -> None:
-        self._coming: list[Thing] = []
+        self._coming: list[TimedObject] = []
         self._place([])
 
     def add(self, objects: Iterable[Object], now: float) -> None:
-        self._coming += [Thing(one, now) for one in objects]
+        self._coming += [TimedObject(one, now) for one in objects]
 
-    def advance(self, now: float, has_room: Callable[[Thing], bool]) -> bool:
+    def advance(self, now: float, has_room: Callable[[TimedObject], bool]) -> bool:
         """Returns whether any has come or gone."""
-        due = [thing for thing in self._coming if thing.appears <= now and has_room(thing)]
-        if not due and all(now < thing.vanishes for thing in self.present):
+        due = [timed for timed in self._coming if timed.appears <= now and has_room(timed)]
+        if not due and all(now < timed.vanishes for timed in self.present):
             return False
-        self._coming = [thing for thing in self._coming if thing not in due]
-        self._place([thing for thing in self.present + due if now < thing.vanishes])
+        self._coming = [timed for timed in self._coming if timed not in due]
+        self._place([timed for timed in self.present + due if now < timed.vanishes])
         return True
 
     def __len__(self) -> int:
         return len(self._coming) + len(self.present)
 
-    def _place(self, things: list[Thing]) -> None:
-        self.present = things
-        self.edges = np.vstack([np.empty((0, 5)), *(thing.edges for thing in things)])
+    def _place(self, objects: list[TimedObject]) -> None:
+        self.present = objects
+        self.edges = np.vstack([np.empty((0, 5)), *(timed.edges for timed in objects)])
