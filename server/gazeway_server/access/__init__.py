@@ -1,1 +1,1 @@
-"""Who may see and order what."""
+"""Authentication, authorization, rate limits and the audit log."""

@@ -1,4 +1,4 @@
-"""The record of who ordered what."""
+"""The audit log: who ordered what, from where, and with which HTTP status."""
 
 import logging
 import time
@@ -12,8 +12,10 @@ from gazeway_server.database.writer import Writer
 
 _log = logging.getLogger(__name__)
 
-LONGEST_DETAIL = 300
-_MOST_KEPT, _PRUNE_EVERY, _REPEAT_SECONDS = 1_000_000, 1000, 2.0
+LONGEST_DETAIL = 300  # characters of a request's body
+_MOST_KEPT = 1_000_000  # rows
+_PRUNE_EVERY = 1000  # rows written between two prunings
+_REPEAT_SECONDS = 2.0  # s in which an identical request is not logged again
 
 
 class AuditLog:
@@ -22,7 +24,7 @@ class AuditLog:
         self._last: tuple[object, float] = None, 0.0
 
     def note(self, who: Identity, address: str, action: str, detail: str, status: int) -> None:
-        """A control that is held down is noted every 2 s."""
+        """A request that repeats, as from a control that is held down, is logged only every 2 s."""
         facts = {"who": who.name, "role": who.rank, "address": address, "action": action[:200], "status": status}
         facts["detail"] = detail[:LONGEST_DETAIL]
         if facts == self._last[0] and time.monotonic() < self._last[1]:

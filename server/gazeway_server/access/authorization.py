@@ -1,4 +1,4 @@
-"""Decides whether a request is served, and as whom."""
+"""Authenticates a request, checks its origin, role and rate, and decides whether it is served."""
 
 import math
 from typing import NamedTuple
@@ -12,8 +12,9 @@ from gazeway_server.access.request_origin import RequestOrigin
 from gazeway_server.access.rules import Rule, Trait, rules_at
 from gazeway_server.api.errors import ApiError
 
-# Two, so that a carer who signs in on the rider's tablet does not unpair it.
-ACCOUNT_COOKIE, TABLET_COOKIE = "gazeway_account", "gazeway_tablet"
+# There are two cookies, so that a carer who signs in on the rider's tablet does not unpair it.
+ACCOUNT_COOKIE = "gazeway_account"
+TABLET_COOKIE = "gazeway_tablet"
 
 
 class AccessDecision(NamedTuple):
@@ -25,8 +26,9 @@ class AccessDecision(NamedTuple):
 class Authorizer:
     def __init__(self, keyring: CredentialStore) -> None:
         self._keyring = keyring
-        self._requests = RateLimit(300, 50)
-        self._guesses, self._all_guesses = RateLimit(10, 1 / 10), RateLimit(60, 1)
+        self._requests = RateLimit(burst=300, per_second=50)
+        self._guesses = RateLimit(burst=10, per_second=1 / 10)
+        self._all_guesses = RateLimit(burst=60, per_second=1)
 
     def holds(self, who: Identity) -> bool:
         return self._keyring.holds(who)

@@ -1,4 +1,4 @@
-"""Accounts, tokens and one-time codes. They are held in memory too, so that a lost database never bars a stop."""
+"""Accounts, tokens and one-time codes. They are cached in memory, so a stop works without the database."""
 
 import time
 import unicodedata
@@ -11,8 +11,10 @@ from gazeway_server.access.identity import Identity, Role, acting
 from gazeway_server.database.models import AccountRow, TokenRow
 from gazeway_server.database.writer import Writer
 
-_SESSION_LIFE, PAIRING_SECONDS = timedelta(days=30), 600
-MOST_ACCOUNTS = MOST_TOKENS = 200
+_SESSION_LIFE = timedelta(days=30)  # of a session that is not used
+PAIRING_SECONDS = 600  # s for which a pairing code is valid
+MOST_ACCOUNTS = 200
+MOST_TOKENS = 200  # of clients and tablets together
 _MOST_SESSIONS = 20  # of one account
 
 TokenKind = Literal["client", "tablet", "session"]
@@ -51,7 +53,7 @@ class CredentialStore:
         if token is None or token.kind != "session":
             return token is not None
         if timedelta(days=1) < (age := datetime.now(UTC) - token.created_at) < _SESSION_LIFE:
-            token.created_at += age  # a session in use is renewed, so that no open dashboard falls silent
+            token.created_at += age  # a session in use is renewed, so an open dashboard is never signed out
             self._writer.keep(token)
         return age < _SESSION_LIFE
 
@@ -62,7 +64,7 @@ class CredentialStore:
         return self.first_code is not None and hashing.code_digest(typed) == hashing.code_digest(self.first_code)
 
     def keep_account(self, name: str, role: Role, password_hash: str) -> AccountRow:
-        """One of that name is changed, and signed out everywhere."""
+        """Creates the account, or updates the one of that name and signs it out everywhere."""
         account = self.named(name) or AccountRow(id=uuid.uuid4().hex, name=name, created_at=datetime.now(UTC))
         self._sign_out(account, but=0)
         account.role, account.password_hash, self.accounts[account.id] = role, password_hash, account
@@ -82,7 +84,7 @@ class CredentialStore:
         return self.issue("session", account.name, Role(account.role), account.id)[1]
 
     def issue(self, kind: TokenKind, name: str, role: Role, account_id: str | None = None) -> tuple[TokenRow, str]:
-        """With its secret, which is kept nowhere."""
+        """Returns the new token and its secret. Only the secret's digest is stored."""
         secret, token = hashing.new_token(), TokenRow(id=uuid.uuid4().hex, kind=kind, name=name, role=role)
         token.digest, token.account_id, token.created_at = hashing.digest(secret), account_id, datetime.now(UTC)
         token.made_by = acting.get().name
@@ -95,7 +97,7 @@ class CredentialStore:
         self._writer.remove(token)
 
     def offer_pairing(self, name: str) -> str:
-        """It takes the place of any earlier offer."""
+        """Returns a new pairing code, which replaces any earlier one."""
         code = hashing.new_code(2)
         self._pairing = _Pairing(hashing.code_digest(code), name, acting.get().name, time.monotonic() + PAIRING_SECONDS)
         return code

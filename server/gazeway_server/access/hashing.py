@@ -1,21 +1,23 @@
-"""Making secrets, and the forms in which they are stored."""
+"""Generates tokens and one-time codes, and hashes them and passwords for storage."""
 
 import hashlib
 import hmac
 import secrets
 import unicodedata
 
-_COST = 2**15, 8, 3  # scrypt's N, r and p: 32 MB
-_CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none looks like another
+_SCRYPT_N = 2**15  # the cost; with this block size, one hash takes 32 MB
+_SCRYPT_R = 8  # the block size
+_SCRYPT_P = 3  # the parallelization
+_CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # without 0, 1, I, L and O, which are easily confused
 
 
 def hash_password(password: str) -> str:
-    salt = secrets.token_bytes(16)
-    return "$".join(["scrypt", *map(str, _COST), salt.hex(), _stretched(password, salt, *_COST)])
+    salt, cost = secrets.token_bytes(16), (_SCRYPT_N, _SCRYPT_R, _SCRYPT_P)
+    return "$".join(["scrypt", *map(str, cost), salt.hex(), _stretched(password, salt, *cost)])
 
 
 def is_password(password: str, stored: str | None) -> bool:
-    """It takes as long for an account that does not exist."""
+    """It takes just as long for an unknown account, so its timing does not reveal which names exist."""
     if stored is None:
         hash_password(password)
         return False
@@ -33,7 +35,7 @@ def new_token() -> str:
 
 
 def digest(secret: str) -> str:
-    """A random secret needs no stretching."""
+    """A random secret cannot be guessed, so it needs no salt or slow hash."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 

@@ -1,4 +1,4 @@
-"""Who is asking."""
+"""The identity and role of whoever sent a request."""
 
 from contextvars import ContextVar
 from enum import StrEnum
@@ -28,4 +28,4 @@ class Identity(NamedTuple):
 NOBODY = Identity("Nobody")
 LOCAL = Identity("The chair's computer", is_local=True)
 
-acting = ContextVar("acting", default=NOBODY)  # in the request that is being served
+acting = ContextVar("acting", default=NOBODY)  # the sender of the request that is being served

@@ -1,4 +1,4 @@
-"""Every request and socket passes here: it is admitted or refused, held to its size, and put on record."""
+"""The ASGI middleware that authorizes each request and WebSocket, limits body sizes and writes the audit log."""
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -14,9 +14,11 @@ from gazeway_server.access.rules import Rule, Trait
 from gazeway_server.api.errors import ApiError
 from gazeway_server.chair.service import ChairService
 
-MAX_BODY_BYTES, MAX_EDIT_BYTES, MAX_UPLOAD_BYTES = 65_536, 4_000_000, 250_000_000
-_STORING_SECONDS = 0.5  # longer, and a client would be late with a trip's first heartbeat
-_POLICY_VIOLATION = 1008
+MAX_BODY_BYTES = 65_536
+MAX_EDIT_BYTES = 4_000_000
+MAX_UPLOAD_BYTES = 250_000_000
+_STORING_SECONDS = 0.5  # s; a longer wait for the database would delay a trip's first heartbeat
+_POLICY_VIOLATION = 1008  # a WebSocket close code
 _RESPONSE_HEADERS = {
     # No framing: a hidden frame could collect the rider's gaze.
     "Content-Security-Policy": (
@@ -40,6 +42,7 @@ class AccessMiddleware:
             return await self._app(scope, receive, send)
         connection = HTTPConnection(scope)
         connection.state.visit = visit = RequestOrigin(connection, self._site)
+        connection.state.audit_detail = None
         who, rule, refusal = verdict = self._admission.judge(connection, visit)
         acting.set(who)
         if rule and not refusal and Trait.NO_WATCHING not in rule.traits:
@@ -91,15 +94,16 @@ class AccessMiddleware:
         await app(connection.scope, receive_within_limit, send_once_stored)
 
     def _record(self, connection: HTTPConnection, who: Identity, rule: Rule, body: bytearray, status: int) -> None:
-        """A route whose body is secret may say what to note of it, as `request.state.detail`."""
+        """A route may set `request.state.audit_detail`, which is then logged instead of the body."""
         said = "" if rule.traits & (Trait.SECRET | Trait.UPLOAD) else body.decode(errors="replace")
-        detail = getattr(connection.state, "detail", said or connection.scope["query_string"].decode("latin-1"))
+        if (detail := connection.state.audit_detail) is None:
+            detail = said or connection.scope["query_string"].decode("latin-1")
         action = f"{rule.method} {connection.scope['path'].removeprefix('/api/v1')}"
         self._orders.note(who, connection.state.visit.address, action, detail, status)
 
 
 def _answer_to(refusal: ApiError, who: Identity, rule: Rule | None) -> Response:
-    """A browser is led to a page that it may see."""
+    """A refused request for a page is redirected to the login, or to a page that this user may see."""
     if not (rule and rule.is_page and refusal.status_code in (401, 403)):
         return refusal.response()
     return RedirectResponse(

@@ -1,4 +1,4 @@
-"""Limits of rate."""
+"""Rate limiting."""
 
 import time
 from collections import OrderedDict
@@ -7,14 +7,14 @@ _MOST_ASKERS = 10_000
 
 
 class RateLimit:
-    """A token bucket for each asker."""
+    """A token bucket for each key, such as an address. The least recently used buckets are dropped."""
 
     def __init__(self, at_once: int, per_second: float) -> None:
         self._at_once, self._per_second = at_once, per_second
         self._buckets: OrderedDict[str, tuple[float, float]] = OrderedDict()
 
     def take(self, asker: str) -> float:
-        """0, or the seconds to wait."""
+        """Takes a token and returns 0, or returns the seconds until there is one."""
         now = time.monotonic()
         left, then = self._buckets.pop(asker, (self._at_once, now))
         left = min(self._at_once, left + (now - then) * self._per_second)

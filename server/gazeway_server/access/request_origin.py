@@ -1,6 +1,7 @@
-"""Where a request comes from.
+"""Where a request comes from, to tell local requests and to refuse CSRF and DNS rebinding.
 
-A page from any site can send requests to 127.0.0.1, and can point its own name there; Origin and Host give it away.
+A page from any site can send requests to 127.0.0.1, and can point its own host name there. The Origin and Host headers
+reveal both.
 """
 
 import ipaddress
@@ -14,7 +15,7 @@ _FORWARDING = ("forwarded", "x-forwarded-", "x-real-ip", "x-client-ip", "via", "
 
 
 class Site:
-    """How the server is reached."""
+    """The host names by which the server may be reached, and whether a reverse proxy is in front of it."""
 
     def __init__(self, allowed_hosts: Iterable[str], is_behind_proxy: bool, listens_on: str) -> None:
         own_name = socket.gethostname().lower()
@@ -49,7 +50,7 @@ class RequestOrigin:
 
     @property
     def address_for_others(self) -> str:
-        """A best guess at the server's URL."""
+        """A best guess at the URL by which other machines reach the server."""
         site, scheme = self._site, "https" if self.is_secure else "http"
         if self.names_loopback and site.is_behind_proxy and site.given_names:
             return f"https://{site.given_names[0]}"
@@ -72,11 +73,11 @@ class RequestOrigin:
 
     @property
     def shows_its_source(self) -> bool:
-        """No other site's page can send either header without being found out."""
+        """A page on another site cannot send either header without revealing its origin."""
         return "origin" in self._headers or "gazeway-client" in self._headers
 
     def _forwarded(self, what: str) -> str:
-        """Only the last entry is our own proxy's word."""
+        """Only the last entry was added by our own proxy. The client could have forged the others."""
         entries = ",".join(self._headers.getlist(f"x-forwarded-{what}")) if self._site.is_behind_proxy else ""
         return entries.rpartition(",")[2].strip().lower()
 

@@ -1,4 +1,4 @@
-"""Who may use each route. A route that is not listed here is served to nobody."""
+"""The access rule of each route: its roles and flags. A route that is not listed here is refused to everyone."""
 
 from enum import Flag, auto
 from typing import NamedTuple
@@ -7,21 +7,23 @@ from starlette.routing import compile_path
 
 from gazeway_server.access.identity import Role
 
-RIDER, SUPERVISOR = frozenset({Role.RIDER}), frozenset({Role.SUPERVISOR})
-CARERS, KNOWN = SUPERVISOR | {Role.VIEWER}, frozenset(Role)
+RIDER = frozenset({Role.RIDER})
+SUPERVISOR = frozenset({Role.SUPERVISOR})
+CARERS = SUPERVISOR | {Role.VIEWER}
+KNOWN = frozenset(Role)
 ANYONE = None
 
 
 class Trait(Flag):
     NONE = 0
-    URGENT = auto()  # no rate limit holds it up
-    HASTY = auto()  # its answer does not wait for the database
-    CHANGES_NOTHING = auto()  # worth storing, so it is left out of the record of orders
-    SECRET = auto()  # its body is left out of that record
-    GUESSABLE = auto()  # tries are few
-    UPLOAD = auto()
-    EDIT = auto()
-    NO_WATCHING = auto()  # it tells nothing of the rider
+    URGENT = auto()
+    HASTY = auto()  # the response does not wait until the database has stored the change
+    CHANGES_NOTHING = auto()  # it is left out of the audit log
+    SECRET = auto()  # its body is left out of the audit log
+    GUESSABLE = auto()  # it takes a password or a code, so a much stricter rate limit applies
+    UPLOAD = auto()  # its body may be as large as MAX_UPLOAD_BYTES
+    EDIT = auto()  # its body may be as large as MAX_EDIT_BYTES
+    NO_WATCHING = auto()  # it reveals nothing about the rider, so its sender is not listed as watching
 
 
 _STREAMED = Trait.URGENT | Trait.HASTY | Trait.CHANGES_NOTHING
@@ -88,5 +90,5 @@ _PATTERNS = [(compile_path(rule.path)[0], rule) for rule in RULES]
 
 
 def rules_at(path: str) -> dict[str, Rule]:
-    """By method."""
+    """The rules that match a path, by HTTP method."""
     return {rule.method: rule for pattern, rule in _PATTERNS if pattern.fullmatch(path.rstrip("/") or "/")}

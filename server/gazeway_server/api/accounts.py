@@ -1,4 +1,4 @@
-"""Granting and revoking access."""
+"""Routes that manage accounts, API tokens and the pairing of tablets."""
 
 from datetime import datetime
 from typing import Literal
@@ -34,7 +34,7 @@ class NewTablet(Strict):
         "",
         max_length=200,
         pattern=r"^(https?://[\w.:\[\]-]+/?)?$",
-        description="By which the tablet reaches the chair.",
+        description="The URL by which the tablet reaches the chair.",
     )
 
 
@@ -58,7 +58,7 @@ class Pairing(BaseModel):
     code: str
     url: str
     qr: str = Field(description="The URL as a picture, in a data URL.")
-    seconds: int = Field(description="For which the code holds.")
+    seconds: int = Field(description="How long the code is valid.")
     is_reachable: bool = Field(description="False while the server listens on loopback only.")
 
 
@@ -79,7 +79,7 @@ async def add_account(account: NewAccount, keyring: Keys, request: Request) -> A
 
 @router.delete("/accounts/{account_id}", status_code=204)
 async def remove_account(account_id: str, keyring: Keys, request: Request) -> None:
-    """Its open pages lose the stream at once. Tokens and tablets that it made stay, since the rider may need them."""
+    """Removes the account and closes its streams. Its tokens and tablets stay, since the rider may need them."""
     if (account := keyring.accounts.get(account_id)) is None:
         raise ApiError(404, "unknown_account", "There is no such account.")
     request.state.detail = account.name
@@ -90,7 +90,7 @@ async def remove_account(account_id: str, keyring: Keys, request: Request) -> No
 
 @router.get("/tokens")
 async def tokens(keyring: Keys) -> list[Token]:
-    """Of client programs and paired tablets."""
+    """Lists the tokens of client programs and paired tablets."""
     rows = sorted(keyring.tokens.values(), key=lambda row: row.created_at)
     return [Token.model_validate(row) for row in rows if row.kind != "session"]
 
@@ -104,7 +104,7 @@ async def add_token(wanted: NewToken, keyring: Keys) -> IssuedToken:
 
 @router.delete("/tokens/{token_id}", status_code=204)
 async def revoke_token(token_id: str, keyring: Keys, request: Request) -> None:
-    """Its streams close at once, and a trip that lived on its heartbeats ends."""
+    """Revokes the token. Its streams close at once, and a trip that depends on its heartbeats ends."""
     if (token := keyring.tokens.get(token_id)) is None:
         raise ApiError(404, "unknown_token", "There is no such token.")
     request.state.detail = token.name
@@ -113,7 +113,7 @@ async def revoke_token(token_id: str, keyring: Keys, request: Request) -> None:
 
 @router.post("/pairing", status_code=201)
 async def offer_pairing(tablet: NewTablet, keyring: Keys, request: Request) -> Pairing:
-    """A code that makes one browser the rider's screen."""
+    """Creates a one-time code that pairs one browser as the rider's screen."""
     _require_room(keyring)
     visit, site, code = request.state.visit, request.app.state.site, keyring.offer_pairing(tablet.name)
     url = f"{tablet.address.rstrip('/') or visit.address_for_others}/login#{code}"

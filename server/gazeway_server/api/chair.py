@@ -33,21 +33,21 @@ async def state(service: Service) -> State:
 
 @router.post("/stop")
 async def stop(service: Service, reason: str = "") -> State:
-    """Brakes firmly and ends the trip. No limit of rate applies. The `reason` may be `eyes_lost`."""
+    """Brakes firmly and ends the trip. It is never rate-limited. The `reason` may be `eyes_lost`."""
     service.stop(Event.EYES_LOST if reason == Event.EYES_LOST.code else Event.STOPPED)
     return await state(service)
 
 
 @router.post("/heartbeat")
 async def heartbeat(service: Service, client: Client = "") -> State:
-    """The rider can still stop the chair. Send it several times a second: a trip ends after 1 s without."""
+    """Confirms that the rider can stop the chair. Send it several times a second: after 1 s without, a trip ends."""
     service.send(Heartbeat(client))
     return await state(service)
 
 
 @router.post("/pose", status_code=204)
 async def set_pose(pose: NewPose, service: Service) -> None:
-    """The chair is here: one of the `candidates`, or any other pose. It is believed while the scans agree."""
+    """Sets the chair's pose: one of the `candidates`, or any other. It is kept as long as the scans agree."""
     if service.plan.grid.at(pose.x, pose.y) not in (FREE, KEEP_OUT):
         raise ApiError(409, Event.OFF_MAP.code, Event.OFF_MAP.for_rider)
     service.send(SetPose(Pose(pose.x, pose.y, wrap(pose.theta))))

@@ -1,4 +1,4 @@
-"""What routes are handed."""
+"""FastAPI dependencies that the routes share."""
 
 from collections.abc import Callable
 from typing import Annotated, TypeVar
@@ -17,10 +17,12 @@ from gazeway_server.setup.home import Home
 
 Result = TypeVar("Result")
 
-_LONGEST_READ = 10.0
+_LONGEST_READ = 10.0  # s
 
 
 class Reader:
+    """Runs a query on a thread, with a timeout, so that a hung database does not block the event loop."""
+
     def __init__(self, history: History) -> None:
         self._history = history
 

@@ -21,7 +21,7 @@ Unsaved = Annotated[Edit, Body(default_factory=Edit, description="Changes to try
 
 class VersionEntry(BaseModel):
     id: int
-    name: str = Field(description="Of the floor.")
+    name: str = Field(description="The floor's name.")
     version: int
     created_at: datetime
     in_use: bool
@@ -33,7 +33,7 @@ class NewVersion(Edit):
 
 @router.get("/maps")
 async def versions(home: HomeSetup) -> list[VersionEntry]:
-    """Every version of every floor, the oldest first."""
+    """Lists every version of every floor, the oldest first."""
     listed = await asyncio.to_thread(home.floors.versions)
     return [VersionEntry(**one._asdict(), in_use=one.id == home.service.stored_map.id) for one in listed]
 
@@ -45,7 +45,7 @@ def stored_map(stored: Stored, home: HomeSetup) -> WholeMap:
 
 @router.get("/maps/{map_id}/picture", **PNG)
 def stored_picture(stored: Stored, bare: bool = False) -> Response:
-    """A `bare` one shows the cells alone, as strokes change them."""
+    """The map as a PNG. With `bare`, it shows only the cells that an edit's strokes change, without the areas."""
     return Response(picture_of(stored.plan, bare), media_type="image/png")
 
 
@@ -60,7 +60,7 @@ async def save_version(stored: Stored, edit: NewVersion, home: HomeSetup) -> Who
 
 @router.post("/maps/{map_id}/use", status_code=204)
 async def use(stored: Stored, home: HomeSetup) -> None:
-    """The chair drives on this map from now on, also after a restart. It answers when the chair is running again."""
+    """Puts this map in use, also after a restart. The response comes when the chair is running again."""
     if not await home.use(stored):
         raise ApiError(409, "not_at_rest", "The map can change only while the chair stands, with no trip or mapping.")
 
@@ -85,5 +85,5 @@ async def suggest_rooms(stored: Stored, edit: Unsaved, home: HomeSetup) -> list[
 
 @router.post("/maps/{map_id}/lettering")
 async def find_lettering(stored: Stored, edit: Unsaved, home: HomeSetup) -> list[Stroke]:
-    """Strokes that would erase every small mark that stands free, be it a letter or a table's leg."""
+    """Returns strokes that erase every small free-standing mark, whether it is a letter or a table's leg."""
     return await home.workshop.run(jobs.letters_of, stored.plan, edit)

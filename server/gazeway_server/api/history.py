@@ -1,4 +1,4 @@
-"""Past trips, where they got stuck, who ordered what, and the flight recorder's files."""
+"""Past trips, where they got stuck, the audit log, and the flight recorder's files."""
 
 import csv
 import io
@@ -21,7 +21,9 @@ from gazeway_server.database.models import TripRow
 
 router = APIRouter(tags=["history"])
 
-_SNAG_METRES, _MOST_SPOTS, _CSV_BATCH = 0.75, 50, 200
+_SNAG_METRES = 0.75  # m; snags in the same square of this size are reported as one
+_MOST_SPOTS = 50
+_CSV_BATCH = 200  # trips for each query
 _COLUMNS = (
     *("started_at", "ended_at", "place", "x", "y", "outcome", "metres", "seconds"),
     *("least_clearance", "peak_acceleration", "rms_acceleration", "ordered_by", "map_id", "id", "recording"),
@@ -31,8 +33,8 @@ _COLUMNS = (
 class Snag(BaseModel):
     x: float
     y: float
-    count: int = Field(description="Of trips.")
-    seconds: float = Field(description="Spent waiting there.")
+    count: int = Field(description="The number of trips.")
+    seconds: float = Field(description="The total time spent waiting there.")
     code: str = Field(description="The commonest cause.")
     detail: str
 
@@ -63,11 +65,11 @@ async def trips(
     service: Service,
     read: Database,
     limit: Limit = 50,
-    after: Annotated[str | None, Query(description="The last trip of the page before.")] = None,
+    after: Annotated[str | None, Query(description="The id of the last trip on the previous page.")] = None,
     until: Annotated[datetime | None, Query(description="Only trips that had begun by then.")] = None,
     cut_short: Annotated[bool, Query(description="Only trips that did not arrive.")] = False,
 ) -> list[TripRecord]:
-    """The newest first."""
+    """Lists past trips, the newest first."""
     if until and not 1970 < until.year < 9000:
         raise ApiError(422, "invalid_request", "until: give a time of our age")
     last = None if after is None else await stored_trip(after, service, read)
@@ -98,7 +100,7 @@ def _csv_of(rows: list[TripRow]) -> str:
             return value.astimezone(UTC).isoformat(timespec="seconds")
         return safe_cell(value) if isinstance(value, str) else value
 
-    # With quotes round all text, a spreadsheet that splits at semicolons finds no formula within one.
+    # All text is quoted, so a spreadsheet that splits at semicolons cannot find a formula inside a cell.
     csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC).writerows(
         [cell(trip, column) for column in _COLUMNS] for trip in rows
     )
@@ -116,9 +118,8 @@ def _spots(snags: list[tuple[float, float, str, float, str]]) -> list[Snag]:
     for snag in snags:
         squares[snag[0] // _SNAG_METRES, snag[1] // _SNAG_METRES].append(snag)
     spots = []
-    for together in sorted(squares.values(), key=lambda together: len({snag[4] for snag in together}), reverse=True)[
-        :_MOST_SPOTS
-    ]:
+    by_trips = sorted(squares.values(), key=lambda together: len({snag[4] for snag in together}), reverse=True)
+    for together in by_trips[:_MOST_SPOTS]:
         xs, ys, codes, seconds, trips = zip(*together, strict=True)
         code, count = Counter(codes).most_common(1)[0][0], len(together)
         middle = {"x": round(sum(xs) / count, 2), "y": round(sum(ys) / count, 2)}
@@ -131,15 +132,14 @@ def _spots(snags: list[tuple[float, float, str, float, str]]) -> list[Snag]:
 async def orders(
     read: Database, limit: Limit = 50, after: Annotated[int | None, Query(ge=0, lt=2**31)] = None
 ) -> list[Order]:
-    """Who ordered what, the newest first. `after` is the last id of the page before."""
+    """The audit log, the newest first. `after` is the last id on the previous page."""
     return [Order.model_validate(row) for row in await read(lambda history: history.orders(limit, after))]
 
 
 @router.get("/recordings")
 def recordings(service: Service) -> list[Recording]:
-    return [Recording(name=one.name, size=one.size, is_open=one.is_open) for one in service.settings.shelf.files()][
-        ::-1
-    ]
+    files = reversed(service.settings.shelf.files())
+    return [Recording(name=file.name, size=file.size, is_open=file.is_open) for file in files]
 
 
 @router.get("/recordings/{name}", **_file("application/octet-stream", FileResponse))

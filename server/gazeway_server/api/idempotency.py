@@ -1,4 +1,4 @@
-"""A request that repeats an Idempotency-Key gets the first one's answer, and does nothing more."""
+"""Idempotency: a request that repeats an Idempotency-Key gets the first one's response, and has no effect."""
 
 import asyncio
 from collections import OrderedDict
@@ -21,7 +21,7 @@ Key = Annotated[
 
 
 class IdempotencyCache(OrderedDict[str, tuple[int, asyncio.Future[Any]]]):
-    pass
+    """For each key, the hash of the first request and its result."""
 
 
 class Once:

@@ -21,7 +21,7 @@ from gazeway.world.readers.options import ImportOptions
 from gazeway_server.api.dependencies import HomeSetup, Stored
 from gazeway_server.api.maps import WholeMap
 from gazeway_server.setup import jobs
-from gazeway_server.setup.pictures import Preview, preview_of
+from gazeway_server.setup.import_preview import Preview, preview_of
 
 router = APIRouter(tags=["set-up"])
 
@@ -34,14 +34,14 @@ class Files(BaseModel):
 
 
 class PreviewForm(Files):
-    page: int = Field(1, ge=1, le=10_000, description="Of a PDF.")
+    page: int = Field(1, ge=1, le=10_000, description="The page of a PDF.")
 
 
 class ImportForm(PreviewForm):
     name: str | None = None
     length: str | None = Field(None, description="`x,y,x,y,metres`: two pixels from the top left, and how far apart.")
-    resolution: float | None = Field(None, description="Or the metres for each pixel.")
-    units: str | None = Field(None, description="Of a DXF or text file: mm, cm, m, in or ft.")
+    resolution: float | None = Field(None, description="Metres for each pixel, instead of `length`.")
+    units: str | None = Field(None, description="The units of a DXF or text file: mm, cm, m, in or ft.")
     layers: list[str] | None = Field(None, description="The DXF layers that hold walls.")
 
 
@@ -64,7 +64,7 @@ async def import_maps(
 
 @router.post("/maps/preview")
 async def preview(form: Annotated[PreviewForm, Form(media_type="multipart/form-data")], home: HomeSetup) -> Preview:
-    """What someone must see to mark a length or to choose layers. Nothing is stored."""
+    """Previews the files, so that a user can mark a known length or choose DXF layers. Nothing is stored."""
     async with _saved(form.files) as files:
         return await home.workshop.run(preview_of, files, form.page)
 
@@ -79,13 +79,13 @@ async def marks(form: Annotated[Files, Form(media_type="multipart/form-data")], 
 
 @router.get("/maps/{map_id}/ros", **_ARCHIVE)
 async def export_ros_map(stored: Stored, home: HomeSetup) -> Response:
-    """With its keep-out mask, places and reflectors beside it."""
+    """Downloads a zip of the ROS map, with its keep-out mask, places and reflectors."""
     return _download(await home.workshop.run(jobs.ros_archive, stored.plan), f"{jobs.file_stem(stored.plan.name)}.zip")
 
 
 @router.get("/home", **_ARCHIVE)
 async def export_home(home: HomeSetup) -> Response:
-    """The map in use, and the newest version of each other floor."""
+    """Downloads a home file with the map in use and the newest version of each other floor."""
     return _download(await home.workshop.run(home_bytes, await asyncio.to_thread(home.floors.home)), f"home{SUFFIX}")
 
 

@@ -31,8 +31,8 @@ class Control(BaseModel):
 
 
 class MappingState(BaseModel):
-    serial: int = Field(description="Rises with each new sketch.")
-    pose: Spot | None = Field(description="On the sketch.")
+    serial: int = Field(description="Increases each time the partial map is updated.")
+    pose: Spot | None = Field(description="The chair's pose on the partial map.")
     problem: str
 
     @classmethod
@@ -66,7 +66,7 @@ Mapping = Annotated[MappingDrive, Depends(_mapping)]
 
 @router.post("/drive", status_code=204)
 async def drive(control: Control, service: Service) -> None:
-    """An attendant holds a control down. Repeat it ten times a second: it holds for 0.35 s. Zeros release it."""
+    """Drives the chair as an attendant. Each request holds for 0.35 s, so send ten a second. Zeros release it."""
     if service.chair.drive.is_real and not acting.get().is_local:
         raise ApiError(403, "not_local", "A real chair takes an attendant's control only from its own screen.")
     if service.trips.current and (control.ahead or control.left):
@@ -78,7 +78,7 @@ async def drive(control: Control, service: Service) -> None:
 
 @router.post("/mapping", status_code=204)
 async def begin(home: HomeSetup) -> None:
-    """From now on, all that the chair sees goes into a new map, whoever drives it. One that is under way goes on."""
+    """Starts a mapping drive, unless one is under way. Every scan then goes into a new map, whoever drives."""
     if not home.service.chair.lasers:
         raise ApiError(409, "no_laser", "Mapping needs a laser, and this chair has none.")
     if home.service.report is None:

@@ -33,7 +33,7 @@ class MapEntry(BaseModel):
     id: int
     name: str
     version: int
-    bounds: tuple[float, float, float, float] = Field(description="Of the picture: left, bottom, right, top.")
+    bounds: tuple[float, float, float, float] = Field(description="The picture's extent: left, bottom, right, top.")
     areas: list[Area]
     reflectors: list[Reflector]
     signs: list[Sign]
@@ -53,7 +53,7 @@ class WholeMap(MapEntry):
     places: list[Place]
     floor_m2: float
     access_points: int
-    warnings: list[str] = Field(description="What was doubtful when it was imported or saved, just now.")
+    warnings: list[str] = Field(description="Warnings from the import or save that this response answers.")
 
     @classmethod
     def whole(cls, stored: StoredMap, chair: Chair, warnings: Sequence[str] = ()) -> Self:
@@ -75,7 +75,7 @@ def floor_plan(service: Service) -> MapEntry:
 
 @router.get("/map/picture", **PNG)
 def picture(service: Service) -> Response:
-    """Walls and floor. What `areas` describes is left for the page to draw."""
+    """Walls and floor as a PNG. The page draws the `areas` itself."""
     return Response(picture_of(service.plan, False), media_type="image/png")
 
 

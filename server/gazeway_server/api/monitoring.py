@@ -1,4 +1,4 @@
-"""For a service manager and for Prometheus."""
+"""The health check and the Prometheus metrics."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ class Health(BaseModel):
 
 @router.get("/healthz", responses={503: {"model": Health}})
 async def health(service: Service, response: Response) -> Health:
-    """503 unless all three work. It needs no login, and tells nothing of the rider."""
+    """Answers 503 unless all three parts work. It needs no login, and reveals nothing about the rider."""
     parts = _health(service)
     response.status_code = 200 if all(parts.values()) else 503
     return Health(**parts)

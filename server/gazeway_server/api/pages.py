@@ -1,4 +1,4 @@
-"""The pages and their files."""
+"""The HTML pages and static files."""
 
 from fastapi import FastAPI, Request
 from fastapi.responses import HTMLResponse

@@ -10,14 +10,14 @@ from gazeway_server.api.dependencies import Client, RiderMenu, Service
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.idempotency import OnlyOnce
 from gazeway_server.api.schemas import Number
-from gazeway_server.rider.rider_state import GazePoint
+from gazeway_server.rider.gaze_feed import GazePoint
 from gazeway_server.rider.screen import Picked, Screen
 from gazeway_server.rider.settings import RiderSettings
 
 router = APIRouter(tags=["rider"])
 
 MOST_SAMPLES = 500
-_STOP_CONFIDENCE = 0.3  # a needless stop costs little
+_STOP_CONFIDENCE = 0.3  # from 0 to 1; it is low because a needless stop costs little
 
 
 class Pick(BaseModel):
@@ -51,7 +51,7 @@ class GazeSample(BaseModel):
 
     @property
     def point(self) -> GazePoint | None:
-        """A look far off the screen is no look at it."""
+        """None if the sample is invalid or lies far off the screen."""
         if self.valid and self.x is not None and self.y is not None and max(abs(self.x - 0.5), abs(self.y - 0.5)) < 1:
             return GazePoint(x=self.x, y=self.y)
         return None
@@ -88,14 +88,14 @@ async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, request: Request, cl
 
 @router.delete("/choices", status_code=204)
 async def start_afresh(menu: RiderMenu, unless_resting: bool = False) -> None:
-    """Closes whatever screen is open. It neither starts nor stops the chair."""
+    """Closes any open screen, so that the menu follows the chair's state. It neither starts nor stops the chair."""
     if not (unless_resting and menu.screen.name == "resting"):
         menu.open(None)
 
 
 @router.post("/gaze", status_code=204)
 async def gaze(batch: GazeSamples, service: Service) -> None:
-    """Send 20 times a second or more. The page dwells on these; losing them while moving stops the chair."""
+    """Feeds gaze for dwell selection. Send 20 a second or more: if they cease while it moves, the chair stops."""
     for sample in batch.samples:
         service.gaze.add(sample.point)
 

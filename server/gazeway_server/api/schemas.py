@@ -18,7 +18,7 @@ MOST_STOPS = 20
 
 
 def thinned(rows: Array, most: int) -> Points:
-    """To the millimetre, with the last row kept."""
+    """Downsamples to `most` rows or fewer, always keeping the last, and rounds to millimetres."""
     return rows[:: -max(1, -(-len(rows) // most))][::-1].round(3).tolist()
 
 
@@ -89,8 +89,8 @@ class Problem(BaseModel):
 
 class Happening(BaseModel):
     code: str
-    message: str = Field(description="For the rider.")
-    detail: str = Field(description="For the carer.")
+    message: str = Field(description="The text for the rider.")
+    detail: str = Field(description="The text for the carer.")
     consequence: str
     latches: bool = Field(description="It holds until a reset.")
 
@@ -151,7 +151,7 @@ class TripRecord(TripSummary):
     metres: float | None
     seconds: float | None
     least_clearance: float | None = Field(description="From the outline to any echo while moving; 1 m at most.")
-    peak_acceleration: float | None = Field(description="Ahead and sideways together, by the wheels.")
+    peak_acceleration: float | None = Field(description="Ahead and sideways together, from wheel odometry.")
     rms_acceleration: float | None
     ordered_by: str | None
     recording: str | None = Field(description="The flight recorder's file.")
@@ -164,7 +164,7 @@ class TripRecord(TripSummary):
 
 class TripEvent(BaseModel):
     t: float
-    seconds: float = Field(description="For which it lasted.")
+    seconds: float = Field(description="How long it lasted.")
     code: str
     detail: str
     x: float | None
@@ -173,7 +173,7 @@ class TripEvent(BaseModel):
 
 class Trip(TripRecord):
     track: Points = Field(description="Seconds since the start, x, y and theta.")
-    route: Points = Field(description="As it was first planned.")
+    route: Points = Field(description="The route as it was first planned.")
     events: list[TripEvent]
 
     @classmethod
@@ -198,13 +198,13 @@ class State(BaseModel):
     trip: TripSummary | None = None
     seconds_left: float | None = None
     last_trip: TripSummary | None
-    is_moving: bool = Field(description="It moves, or may at any moment without a further word.")
+    is_moving: bool = Field(description="It is moving, or may start at any moment without a further order.")
     help: HelpCall | None
     can_resume: bool = Field(description="The last trip was cut short, and a resume would finish it.")
     events: list[Happening]
     battery: float | None = Field(None, description="From 0 to 1.")
     cycle_seconds: float | None = Field(None, description="The longest control cycle of the last second.")
     sensors: list[Sensor] = []
-    watchers: list[str] = Field(description="The carers who are looking on.")
-    map_id: int = Field(description="Of the map in use.")
+    watchers: list[str] = Field(description="The names of the carers who are watching.")
+    map_id: int = Field(description="The id of the map in use.")
     simulated: bool

@@ -18,8 +18,8 @@ from gazeway_server.database.models import AccountRow
 
 router = APIRouter(tags=["access"])
 
-_COOKIE_LIFE = timedelta(days=400)  # the most that browsers allow; the server decides what still holds
-_one_hash_at_a_time = asyncio.Lock()  # so that guesses cannot take the processor from the chair
+_COOKIE_LIFE = timedelta(days=400)  # the most that browsers allow; the server expires sessions itself
+_one_hash_at_a_time = asyncio.Lock()  # so that login attempts cannot starve the navigator of CPU
 
 
 def _printable(name: str) -> str:
@@ -79,9 +79,9 @@ async def me() -> Me:
 
 @router.post("/session", status_code=201)
 async def sign_in(login: Login, keyring: Keys, request: Request, response: Response) -> Me:
-    """Sets a cookie that holds until it has been unused for 30 days."""
+    """Signs in, and sets a session cookie that expires after 30 days without use."""
     account = keyring.named(login.name)
-    request.state.detail = account.name if account else "an unknown name"  # which may be a mistyped password
+    request.state.detail = account.name if account else "an unknown name"  # not logged: it may be a password
     if not (await _knows_password(keyring, account, login.password) and account):
         raise ApiError(401, "wrong_password", "The name or the password is wrong.")
     return _signed_in(account, keyring, request, response)
@@ -98,7 +98,7 @@ async def sign_out(keyring: Keys, request: Request, response: Response) -> None:
 
 @router.post("/first-account", status_code=201)
 async def make_first_account(first: FirstAccount, keyring: Keys, request: Request, response: Response) -> Me:
-    """With the code that the server printed. It makes a supervisor, or gives one of that name a new password."""
+    """Creates a supervisor, or resets the password of one, with the one-time code that the server printed."""
     password_hash = await hashed(first.password) if keyring.is_first_code(first.code) else None
     if not (password_hash and keyring.is_first_code(first.code)):
         raise ApiError(401, "wrong_code", "That code is wrong, or has been used. Each start prints a new one.")
@@ -108,7 +108,7 @@ async def make_first_account(first: FirstAccount, keyring: Keys, request: Reques
 
 @router.put("/me/password")
 async def change_password(change: PasswordChange, keyring: Keys, request: Request, response: Response) -> Me:
-    """Signs this account out everywhere else."""
+    """Changes the password, and signs this account out everywhere else."""
     account, password_hash = account_of(acting.get(), keyring), await hashed(change.new)
     if not (await _knows_password(keyring, account, change.old) and account):
         raise ApiError(409, "wrong_password", "The present password is wrong.")

@@ -1,4 +1,4 @@
-"""Things to do to a simulated chair."""
+"""Routes that add objects, people and faults to the simulated world."""
 
 from fastapi import APIRouter, Depends
 

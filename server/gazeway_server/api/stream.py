@@ -17,8 +17,8 @@ from gazeway_server.api.dependencies import HomeSetup, RiderMenu
 from gazeway_server.api.mapping import MappingState
 from gazeway_server.api.schemas import Points, Spot, State, thinned
 from gazeway_server.api.supervision import Alert, ProposalEntry
+from gazeway_server.rider.gaze_feed import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
-from gazeway_server.rider.rider_state import GazePoint
 from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.setup.home import Home
@@ -28,7 +28,9 @@ from gazeway_server.worker.messages import Report
 router = APIRouter(tags=["chair"])
 
 _PAGES: tuple[Page, ...] = ("dashboard", "rider")
-_MOST_STREAMS, _MOST_STREAMS_OF_ONE, _TRY_AGAIN_LATER = 200, 100, 1013
+_MOST_STREAMS = 200  # open WebSockets
+_MOST_STREAMS_OF_ONE = 100  # for each identity
+_TRY_AGAIN_LATER = 1013  # a WebSocket close code
 
 
 class SimulatedWorld(BaseModel):
@@ -44,20 +46,20 @@ class Frame(State):
     particles: Points = Field([], description="Rows of x, y and theta.")
     path: Points = Field([], description="The route still ahead.")
     scan: Points = Field([], description="Where the beams ended.")
-    obstacles: Points = Field([], description="What stands there that the map lacks.")
+    obstacles: Points = Field([], description="Obstacles that are not on the map.")
     walkers: Points = Field([], description="People on the move.")
-    world: SimulatedWorld | None = Field(None, description="The truth, for a simulated chair.")
+    world: SimulatedWorld | None = Field(None, description="The ground truth, for a simulated chair.")
     screen: Screen
-    last_pick: LastPick | None = Field(description="For a few seconds after each pick.")
-    gaze: GazePoint | None = Field(description="While a feed sends valid samples.")
+    last_pick: LastPick | None = Field(description="Set for a few seconds after each pick.")
+    gaze: GazePoint | None = Field(description="Set while a gaze feed sends valid samples.")
     settings: RiderSettings
-    dashboards: int = Field(description="How many are open.")
-    rider_screens: int = Field(description="Likewise.")
+    dashboards: int = Field(description="The number of open dashboards.")
+    rider_screens: int = Field(description="The number of open rider's pages.")
     webhook: str | None = Field(description="Null without one; `set`, or why it last failed.")
-    alerts: list[Alert] = Field(description="The open ones.")
-    proposal: ProposalEntry | None = Field(description="The latest, for ten minutes.")
-    time: float | None = Field(None, description="At which the control cycle began, in seconds since 1970.")
-    mapping: MappingState | None = Field(None, description="While a mapping drive is under way.")
+    alerts: list[Alert] = Field(description="The open alerts.")
+    proposal: ProposalEntry | None = Field(description="The latest proposal, for ten minutes.")
+    time: float | None = Field(None, description="When the control cycle began, in seconds since 1970.")
+    mapping: MappingState | None = Field(None, description="Set while a mapping drive is under way.")
 
 
 @router.get("/frame")
@@ -83,7 +85,7 @@ async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
 
 
 async def _send_frames(socket: WebSocket, menu: Menu, home: Home) -> None:
-    """Each frame is made when the reader is ready for it, so a slow one skips frames and nothing piles up."""
+    """A frame is built only when the client can take it, so a slow client skips frames and nothing queues up."""
     with contextlib.suppress(WebSocketDisconnect, RuntimeError):
         while True:
             await socket.send_text(
@@ -93,7 +95,8 @@ async def _send_frames(socket: WebSocket, menu: Menu, home: Home) -> None:
 
 
 @lru_cache(maxsize=1)
-def _shared_text(menu: Menu, home: Home, *_when: object) -> str:
+def _shared_text(menu: Menu, home: Home, *_cache_key: object) -> str:
+    """Serializes a frame once for all the streams that want it at the same moment."""
     return _frame(menu, home).model_dump_json()
 
 

@@ -23,9 +23,9 @@ class Alert(FromRow):
     id: str
     code: str = Field(description="`help`, `database`, `recorder`, `screen_gone`, `test`, or an event's code.")
     message: str
-    raised_at: datetime = Field(description="The last time.")
+    raised_at: datetime = Field(description="When it was last raised.")
     times: int
-    delivered_at: datetime | None = Field(description="To the webhook.")
+    delivered_at: datetime | None = Field(description="When the webhook last accepted it.")
     acknowledged_at: datetime | None
     acknowledged_by: str | None
     is_lasting: bool = Field(False, description="It is open, and its cause still holds.")
@@ -51,7 +51,7 @@ class ProposalEntry(BaseModel):
 
 @router.get("/alerts")
 async def alerts(service: Service, read: Database, past: bool = False, limit: Limit = 50) -> list[Alert]:
-    """The open ones; with `past`, those that have been acknowledged."""
+    """Lists the open alerts or, with `past`, those that have been acknowledged."""
     if past:
         return [Alert.model_validate(row) for row in await read(lambda history: history.acknowledged_alerts(limit))]
     return [Alert.open(row, service) for row in service.alerts.open]
@@ -59,14 +59,14 @@ async def alerts(service: Service, read: Database, past: bool = False, limit: Li
 
 @router.post("/alerts/test", status_code=204)
 async def sound_a_test(service: Service) -> None:
-    """It goes the way of any other, to dashboards and the webhook."""
+    """Raises a test alert, which goes to dashboards and the webhook like any other."""
     service.alerts.acknowledge("test", acting.get().name)
     service.alerts.sound("test", f"This is a test, by {acting.get().name}.")
 
 
 @router.post("/alerts/{alert_id}/acknowledge", status_code=204)
 async def acknowledge(alert_id: str, service: Service, request: Request) -> None:
-    """For a call for help, this tells the rider that someone is coming."""
+    """Closes the alert. For a call for help, this also tells the rider that someone is coming."""
     if (alert := next((alert for alert in service.alerts.open if alert.id == alert_id), None)) is None:
         raise ApiError(404, "unknown_alert", "That alert is not open; someone may have acknowledged it.")
     request.state.detail = alert.code
@@ -77,7 +77,7 @@ async def acknowledge(alert_id: str, service: Service, request: Request) -> None
 
 @router.post("/proposal", status_code=201)
 async def propose(request: TripRequest, service: Service) -> ProposalEntry:
-    """Asks the rider. Nothing moves unless they accept; the stream's `proposal` tells what they decide."""
+    """Proposes a trip to the rider. Nothing moves unless they accept; see the stream's `proposal` for that."""
     journey = journey_of(request, service)
     if refusal := (await service.desk.preview(journey)).refusal:
         raise ApiError.refused(refusal)

@@ -9,8 +9,8 @@ from gazeway_server.bridges.relay import Gaze, on_screen
 
 _OPENING = b'<SET ID="ENABLE_SEND_POG_BEST" STATE="1" />\r\n<SET ID="ENABLE_SEND_DATA" STATE="1" />\r\n'
 _ATTRIBUTE = re.compile(rb'(\w{1,40})="([^"]*)"')
-_LONGEST_LINE = 16_384
-_LONGEST_SILENCE = 3.0
+_LONGEST_LINE = 16_384  # bytes
+_LONGEST_SILENCE = 3.0  # s
 
 
 def read_gazepoint(host: str, port: int) -> Iterator[list[Gaze]]:

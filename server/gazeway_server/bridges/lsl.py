@@ -18,9 +18,11 @@ Interfaces = {127.0.0.1}
 [log]
 level = -3
 """
-_STALE_GAZE, _STALE_MARKER = 0.25, 2.0
-_LEAST_CONFIDENCE = 0.6
-_X_LABELS, _Y_LABELS = ("x", "gaze_x", "norm_pos_x", "bpogx"), ("y", "gaze_y", "norm_pos_y", "bpogy")
+_STALE_GAZE = 0.25  # s; older samples are dropped
+_STALE_MARKER = 2.0  # s; older markers are dropped
+_LEAST_CONFIDENCE = 0.6  # from 0 to 1; a sample below it counts as a lost eye
+_X_LABELS = ("x", "gaze_x", "norm_pos_x", "bpogx")
+_Y_LABELS = ("y", "gaze_y", "norm_pos_y", "bpogy")
 _VALID_LABELS = ("confidence", "valid", "validity", "bpogv")
 
 
@@ -33,7 +35,7 @@ class GazeLayout:
 
 
 def set_scope(whole_network: bool) -> None:
-    """Left to itself, LSL asks the whole network for streams. Call this before any other use of it."""
+    """By default, LSL searches the whole network for streams. Call this before any other use of it."""
     try:
         import pylsl
     except (ImportError, RuntimeError) as error:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from gazeway.files.text import parse_number
 from gazeway_server.client import Client, Refused
 
-_HEARTBEAT_EVERY = 0.2
+_HEARTBEAT_EVERY = 0.2  # s
 _SEPARATORS = " \t,;"
 
 
@@ -35,7 +35,7 @@ def _pick(marker: str, client: Client) -> str:
 
 
 def split_marker(marker: str, ids: Mapping[str, str]) -> tuple[str | None, float | None]:
-    """The name that it begins with, and its confidence. A stop counts even if that cannot be read."""
+    """Returns the choice that a marker names, and its confidence. A stop counts even with an unreadable one."""
     text = marker.strip().casefold()
     names = (name for name in ids if text.startswith(name) and text[len(name) : len(name) + 1] in _SEPARATORS)
     if (name := max(names, key=len, default=None)) is None:

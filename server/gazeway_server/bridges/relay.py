@@ -1,4 +1,4 @@
-"""Passes gaze on for as long as it runs. While either end is away nothing is sent, which stops a moving chair."""
+"""Relays gaze to the server and reconnects. While either end is down nothing is sent, which stops the chair."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -7,7 +7,8 @@ from gazeway.errors import GazewayError
 from gazeway_server.client import Client
 
 Gaze = tuple[float, float] | None
-_SEND_EVERY, _RETRY_AFTER = 0.025, 1.0
+_SEND_EVERY = 0.025  # s
+_RETRY_AFTER = 1.0  # s
 _MOST_SAMPLES = 100
 
 

@@ -30,7 +30,7 @@ class Journey:
 
     @classmethod
     def left_of(cls, trip: TripRow) -> "Journey | None":
-        """What an ended trip had still to do."""
+        """The stops that an ended trip did not reach, or None if it reached them all."""
         stops = [Waypoint(Goal(stop["x"], stop["y"], stop["theta"]), stop["place"]) for stop in trip.stops]
         if trip.and_back and trip.track:
             stops.append(Waypoint(Goal(*trip.track[0][1:]), None))

@@ -1,4 +1,4 @@
-"""What the chair has latched, such as a bumper. It is stored, so that only a person's reset releases it."""
+"""Latched events, such as a bumper hit. They are stored, so only a reset clears them, and a restart does not."""
 
 from collections.abc import Iterable
 

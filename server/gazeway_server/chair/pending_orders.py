@@ -1,4 +1,4 @@
-"""Orders that the navigator answers: a preview, a trip and a nudge."""
+"""Sends the orders that the navigator answers (preview, go and nudge), and matches each answer to its order."""
 
 import asyncio
 import uuid
@@ -16,7 +16,7 @@ from gazeway_server.worker.watchdog import WorkerWatchdog
 
 
 class _Asked(NamedTuple):
-    journey: Journey | None  # if it is to be driven
+    journey: Journey | None  # None unless the order starts a trip
     by: str
     answer: asyncio.Future[Answer]
 
@@ -40,7 +40,7 @@ class PendingOrders:
         return await asyncio.shield(self._ask(Preview(uuid.uuid4().hex, journey.itinerary)))
 
     async def go(self, journey: Journey, client: str) -> Answer:
-        """Asking again for the trip that is being planned or driven gives that same trip."""
+        """Repeating the order for the trip that is being planned or driven returns that same trip."""
         if self._last_go and self._last_go[:2] == (journey, client):
             answer, trip = self._last_go[2], self._trips.current
             if not answer.done() or (trip and self.is_travelling and trip.id == answer.result().id):
@@ -75,7 +75,7 @@ class PendingOrders:
             self.settle(Answer(order_id, Refusal(reason)))
 
     def expect_no_repeat(self) -> None:
-        """From now on, asking for the last trip again starts another."""
+        """After this, repeating the last order starts a new trip."""
         self._last_go = None
 
     def _ask(self, order: Go | Preview | Nudge, journey: Journey | None = None) -> asyncio.Future[Answer]:

@@ -1,4 +1,4 @@
-"""The chair as the routes and the rider's menu see it: it passes what the worker says to those who need it."""
+"""The service through which routes and the rider's menu use the chair. It dispatches the worker's messages."""
 
 import asyncio
 import contextlib
@@ -18,7 +18,8 @@ from gazeway_server.chair.trip_log import TripLog
 from gazeway_server.database.floors import StoredMap
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
-from gazeway_server.rider.rider_state import GazeFeed, RiderState
+from gazeway_server.rider.gaze_feed import GazeFeed
+from gazeway_server.rider.rider_state import RiderState
 from gazeway_server.runtime.settings import ServerSettings
 from gazeway_server.supervision.alert_rules import AlertRules
 from gazeway_server.supervision.alerts import Alerts
@@ -27,7 +28,7 @@ from gazeway_server.supervision.viewers import Viewers
 from gazeway_server.worker.messages import Report, SendObservations, Stage, WorkerConfig
 from gazeway_server.worker.watchdog import WorkerWatchdog
 
-_LONGEST_WAIT = 0.08  # for a report, so that a stream keeps its rate without a worker
+_LONGEST_WAIT = 0.08  # s to wait for a report, so that a stream keeps its rate without a worker
 _MOST_CANDIDATES = 20
 _MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
 
@@ -43,11 +44,9 @@ class ChairService:
         self._lookout = AlertRules(self.alerts, self.watchers, chair.drive.is_real)
         if store.close_open_trips():
             self._lookout.note_outcome(Event.INTERRUPTED)
-        self.trips, self.care, self.gaze = (
-            TripLog(self.writer, stored_map),
-            RiderState(self.writer, self.alerts),
-            GazeFeed(),
-        )
+        self.trips = TripLog(self.writer, stored_map)
+        self.care = RiderState(self.writer, self.alerts)
+        self.gaze = GazeFeed()
         self.worker = WorkerWatchdog(self._briefing, self._receive)
         self.desk = PendingOrders(self.worker, self.trips, self.proposals)
         self.on_outcome: Callable[[Event], None] = lambda _: None
@@ -70,7 +69,7 @@ class ChairService:
 
     @property
     def candidates(self) -> list[Pose]:
-        """In order of position, so that each keeps its number while the rider decides."""
+        """The likeliest poses, sorted by position so that each keeps its number while the rider decides."""
         likeliest = self.report.snapshot.estimate.candidates[:_MOST_CANDIDATES] if self.report else ()
         return sorted(likeliest, key=lambda pose: [round(value) for value in pose])
 
@@ -101,7 +100,7 @@ class ChairService:
         self.on_stop()
 
     def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
-        """A new worker takes over. `world` is where a simulated chair truly is."""
+        """Restarts the worker on another map. `world` is the ground truth for a simulated chair."""
         truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
         self._parked = truth and truth.pose
         self.desk.expect_no_repeat()
@@ -112,7 +111,7 @@ class ChairService:
         self.worker.replace()
 
     def send_observations_to(self, receive: Callable[[Observation | None], None] | None) -> None:
-        """`receive` gets None when a worker has ended, and its odometry with it."""
+        """`receive` is called with None when a worker has ended, since the next one's odometry starts from scratch."""
         self._on_glance = receive
         self.send(SendObservations(receive is not None))
 
@@ -125,14 +124,17 @@ class ChairService:
             await asyncio.wait_for(self._changed.wait(), _LONGEST_WAIT)
 
     def _briefing(self) -> WorkerConfig:
-        basics = self.plan, self.chair, self.trips.last_pose, self.settings.time_scale, self._latches.events
-        keeping = self.settings.shelf if self.settings.record_mb else None, self.settings.log_format
         parked, self._parked = self._parked, None
         world = None if self.world.id == self.stored_map.id else self.world.plan
         return WorkerConfig(
-            *basics,
-            self.care.settings.order,
-            *keeping,
+            plan=self.plan,
+            chair=self.chair,
+            last_pose=self.trips.last_pose,
+            time_scale=self.settings.time_scale,
+            latched=self._latches.events,
+            preferences=self.care.settings.order,
+            shelf=self.settings.shelf if self.settings.record_mb else None,
+            log_format=self.settings.log_format,
             world=world,
             parked=parked,
             is_glancing=self._on_glance is not None,

@@ -1,4 +1,4 @@
-"""Trips as they happen."""
+"""Stores each trip's track, events and figures while it runs, and the chair's last pose."""
 
 import logging
 import math
@@ -13,6 +13,7 @@ import numpy as np
 from gazeway.events import Consequence, Event
 from gazeway.geometry import Pose
 from gazeway.trips.snapshot import Answer, TripEnded
+from gazeway.trips.trip_metrics import TripFigures
 from gazeway_server.chair.journey import Journey
 from gazeway_server.database.floors import StoredMap
 from gazeway_server.database.models import LastPoseRow, SnagRow, TripRow
@@ -22,8 +23,12 @@ from gazeway_server.worker.messages import Report
 
 _log = logging.getLogger(__name__)
 
-_SAVE_SECONDS, _REMEMBERED_TRIPS, _MOST_EVENTS, _ROUTE_POINTS = 0.8, 20, 500, 300
-_SAME_EVENT_SECONDS, _STUCK_SECONDS = 1.0, 3.0
+_SAVE_SECONDS = 0.8  # s between two saves of a trip under way
+_REMEMBERED_TRIPS = 20  # kept in memory
+_MOST_EVENTS = 500  # stored for one trip
+_ROUTE_POINTS = 300  # stored of a planned route
+_SAME_EVENT_SECONDS = 1.0  # s; an event that recurs within this extends its last entry
+_STUCK_SECONDS = 3.0  # s; a wait of this length is stored as a snag
 
 
 class TripLog:
@@ -31,8 +36,8 @@ class TripLog:
         self._writer, self._map = writer, stored_map
         self.current: TripRow | None = None
         self.last: TripRow | None = None  # the one that ended most recently
-        self.resumable: Journey | None = None  # what is left of it, until the rider asks for something else
-        self.recent: OrderedDict[str, TripRow] = OrderedDict()  # which the database may not have yet
+        self.resumable: Journey | None = None  # its remaining stops, until another trip is ordered
+        self.recent: OrderedDict[str, TripRow] = OrderedDict()  # the database may not have these yet
         self.last_pose = writer.store.last_pose(stored_map.id)
         self.outcomes = Counter[str]()
         self._saved_at = 0.0
@@ -56,7 +61,7 @@ class TripLog:
         self._save(self.current)
 
     def change_map(self, stored_map: StoredMap, last_pose: Pose | None) -> None:
-        """Nothing may lead back to a spot on another map."""
+        """Forgets the last trip, so that neither a resume nor Go back leads to a spot on another map."""
         self._map, self.last, self.resumable, self.last_pose = stored_map, None, None, None
         if last_pose:
             self._keep_pose(last_pose)
@@ -73,10 +78,7 @@ class TripLog:
                 trip, snapshot.trip.seconds, estimate.pose if estimate.localized else None, snapshot.events
             )
         if report.figures and (trip := self.recent.get(report.figures.trip_id)):
-            for name, value in report.figures._asdict().items():
-                if isinstance(value, float) and getattr(trip, name) != round(value, 3):
-                    setattr(trip, name, round(value, 3))
-                    has_changed = True
+            has_changed |= _copy_figures(report.figures, trip)
             if has_changed and (trip.outcome or time.monotonic() - self._saved_at > _SAVE_SECONDS):
                 self._save(trip)
 
@@ -118,7 +120,7 @@ class TripLog:
 
 
 def _follow(trip: TripRow, seconds: float, pose: Pose | None, events: tuple[Event, ...]) -> bool:
-    """Returns whether there is news. Lists are replaced and never changed, since the writer may hold the old ones."""
+    """Returns whether the trip changed. Its lists are replaced, not mutated, since the write queue shares them."""
     track, entries = trip.track, trip.events or []
     if pose and not (track and pose.is_near(Pose(*track[-1][1:]), 0.1, 0.2)):
         trip.track = [*track, [round(value, 3) for value in (seconds, *pose)]]
@@ -133,6 +135,15 @@ def _follow(trip: TripRow, seconds: float, pose: Pose | None, events: tuple[Even
         elif len(entries) < _MOST_EVENTS:
             trip.events = entries = [*entries, _entry(trip, event, seconds)]
     return trip.track is not track or bool(events)
+
+
+def _copy_figures(figures: TripFigures, trip: TripRow) -> bool:
+    """Returns whether the trip changed."""
+    before = trip.least_clearance, trip.peak_acceleration, trip.rms_acceleration
+    measured = figures.least_clearance, figures.peak_acceleration, figures.rms_acceleration
+    after = tuple(old if new is None else round(new, 3) for old, new in zip(before, measured, strict=True))
+    trip.least_clearance, trip.peak_acceleration, trip.rms_acceleration = after
+    return after != before
 
 
 def _entry(trip: TripRow, event: Event, t: float) -> dict[str, Any]:

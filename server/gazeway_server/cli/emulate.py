@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 
 _WHILL = {"kind": "whill-cr", "port": "-"}
-_SWITCH, _BUS = {"take_over": {"port": "-"}}, {"bus": {"channel": "-"}}
+_SWITCH = {"take_over": {"port": "-"}}
+_BUS = {"bus": {"channel": "-"}}
 _NODE = {"position_per_metre": 50_000, "velocity_per_metre_a_second": 50_000}
 _DRIVES: dict[str, dict[str, Any]] = {
     "whill": _WHILL,
@@ -51,24 +52,15 @@ def emulate(
         raise GazewayError(f"there is no emulator named {device!r}; choose from: {_DEVICES}")
     if (device == "chair") != bool(chair_file):
         raise GazewayError("`emulate chair` needs --chair, and the single devices take none")
-    kind, port = _LASERS.get(device, ("", ""))
-    lasers = [{"name": "front", "kind": kind, "port": port, "x": 0.65, "y": 0.0}] * bool(kind)
-    alone = {
-        "drive": _DRIVES.get(device, _WHILL),
-        "lasers": lasers or [{"name": "front", "kind": "ld06", "port": "-", "x": 0.65, "y": 0}],
-    }
-    chair, plan = (
-        options.real_chair_from(chair_file) if chair_file else Chair.model_validate(alone),
-        options.map_from(source),
-    )
+    chair = options.real_chair_from(chair_file) if chair_file else Chair.model_validate(_profile_with(device))
+    plan = options.map_from(source)
     start = parking_spot(plan, chair, None)
     if start is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as bench:
-        drive, profile = bench.chair.drive, bench.save_profile()
-        ports = {"chair": profile} | dict.fromkeys(_LASERS, bench.chair.lasers[0].port if bench.chair.lasers else None)
-        print(ports.get(device, drive.bus.channel if drive.bus else drive.port), flush=True)
+        profile = bench.save_profile()
+        print(profile if device == "chair" else _port_of(device, bench), flush=True)
         typer.echo(f"Devices: {', '.join(bench.wires)}. Type one of: {_ORDERS}.", err=True)
         for line in sys.stdin:
             with bench.lock:
@@ -76,11 +68,28 @@ def emulate(
         signal.pause()
 
 
+def _profile_with(device: str) -> dict[str, Any]:
+    """A single device is emulated as part of a whole chair, with a default drive or laser beside it."""
+    kind, port = _LASERS.get(device, _LASERS["ld06"])
+    laser = {"name": "front", "kind": kind, "port": port, "x": 0.65, "y": 0.0}
+    return {"drive": _DRIVES.get(device, _WHILL), "lasers": [laser]}
+
+
+def _port_of(device: str, bench: "EmulatedChair") -> str | None:
+    if device in _LASERS:
+        return bench.chair.lasers[0].port
+    drive = bench.chair.drive
+    return drive.bus.channel if drive.bus else drive.port
+
+
 def _obey(bench: "EmulatedChair", words: list[str]) -> str:
     with suppress(KeyError, ValueError):
         match words:
-            case ["unplug" | "plug" as order, *name]:
-                getattr(bench.wires[" ".join(name)], order)()
+            case ["unplug", *name]:
+                bench.wires[" ".join(name)].unplug()
+                return "done"
+            case ["plug", *name]:
+                bench.wires[" ".join(name)].plug()
                 return "done"
             case ["noise", *name, share] if 0 <= float(share) <= 1:
                 bench.wires[" ".join(name)].noise = float(share)  # type: ignore[union-attr]

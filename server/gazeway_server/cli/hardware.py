@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from gazeway.logs.recording import Sweep
     from gazeway.profile.chair import Chair
 
-_STALE_SECONDS = 0.15
+_STALE_SECONDS = 0.15  # s; a scan is left out if the odometry is older than this
 
 Profile = Annotated[Path, typer.Option("--chair", metavar="TOML", help="The chair's profile.")]
 
@@ -74,7 +74,7 @@ def calibrate(
 
 
 def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
-    """It sends no command: someone drives or pushes the chair."""
+    """Records scans and odometry while someone drives or pushes the chair. It sends no drive command."""
     from gazeway.devices.clock import host_time
     from gazeway.devices.rig import Rig
     from gazeway.logs.recording import Sweep

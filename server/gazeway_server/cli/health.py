@@ -19,9 +19,8 @@ def health(
     import ssl
 
     if tls or os.environ.get("GAZEWAY_TLS_CERT"):
-        anyone = ssl.SSLContext(
-            ssl.PROTOCOL_TLS_CLIENT
-        )  # the certificate is for another name, and nothing secret is sent
+        # The certificate is not verified: it is for another host name, and nothing secret is sent.
+        anyone = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         anyone.check_hostname, anyone.verify_mode = False, ssl.CERT_NONE
         connection: http.client.HTTPConnection = http.client.HTTPSConnection(
             "127.0.0.1", port, timeout=4, context=anyone

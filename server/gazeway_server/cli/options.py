@@ -102,7 +102,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def require_distinct(*paths: Path | None) -> None:
-    """So that no result is written over an input or over another result."""
+    """Refuses a path that is named twice, so that no result overwrites an input or another result."""
     files = [path.resolve() for path in paths if path]
     for file in files:
         if files.count(file) > 1 and not file.is_char_device():

@@ -1,4 +1,4 @@
-"""Signs of life during long work, on standard error."""
+"""Progress bars and notices during long work, on standard error."""
 
 import sys
 from collections.abc import Iterator

@@ -10,7 +10,7 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 _HEADER = "t,status,x,y,theta,recorded_speed,recorded_turn_rate,speed,turn_rate"
-_ALIKE = 1e-6  # another processor may round the last digits differently
+_ALIKE = 1e-6  # m/s or rad/s; another processor may round the last digits differently
 
 
 def replay(

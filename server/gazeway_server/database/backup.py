@@ -16,12 +16,13 @@ from gazeway.files.text import require_file
 from gazeway_server.database.migrate import cause_of, file_of, file_url, make_folder, name_of, open_database
 from gazeway_server.database.models import Base
 
-_BATCH, _SERVER = 200, "gazeway serve"
+_BATCH = 200  # rows
+_SERVER = "gazeway serve"  # the application name by which PostgreSQL lists a server's connections
 
 
 @contextmanager
 def holding(data_dir: Path, alone: bool = False) -> Iterator[None]:
-    """A server holds its data folder, so that nothing is restored under it."""
+    """Locks the data folder. Servers share the lock and a restore needs it alone, so the two never overlap."""
     make_folder(data_dir)
     with (data_dir / "lock").open("a") as file:
         try:
@@ -42,7 +43,7 @@ def as_a_server(url: URL) -> URL:
 
 
 def require_no_server(url: URL) -> None:
-    """One with another data folder may be using the same PostgreSQL."""
+    """A server with another data folder may be using the same PostgreSQL database."""
     asking = text("SELECT 1 FROM pg_stat_activity WHERE datname = current_database() AND application_name = :name")
     with _opened(url) as engine, engine.connect() as connection:
         if not file_of(url) and connection.execute(asking, {"name": _SERVER}).first():
@@ -71,7 +72,7 @@ def back_up(url: URL, path: Path) -> dict[str, int]:
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[URL]:
-    """A checked copy, since opening an older backup migrates it."""
+    """Yields a checked temporary copy of a backup, since opening an older one migrates it."""
     require_file(path)
     with TemporaryDirectory() as folder:
         copy = Path(shutil.copyfile(path, Path(folder, "backup")))
@@ -89,7 +90,7 @@ def unpacked(path: Path) -> Iterator[URL]:
 
 
 def restore(backup: URL, url: URL) -> dict[str, int]:
-    """All of it takes the place of what the database held, or nothing changes."""
+    """Replaces everything in the database, in one transaction."""
     return _copy(backup, url)
 
 

@@ -8,7 +8,8 @@ from sqlalchemy import DateTime, Dialect, String, TypeDecorator
 class Moment(TypeDecorator[datetime]):
     """SQLite forgets the time zone, and PostgreSQL answers in its own."""
 
-    impl, cache_ok = DateTime(timezone=True), True
+    impl = DateTime(timezone=True)
+    cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and value.replace(tzinfo=value.tzinfo or UTC).astimezone(UTC)
@@ -18,9 +19,10 @@ class Moment(TypeDecorator[datetime]):
 
 
 class Words(TypeDecorator[str]):
-    """PostgreSQL holds no NUL, and neither holds half a surrogate pair."""
+    """Replaces NUL, which PostgreSQL rejects, and lone surrogates, which both databases reject."""
 
-    impl, cache_ok = String, True
+    impl = String
+    cache_ok = True
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
         return value and value.replace("\0", "?").encode(errors="replace").decode()

@@ -1,4 +1,4 @@
-"""The home's floors. A floor is a name, with the maps that are its versions."""
+"""The repository of floors. A floor is a name, and each stored map of that name is one of its versions."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -16,7 +16,9 @@ from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.database.map_rows import digest_of, plan_of, row_of
 from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
 
-_CHOSEN, _WORLDS, _LAST = "chosen_maps", "simulated_worlds", "last"
+_CHOSEN = "chosen_maps"  # a stored value: for each starting map, the one that was chosen instead
+_WORLDS = "simulated_worlds"  # a stored value: for each floor, the map that the simulator uses as ground truth
+_LAST = "last"  # the key in _CHOSEN of the map that was last in use
 
 Transaction = Callable[[], AbstractContextManager[Session]]
 
@@ -41,7 +43,7 @@ class Floors:
         self._writing, self._reading = writing, reading
 
     def versions(self) -> list[Version]:
-        """The oldest first."""
+        """Every version of every floor, the oldest first."""
         with self._reading() as session:
             rows = session.execute(
                 select(MapRow.id, MapRow.name, MapRow.version, MapRow.created_at).order_by(MapRow.id)
@@ -53,12 +55,12 @@ class Floors:
             return _stored(row) if (row := session.get(MapRow, map_id)) else None
 
     def keep(self, plan: FloorPlan) -> StoredMap:
-        """As its floor's next version, unless the very same map is stored already."""
+        """Stores a map as its floor's next version, unless an identical map is stored already."""
         with self._writing() as session:
             return _same(session, plan) or _added(session, plan)
 
     def add_floors(self, plans: list[FloorPlan]) -> list[StoredMap]:
-        """Each as a floor of its own, numbered if its name is taken, unless the very same map is stored already."""
+        """Stores each map as a new floor, numbered if its name is taken, unless an identical one is stored."""
         with self._writing() as session:
             stored = []
             for plan in plans:
@@ -69,7 +71,7 @@ class Floors:
             return stored
 
     def add_version(self, plan: FloorPlan, after: int) -> StoredMap | None:
-        """None if `after` is no longer the floor's newest map."""
+        """Returns None if `after` is no longer the floor's newest map, as when two people edit at once."""
         try:
             with self._writing() as session:
                 versions = select(MapRow).where(MapRow.name == plan.name).order_by(MapRow.version.desc())
@@ -83,7 +85,7 @@ class Floors:
             return None
 
     def remove(self, name: str) -> bool:
-        """With all its versions. It stays if a trip ran on it, or a simulated chair needs it as its world."""
+        """Removes a floor with all its versions. Returns False if a trip ran on it or the simulator needs it."""
         with self._writing() as session:
             ids, worlds = list(session.scalars(select(MapRow.id).where(MapRow.name == name))), _value(session, _WORLDS)
             if set(ids) & set(worlds.values()) or session.scalar(select(TripRow.id).where(TripRow.map_id.in_(ids))):
@@ -99,7 +101,7 @@ class Floors:
             return True
 
     def last_pose(self, name: str) -> Pose | None:
-        """On the newest version that has one."""
+        """The chair's last pose on the newest version of this floor that has one."""
         with self._reading() as session:
             rows = select(LastPoseRow).join(MapRow).where(MapRow.name == name).order_by(MapRow.version.desc())
             return Pose(row.x, row.y, row.theta) if (row := session.scalar(rows.limit(1))) else None
@@ -121,7 +123,7 @@ class Floors:
             session.merge(ValueRow(name=_CHOSEN, value=_value(session, _CHOSEN) | changes))
 
     def world_of(self, name: str) -> StoredMap | None:
-        """Where a simulated chair truly was when it mapped this floor."""
+        """The map that was the simulator's ground truth while this floor was mapped."""
         return self._named_in(_WORLDS, name)
 
     def keep_world(self, name: str, map_id: int) -> None:

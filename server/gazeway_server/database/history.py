@@ -1,4 +1,4 @@
-"""What has happened, the newest first. Each page costs the same however long the history is."""
+"""Queries of past trips, snags, alerts and orders, the newest first. Keyset paging keeps each page quick."""
 
 from datetime import datetime
 
@@ -22,7 +22,7 @@ class History:
     def trips(
         self, limit: int, after: TripRow | None = None, until: datetime | None = None, cut_short: bool = False
     ) -> list[TripRow]:
-        """Without their tracks, routes and events."""
+        """One page of trips, without their tracks, routes and events."""
         query = select(TripRow).options(*map(defer, (TripRow.track, TripRow.route, TripRow.events)))
         if after:
             started = TripRow.started_at
@@ -35,7 +35,7 @@ class History:
             return list(session.scalars(query.order_by(TripRow.started_at.desc(), TripRow.id.desc()).limit(limit)))
 
     def snags(self, floor: str) -> list[tuple[float, float, str, float, str]]:
-        """x, y, the event's code, its seconds, and the trip."""
+        """Rows of x, y, the event's code, its seconds and the trip's id."""
         query = select(SnagRow.x, SnagRow.y, SnagRow.code, SnagRow.seconds, SnagRow.trip_id).where(
             SnagRow.floor == floor
         )

@@ -16,9 +16,10 @@ from gazeway_server.database.models import MapRow, PlaceRow, ReflectorRow
 
 
 def digest_of(plan: FloorPlan) -> str:
-    """A layer that is absent adds nothing, so a map that was stored without it is known again.
+    """A hash of a map's content.
 
-    Drawn lines are left out, since the cells follow from them.
+    An absent layer adds nothing, so a map that was stored before that layer existed keeps its hash. Drawn lines are
+    left out, since the cells follow from them.
     """
     layers = (plan.name, plan.cells.shape, plan.resolution, plan.origin, plan.places, plan.areas, plan.reflectors)
     digest = hashlib.sha256(repr(layers).encode() + plan.cells.tobytes())

@@ -7,7 +7,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, StatementError
 
 import gazeway_server
 from gazeway.errors import GazewayError
@@ -15,7 +15,12 @@ from gazeway.resources import bundled_folder
 
 FILE_NAME = "gazeway.db"
 _URL_FORM = "postgresql://user:password@host/name, or sqlite:///file"
-_PATIENCE = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5, "keepalives_interval": 2}
+_PATIENCE = {
+    "connect_timeout": 3,  # s
+    "tcp_user_timeout": 5000,  # ms
+    "keepalives_idle": 5,  # s
+    "keepalives_interval": 2,  # s
+}
 
 
 def database_url(data_dir: Path, text: str | None = None) -> URL:
@@ -41,12 +46,14 @@ def file_of(url: URL) -> Path | None:
 
 
 def name_of(url: URL) -> str:
-    """Without its password."""
+    """The database's name for messages, without its password."""
     return str(file_of(url) or url.set(drivername="postgresql", query={}))
 
 
 def cause_of(error: Exception) -> str:
-    return next(iter(str(getattr(error, "orig", None) or error).splitlines()), type(error).__name__)
+    """The first line of the database driver's own message, if there is one."""
+    original = error.orig if isinstance(error, StatementError) else None
+    return next(iter(str(original or error).splitlines()), type(error).__name__)
 
 
 def make_folder(folder: Path) -> None:

@@ -80,7 +80,7 @@ class LastPoseRow(Base):
 
 
 class ValueRow(Base):
-    """What there is one of: the rider's settings, an open call for help, the latches, the map in use."""
+    """A key-value table for the rider's settings, an open call for help, the latches and the map in use."""
 
     __tablename__ = "stored_values"
 
@@ -152,7 +152,7 @@ class AccountRow(Base):
 
 
 class TokenRow(Base):
-    """Of a client program, a paired tablet, or an account's session."""
+    """The token of a client program, a paired tablet or an account's session."""
 
     __tablename__ = "tokens"
 
@@ -167,6 +167,8 @@ class TokenRow(Base):
 
 
 class OrderRow(Base):
+    """An entry of the audit log."""
+
     __tablename__ = "orders"
 
     id: Mapped[int] = mapped_column(primary_key=True)

@@ -1,4 +1,4 @@
-"""Writes go to a thread of their own, in order, and wait there while the database is away."""
+"""The write queue: one thread writes to the database in order, and retries while the database is down."""
 
 import asyncio
 import logging
@@ -17,8 +17,11 @@ from gazeway_server.database.store import Store
 
 _log = logging.getLogger(__name__)
 
-_CROWDED, _MOST_WAITING = 10_000, 50_000
-_RETRY_SECONDS, _PING_SECONDS, _STALLED_SECONDS = 0.5, 2.0, 3.0
+_CROWDED = 10_000  # queued writes, beyond which those without a key are dropped
+_MOST_WAITING = 50_000  # queued writes, beyond which all new ones are dropped
+_RETRY_SECONDS = 0.5  # s
+_PING_SECONDS = 2.0  # s of idleness between two checks of the connection
+_STALLED_SECONDS = 3.0  # s after which a write that has not returned is reported as a problem
 
 Write = Callable[[], object]
 
@@ -45,7 +48,7 @@ class Writer:
         return len(self._waiting)
 
     def keep(self, row: Base) -> None:
-        """As the row is now. A later state of it takes the place of one that still waits."""
+        """Queues a copy of the row. It replaces an earlier copy that is still queued."""
         copy = type(row)(**{column.key: getattr(row, column.key) for column in row.__table__.columns})
         self.write(lambda: self.store.keep(copy), _key_of(row))
 
@@ -54,14 +57,14 @@ class Writer:
         self.write(lambda: self.store.remove(table, column == value), _key_of(row))
 
     def write(self, write: Write, key: Hashable = None) -> None:
-        """In a long outage, writes without a key are given up first."""
+        """Queues a write, or replaces the one with the same key. In a long outage, those without are dropped first."""
         with self._changed:
             if key in self._waiting or self.backlog < (_CROWDED if key is None else _MOST_WAITING):
                 self._waiting[object() if key is None else key] = write
                 self._changed.notify()
 
     async def flushed(self, seconds: float) -> bool:
-        """Whether all that was handed over before is stored by then."""
+        """Waits up to `seconds`, and returns whether all earlier writes have been stored."""
         if self.problem:
             return False
         loop, done = asyncio.get_running_loop(), asyncio.Event()
@@ -95,7 +98,7 @@ class Writer:
                 time.sleep(_RETRY_SECONDS)
 
     def _attempt(self, write: Write) -> bool:
-        """False if it should be tried again."""
+        """Returns False if the write should be retried."""
         self._busy_since = time.monotonic()
         try:
             write()

@@ -1,6 +1,5 @@
 """Which screen the rider is on, and what picking a choice does."""
 
-import inspect
 import math
 import time
 import zlib
@@ -14,7 +13,8 @@ from gazeway_server.chair.service import ChairService
 from gazeway_server.rider.screen import Action, Builder, Choice, Kind, Picked, Screen
 from gazeway_server.rider.words import Words
 
-_NEWS_SECONDS, _SHOWN_PICK_SECONDS = 30.0, 4.0
+_NEWS_SECONDS = 30.0  # s for which a trip's outcome or a refusal is shown
+_SHOWN_PICK_SECONDS = 4.0  # s
 _CALM_OUTCOMES = (Event.ARRIVED, Event.STOPPED, Event.NUDGED, Event.REPLACED)
 
 
@@ -66,8 +66,8 @@ class Menu:
         return self._last_pick[0] if self._last_pick and time.monotonic() < self._last_pick[1] else None
 
     def open(self, builder: Builder | None, seconds: float = 120.0, could_move: bool = False) -> None:
-        """A screen closes by itself, so that nothing stays one glance from moving the chair."""
-        is_scanning = "switch" in self.service.care.settings.input
+        """Every screen times out, so that the chair is never left one stray look away from moving."""
+        is_scanning = self.service.care.settings.uses_switches
         self._open, self._could_move, self._news = builder, could_move, None
         self._closes_at = time.monotonic() + seconds * (3 if is_scanning else 1)
         self.serial += 1
@@ -87,7 +87,7 @@ class Menu:
             LastPick(id=choice.id, label=choice.label, client=picked.client),
             time.monotonic() + _SHOWN_PICK_SECONDS,
         )
-        if inspect.isawaitable(result := choice.take(picked)):
+        if (result := choice.take(picked)) is not None:
             await result
 
     def choice(self, key: str, icon: str, action: Action, kind: Kind = "main", moves: bool = False) -> Choice:

@@ -1,4 +1,4 @@
-"""Small steps and turns."""
+"""The screen of nudges, which are small steps and turns."""
 
 import math
 
@@ -7,13 +7,13 @@ from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.previews import ask
 from gazeway_server.rider.screen import Choice, Picked, Screen
 
-_NUDGES = {
+_NUDGES = {  # metres ahead, radians to the left
     "nudge_left": (0.0, math.radians(15)),
     "nudge_ahead": (0.15, 0.0),
     "nudge_back": (-0.15, 0.0),
     "nudge_right": (0.0, -math.radians(15)),
 }
-_OPEN_SECONDS = 30.0
+_OPEN_SECONDS = 30.0  # s until the screen closes by itself
 
 
 def open_nudges(menu: Menu) -> None:

@@ -35,6 +35,7 @@ _GROUPS = {
     ),
     "display": {"target_size": "target", "colours": "sun", "show_particles": "dots", "show_scan": "dots"},
 }
+# A bad value of these could leave the rider unable to choose, so a change reverts unless it is confirmed.
 _COULD_TRAP = ("input", "choose_seconds", "scan_seconds")
 
 

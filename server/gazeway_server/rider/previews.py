@@ -1,4 +1,4 @@
-"""From a destination to its preview, and only then to a trip."""
+"""The screens that preview a route and ask for confirmation before a trip starts."""
 
 import math
 from collections.abc import Awaitable, Callable
@@ -16,7 +16,7 @@ from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.screen import Builder, Choice, Picked, Screen
 from gazeway_server.supervision.proposals import Proposal
 
-_OFFER_SECONDS = 30.0
+_OFFER_SECONDS = 30.0  # s until a screen that offers Go closes by itself
 
 
 async def propose(menu: Menu, journey: Journey, why_not_exact: Event | None = None) -> None:
@@ -38,13 +38,13 @@ async def propose(menu: Menu, journey: Journey, why_not_exact: Event | None = No
 def ask(
     menu: Menu, question: str, start: Callable[[Picked], Awaitable[Refusal | None]], back_to: Builder | None = None
 ) -> None:
-    """For a move that has no route to show."""
+    """Asks the rider to confirm a move that has no route to show."""
     screen = lambda: Screen(name="confirm", headline=question, choices=_go_or_cancel(menu, start, back_to))  # noqa: E731
     menu.open(screen, _OFFER_SECONDS, could_move=True)
 
 
 def proposal_screen(menu: Menu, proposal: Proposal) -> Screen:
-    """It appears unasked, under eyes that were choosing something else, so nothing on it moves the chair."""
+    """It appears while the rider may be looking at something else, so no choice on it moves the chair."""
     words, proposals = menu.words, menu.service.proposals
 
     async def look(_: Picked) -> None:

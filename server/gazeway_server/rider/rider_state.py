@@ -1,4 +1,4 @@
-"""What is kept about the rider: their settings, a call for help, and whether a gaze feed still sees their eyes."""
+"""The rider's stored settings and their call for help."""
 
 import math
 import time
@@ -13,20 +13,13 @@ from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.supervision.alerts import HELP, Alerts
 
 _CALL_AGAIN_AFTER = timedelta(seconds=10)
-_TRIAL_SECONDS = 30.0
+_TRIAL_SECONDS = 30.0  # s until a setting on trial reverts
 _CALLED = "The rider called for help."
-_FRESH_SECONDS = 0.25
-_FEED_IN_USE_SECONDS = 5.0
 
 
 class HelpCall(BaseModel):
     called_at: datetime
     seen: bool = Field(False, description="A carer has answered that they are coming.")
-
-
-class GazePoint(BaseModel):
-    x: float
-    y: float
 
 
 class RiderState:
@@ -54,7 +47,7 @@ class RiderState:
         self._writer.keep(ValueRow(name="rider_settings", value=settings.model_dump()))
 
     def try_settings(self, **changes: object) -> None:
-        """For a change that could leave the rider unable to choose: unless it is kept, it undoes itself."""
+        """Applies a change that could leave the rider unable to choose. Unless it is kept, it reverts."""
         self._trial, self._trial_ends = changes, time.monotonic() + _TRIAL_SECONDS if changes else -math.inf
 
     def call_help(self) -> None:
@@ -69,32 +62,9 @@ class RiderState:
             self._keep_help(self.help.model_copy(update={"seen": True}))
 
     def end_help(self) -> None:
-        """Its alert stays, unless a carer has acknowledged that."""
+        """Ends the call. Its alert stays open until a carer acknowledges it."""
         self._keep_help(None)
 
     def _keep_help(self, call: HelpCall | None) -> None:
         self.help = call
         self._writer.keep(ValueRow(name="help_call", value=call.model_dump(mode="json") if call else None))
-
-
-class GazeFeed:
-    def __init__(self) -> None:
-        self._point: GazePoint | None = None
-        self._heard_at = self._valid_at = self._still_at = -math.inf
-
-    def add(self, point: GazePoint | None) -> None:
-        self._point, self._heard_at = point, time.monotonic()
-        if point:
-            self._valid_at = self._heard_at
-
-    @property
-    def point(self) -> GazePoint | None:
-        return self._point if time.monotonic() - self._heard_at < _FRESH_SECONDS else None
-
-    def has_lost_eyes(self, is_moving: bool, seconds: float) -> bool:
-        """Only a feed that was running when the chair set off, or has run since, can stop it."""
-        now = time.monotonic()
-        if not is_moving:
-            self._still_at = now
-        is_in_use = self._heard_at > self._still_at - _FEED_IN_USE_SECONDS
-        return is_moving and is_in_use and now - self._valid_at > seconds

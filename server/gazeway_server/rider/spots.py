@@ -14,10 +14,11 @@ from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.previews import propose
 from gazeway_server.rider.screen import Bounds, Builder, Choice, Picked, Screen
 
-_EXACT_WITHIN = 8.0  # metres: in a wider view, a look magnifies further
-_FINEST_REGION = 0.3
-_ROOM_BORDER, _SNAP_METRES = 0.2, 0.6
-_STEP_SECONDS = 45.0
+_EXACT_WITHIN = 8.0  # m; in a wider view, picking a point zooms in instead of choosing it
+_FINEST_REGION = 0.3  # m; a smaller ninth of the view is chosen instead of magnified
+_ROOM_BORDER = 0.2  # m shown round a magnified room
+_SNAP_METRES = 0.6  # m; a point this near a room counts as in it
+_STEP_SECONDS = 45.0  # s until each of these screens closes by itself
 _FACINGS = {
     "face_up": math.pi / 2,
     "face_left": math.pi,
@@ -127,7 +128,7 @@ def _ask_facing(menu: Menu, x: float, y: float) -> None:
         await propose(menu, Journey((Waypoint(Goal(x, y, theta), None),)))
 
     async def look(picked: Picked) -> None:
-        """The eyes are still on the spot itself when this screen comes up."""
+        """Points near the spot are ignored, since the gaze is still there when this screen appears."""
         dx, dy = (picked.point[0] - x, picked.point[1] - y) if picked.point else (0.0, 0.0)
         if picked.point is None or math.hypot(dx, dy) > 0.7:
             await face(math.atan2(dy, dx) if picked.point else None)

@@ -34,14 +34,12 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
         listener = held.enter_context(_listen(settings.host, settings.port))
         held.enter_context(holding(settings.data_dir))
         if not settings.record_mb and settings.shelf.folder.is_dir():
-            settings.shelf._replace(max_bytes=math.inf).make_room(0)  # what was recorded earlier still ages
+            settings.shelf._replace(max_bytes=math.inf).make_room(0)  # old recordings still expire
         store = held.enter_context(closing(Store(as_a_server(settings.database_url))))
         stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
         service = held.enter_context(closing(ChairService(store, stored, chair, settings)))
-        home, keyring = (
-            held.enter_context(closing(Home(store, service, key))),
-            CredentialStore(service.writer, settings.new_code),
-        )
+        home = held.enter_context(closing(Home(store, service, key)))
+        keyring = CredentialStore(service.writer, settings.new_code)
         service.worker.brief(worker)
         server = _web_server(home, keyring, words)
         service.worker.wait_until_started()
@@ -85,7 +83,7 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, UnicodeError, TypeError) as error:
-        if getattr(error, "errno", None) == errno.EADDRINUSE:
+        if isinstance(error, OSError) and error.errno == errno.EADDRINUSE:
             raise GazewayError(f"port {port} is already in use; choose another with --port") from error
         raise GazewayError(f"cannot listen on {host}, port {port}: {error}") from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -12,7 +12,7 @@ from typing import Literal
 
 LogFormat = Literal["text", "json"]
 
-_MOST_WAITING = 1000
+_MOST_WAITING = 1000  # lines
 
 
 class _JsonLines(logging.Formatter):
@@ -24,7 +24,7 @@ class _JsonLines(logging.Formatter):
 
 
 class _Unhurried(logging.Handler):
-    """A terminal or pipe that nobody reads loses lines, and delays no stop."""
+    """Writes on a thread and drops lines when its queue is full, so a blocked stderr never delays a stop."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -57,6 +57,6 @@ def configure_logs(form: LogFormat) -> None:
 
 
 def announce(lines: list[str], form: LogFormat) -> None:
-    """On standard output, where a person or a script waits for them."""
+    """Prints to standard output, where a person or a script waits for these lines."""
     records = (logging.LogRecord("gazeway_server", logging.INFO, "", 0, line, None, None) for line in lines)
     print(*(map(_JsonLines().format, records) if form == "json" else lines), sep="\n", flush=True)

@@ -1,4 +1,4 @@
-"""The check of a floor for a chair, in words for a carer."""
+"""The reachability check of a floor for a chair, with its findings worded for a carer."""
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from gazeway.world.editing import Edit, edited
 from gazeway.world.floor_plan import FloorPlan, Place
 from gazeway.world.grid import OCCUPIED
 
-_FARTHEST_MOVE = 2.0
+_FARTHEST_MOVE = 2.0  # m from a place to the pose that is suggested instead
 
 
 class Finding(BaseModel):
@@ -25,7 +25,7 @@ class Finding(BaseModel):
     y: float
     place: str | None = None
     nearest: tuple[float, float, float] | None = Field(None, description="A pose that the place could have instead.")
-    ends: tuple[float, float, float, float] | None = Field(None, description="Of a gap.")
+    ends: tuple[float, float, float, float] | None = Field(None, description="The two ends of a gap.")
     width: float | None = None
     short_by: float | None = None
     cuts_off: bool = True
@@ -74,7 +74,7 @@ def _of_place(verdict: PlaceCheck, plan: FloorPlan) -> Finding:
 
 
 def _is_in_the_same_room(place: Place, spot: Pose, plan: FloorPlan) -> bool:
-    """The place itself may lie in furniture."""
+    """Whether no wall lies between them. Solid cells at the start are ignored: the place may lie in furniture."""
     line = np.linspace((place.x, place.y), spot[:2], 400)
     is_solid = np.array([plan.grid.at(x, y) == OCCUPIED for x, y in line.tolist()])
     return spot.distance_to(Pose(place.x, place.y)) <= _FARTHEST_MOVE and not (is_solid[1:] > is_solid[:-1]).any()
@@ -87,13 +87,13 @@ def _of_gap(gap: NarrowGap, plan: FloorPlan) -> Finding:
         for area in plan.areas
         if area.kind == "room" and area.name and area.shape.dwithin(shapely.Point(x, y), 0.4)
     ]
-    where = (
-        f"between {rooms[0]} and {rooms[1]}"
-        if len(rooms) > 1
-        else f"in {rooms[0]}"
-        if rooms
-        else f"at {x:.1f}, {y:.1f}"
-    )
+    match rooms:
+        case [first, second, *_]:
+            where = f"between {first} and {second}"
+        case [only]:
+            where = f"in {only}"
+        case _:
+            where = f"at {x:.1f}, {y:.1f}"
     size = f"{100 * gap.width:.0f} cm wide, {max(100 * gap.short_by, 1):.0f} cm too narrow"
     message = f"A gap {where} is {size}{'' if gap.cuts_off else '; the chair may get by another way'}."
     return Finding(kind="narrow_gap", message=message, x=x, y=y, **gap._asdict())

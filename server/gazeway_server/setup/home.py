@@ -1,4 +1,4 @@
-"""The stored floors, and which of them the chair is on."""
+"""The service behind /setup: it switches between the stored floors and runs mapping drives."""
 
 import asyncio
 import logging
@@ -19,11 +19,14 @@ from gazeway_server.setup.mapping import MappingDrive
 
 _log = logging.getLogger(__name__)
 
-_IDLE_SECONDS = 300.0
+_IDLE_SECONDS = 300.0  # s without a job, after which the job process exits and frees its memory
 
 
 def starting_map(store: Store, plan: FloorPlan, chair: Chair, is_given: bool) -> tuple[StoredMap, str]:
-    """A choice on /setup outlasts a restart with the same --map, or with none. Also returns that choice's key."""
+    """Returns the map to start with, and the key under which a choice on /setup is stored.
+
+    Such a choice survives a restart with the same --map, or with none.
+    """
     key = str(store.floors.keep(plan).id) if is_given else ""
     last = store.floors.last_in_use()
     stored = store.floors.chosen(key) or store.floors.keep(plan)
@@ -80,7 +83,7 @@ class Home:
         return is_removed
 
     async def use(self, stored: StoredMap) -> bool:
-        """False if the chair is not at rest."""
+        """Puts a map in use. Returns False if the chair is not at rest."""
         service = self.service
         if stored.id == service.stored_map.id:
             return True

@@ -16,7 +16,8 @@ from gazeway.errors import GazewayError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_LONGEST_JOB, _MOST_WAITING = 180.0, 8
+_LONGEST_JOB = 180.0  # s
+_MOST_WAITING = 8  # jobs
 
 
 class BusyError(Exception):
@@ -33,7 +34,7 @@ class JobProcess:
         self._closing: asyncio.TimerHandle | None = None
 
     async def run(self, job: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        """`job` must be a module's own function."""
+        """`job` must be a module-level function, so that it can be pickled."""
         if self._waiting >= _MOST_WAITING:
             raise BusyError
         self._waiting += 1
@@ -82,7 +83,7 @@ def _ask(process: "subprocess.Popen[bytes]", request: object) -> tuple[bool, Any
 
 
 def _serve() -> None:
-    """It ends as soon as its server's pipe does, even in the middle of a job."""
+    """Runs in the child process, and exits as soon as the server's pipe closes, even in the middle of a job."""
     answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Any]()
     os.dup2(2, 1)
     os.nice(5)

@@ -1,4 +1,4 @@
-"""What the workshop is asked to do with a map."""
+"""Slow operations on maps, which run in the job process."""
 
 import re
 
@@ -29,7 +29,7 @@ def letters_of(plan: FloorPlan, edit: Edit) -> list[Stroke]:
 
 
 def rooms_of(plan: FloorPlan, edit: Edit) -> list[SuggestedRoom]:
-    """Where there are none yet."""
+    """Suggests rooms for the parts of the floor that have none yet."""
     import shapely
 
     from gazeway.world.rooms import suggest_rooms

@@ -1,38 +1,13 @@
-"""Pictures of maps and of files, for pages."""
+"""Occupancy grids as PNG pictures, for the pages."""
 
 import base64
 import io
-from collections.abc import Sequence
-from pathlib import Path
 
-import numpy as np
 from PIL import Image
-from pydantic import BaseModel, Field
 
 from gazeway.geometry import Array
-from gazeway.world import home_file
-from gazeway.world.importing import classify_files, unpacked
-from gazeway.world.loading import PICTURES
-from gazeway.world.readers.dxf import read_layers
-from gazeway.world.readers.floor_picture import pixels_of
 
 _CELL_COLOURS = bytes.fromhex("fffdf9ff 00000000 45525cff d5def0ff")  # free, unknown, occupied, keep-out
-_LONG_SIDE, _MOST_LINES = 2400, 20_000
-
-
-class DrawnLayer(BaseModel):
-    name: str
-    is_suggested: bool
-    lines: list[list[float]] = Field(
-        description="Rows of x, y, x, y in the drawing's units; a sample if they are many."
-    )
-
-
-class Preview(BaseModel):
-    picture: str | None = Field(None, description="A data URL, if a length must be marked.")
-    size: tuple[float, float] | None = Field(None, description="Of the picture, in the units of `length`.")
-    layers: list[DrawnLayer] = []
-    units: str | None = None
 
 
 def png_of(cells: Array) -> bytes:
@@ -44,28 +19,3 @@ def png_of(cells: Array) -> bytes:
 
 def data_url(png: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
-
-
-def preview_of(files: Sequence[Path], page: int) -> Preview:
-    if home_file.is_home(files[0]):
-        return Preview()
-    with unpacked(files) as all_files:
-        path = classify_files(all_files).map
-        if path.suffix.lower() == ".dxf":
-            layers, suggested, units = read_layers(path)
-            step = sum(map(len, layers.values())) // _MOST_LINES + 1
-            drawn = [
-                DrawnLayer(
-                    name=name, is_suggested=name in suggested, lines=np.nan_to_num(lines[::step]).round(4).tolist()
-                )
-                for name, lines in layers.items()
-            ]
-            return Preview(layers=drawn, units=units)
-        if path.suffix.lower() not in (*PICTURES, ".pdf"):
-            return Preview()
-        pixels, in_a_unit = pixels_of(path, page)
-    image, file = Image.fromarray(pixels[::-1, :, 0] if pixels.shape[2] == 1 else pixels[::-1]), io.BytesIO()
-    size = image.width / in_a_unit, image.height / in_a_unit
-    image.thumbnail((_LONG_SIDE, _LONG_SIDE))
-    image.save(file, "PNG", compress_level=1)
-    return Preview(picture=data_url(file.getvalue()), size=size)

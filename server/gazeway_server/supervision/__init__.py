@@ -1,1 +1,1 @@
-"""What a carer is told, and what they may ask of the rider."""
+"""Alerts for carers, their proposals of trips, and who is watching."""

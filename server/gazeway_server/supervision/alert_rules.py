@@ -1,4 +1,4 @@
-"""Decides what is worth an alert."""
+"""The rules that decide which events and faults raise an alert."""
 
 import time
 
@@ -8,9 +8,11 @@ from gazeway_server.supervision.alerts import Alerts
 from gazeway_server.supervision.viewers import Viewers
 from gazeway_server.worker.messages import Report
 
-# Someone is at the chair, or meant it.
+# These raise no alert, because they were intended or someone is already at the chair.
 HARMLESS = (Event.STOPPED, Event.POSE_SET, Event.CHARGING, Event.ATTENDANT_DRIVING, Event.NO_ROOM_TO_NUDGE)
-_LASTING_SECONDS, _LOST_SECONDS, _CONNECTING_SECONDS = 2.0, 60.0, 8.0
+_LASTING_SECONDS = 2.0  # s that a fault must last to raise an alert
+_LOST_SECONDS = 60.0  # s that the pose or the rider's screen must be missing
+_CONNECTING_SECONDS = 8.0  # s that a real chair's devices get to connect after a worker starts
 _BATTERY = (Event.BATTERY_FADING, Event.BATTERY_LOW)
 
 
@@ -19,7 +21,7 @@ def is_a_mishap(event: Event) -> bool:
 
 
 def details_of(event: Event, snapshot: Snapshot) -> list[str]:
-    """Each device that is not connected is named."""
+    """The carer's texts for an event: one for each unplugged device, or else just one."""
     if event is Event.DEVICE_UNPLUGGED:
         return [f"The {outage.device} is not connected: {outage.cause}." for outage in snapshot.outages]
     return [event.for_carer]

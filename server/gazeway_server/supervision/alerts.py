@@ -1,4 +1,4 @@
-"""Alerts stay until someone acknowledges them. Of each kind, one is open at most."""
+"""An alert stays open until someone acknowledges it. At most one is open for each code."""
 
 import logging
 import uuid
@@ -11,7 +11,8 @@ from gazeway_server.database.writer import Writer
 _log = logging.getLogger(__name__)
 
 HELP = "help"
-_QUIET_AFTER_DELIVERY, _REMIND_OF_HELP = timedelta(minutes=5), timedelta(minutes=2)
+_QUIET_AFTER_DELIVERY = timedelta(minutes=5)  # before a recurring alert is posted again
+_REMIND_OF_HELP = timedelta(minutes=2)  # before an unanswered call for help is posted again
 
 
 class Alerts:
@@ -28,7 +29,7 @@ class Alerts:
 
     @property
     def due(self) -> list[AlertRow]:
-        """For the webhook."""
+        """The alerts that the webhook should post now."""
         return [alert for alert in self.open if _is_due(alert)]
 
     def is_open(self, code: str) -> bool:
@@ -42,7 +43,7 @@ class Alerts:
         self._writer.keep(alert)
 
     def hold(self, causes: Mapping[str, str]) -> None:
-        """All that is wrong now. A cause sounds once, however long it lasts."""
+        """Takes every current cause, by code. A cause raises its alert once, however long it lasts."""
         for code in causes.keys() - self.lasting:
             self.sound(code, causes[code])
         self.lasting = set(causes)

@@ -7,8 +7,9 @@ from typing import Literal
 
 from gazeway_server.chair.journey import Journey
 
-_LIFE_SECONDS, _SHOWN_SECONDS = 180.0, 600.0
-PEACE_SECONDS = 20.0  # between two, so that none can keep the rider from their own choices
+_LIFE_SECONDS = 180.0  # s until an unanswered proposal lapses
+_SHOWN_SECONDS = 600.0  # s for which the dashboard shows the latest one
+PEACE_SECONDS = 20.0  # s between two proposals, so that they cannot keep the rider from their own choices
 
 Standing = Literal["waiting", "seen", "accepted", "declined", "withdrawn", "lapsed"]
 

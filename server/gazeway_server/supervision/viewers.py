@@ -1,4 +1,4 @@
-"""Who is looking on, for the rider to see; and whether the rider's screen is there, for the carers."""
+"""Tracks the open streams: which carers are watching, and whether the rider's page is open."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from typing import Literal
 
 from gazeway_server.access.identity import Identity, Role
 
-_LINGER_SECONDS = 5.0  # so that a program which polls shows too
+_LINGER_SECONDS = 5.0  # s that a carer stays listed after a request, so that a program which polls shows too
 
 Page = Literal["dashboard", "rider"] | None
 
@@ -33,7 +33,7 @@ class Viewers:
 
     @property
     def seconds_without_screen(self) -> float:
-        """0 if there never was one, as with a BCI alone."""
+        """It is 0 if the rider's page was never open, as with a BCI alone."""
         return 0.0 if self.open_pages("rider") else max(0.0, time.monotonic() - self._screen_left_at)
 
     def open_pages(self, page: Page) -> int:

@@ -1,4 +1,4 @@
-"""Posts each open alert to an address, until that has taken it."""
+"""Posts each open alert to a URL, and retries with exponential backoff until it is accepted."""
 
 import asyncio
 import logging
@@ -11,7 +11,9 @@ from gazeway_server.supervision.alerts import Alerts
 
 _log = logging.getLogger(__name__)
 
-_LOOK_SECONDS, _LONGEST_PAUSE, _TIMEOUT = 0.1, 30.0, 5.0
+_LOOK_SECONDS = 0.1  # s between two checks for new alerts
+_LONGEST_PAUSE = 30.0  # s between two retries
+_TIMEOUT = 5.0  # s for one request
 
 
 class Webhook:
@@ -36,7 +38,7 @@ class Webhook:
         return {(alert.id, alert.times) for alert in self._alerts.due}
 
     async def _post(self, alert: AlertRow) -> None:
-        """The address may hold a secret, so no message repeats it."""
+        """The URL may hold a secret, so it is never logged."""
         as_of = datetime.now(UTC)
         body = {"id": alert.id, "code": alert.code, "message": alert.message, "times": alert.times}
         body |= {"raised_at": alert.raised_at.isoformat(), "text": f"Gazeway: {alert.message}"}

@@ -1,1 +1,1 @@
-"""The process that navigates, and the server's link to it."""
+"""The worker process, which runs the navigator, and the watchdog that keeps it alive."""

@@ -1,4 +1,4 @@
-"""The worker process. It ends as soon as its server's pipe does, even in the middle of compiling."""
+"""The worker's entry point. It exits as soon as the pipe from the server closes, even while it compiles."""
 
 import gc
 import os
@@ -11,11 +11,11 @@ from typing import Any
 from gazeway.errors import GazewayError
 from gazeway_server.worker.channel import Channel
 
-_TIME_TO_BRAKE = 1.0
+_TIME_TO_BRAKE = 1.0  # s that the control loop gets to stop the chair before the process exits
 
 
 def main() -> None:
-    gc.disable()  # imports make no garbage, and looking for it takes a fifth of their time
+    gc.disable()  # imports make no garbage, and collection takes a fifth of their time
     from gazeway_server.worker.loop import ControlLoop
     from gazeway_server.worker.messages import CannotStart
 

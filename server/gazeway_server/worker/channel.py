@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import IO, Any
 
-_MOST_WAITING = 2000
+_MOST_WAITING = 2000  # messages
 
 
 class Channel:
@@ -20,7 +20,7 @@ class Channel:
         threading.Thread(target=self._write, daemon=True).start()
 
     def send(self, message: Any) -> None:
-        """Arrives in order. Rather than lose one, a channel that falls far behind closes, which stops the chair."""
+        """Messages arrive in order and are never dropped. A full queue closes the channel, which stops the chair."""
         with self._changed:
             if not self._closed:
                 self._waiting.append(message)
@@ -28,13 +28,13 @@ class Channel:
                 self._changed.notify()
 
     def offer(self, message: Any) -> None:
-        """A newer offer replaces one that has not gone yet."""
+        """Replaces the last message that was given to this method, if that has not been sent yet."""
         with self._changed:
             self._newest = message
             self._changed.notify()
 
     def close(self) -> None:
-        """After what is waiting has gone."""
+        """Closes the pipe once the queued messages have been sent."""
         with self._changed:
             self._closed = True
             self._changed.notify()

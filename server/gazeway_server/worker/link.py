@@ -12,20 +12,20 @@ from gazeway_server.worker.channel import Channel
 if TYPE_CHECKING:
     from gazeway_server.worker.messages import WorkerConfig
 
-_TIME_TO_END = 2.0
+_TIME_TO_END = 2.0  # s that a worker gets to exit before it is killed
 
 
 class WorkerLink:
-    """Made early and briefed later, so that the worker's imports and the server's run side by side."""
+    """It is spawned early and configured later, so that the worker's imports run in parallel with the server's."""
 
     def __init__(self) -> None:
-        # In a session of its own, Ctrl-C does not cut the worker short: it brakes first, when its pipe closes.
+        # In its own session the worker gets no Ctrl-C, so it can brake first when its pipe closes.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "gazeway_server.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
-            env={"MALLOC_ARENA_MAX": "1", **os.environ},  # else each thread hoards freed memory of its own
+            env={"MALLOC_ARENA_MAX": "1", **os.environ},  # or each thread's arena keeps its freed memory
         )
         assert self._process.stdin and self._process.stdout
         self._channel = Channel(self._process.stdout, self._process.stdin)

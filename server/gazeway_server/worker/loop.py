@@ -1,4 +1,4 @@
-"""Runs the navigator and the chair by the clock."""
+"""The real-time control loop: it reads the sensors, steps the navigator and sends the drive command."""
 
 import gc
 import logging
@@ -29,7 +29,7 @@ from gazeway_server.worker.messages import Report, SendObservations, Stage, Work
 from gazeway_server.worker.platforms import RealPlatform, platform_of
 
 _REPORT_EVERY = 0.04  # seconds of wall time
-_LONGEST_CATCH_UP = 0.1
+_LONGEST_CATCH_UP = 0.1  # s of lag that a simulated chair may make up
 
 
 class ControlLoop:
@@ -60,7 +60,7 @@ class ControlLoop:
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
-        """Until the server has gone and the chair stands."""
+        """Runs until the server has gone and the chair has stopped."""
         simulator, due = self._simulator, time.monotonic()
         with self._resources:
             while not (self._server_is_gone and self._command == Twist()):
@@ -71,7 +71,7 @@ class ControlLoop:
                     self._navigate()
                 if simulator:
                     simulator.advance()
-                # A real chair cannot catch up: its ramps take each cycle for a whole one.
+                # A real chair must not catch up with short cycles, since its acceleration ramps assume full ones.
                 due = max(due + self._period, time.monotonic() - (_LONGEST_CATCH_UP if simulator else 0.0))
 
     def _note_compiling(self) -> None:

@@ -27,14 +27,14 @@ class WorkerConfig:
     shelf: RecordingFolder | None  # of the flight recorder
     log_format: LogFormat
     is_first: bool = True
-    world: FloorPlan | None = None  # where a simulated chair truly is, if not on the plan
-    parked: Pose | None = None  # and where it stands there, if not at the last pose
+    world: FloorPlan | None = None  # the simulator's ground truth, if it is not the plan
+    parked: Pose | None = None  # the simulated chair's true pose, if it is not the last pose
     is_glancing: bool = False
 
 
 @dataclass(frozen=True)
 class SendObservations:
-    """Whether to send glances for a mapping drive."""
+    """Switches the observations for a mapping drive on or off."""
 
     is_on: bool
 
@@ -55,12 +55,12 @@ class Stage:
 class Report:
     snapshot: Snapshot
     truth: Truth | None  # of a simulated chair
-    cycle_seconds: float  # that the navigator took, at worst, in the last second
+    cycle_seconds: float  # the navigator's longest cycle in the last second
     odometry: Pose
     sensors: Mapping[str, Event | None]
     figures: TripFigures | None  # of the latest trip
     recording: str | None  # the name of the file that is being written
     recorder_problem: str | None
-    has_compiled: bool  # and so holds the compiler's memory
+    has_compiled: bool  # if so, the process still holds numba's compiler in memory
     cycles: int  # since the worker began
-    time: float  # at which the cycle began, in seconds since 1970
+    time: float  # when the cycle began, in seconds since 1970

@@ -35,7 +35,7 @@ class RealPlatform:
         return self._rig.read(self.now)
 
     def send(self, command: Twist) -> None:
-        """By the clock again: a cycle that was suspended half way must count as late."""
+        """Reads the clock again, so that a cycle which was suspended half way counts as late."""
         self._rig.send(command, host_time())
 
     def reset(self) -> None:

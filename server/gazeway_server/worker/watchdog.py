@@ -15,8 +15,10 @@ from gazeway_server.worker.link import WorkerLink
 from gazeway_server.worker.messages import CannotStart, Report, WorkerConfig
 
 _log = logging.getLogger(__name__)
-_CHECK_EVERY, _MOST_SILENT_CHECKS = 0.5, 5
-_RESTART_AFTER, _LONGEST_START = 1.0, 300.0
+_CHECK_EVERY = 0.5  # s
+_MOST_SILENT_CHECKS = 5  # checks in a row without a new report, after which a worker is killed
+_RESTART_AFTER = 1.0  # s from a crash to the restart
+_LONGEST_START = 300.0  # s that a worker gets for its first report, compiling included
 
 
 class WorkerWatchdog:
@@ -41,7 +43,7 @@ class WorkerWatchdog:
         link.brief(briefing, lambda message: self._deliver(message) if link is self._link else None)
 
     def wait_until_started(self) -> None:
-        """A worker that had to compile gives way to a fresh one, which is 170 MB smaller."""
+        """A worker that had to compile its kernels is replaced by a fresh one, which takes 170 MB less."""
         if self._first_report().has_compiled and (first := self._link):
             self._link = None
             first.close()
@@ -51,9 +53,13 @@ class WorkerWatchdog:
 
     def _first_report(self) -> Report:
         self._has_spoken.wait()
-        if not isinstance(self._first_word, Report):
-            raise GazewayError(getattr(self._first_word, "cause", "the navigation process ended while starting"))
-        return self._first_word
+        match self._first_word:
+            case Report() as report:
+                return report
+            case CannotStart(cause):
+                raise GazewayError(cause)
+            case _:
+                raise GazewayError("the navigation process ended while starting")
 
     @property
     def absence(self) -> Event:
@@ -77,7 +83,7 @@ class WorkerWatchdog:
             self._link.send(message)
 
     def replace(self) -> None:
-        """The worker brakes and ends, and the next gets a new briefing."""
+        """Lets the worker brake and exit, and then starts another with a new configuration."""
         self.report, self.is_being_replaced, self._is_leaving = None, True, True
         self._briefed_at = time.monotonic()
         if self._link:
@@ -93,7 +99,7 @@ class WorkerWatchdog:
             self._link.close()
 
     def _deliver(self, message: Any) -> None:
-        """On the link's thread."""
+        """It is called on the thread that reads the worker's pipe."""
         if loop := self._loop:
             loop.call_soon_threadsafe(self._hear, message)
         elif not self._has_spoken.is_set():
@@ -128,7 +134,7 @@ class WorkerWatchdog:
             self.brief(WorkerLink())
 
     async def _watch(self) -> None:
-        """A worker that hangs is ended, and so restarted. Its drive has timed out long before."""
+        """Kills a worker that hangs, which leads to a restart. Its drive has timed out long before."""
         silent_checks = 0
         while True:
             seen = self.report
