@@ -12,8 +12,8 @@ from gazeway_server.database.writer import Writer
 
 _log = logging.getLogger(__name__)
 
-LONGEST_DETAIL = 300  # characters of a request's body
-_MOST_KEPT = 1_000_000  # rows
+MAX_DETAIL_LENGTH = 300  # characters of a request's body
+_MAX_KEPT = 1_000_000  # rows
 _PRUNE_EVERY = 1000  # rows written between two prunings
 _REPEAT_SECONDS = 2.0  # s in which an identical request is not logged again
 
@@ -23,10 +23,10 @@ class AuditLog:
         self._writer, self._count = writer, 0
         self._last: tuple[object, float] = None, 0.0
 
-    def note(self, who: Identity, address: str, action: str, detail: str, status: int) -> None:
+    def record(self, who: Identity, address: str, action: str, detail: str, status: int) -> None:
         """A request that repeats, as from a control that is held down, is logged only every 2 s."""
-        facts = {"who": who.name, "role": who.rank, "address": address, "action": action[:200], "status": status}
-        facts["detail"] = detail[:LONGEST_DETAIL]
+        facts = {"who": who.name, "role": who.role_name, "address": address, "action": action[:200], "status": status}
+        facts["detail"] = detail[:MAX_DETAIL_LENGTH]
         if facts == self._last[0] and time.monotonic() < self._last[1]:
             return
         self._last, store, at = (facts, time.monotonic() + _REPEAT_SECONDS), self._writer.store, datetime.now(UTC)
@@ -34,5 +34,5 @@ class AuditLog:
         self._writer.write(lambda: store.keep(OrderRow(at=at, **facts)))
         if self._count % _PRUNE_EVERY == 0:
             newest = select(func.max(OrderRow.id)).scalar_subquery()
-            self._writer.write(lambda: store.remove(OrderRow, OrderRow.id <= newest - _MOST_KEPT))
+            self._writer.write(lambda: store.remove(OrderRow, OrderRow.id <= newest - _MAX_KEPT))
         self._count += 1

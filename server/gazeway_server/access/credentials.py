@@ -7,15 +7,15 @@ from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from gazeway_server.access import hashing
-from gazeway_server.access.identity import Identity, Role, acting
+from gazeway_server.access.identity import Identity, Role, current_identity
 from gazeway_server.database.models import AccountRow, TokenRow
 from gazeway_server.database.writer import Writer
 
 _SESSION_LIFE = timedelta(days=30)  # of a session that is not used
 PAIRING_SECONDS = 600  # s for which a pairing code is valid
-MOST_ACCOUNTS = 200
-MOST_TOKENS = 200  # of clients and tablets together
-_MOST_SESSIONS = 20  # of one account
+MAX_ACCOUNTS = 200
+MAX_TOKENS = 200  # of clients and tablets together
+_MAX_SESSIONS = 20  # of one account
 
 TokenKind = Literal["client", "tablet", "session"]
 
@@ -35,7 +35,7 @@ class CredentialStore:
         self._by_digest = {row.digest: row.id for row in self.tokens.values()}
         self._pairing: _Pairing | None = None
         self._wants_code = wants_code
-        self.first_code = hashing.new_code(3) if wants_code or not self.supervisors else None
+        self.one_time_code = hashing.new_code(3) if wants_code or not self.supervisors else None
 
     @property
     def supervisors(self) -> list[AccountRow]:
@@ -44,9 +44,9 @@ class CredentialStore:
     def identify(self, secret: str) -> Identity | None:
         token = self.tokens.get(self._by_digest.get(hashing.digest(secret), ""))
         identity = token and Identity(token.name, Role(token.role), token.id)
-        return identity if identity and self.holds(identity) else None
+        return identity if identity and self.is_valid(identity) else None
 
-    def holds(self, identity: Identity) -> bool:
+    def is_valid(self, identity: Identity) -> bool:
         if identity.token_id is None:
             return True
         token = self.tokens.get(identity.token_id)
@@ -57,37 +57,39 @@ class CredentialStore:
             self._writer.keep(token)
         return age < _SESSION_LIFE
 
-    def named(self, name: str) -> AccountRow | None:
-        return next((account for account in self.accounts.values() if _folded(account.name) == _folded(name)), None)
+    def account_named(self, name: str) -> AccountRow | None:
+        return next(
+            (account for account in self.accounts.values() if _normalized(account.name) == _normalized(name)), None
+        )
 
-    def is_first_code(self, typed: str) -> bool:
-        return self.first_code is not None and hashing.code_digest(typed) == hashing.code_digest(self.first_code)
+    def is_one_time_code(self, typed: str) -> bool:
+        return self.one_time_code is not None and hashing.code_digest(typed) == hashing.code_digest(self.one_time_code)
 
     def keep_account(self, name: str, role: Role, password_hash: str) -> AccountRow:
         """Creates the account, or updates the one of that name and signs it out everywhere."""
-        account = self.named(name) or AccountRow(id=uuid.uuid4().hex, name=name, created_at=datetime.now(UTC))
-        self._sign_out(account, but=0)
+        account = self.account_named(name) or AccountRow(id=uuid.uuid4().hex, name=name, created_at=datetime.now(UTC))
+        self._sign_out(account, keep_newest=0)
         account.role, account.password_hash, self.accounts[account.id] = role, password_hash, account
         self._writer.keep(account)
         if role is Role.SUPERVISOR and not self._wants_code:
-            self.first_code = None
+            self.one_time_code = None
         return account
 
     def remove_account(self, account: AccountRow) -> None:
-        self._sign_out(account, but=0)
+        self._sign_out(account, keep_newest=0)
         del self.accounts[account.id]
         self._pairing = None
         self._writer.remove(account)
 
     def begin_session(self, account: AccountRow) -> str:
-        self._sign_out(account, but=_MOST_SESSIONS - 1)
+        self._sign_out(account, keep_newest=_MAX_SESSIONS - 1)
         return self.issue("session", account.name, Role(account.role), account.id)[1]
 
     def issue(self, kind: TokenKind, name: str, role: Role, account_id: str | None = None) -> tuple[TokenRow, str]:
         """Returns the new token and its secret. Only the secret's digest is stored."""
         secret, token = hashing.new_token(), TokenRow(id=uuid.uuid4().hex, kind=kind, name=name, role=role)
         token.digest, token.account_id, token.created_at = hashing.digest(secret), account_id, datetime.now(UTC)
-        token.made_by = acting.get().name
+        token.made_by = current_identity.get().name
         self.tokens[token.id], self._by_digest[token.digest] = token, token.id
         self._writer.keep(token)
         return token, secret
@@ -99,7 +101,9 @@ class CredentialStore:
     def offer_pairing(self, name: str) -> str:
         """Returns a new pairing code, which replaces any earlier one."""
         code = hashing.new_code(2)
-        self._pairing = _Pairing(hashing.code_digest(code), name, acting.get().name, time.monotonic() + PAIRING_SECONDS)
+        self._pairing = _Pairing(
+            hashing.code_digest(code), name, current_identity.get().name, time.monotonic() + PAIRING_SECONDS
+        )
         return code
 
     def pair(self, typed: str) -> str | None:
@@ -111,11 +115,11 @@ class CredentialStore:
         self._writer.keep(token)
         return secret
 
-    def _sign_out(self, account: AccountRow, but: int) -> None:
+    def _sign_out(self, account: AccountRow, keep_newest: int) -> None:
         sessions = [token for token in self.tokens.values() if token.account_id == account.id]
-        for session in sorted(sessions, key=lambda token: token.created_at, reverse=True)[but:]:
+        for session in sorted(sessions, key=lambda token: token.created_at, reverse=True)[keep_newest:]:
             self.revoke(session)
 
 
-def _folded(name: str) -> str:
+def _normalized(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()

@@ -13,19 +13,19 @@ _CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # without 0, 1, I, L and O, w
 
 def hash_password(password: str) -> str:
     salt, cost = secrets.token_bytes(16), (_SCRYPT_N, _SCRYPT_R, _SCRYPT_P)
-    return "$".join(["scrypt", *map(str, cost), salt.hex(), _stretched(password, salt, *cost)])
+    return "$".join(["scrypt", *map(str, cost), salt.hex(), _scrypt(password, salt, *cost)])
 
 
-def is_password(password: str, stored: str | None) -> bool:
+def verify_password(password: str, stored: str | None) -> bool:
     """It takes just as long for an unknown account, so its timing does not reveal which names exist."""
     if stored is None:
         hash_password(password)
         return False
-    _, *cost, salt, stretched = stored.split("$")
-    return hmac.compare_digest(stretched, _stretched(password, bytes.fromhex(salt), *map(int, cost)))
+    _, *cost, salt, expected = stored.split("$")
+    return hmac.compare_digest(expected, _scrypt(password, bytes.fromhex(salt), *map(int, cost)))
 
 
-def _stretched(password: str, salt: bytes, n: int, r: int, p: int) -> str:
+def _scrypt(password: str, salt: bytes, n: int, r: int, p: int) -> str:
     typed = unicodedata.normalize("NFKC", password).encode(errors="replace")
     return hashlib.scrypt(typed, salt=salt, n=n, r=r, p=p, maxmem=256 * n * r).hex()
 

@@ -18,14 +18,14 @@ class Identity(NamedTuple):
     is_local: bool = False
 
     @property
-    def rank(self) -> str:
+    def role_name(self) -> str:
         return "local" if self.is_local else self.role or "none"
 
-    def may(self, roles: frozenset[Role]) -> bool:
+    def has_any_role(self, roles: frozenset[Role]) -> bool:
         return self.is_local or self.role in roles
 
 
-NOBODY = Identity("Nobody")
+ANONYMOUS = Identity("Nobody")
 LOCAL = Identity("The chair's computer", is_local=True)
 
-acting = ContextVar("acting", default=NOBODY)  # the sender of the request that is being served
+current_identity = ContextVar("acting", default=ANONYMOUS)  # the sender of the request that is being served

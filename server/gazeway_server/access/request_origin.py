@@ -45,14 +45,14 @@ class RequestOrigin:
         return self._scheme in ("https", "wss") or self._forwarded("proto") == "https"
 
     @property
-    def names_loopback(self) -> bool:
+    def has_loopback_host(self) -> bool:
         return _is_loopback(self._name)
 
     @property
-    def address_for_others(self) -> str:
+    def public_url(self) -> str:
         """A best guess at the URL by which other machines reach the server."""
         site, scheme = self._site, "https" if self.is_secure else "http"
-        if self.names_loopback and site.is_behind_proxy and site.given_names:
+        if self.has_loopback_host and site.is_behind_proxy and site.given_names:
             return f"https://{site.given_names[0]}"
         is_useless = self.is_local and site.is_reachable
         return f"{scheme}://{site.names[0]}:{self._port}" if is_useless else f"{scheme}://{self.host}"
@@ -60,19 +60,19 @@ class RequestOrigin:
     @property
     def is_local(self) -> bool:
         is_forwarded = self._site.is_behind_proxy or any(name.startswith(_FORWARDING) for name in self._headers)
-        return _is_loopback(self._peer) and self.names_loopback and not is_forwarded
+        return _is_loopback(self._peer) and self.has_loopback_host and not is_forwarded
 
     @property
     def has_allowed_host(self) -> bool:
         return self._name in self._site.names or _address(self._name) is not None
 
     @property
-    def is_from_another_site(self) -> bool:
+    def is_cross_origin(self) -> bool:
         own = [f"https://{self.host}"] + [f"http://{self.host}"] * (not self.is_secure)
         return self._headers.get("origin", own[0]).lower() not in own
 
     @property
-    def shows_its_source(self) -> bool:
+    def has_csrf_header(self) -> bool:
         """A page on another site cannot send either header without revealing its origin."""
         return "origin" in self._headers or "gazeway-client" in self._headers
 

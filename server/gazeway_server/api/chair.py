@@ -10,7 +10,7 @@ from gazeway.geometry import Pose, wrap
 from gazeway.trips.orders import Heartbeat, Reset, SetPose
 from gazeway.trips.snapshot import Snapshot, Status
 from gazeway.world.grid import FREE, KEEP_OUT
-from gazeway_server.api.dependencies import Client, Service
+from gazeway_server.api.dependencies import ClientHeader, ServiceDep
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import (
     Happening,
@@ -27,26 +27,26 @@ router = APIRouter(tags=["chair"])
 
 
 @router.get("/state")
-async def state(service: Service) -> State:
+async def state(service: ServiceDep) -> State:
     return State(**state_of(service))
 
 
 @router.post("/stop")
-async def stop(service: Service, reason: str = "") -> State:
+async def stop(service: ServiceDep, reason: str = "") -> State:
     """Brakes firmly and ends the trip. It is never rate-limited. The `reason` may be `eyes_lost`."""
     service.stop(Event.EYES_LOST if reason == Event.EYES_LOST.code else Event.STOPPED)
     return await state(service)
 
 
 @router.post("/heartbeat")
-async def heartbeat(service: Service, client: Client = "") -> State:
+async def heartbeat(service: ServiceDep, client: ClientHeader = "") -> State:
     """Confirms that the rider can stop the chair. Send it several times a second: after 1 s without, a trip ends."""
     service.send(Heartbeat(client))
     return await state(service)
 
 
 @router.post("/pose", status_code=204)
-async def set_pose(pose: NewPose, service: Service) -> None:
+async def set_pose(pose: NewPose, service: ServiceDep) -> None:
     """Sets the chair's pose: one of the `candidates`, or any other. It is kept as long as the scans agree."""
     if service.plan.grid.at(pose.x, pose.y) not in (FREE, KEEP_OUT):
         raise ApiError(409, Event.OFF_MAP.code, Event.OFF_MAP.for_rider)
@@ -54,7 +54,7 @@ async def set_pose(pose: NewPose, service: Service) -> None:
 
 
 @router.post("/reset", status_code=204)
-async def reset(service: Service) -> None:
+async def reset(service: ServiceDep) -> None:
     """Releases the latch of a bumper, drop-off or emergency stop whose cause has gone. Nothing moves."""
     service.send(Reset())
 
@@ -63,16 +63,21 @@ def state_of(service: ChairService) -> dict[str, Any]:
     report, trips = service.report, service.trips
     always = {
         "last_trip": trips.last and TripSummary.of(trips.last),
-        "help": service.care.help,
+        "help": service.rider_state.help,
         "is_moving": service.is_moving,
         "can_resume": trips.resumable is not None,
-        "watchers": service.watchers.names,
+        "watchers": service.viewers.names,
         "map_id": service.stored_map.id,
         "simulated": not service.chair.drive.is_real,
     }
     if report is None:
         pose = Spot.of(trips.last_pose or Pose())
-        return {**always, "status": Status.FAULT, "pose": pose, "events": [Happening.of(service.worker.absence)]}
+        return {
+            **always,
+            "status": Status.FAULT,
+            "pose": pose,
+            "events": [Happening.of(service.worker.unavailable_reason)],
+        }
     snapshot, estimate = report.snapshot, report.snapshot.estimate
     return {
         **always,

@@ -10,34 +10,34 @@ from starlette.requests import HTTPConnection
 from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.api.errors import ApiError
 from gazeway_server.chair.service import ChairService
-from gazeway_server.database.floors import StoredMap
-from gazeway_server.database.history import History
+from gazeway_server.database.floor_repository import StoredMap
+from gazeway_server.database.history_repository import HistoryRepository
 from gazeway_server.rider.menu import Menu
 from gazeway_server.setup.home import Home
 
 Result = TypeVar("Result")
 
-_LONGEST_READ = 10.0  # s
+_QUERY_TIMEOUT = 10.0  # s
 
 
-class Reader:
+class HistoryReader:
     """Runs a query on a thread, with a timeout, so that a hung database does not block the event loop."""
 
-    def __init__(self, history: History) -> None:
+    def __init__(self, history: HistoryRepository) -> None:
         self._history = history
 
-    async def __call__(self, read: Callable[[History], Result]) -> Result:
-        with anyio.move_on_after(_LONGEST_READ):
+    async def __call__(self, read: Callable[[HistoryRepository], Result]) -> Result:
+        with anyio.move_on_after(_QUERY_TIMEOUT):
             return await anyio.to_thread.run_sync(read, self._history, abandon_on_cancel=True)
         raise ApiError(503, "no_database", "The database does not answer.")
 
 
-async def _reader(connection: HTTPConnection) -> Reader:
-    return Reader(connection.app.state.service.writer.store.history)
+async def _reader(connection: HTTPConnection) -> HistoryReader:
+    return HistoryReader(connection.app.state.service.writer.store.history)
 
 
-async def _keyring(connection: HTTPConnection) -> CredentialStore:
-    return connection.app.state.keyring
+async def _credentials(connection: HTTPConnection) -> CredentialStore:
+    return connection.app.state.credentials
 
 
 async def _service(connection: HTTPConnection) -> ChairService:
@@ -48,26 +48,26 @@ async def _menu(connection: HTTPConnection) -> Menu:
     return connection.app.state.menu
 
 
-async def _home(connection: HTTPConnection) -> Home:
-    return connection.app.state.home
+async def _setup(connection: HTTPConnection) -> Home:
+    return connection.app.state.setup
 
 
-HomeSetup = Annotated[Home, Depends(_home)]
+SetupDep = Annotated[Home, Depends(_setup)]
 
 
-async def _stored(map_id: Annotated[int, Path(ge=1, lt=2**31)], home: HomeSetup) -> StoredMap:
-    if stored := await home.map(map_id):
+async def _stored(map_id: Annotated[int, Path(ge=1, lt=2**31)], setup: SetupDep) -> StoredMap:
+    if stored := await setup.map(map_id):
         return stored
     raise ApiError(404, "unknown_map", "There is no such map.")
 
 
-Stored = Annotated[StoredMap, Depends(_stored)]
-Database = Annotated[Reader, Depends(_reader)]
-Keys = Annotated[CredentialStore, Depends(_keyring)]
+StoredMapDep = Annotated[StoredMap, Depends(_stored)]
+HistoryDep = Annotated[HistoryReader, Depends(_reader)]
+CredentialsDep = Annotated[CredentialStore, Depends(_credentials)]
 Limit = Annotated[int, Query(ge=1, le=500)]
-RiderMenu = Annotated[Menu, Depends(_menu)]
-Service = Annotated[ChairService, Depends(_service)]
-Client = Annotated[
+MenuDep = Annotated[Menu, Depends(_menu)]
+ServiceDep = Annotated[ChairService, Depends(_service)]
+ClientHeader = Annotated[
     str,
     Header(
         alias="Gazeway-Client", max_length=80, description="Ties a trip to the heartbeats of the client that began it."

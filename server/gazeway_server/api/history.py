@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 
 from gazeway.events import Event
 from gazeway.files.table import safe_cell
-from gazeway_server.api.dependencies import Database, Limit, Service
+from gazeway_server.api.dependencies import HistoryDep, Limit, ServiceDep
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import FromRow, TripRecord
 from gazeway_server.api.trips import stored_trip
@@ -22,7 +22,7 @@ from gazeway_server.database.models import TripRow
 router = APIRouter(tags=["history"])
 
 _SNAG_METRES = 0.75  # m; snags in the same square of this size are reported as one
-_MOST_SPOTS = 50
+_MAX_SPOTS = 50
 _CSV_BATCH = 200  # trips for each query
 _COLUMNS = (
     *("started_at", "ended_at", "place", "x", "y", "outcome", "metres", "seconds"),
@@ -62,8 +62,8 @@ def _file(kind: str, response_class: type) -> dict[str, Any]:
 
 @router.get("/trips")
 async def trips(
-    service: Service,
-    read: Database,
+    service: ServiceDep,
+    read: HistoryDep,
     limit: Limit = 50,
     after: Annotated[str | None, Query(description="The id of the last trip on the previous page.")] = None,
     until: Annotated[datetime | None, Query(description="Only trips that had begun by then.")] = None,
@@ -77,7 +77,7 @@ async def trips(
 
 
 @router.get("/trips.csv", **_file("text/csv", StreamingResponse))
-async def export_trips(read: Database) -> StreamingResponse:
+async def export_trips(read: HistoryDep) -> StreamingResponse:
     """Every trip, in UTF-8. A text that a spreadsheet would run as a formula gets an apostrophe before it."""
 
     async def page_after(last: TripRow | None) -> list[TripRow]:
@@ -108,20 +108,20 @@ def _csv_of(rows: list[TripRow]) -> str:
 
 
 @router.get("/snags")
-async def snags(service: Service, read: Database) -> list[Snag]:
+async def snags(service: ServiceDep, read: HistoryDep) -> list[Snag]:
     """Where trips on this floor waited 3 s or more, or were cut short; the commonest first."""
-    return await read(lambda history: _spots(history.snags(service.plan.name)))
+    return await read(lambda history: _cluster_snags(history.snags(service.plan.name)))
 
 
-def _spots(snags: list[tuple[float, float, str, float, str]]) -> list[Snag]:
+def _cluster_snags(snags: list[tuple[float, float, str, float, str]]) -> list[Snag]:
     squares = defaultdict(list)
     for snag in snags:
         squares[snag[0] // _SNAG_METRES, snag[1] // _SNAG_METRES].append(snag)
     spots = []
-    by_trips = sorted(squares.values(), key=lambda together: len({snag[4] for snag in together}), reverse=True)
-    for together in by_trips[:_MOST_SPOTS]:
-        xs, ys, codes, seconds, trips = zip(*together, strict=True)
-        code, count = Counter(codes).most_common(1)[0][0], len(together)
+    by_trips = sorted(squares.values(), key=lambda cluster: len({snag[4] for snag in cluster}), reverse=True)
+    for cluster in by_trips[:_MAX_SPOTS]:
+        xs, ys, codes, seconds, trips = zip(*cluster, strict=True)
+        code, count = Counter(codes).most_common(1)[0][0], len(cluster)
         middle = {"x": round(sum(xs) / count, 2), "y": round(sum(ys) / count, 2)}
         detail = Event[code.upper()].for_carer
         spots.append(Snag(**middle, count=len(set(trips)), seconds=round(sum(seconds), 1), code=code, detail=detail))
@@ -130,20 +130,20 @@ def _spots(snags: list[tuple[float, float, str, float, str]]) -> list[Snag]:
 
 @router.get("/orders")
 async def orders(
-    read: Database, limit: Limit = 50, after: Annotated[int | None, Query(ge=0, lt=2**31)] = None
+    read: HistoryDep, limit: Limit = 50, after: Annotated[int | None, Query(ge=0, lt=2**31)] = None
 ) -> list[Order]:
     """The audit log, the newest first. `after` is the last id on the previous page."""
     return [Order.model_validate(row) for row in await read(lambda history: history.orders(limit, after))]
 
 
 @router.get("/recordings")
-def recordings(service: Service) -> list[Recording]:
-    files = reversed(service.settings.shelf.files())
+def recordings(service: ServiceDep) -> list[Recording]:
+    files = reversed(service.settings.recording_folder.files())
     return [Recording(name=file.name, size=file.size, is_open=file.is_open) for file in files]
 
 
 @router.get("/recordings/{name}", **_file("application/octet-stream", FileResponse))
-def recording(name: str, service: Service) -> FileResponse:
-    if (path := service.settings.shelf.finished(name)) is None:
+def recording(name: str, service: ServiceDep) -> FileResponse:
+    if (path := service.settings.recording_folder.finished(name)) is None:
         raise ApiError(404, "unknown_recording", "That recording is not finished yet, or has made room for newer ones.")
     return FileResponse(path, filename=f"{name}.mcap", media_type="application/octet-stream")

@@ -9,10 +9,10 @@ from fastapi import Depends, Header, Request
 
 from gazeway_server.api.errors import ApiError
 
-REMEMBERED_KEYS = 1000
+_MAX_KEYS = 1000
 
 Result = TypeVar("Result")
-Key = Annotated[
+KeyHeader = Annotated[
     str | None,
     Header(
         alias="Idempotency-Key", max_length=200, description="The same for each try of one request; new for the next."
@@ -24,25 +24,25 @@ class IdempotencyCache(OrderedDict[str, tuple[int, asyncio.Future[Any]]]):
     """For each key, the hash of the first request and its result."""
 
 
-class Once:
-    def __init__(self, answers: IdempotencyCache, key: str | None, content: int) -> None:
-        self._answers, self._key, self._content = answers, key, content
+class IdempotentCall:
+    def __init__(self, cache: IdempotencyCache, key: str | None, request_hash: int) -> None:
+        self._cache, self._key, self._request_hash = cache, key, request_hash
 
     async def __call__(self, work: Callable[[], Awaitable[Result]]) -> Result:
         if not self._key:
             return await work()
-        if self._key not in self._answers:
-            self._answers[self._key] = self._content, asyncio.ensure_future(work())
-            if len(self._answers) > REMEMBERED_KEYS:
-                self._answers.popitem(last=False)
-        content, answer = self._answers[self._key]
-        if content != self._content:
+        if self._key not in self._cache:
+            self._cache[self._key] = self._request_hash, asyncio.ensure_future(work())
+            if len(self._cache) > _MAX_KEYS:
+                self._cache.popitem(last=False)
+        request_hash, answer = self._cache[self._key]
+        if request_hash != self._request_hash:
             raise ApiError(422, "key_reused", "This Idempotency-Key was used for another request.")
         return await asyncio.shield(answer)
 
 
-async def _once(request: Request, key: Key = None) -> Once:
-    return Once(request.app.state.answers, key, hash((request.url.path, await request.body())))
+async def _idempotent_call(request: Request, key: KeyHeader = None) -> IdempotentCall:
+    return IdempotentCall(request.app.state.idempotency_cache, key, hash((request.url.path, await request.body())))
 
 
-OnlyOnce = Annotated[Once, Depends(_once)]
+IdempotencyDep = Annotated[IdempotentCall, Depends(_idempotent_call)]

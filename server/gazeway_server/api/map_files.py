@@ -18,19 +18,19 @@ from gazeway.world.importing import import_floors, plain_name
 from gazeway.world.layers import Layers
 from gazeway.world.readers.marks import read_marks
 from gazeway.world.readers.options import ImportOptions
-from gazeway_server.api.dependencies import HomeSetup, Stored
+from gazeway_server.api.dependencies import SetupDep, StoredMapDep
 from gazeway_server.api.maps import WholeMap
-from gazeway_server.setup import jobs
+from gazeway_server.setup import map_jobs
 from gazeway_server.setup.import_preview import Preview, preview_of
 
 router = APIRouter(tags=["set-up"])
 
-_MOST_FILES = 12
+_MAX_FILES = 12
 _ARCHIVE: dict[str, Any] = {"response_class": Response, "responses": {200: {"content": {"application/zip": {}}}}}
 
 
 class Files(BaseModel):
-    files: list[UploadFile] = Field(min_length=1, max_length=_MOST_FILES)
+    files: list[UploadFile] = Field(min_length=1, max_length=_MAX_FILES)
 
 
 class PreviewForm(Files):
@@ -47,46 +47,50 @@ class ImportForm(PreviewForm):
 
 @router.post("/maps", status_code=201)
 async def import_maps(
-    form: Annotated[ImportForm, Form(media_type="multipart/form-data")], home: HomeSetup
+    form: Annotated[ImportForm, Form(media_type="multipart/form-data")], setup: SetupDep
 ) -> list[WholeMap]:
     """Stores a map as a new floor, or each floor of a home file. The map in use stays in use."""
-    said = {name: value or None for name, value in form if name != "files"} | {
+    given = {name: value or None for name, value in form if name != "files"} | {
         "length": form.length and form.length.split(",")
     }
-    options = validate({name: value for name, value in said.items() if value}, ImportOptions, "")
-    async with _saved(form.files) as files:
-        plans = await home.workshop.run(import_floors, files, options, is_confined=True)
-    floors = zip(await asyncio.to_thread(home.floors.add_floors, plans), plans, strict=True)
+    options = validate({name: value for name, value in given.items() if value}, ImportOptions, "")
+    async with _saved_uploads(form.files) as files:
+        plans = await setup.job_process.run(import_floors, files, options, is_confined=True)
+    floors = zip(await asyncio.to_thread(setup.floors.add_floors, plans), plans, strict=True)
     return [
-        await asyncio.to_thread(WholeMap.whole, stored, home.service.chair, plan.warnings) for stored, plan in floors
+        await asyncio.to_thread(WholeMap.whole, stored, setup.service.chair, plan.warnings) for stored, plan in floors
     ]
 
 
 @router.post("/maps/preview")
-async def preview(form: Annotated[PreviewForm, Form(media_type="multipart/form-data")], home: HomeSetup) -> Preview:
+async def preview(form: Annotated[PreviewForm, Form(media_type="multipart/form-data")], setup: SetupDep) -> Preview:
     """Previews the files, so that a user can mark a known length or choose DXF layers. Nothing is stored."""
-    async with _saved(form.files) as files:
-        return await home.workshop.run(preview_of, files, form.page)
+    async with _saved_uploads(form.files) as files:
+        return await setup.job_process.run(preview_of, files, form.page)
 
 
 @router.post("/maps/marks")
-async def marks(form: Annotated[Files, Form(media_type="multipart/form-data")], home: HomeSetup) -> Layers:
+async def marks(form: Annotated[Files, Form(media_type="multipart/form-data")], setup: SetupDep) -> Layers:
     """Reads files of places and reflectors, for an edit. Nothing is stored."""
-    async with _saved(form.files) as files:
-        found = [await home.workshop.run(read_marks, file) for file in files]
+    async with _saved_uploads(form.files) as files:
+        found = [await setup.job_process.run(read_marks, file) for file in files]
     return Layers(**{name: layer for layers in found for name, layer in layers if layer is not None})
 
 
 @router.get("/maps/{map_id}/ros", **_ARCHIVE)
-async def export_ros_map(stored: Stored, home: HomeSetup) -> Response:
+async def export_ros_map(stored: StoredMapDep, setup: SetupDep) -> Response:
     """Downloads a zip of the ROS map, with its keep-out mask, places and reflectors."""
-    return _download(await home.workshop.run(jobs.ros_archive, stored.plan), f"{jobs.file_stem(stored.plan.name)}.zip")
+    return _download(
+        await setup.job_process.run(map_jobs.ros_archive, stored.plan), f"{map_jobs.file_stem(stored.plan.name)}.zip"
+    )
 
 
 @router.get("/home", **_ARCHIVE)
-async def export_home(home: HomeSetup) -> Response:
+async def export_home(setup: SetupDep) -> Response:
     """Downloads a home file with the map in use and the newest version of each other floor."""
-    return _download(await home.workshop.run(home_bytes, await asyncio.to_thread(home.floors.home)), f"home{SUFFIX}")
+    return _download(
+        await setup.job_process.run(home_bytes, await asyncio.to_thread(setup.floors.plans_for_export)), f"home{SUFFIX}"
+    )
 
 
 def _download(data: bytes, name: str) -> Response:
@@ -96,7 +100,7 @@ def _download(data: bytes, name: str) -> Response:
 
 
 @asynccontextmanager
-async def _saved(uploads: list[UploadFile]) -> AsyncIterator[list[Path]]:
+async def _saved_uploads(uploads: list[UploadFile]) -> AsyncIterator[list[Path]]:
     with TemporaryDirectory(prefix="gazeway-") as folder:
         files = [Path(folder, plain_name(upload.filename or "")) for upload in uploads]
         if len(set(files)) < len(files):

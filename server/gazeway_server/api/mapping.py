@@ -11,13 +11,13 @@ from gazeway.files.settings import Settings
 from gazeway.planning.planner import Refusal
 from gazeway.trips.orders import Attend
 from gazeway.world.layers import Title
-from gazeway_server.access.identity import acting
-from gazeway_server.api.dependencies import HomeSetup, Service
+from gazeway_server.access.identity import current_identity
+from gazeway_server.api.dependencies import ServiceDep, SetupDep
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.maps import WholeMap
-from gazeway_server.api.schemas import Points, Spot, thinned
+from gazeway_server.api.schemas import Points, Spot, downsample
 from gazeway_server.setup.home import Home
-from gazeway_server.setup.mapping import MappingDrive
+from gazeway_server.setup.mapping_drive import MappingDrive
 from gazeway_server.setup.pictures import data_url
 
 router = APIRouter(tags=["set-up"])
@@ -36,8 +36,8 @@ class MappingState(BaseModel):
     problem: str
 
     @classmethod
-    def of(cls, home: Home) -> "MappingState | None":
-        mapping, report = home.mapping, home.service.report
+    def of(cls, setup: Home) -> "MappingState | None":
+        mapping, report = setup.mapping, setup.service.report
         if mapping is None:
             return None
         pose = report and mapping.pose_at(report.odometry)
@@ -55,56 +55,56 @@ class NewFloor(Settings):
     name: Title = "Home"
 
 
-async def _mapping(home: HomeSetup) -> MappingDrive:
-    if home.mapping is None:
+async def _mapping(setup: SetupDep) -> MappingDrive:
+    if setup.mapping is None:
         raise ApiError(404, "not_mapping", "No mapping drive is under way.")
-    return home.mapping
+    return setup.mapping
 
 
-Mapping = Annotated[MappingDrive, Depends(_mapping)]
+MappingDep = Annotated[MappingDrive, Depends(_mapping)]
 
 
 @router.post("/drive", status_code=204)
-async def drive(control: Control, service: Service) -> None:
+async def drive(control: Control, service: ServiceDep) -> None:
     """Drives the chair as an attendant. Each request holds for 0.35 s, so send ten a second. Zeros release it."""
-    if service.chair.drive.is_real and not acting.get().is_local:
+    if service.chair.drive.is_real and not current_identity.get().is_local:
         raise ApiError(403, "not_local", "A real chair takes an attendant's control only from its own screen.")
     if service.trips.current and (control.ahead or control.left):
         raise ApiError(409, "on_a_trip", "The chair is on a trip. Stop that first.")
     if service.report is None:
-        raise ApiError.refused(Refusal(service.worker.absence))
+        raise ApiError.refused(Refusal(service.worker.unavailable_reason))
     service.send(Attend(control.ahead, control.left))
 
 
 @router.post("/mapping", status_code=204)
-async def begin(home: HomeSetup) -> None:
+async def begin(setup: SetupDep) -> None:
     """Starts a mapping drive, unless one is under way. Every scan then goes into a new map, whoever drives."""
-    if not home.service.chair.lasers:
+    if not setup.service.chair.lasers:
         raise ApiError(409, "no_laser", "Mapping needs a laser, and this chair has none.")
-    if home.service.report is None:
+    if setup.service.report is None:
         raise ApiError.refused(Refusal(Event.INTERRUPTED))
-    if home.mapping is None:
-        home.begin_mapping()
+    if setup.mapping is None:
+        setup.begin_mapping()
 
 
 @router.get("/mapping")
-async def sketch(mapping: Mapping) -> SketchEntry:
-    if (drawn := mapping.sketch) is None:
+async def sketch(mapping: MappingDep) -> SketchEntry:
+    if (partial_map := mapping.partial_map) is None:
         return SketchEntry()
     return SketchEntry(
-        picture=data_url(drawn.picture),
-        bounds=drawn.bounds,
-        floor_m2=round(drawn.floor_m2, 1),
-        track=thinned(drawn.track, 2000),
+        picture=data_url(partial_map.picture),
+        bounds=partial_map.bounds,
+        floor_m2=round(partial_map.floor_m2, 1),
+        track=downsample(partial_map.track, 2000),
     )
 
 
 @router.post("/mapping/finish", status_code=201)
-async def finish(floor: NewFloor, mapping: Mapping, home: HomeSetup) -> WholeMap:
+async def finish(floor: NewFloor, mapping: MappingDep, setup: SetupDep) -> WholeMap:
     """Stores the map as a new floor. Mark its stairs and glass before it is put in use."""
-    return await asyncio.to_thread(WholeMap.whole, await home.keep_mapping(mapping, floor.name), home.service.chair)
+    return await asyncio.to_thread(WholeMap.whole, await setup.save_mapping(mapping, floor.name), setup.service.chair)
 
 
 @router.delete("/mapping", status_code=204)
-async def discard(home: HomeSetup) -> None:
-    home.end_mapping()
+async def discard(setup: SetupDep) -> None:
+    setup.end_mapping()

@@ -1,4 +1,7 @@
-"""The map in use, and its places."""
+"""The map in use, and its places.
+
+Do not rename this module: /openapi.json uses its path to tell its PlaceEntry from the one in gazeway.world.layers.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
@@ -11,8 +14,8 @@ from pydantic import BaseModel, Field
 from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import Area, FloorPlan, Place, Reflector, Sign
 from gazeway.world.grid import FREE
-from gazeway_server.api.dependencies import Service
-from gazeway_server.database.floors import StoredMap
+from gazeway_server.api.dependencies import ServiceDep
+from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.setup.pictures import png_of
 
 router = APIRouter(tags=["map"])
@@ -63,18 +66,18 @@ class WholeMap(MapEntry):
 
 
 @router.get("/places")
-async def places(service: Service) -> list[PlaceEntry]:
+async def places(service: ServiceDep) -> list[PlaceEntry]:
     numbered = zip(service.stored_map.place_ids, service.plan.places, strict=True)
     return [PlaceEntry(id=place_id, **asdict(place)) for place_id, place in numbered]
 
 
 @router.get("/map")
-def floor_plan(service: Service) -> MapEntry:
+def floor_plan(service: ServiceDep) -> MapEntry:
     return MapEntry.of(service.stored_map, service.chair)
 
 
 @router.get("/map/picture", **PNG)
-def picture(service: Service) -> Response:
+def picture(service: ServiceDep) -> Response:
     """Walls and floor as a PNG. The page draws the `areas` itself."""
     return Response(picture_of(service.plan, False), media_type="image/png")
 

@@ -9,7 +9,7 @@ from prometheus_client.exposition import generate_latest
 from prometheus_client.registry import Collector
 from pydantic import BaseModel
 
-from gazeway_server.api.dependencies import Service
+from gazeway_server.api.dependencies import ServiceDep
 from gazeway_server.chair.service import ChairService
 
 router = APIRouter(tags=["monitoring"])
@@ -22,7 +22,7 @@ class Health(BaseModel):
 
 
 @router.get("/healthz", responses={503: {"model": Health}})
-async def health(service: Service, response: Response) -> Health:
+async def health(service: ServiceDep, response: Response) -> Health:
     """Answers 503 unless all three parts work. It needs no login, and reveals nothing about the rider."""
     parts = _health(service)
     response.status_code = 200 if all(parts.values()) else 503
@@ -30,7 +30,7 @@ async def health(service: Service, response: Response) -> Health:
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
-async def metrics(service: Service) -> Response:
+async def metrics(service: ServiceDep) -> Response:
     registry = CollectorRegistry()
     registry.register(_ChairCollector(service))
     ProcessCollector(registry=registry)
@@ -63,7 +63,7 @@ class _ChairCollector(Collector):
             "Alerts that await the webhook.",
             len(service.alerts.due) if service.settings.webhook else 0,
         )
-        yield GaugeMetricFamily("gazeway_streams", "Open WebSockets.", service.watchers.streams)
+        yield GaugeMetricFamily("gazeway_streams", "Open WebSockets.", service.viewers.streams)
         yield GaugeMetricFamily("gazeway_waiting_writes", "Changes not yet stored.", service.writer.backlog)
         if report is None:
             return

@@ -5,18 +5,18 @@ from typing import Annotated, Literal, Self
 from fastapi import APIRouter, Request
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from gazeway_server.access.identity import Role, acting
-from gazeway_server.api.dependencies import Client, RiderMenu, Service
+from gazeway_server.access.identity import Role, current_identity
+from gazeway_server.api.dependencies import ClientHeader, MenuDep, ServiceDep
 from gazeway_server.api.errors import ApiError
-from gazeway_server.api.idempotency import OnlyOnce
+from gazeway_server.api.idempotency import IdempotencyDep
 from gazeway_server.api.schemas import Number
 from gazeway_server.rider.gaze_feed import GazePoint
-from gazeway_server.rider.screen import Picked, Screen
+from gazeway_server.rider.screen import PickContext, Screen
 from gazeway_server.rider.settings import RiderSettings
 
 router = APIRouter(tags=["rider"])
 
-MOST_SAMPLES = 500
+MAX_SAMPLES = 500
 _STOP_CONFIDENCE = 0.3  # from 0 to 1; it is low because a needless stop costs little
 
 
@@ -58,17 +58,19 @@ class GazeSample(BaseModel):
 
 
 class GazeSamples(BaseModel):
-    samples: list[GazeSample] = Field(min_length=1, max_length=MOST_SAMPLES, description="Oldest first.")
+    samples: list[GazeSample] = Field(min_length=1, max_length=MAX_SAMPLES, description="Oldest first.")
 
 
 @router.get("/choices")
-async def choices(menu: RiderMenu) -> Screen:
+async def choices(menu: MenuDep) -> Screen:
     """What the rider's page offers now. It works with no page open, too."""
     return menu.screen
 
 
 @router.post("/choices")
-async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, request: Request, client: Client = "") -> PickResult:
+async def pick(
+    pick: Pick, menu: MenuDep, idempotent: IdempotencyDep, request: Request, client: ClientHeader = ""
+) -> PickResult:
     """Picks a choice. A destination only brings up its preview; the chair moves when `go` is picked there."""
 
     async def work() -> PickResult:
@@ -76,55 +78,57 @@ async def pick(pick: Pick, menu: RiderMenu, once: OnlyOnce, request: Request, cl
         choice = next((choice for choice in screen.choices if choice.id == pick.id), None)
         if choice is None or (pick.screen not in (None, screen.id) and choice.id not in ("stop", "help")):
             raise ApiError(409, "not_on_offer", "That choice is not on offer now; read the choices again.")
-        if pick.confidence < (_STOP_CONFIDENCE if choice.id == "stop" else menu.service.care.settings.least_confidence):
+        if pick.confidence < (
+            _STOP_CONFIDENCE if choice.id == "stop" else menu.service.rider_state.settings.least_confidence
+        ):
             return PickResult(result="low_confidence", screen=screen)
-        request.state.detail = choice.label
+        request.state.audit_detail = choice.label
         point = None if pick.x is None or pick.y is None else (pick.x, pick.y)
-        await menu.pick(choice, Picked(client, point, pick.confirmed))
+        await menu.pick(choice, PickContext(client, point, pick.confirmed))
         return PickResult(result="taken", screen=menu.screen)
 
-    return await once(work)
+    return await idempotent(work)
 
 
 @router.delete("/choices", status_code=204)
-async def start_afresh(menu: RiderMenu, unless_resting: bool = False) -> None:
+async def start_afresh(menu: MenuDep, unless_resting: bool = False) -> None:
     """Closes any open screen, so that the menu follows the chair's state. It neither starts nor stops the chair."""
     if not (unless_resting and menu.screen.name == "resting"):
         menu.open(None)
 
 
 @router.post("/gaze", status_code=204)
-async def gaze(batch: GazeSamples, service: Service) -> None:
+async def gaze(batch: GazeSamples, service: ServiceDep) -> None:
     """Feeds gaze for dwell selection. Send 20 a second or more: if they cease while it moves, the chair stops."""
     for sample in batch.samples:
         service.gaze.add(sample.point)
 
 
 @router.get("/settings")
-async def settings(service: Service) -> RiderSettings:
-    return service.care.settings
+async def settings(service: ServiceDep) -> RiderSettings:
+    return service.rider_state.settings
 
 
 @router.patch("/settings")
-async def change_settings(changes: RiderSettings, service: Service) -> RiderSettings:
+async def change_settings(changes: RiderSettings, service: ServiceDep) -> RiderSettings:
     """Changes and stores the settings that are given."""
     service.keep_settings(**changes.model_dump(exclude_unset=True))
-    return service.care.settings
+    return service.rider_state.settings
 
 
 @router.post("/help", status_code=204)
-async def call_for_help(service: Service) -> None:
-    service.care.call_help()
+async def call_for_help(service: ServiceDep) -> None:
+    service.rider_state.call_help()
 
 
 @router.post("/help/answer", status_code=204)
-async def answer_help(service: Service) -> None:
+async def answer_help(service: ServiceDep) -> None:
     """Tells the rider that someone is coming."""
-    service.care.answer_help()
+    service.rider_state.answer_help()
 
 
 @router.delete("/help", status_code=204)
-async def end_help(service: Service) -> None:
-    if acting.get().role is not Role.RIDER:
-        service.care.answer_help()
-    service.care.end_help()
+async def end_help(service: ServiceDep) -> None:
+    if current_identity.get().role is not Role.RIDER:
+        service.rider_state.answer_help()
+    service.rider_state.end_help()

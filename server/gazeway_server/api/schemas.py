@@ -14,10 +14,10 @@ from gazeway_server.rider.rider_state import HelpCall
 
 Number = Annotated[float, Field(strict=True, ge=-FARTHEST, le=FARTHEST)]
 Points = list[list[float]]
-MOST_STOPS = 20
+MAX_STOPS = 20
 
 
-def thinned(rows: Array, most: int) -> Points:
+def downsample(rows: Array, most: int) -> Points:
     """Downsamples to `most` rows or fewer, always keeping the last, and rounds to millimetres."""
     return rows[:: -max(1, -(-len(rows) // most))][::-1].round(3).tolist()
 
@@ -57,7 +57,7 @@ class Destination(BaseModel):
 
 
 class TripRequest(Destination):
-    via: list[Destination] = Field([], max_length=MOST_STOPS - 1, description="Stops before the destination.")
+    via: list[Destination] = Field([], max_length=MAX_STOPS - 1, description="Stops before the destination.")
     and_back: bool = Field(False, description="Afterwards, return to where the trip began.")
     wait: Number | None = Field(
         None, ge=0, le=3600, description="Seconds at each stop on the way; without it, the chair waits for a resume."

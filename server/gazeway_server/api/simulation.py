@@ -6,12 +6,12 @@ from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.simulation.scenario import MOST_OF_A_KIND, Scenario
 from gazeway.world.grid import FREE
-from gazeway_server.api.dependencies import Service
+from gazeway_server.api.dependencies import ServiceDep
 from gazeway_server.api.errors import ApiError
-from gazeway_server.worker.messages import Stage
+from gazeway_server.worker.messages import PlayScenario
 
 
-async def _require_simulation(service: Service) -> None:
+async def _require_simulation(service: ServiceDep) -> None:
     if service.chair.drive.is_real:
         raise ApiError(409, "not_simulated", "This chair is real.")
 
@@ -20,7 +20,7 @@ router = APIRouter(tags=["simulation"], dependencies=[Depends(_require_simulatio
 
 
 @router.post("/simulation", status_code=204)
-async def play(scenario: Scenario, service: Service) -> None:
+async def play(scenario: Scenario, service: ServiceDep) -> None:
     """Adds a scenario's objects, people, companions and faults to the simulated world. Their times count from now."""
     try:
         scenario.require_fit(service.chair)
@@ -35,10 +35,10 @@ async def play(scenario: Scenario, service: Service) -> None:
             raise ApiError(409, "no_room", "The chair does not fit there.")
     if any(grid.at(*person.path[0]) != FREE for person in scenario.people):
         raise ApiError(409, "no_room", "A person must begin on the floor.")
-    service.send(Stage(scenario))
+    service.send(PlayScenario(scenario))
 
 
 @router.delete("/simulation", status_code=204)
-async def clear(service: Service) -> None:
+async def clear(service: ServiceDep) -> None:
     """Takes away all that was added, faults included."""
-    service.send(Stage(None))
+    service.send(PlayScenario(None))

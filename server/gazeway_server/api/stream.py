@@ -11,11 +11,11 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import BaseModel, Field
 
 from gazeway.simulation.simulator import Truth
-from gazeway_server.access.identity import Role, acting
+from gazeway_server.access.identity import Role, current_identity
 from gazeway_server.api.chair import state_of
-from gazeway_server.api.dependencies import HomeSetup, RiderMenu
+from gazeway_server.api.dependencies import MenuDep, SetupDep
 from gazeway_server.api.mapping import MappingState
-from gazeway_server.api.schemas import Points, Spot, State, thinned
+from gazeway_server.api.schemas import Points, Spot, State, downsample
 from gazeway_server.api.supervision import Alert, ProposalEntry
 from gazeway_server.rider.gaze_feed import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
@@ -23,13 +23,13 @@ from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.setup.home import Home
 from gazeway_server.supervision.viewers import Page
-from gazeway_server.worker.messages import Report
+from gazeway_server.worker.messages import WorkerReport
 
 router = APIRouter(tags=["chair"])
 
 _PAGES: tuple[Page, ...] = ("dashboard", "rider")
-_MOST_STREAMS = 200  # open WebSockets
-_MOST_STREAMS_OF_ONE = 100  # for each identity
+_MAX_STREAMS = 200  # open WebSockets
+_MAX_STREAMS_OF_ONE = 100  # for each identity
 _TRY_AGAIN_LATER = 1013  # a WebSocket close code
 
 
@@ -63,20 +63,20 @@ class Frame(State):
 
 
 @router.get("/frame")
-async def frame(menu: RiderMenu, home: HomeSetup) -> Frame:
+async def frame(menu: MenuDep, setup: SetupDep) -> Frame:
     """One message of the WebSocket at `/api/v1/stream`, which sends 10 or more a second and takes none."""
-    return _frame(menu, home)
+    return _frame(menu, setup)
 
 
 @router.websocket("/stream")
-async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
-    who, watchers = acting.get(), menu.service.watchers
-    is_full = watchers.streams >= _MOST_STREAMS and who.role is not Role.RIDER
-    if not who.is_local and (is_full or watchers.streams_of(who) >= _MOST_STREAMS_OF_ONE):
+async def stream(socket: WebSocket, menu: MenuDep, setup: SetupDep) -> None:
+    who, viewers = current_identity.get(), menu.service.viewers
+    is_full = viewers.streams >= _MAX_STREAMS and who.role is not Role.RIDER
+    if not who.is_local and (is_full or viewers.streams_of(who) >= _MAX_STREAMS_OF_ONE):
         return await socket.close(_TRY_AGAIN_LATER)
-    with watchers.streaming(who, next((page for page in _PAGES if page in socket.query_params), None)):
+    with viewers.streaming(who, next((page for page in _PAGES if page in socket.query_params), None)):
         await socket.accept()
-        sending = asyncio.create_task(_send_frames(socket, menu, home))
+        sending = asyncio.create_task(_send_frames(socket, menu, setup))
         try:
             while (await socket.receive())["type"] != "websocket.disconnect":
                 pass
@@ -84,46 +84,51 @@ async def stream(socket: WebSocket, menu: RiderMenu, home: HomeSetup) -> None:
             sending.cancel()
 
 
-async def _send_frames(socket: WebSocket, menu: Menu, home: Home) -> None:
+async def _send_frames(socket: WebSocket, menu: Menu, setup: Home) -> None:
     """A frame is built only when the client can take it, so a slow client skips frames and nothing queues up."""
     with contextlib.suppress(WebSocketDisconnect, RuntimeError):
         while True:
             await socket.send_text(
-                _shared_text(menu, home, menu.service.report, menu.serial, int(time.monotonic() * 20))
+                _cached_frame_json(menu, setup, menu.service.report, menu.serial, int(time.monotonic() * 20))
             )
             await menu.service.next_change()
 
 
 @lru_cache(maxsize=1)
-def _shared_text(menu: Menu, home: Home, *_cache_key: object) -> str:
+def _cached_frame_json(menu: Menu, setup: Home, *_cache_key: object) -> str:
     """Serializes a frame once for all the streams that want it at the same moment."""
-    return _frame(menu, home).model_dump_json()
+    return _frame(menu, setup).model_dump_json()
 
 
-def _frame(menu: Menu, home: Home) -> Frame:
-    service, care = menu.service, menu.service.care
-    rider = {"screen": menu.screen, "last_pick": menu.last_pick, "gaze": service.gaze.point, "settings": care.settings}
+def _frame(menu: Menu, setup: Home) -> Frame:
+    service, rider_state = menu.service, menu.service.rider_state
+    rider = {
+        "screen": menu.screen,
+        "last_pick": menu.last_pick,
+        "gaze": service.gaze.point,
+        "settings": rider_state.settings,
+    }
     return Frame(
         **state_of(service),
         **rider,
-        dashboards=service.watchers.open_pages("dashboard"),
-        rider_screens=service.watchers.open_pages("rider"),
+        dashboards=service.viewers.open_pages("dashboard"),
+        rider_screens=service.viewers.open_pages("rider"),
         webhook=(service.alerts.webhook_problem or "set") if service.settings.webhook else None,
         alerts=[Alert.open(row, service) for row in service.alerts.open],
         proposal=ProposalEntry.of(proposal) if (proposal := service.proposals.latest) else None,
-        mapping=MappingState.of(home),
+        mapping=MappingState.of(setup),
         **(_drawing(service.report) if service.report else {}),
     )
 
 
-def _drawing(report: Report) -> dict[str, Any]:
+def _drawing(report: WorkerReport) -> dict[str, Any]:
     snapshot, truth = report.snapshot, report.truth
     return {
         "time": round(report.time, 4),
-        "particles": thinned(snapshot.estimate.particles, 200),
-        "scan": thinned(snapshot.scan, 360),
-        "path": thinned(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
-        "obstacles": thinned(snapshot.surroundings.obstacles[:, :2], 400),
+        "particles": downsample(snapshot.estimate.particles, 200),
+        "scan": downsample(snapshot.scan, 360),
+        "path": downsample(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
+        "obstacles": downsample(snapshot.surroundings.obstacles[:, :2], 400),
         "walkers": _points(walker.position for walker in snapshot.surroundings.walkers),
         "world": truth and _world(truth),
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gazeway.errors import GazewayError
-from gazeway_server.bridges.relay import Gaze, Misconfigured, on_screen
+from gazeway_server.bridges.relay import Gaze, MisconfiguredError, on_screen
 
 _THIS_MACHINE_ONLY = """[ports]
 IPv6 = disable
@@ -39,7 +39,9 @@ def set_scope(whole_network: bool) -> None:
     try:
         import pylsl
     except (ImportError, RuntimeError) as error:
-        raise Misconfigured("this bridge needs pylsl and its liblsl: install Gazeway with the extra [lsl]") from error
+        raise MisconfiguredError(
+            "this bridge needs pylsl and its liblsl: install Gazeway with the extra [lsl]"
+        ) from error
     if not whole_network:
         pylsl.util.set_config_content(_THIS_MACHINE_ONLY)
 
@@ -79,13 +81,13 @@ def _inlet(kind: str, name: str | None) -> Iterator[Any]:
     ]
     names = sorted({info.name() for info in found})
     if len(names) > 1:
-        raise Misconfigured(f"several LSL streams are of the type {kind}; give --name one of: {', '.join(names)}")
+        raise MisconfiguredError(f"several LSL streams are of the type {kind}; give --name one of: {', '.join(names)}")
     if not found:
         raise GazewayError(
             f"there is no LSL stream named {name}" if name else f"there is no LSL stream of the type {kind}"
         )
     if kind == "Gaze" and found[0].channel_format() == pylsl.cf_string:
-        raise Misconfigured(f"the LSL stream {names[0]} holds text, not gaze")
+        raise MisconfiguredError(f"the LSL stream {names[0]} holds text, not gaze")
     inlet = pylsl.StreamInlet(found[0], max_buflen=5, recover=False)
     try:
         inlet.open_stream(5.0)
@@ -113,4 +115,4 @@ def _channel(labels: list[str], chosen: str | None, usual: Sequence[str], option
         if label in labels:
             return labels.index(label)
     listed = ", ".join(label or str(number) for number, label in enumerate(labels, 1))
-    raise Misconfigured(f"which channel holds the gaze? Give {option} one of: {listed}")
+    raise MisconfiguredError(f"which channel holds the gaze? Give {option} one of: {listed}")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from gazeway.files.text import parse_number
 from gazeway_server.client import Client, Refused
 
-_HEARTBEAT_EVERY = 0.2  # s
+_HEARTBEAT_INTERVAL = 0.2  # s
 _SEPARATORS = " \t,;"
 
 
@@ -19,7 +19,7 @@ def relay_markers(batches: Iterator[list[str]], client: Client, say: Callable[[s
             say(f"{marker[:80]!r}: {_pick(marker, client)}")
         if time.monotonic() >= due:
             client.heartbeat()
-            due = time.monotonic() + _HEARTBEAT_EVERY
+            due = time.monotonic() + _HEARTBEAT_INTERVAL
 
 
 def _pick(marker: str, client: Client) -> str:

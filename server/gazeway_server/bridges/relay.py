@@ -7,12 +7,12 @@ from gazeway.errors import GazewayError
 from gazeway_server.client import Client
 
 Gaze = tuple[float, float] | None
-_SEND_EVERY = 0.025  # s
-_RETRY_AFTER = 1.0  # s
-_MOST_SAMPLES = 100
+_SEND_INTERVAL = 0.025  # s
+_RETRY_DELAY = 1.0  # s
+_MAX_SAMPLES = 100
 
 
-class Misconfigured(GazewayError):
+class MisconfiguredError(GazewayError):
     """Trying again would not help."""
 
 
@@ -25,21 +25,21 @@ def relay_gaze(batches: Iterator[list[Gaze]], client: Client) -> None:
     waiting: list[Gaze] = []
     due = 0.0
     for batch in batches:
-        waiting = [*waiting, *batch][-_MOST_SAMPLES:]
+        waiting = [*waiting, *batch][-_MAX_SAMPLES:]
         if waiting and time.monotonic() >= due:
             client.send_gaze(waiting)
-            waiting, due = [], time.monotonic() + _SEND_EVERY
+            waiting, due = [], time.monotonic() + _SEND_INTERVAL
 
 
-def keep_up(work: Callable[[], None], say: Callable[[str], None]) -> None:
+def retry_forever(work: Callable[[], None], say: Callable[[str], None]) -> None:
     last = ""
     while True:
         try:
             work()
-        except Misconfigured:
+        except MisconfiguredError:
             raise
         except GazewayError as error:
             if str(error) != last:
                 say(f"{error}; trying again")
             last = str(error)
-        time.sleep(_RETRY_AFTER)
+        time.sleep(_RETRY_DELAY)

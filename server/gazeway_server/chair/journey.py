@@ -29,7 +29,7 @@ class Journey:
         return {"stops": stops, "and_back": self.and_back, "wait": self.wait}
 
     @classmethod
-    def left_of(cls, trip: TripRow) -> "Journey | None":
+    def remainder_of(cls, trip: TripRow) -> "Journey | None":
         """The stops that an ended trip did not reach, or None if it reached them all."""
         stops = [Waypoint(Goal(stop["x"], stop["y"], stop["theta"]), stop["place"]) for stop in trip.stops]
         if trip.and_back and trip.track:

@@ -13,7 +13,7 @@ class Latches:
         self._writer = writer
         self.events = tuple(Event[name] for name in (store.value("latched") or {}).get("events", ()))
 
-    def note(self, events: Iterable[Event]) -> None:
+    def update(self, events: Iterable[Event]) -> None:
         if (latched := tuple(event for event in events if event.latches)) != self.events:
             self.events = latched
             self._writer.keep(ValueRow(name="latched", value={"events": [event.name for event in latched]}))

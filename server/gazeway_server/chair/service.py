@@ -11,11 +11,11 @@ from gazeway.mapping.observation import Observation
 from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Order, Stop
 from gazeway.trips.snapshot import Answer, Status, TripEnded
-from gazeway_server.access.identity import Role, acting
+from gazeway_server.access.identity import Role, current_identity
 from gazeway_server.chair.latches import Latches
 from gazeway_server.chair.pending_orders import PendingOrders
 from gazeway_server.chair.trip_log import TripLog
-from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.store import Store
 from gazeway_server.database.writer import Writer
 from gazeway_server.rider.gaze_feed import GazeFeed
@@ -25,11 +25,11 @@ from gazeway_server.supervision.alert_rules import AlertRules
 from gazeway_server.supervision.alerts import Alerts
 from gazeway_server.supervision.proposals import Proposals
 from gazeway_server.supervision.viewers import Viewers
-from gazeway_server.worker.messages import Report, SendObservations, Stage, WorkerConfig
+from gazeway_server.worker.messages import PlayScenario, SendObservations, WorkerConfig, WorkerReport
 from gazeway_server.worker.watchdog import WorkerWatchdog
 
-_LONGEST_WAIT = 0.08  # s to wait for a report, so that a stream keeps its rate without a worker
-_MOST_CANDIDATES = 20
+_REPORT_TIMEOUT = 0.08  # s to wait for a report, so that a stream keeps its rate without a worker
+_MAX_CANDIDATES = 20
 _MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
 
 
@@ -38,39 +38,39 @@ class ChairService:
         self.stored_map, self.plan, self.chair, self.settings = stored_map, stored_map.plan, chair, settings
         self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
         self._parked: Pose | None = None
-        self._on_glance: Callable[[Observation | None], None] | None = None
+        self._on_observation: Callable[[Observation | None], None] | None = None
         self.writer = Writer(store)
-        self.alerts, self.watchers, self.proposals = Alerts(self.writer), Viewers(), Proposals()
-        self._lookout = AlertRules(self.alerts, self.watchers, chair.drive.is_real)
+        self.alerts, self.viewers, self.proposals = Alerts(self.writer), Viewers(), Proposals()
+        self._alert_rules = AlertRules(self.alerts, self.viewers, chair.drive.is_real)
         if store.close_open_trips():
-            self._lookout.note_outcome(Event.INTERRUPTED)
+            self._alert_rules.note_outcome(Event.INTERRUPTED)
         self.trips = TripLog(self.writer, stored_map)
-        self.care = RiderState(self.writer, self.alerts)
+        self.rider_state = RiderState(self.writer, self.alerts)
         self.gaze = GazeFeed()
-        self.worker = WorkerWatchdog(self._briefing, self._receive)
-        self.desk = PendingOrders(self.worker, self.trips, self.proposals)
+        self.worker = WorkerWatchdog(self._make_config, self._on_message)
+        self.orders = PendingOrders(self.worker, self.trips, self.proposals)
         self.on_outcome: Callable[[Event], None] = lambda _: None
         self.on_stop: Callable[[], None] = lambda: None
         self.on_map: Callable[[], None] = lambda: None
         self._latches, self._changed = Latches(store, self.writer), asyncio.Event()
 
     @property
-    def report(self) -> Report | None:
+    def report(self) -> WorkerReport | None:
         return self.worker.report
 
     @property
     def is_moving(self) -> bool:
-        return self.desk.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
+        return self.orders.is_travelling or bool(self.report and self.report.snapshot.status in _MOVING)
 
     @property
     def is_at_rest(self) -> bool:
         is_still = bool(self.report and self.report.snapshot.twist.is_still)
-        return is_still and not (self.is_moving or self.trips.current or self.desk.awaits_trip)
+        return is_still and not (self.is_moving or self.trips.current or self.orders.awaits_trip)
 
     @property
     def candidates(self) -> list[Pose]:
         """The likeliest poses, sorted by position so that each keeps its number while the rider decides."""
-        likeliest = self.report.snapshot.estimate.candidates[:_MOST_CANDIDATES] if self.report else ()
+        likeliest = self.report.snapshot.estimate.candidates[:_MAX_CANDIDATES] if self.report else ()
         return sorted(likeliest, key=lambda pose: [round(value) for value in pose])
 
     @property
@@ -90,20 +90,20 @@ class ChairService:
         self._interrupt()
         self.writer.close()
 
-    def send(self, order: Order | Stage | SendObservations) -> None:
+    def send(self, order: Order | PlayScenario | SendObservations) -> None:
         self.worker.send(order)
 
     def stop(self, reason: Event = Event.STOPPED) -> None:
         self.send(Stop(reason))
-        self.desk.expect_no_repeat()
-        self.proposals.settle("withdrawn" if acting.get().role is Role.SUPERVISOR else "declined")
+        self.orders.forget_last_go()
+        self.proposals.settle("withdrawn" if current_identity.get().role is Role.SUPERVISOR else "declined")
         self.on_stop()
 
     def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
         """Restarts the worker on another map. `world` is the ground truth for a simulated chair."""
         truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
         self._parked = truth and truth.pose
-        self.desk.expect_no_repeat()
+        self.orders.forget_last_go()
         self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
         self.trips.change_map(stored_map, last_pose)
         self.proposals.settle("withdrawn")
@@ -112,18 +112,18 @@ class ChairService:
 
     def send_observations_to(self, receive: Callable[[Observation | None], None] | None) -> None:
         """`receive` is called with None when a worker has ended, since the next one's odometry starts from scratch."""
-        self._on_glance = receive
+        self._on_observation = receive
         self.send(SendObservations(receive is not None))
 
     def keep_settings(self, **changes: object) -> None:
-        self.care.keep_settings(**changes)
-        self.send(self.care.settings.order)
+        self.rider_state.keep_settings(**changes)
+        self.send(self.rider_state.settings.order)
 
     async def next_change(self) -> None:
         with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._changed.wait(), _LONGEST_WAIT)
+            await asyncio.wait_for(self._changed.wait(), _REPORT_TIMEOUT)
 
-    def _briefing(self) -> WorkerConfig:
+    def _make_config(self) -> WorkerConfig:
         parked, self._parked = self._parked, None
         world = None if self.world.id == self.stored_map.id else self.world.plan
         return WorkerConfig(
@@ -132,48 +132,48 @@ class ChairService:
             last_pose=self.trips.last_pose,
             time_scale=self.settings.time_scale,
             latched=self._latches.events,
-            preferences=self.care.settings.order,
-            shelf=self.settings.shelf if self.settings.record_mb else None,
+            preferences=self.rider_state.settings.order,
+            recording_folder=self.settings.recording_folder if self.settings.record_mb else None,
             log_format=self.settings.log_format,
             world=world,
             parked=parked,
-            is_glancing=self._on_glance is not None,
+            sends_observations=self._on_observation is not None,
         )
 
-    def _receive(self, message: Any) -> None:
+    def _on_message(self, message: Any) -> None:
         match message:
-            case Report():
-                self._note(message)
+            case WorkerReport():
+                self._on_report(message)
             case Answer():
-                self.desk.settle(message)
+                self.orders.settle(message)
             case TripEnded():
                 self.trips.end(message)
-                self._lookout.note_outcome(message.outcome)
+                self._alert_rules.note_outcome(message.outcome)
                 self.on_outcome(message.outcome)
-            case Observation() if self._on_glance:
-                self._on_glance(message)
+            case Observation() if self._on_observation:
+                self._on_observation(message)
             case None:
-                if self._on_glance:
-                    self._on_glance(None)
+                if self._on_observation:
+                    self._on_observation(None)
                 self.on_stop()
                 self._interrupt()
-                self._look_out()
-                self.desk.refuse_all(Event.INTERRUPTED)
+                self._check_alert_rules()
+                self.orders.refuse_all(Event.INTERRUPTED)
 
     def _interrupt(self) -> None:
         if self.trips.current:
             self.on_outcome(Event.INTERRUPTED)
-            self._lookout.note_outcome(Event.INTERRUPTED)
+            self._alert_rules.note_outcome(Event.INTERRUPTED)
         self.trips.interrupt()
 
-    def _look_out(self) -> None:
-        self._lookout.check(self.report, self.worker.is_being_replaced, self.writer.problem)
+    def _check_alert_rules(self) -> None:
+        self._alert_rules.check(self.report, self.worker.is_being_replaced, self.writer.problem)
 
-    def _note(self, report: Report) -> None:
-        self._latches.note(report.snapshot.events)
-        self.trips.note(report)
-        self._look_out()
-        if self.gaze.has_lost_eyes(self.is_moving, self.care.settings.eyes_lost_seconds):
+    def _on_report(self, report: WorkerReport) -> None:
+        self._latches.update(report.snapshot.events)
+        self.trips.update(report)
+        self._check_alert_rules()
+        if self.gaze.has_lost_eyes(self.is_moving, self.rider_state.settings.eyes_lost_seconds):
             self.stop(Event.EYES_LOST)
         self._changed.set()
         self._changed.clear()

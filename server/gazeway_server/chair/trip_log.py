@@ -15,17 +15,17 @@ from gazeway.geometry import Pose
 from gazeway.trips.snapshot import Answer, TripEnded
 from gazeway.trips.trip_metrics import TripFigures
 from gazeway_server.chair.journey import Journey
-from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.models import LastPoseRow, SnagRow, TripRow
 from gazeway_server.database.writer import Writer
-from gazeway_server.supervision.alert_rules import is_a_mishap
-from gazeway_server.worker.messages import Report
+from gazeway_server.supervision.alert_rules import is_failure
+from gazeway_server.worker.messages import WorkerReport
 
 _log = logging.getLogger(__name__)
 
 _SAVE_SECONDS = 0.8  # s between two saves of a trip under way
 _REMEMBERED_TRIPS = 20  # kept in memory
-_MOST_EVENTS = 500  # stored for one trip
+_MAX_EVENTS = 500  # stored for one trip
 _ROUTE_POINTS = 300  # stored of a planned route
 _SAME_EVENT_SECONDS = 1.0  # s; an event that recurs within this extends its last entry
 _STUCK_SECONDS = 3.0  # s; a wait of this length is stored as a snag
@@ -66,7 +66,7 @@ class TripLog:
         if last_pose:
             self._keep_pose(last_pose)
 
-    def note(self, report: Report) -> None:
+    def update(self, report: WorkerReport) -> None:
         snapshot, estimate, trip = report.snapshot, report.snapshot.estimate, self.current
         tolerance = 0.02 if snapshot.twist.is_still else 0.5
         if estimate.localized and not (self.last_pose and self.last_pose.is_near(estimate.pose, tolerance, tolerance)):
@@ -74,7 +74,7 @@ class TripLog:
         has_changed = False
         if trip and snapshot.trip and snapshot.trip.id == trip.id:
             trip.stops_reached, trip.recording = snapshot.trip.stops_reached, trip.recording or report.recording
-            has_changed = _follow(
+            has_changed = _extend_track_and_events(
                 trip, snapshot.trip.seconds, estimate.pose if estimate.localized else None, snapshot.events
             )
         if report.figures and (trip := self.recent.get(report.figures.trip_id)):
@@ -103,8 +103,8 @@ class TripLog:
 
     def _close(self, trip: TripRow, outcome: Event) -> None:
         trip.outcome, trip.ended_at = outcome.code, datetime.now(UTC)
-        trip.events = [*(trip.events or []), _entry(trip, outcome, trip.seconds or 0.0)]
-        self.current, self.last, self.resumable = None, trip, Journey.left_of(trip)
+        trip.events = [*(trip.events or []), _event_entry(trip, outcome, trip.seconds or 0.0)]
+        self.current, self.last, self.resumable = None, trip, Journey.remainder_of(trip)
         self.outcomes[outcome.code] += 1
         self._save(trip)
         _log.info("A trip ended", extra={"facts": {"trip": trip.id, "outcome": trip.outcome, "metres": trip.metres}})
@@ -112,14 +112,14 @@ class TripLog:
             has_waited = (
                 Event[entry["code"].upper()].consequence is Consequence.WAIT and entry["seconds"] >= _STUCK_SECONDS
             )
-            if entry["x"] is not None and (has_waited or (entry is trip.events[-1] and is_a_mishap(outcome))):
+            if entry["x"] is not None and (has_waited or (entry is trip.events[-1] and is_failure(outcome))):
                 facts = {name: entry[name] for name in ("code", "x", "y", "seconds")}
                 self._writer.keep(
                     SnagRow(trip_id=trip.id, number=number, at=trip.ended_at, floor=self._map.plan.name, **facts)
                 )
 
 
-def _follow(trip: TripRow, seconds: float, pose: Pose | None, events: tuple[Event, ...]) -> bool:
+def _extend_track_and_events(trip: TripRow, seconds: float, pose: Pose | None, events: tuple[Event, ...]) -> bool:
     """Returns whether the trip changed. Its lists are replaced, not mutated, since the write queue shares them."""
     track, entries = trip.track, trip.events or []
     if pose and not (track and pose.is_near(Pose(*track[-1][1:]), 0.1, 0.2)):
@@ -132,8 +132,8 @@ def _follow(trip: TripRow, seconds: float, pose: Pose | None, events: tuple[Even
         if known and seconds - known["t"] - known["seconds"] < _SAME_EVENT_SECONDS:
             longer = known | {"seconds": round(seconds - known["t"], 2)}
             trip.events = entries = [longer if entry is known else entry for entry in entries]
-        elif len(entries) < _MOST_EVENTS:
-            trip.events = entries = [*entries, _entry(trip, event, seconds)]
+        elif len(entries) < _MAX_EVENTS:
+            trip.events = entries = [*entries, _event_entry(trip, event, seconds)]
     return trip.track is not track or bool(events)
 
 
@@ -146,6 +146,6 @@ def _copy_figures(figures: TripFigures, trip: TripRow) -> bool:
     return after != before
 
 
-def _entry(trip: TripRow, event: Event, t: float) -> dict[str, Any]:
+def _event_entry(trip: TripRow, event: Event, t: float) -> dict[str, Any]:
     x, y = trip.track[-1][1:3] if trip.track else (None, None)
     return {"t": round(t, 2), "code": event.code, "seconds": 0.0, "x": x, "y": y}

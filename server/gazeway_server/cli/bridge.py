@@ -36,11 +36,11 @@ def gazepoint(
 ) -> None:
     """Gaze from a tracker that speaks Gazepoint's Open Gaze protocol."""
     from gazeway_server.bridges.gazepoint import read_gazepoint
-    from gazeway_server.bridges.relay import keep_up, relay_gaze
+    from gazeway_server.bridges.relay import relay_gaze, retry_forever
     from gazeway_server.client import Client
 
     with Client(url) as client:
-        keep_up(lambda: relay_gaze(_announced(read_gazepoint(host, port)), client), _say)
+        retry_forever(lambda: relay_gaze(_announced(read_gazepoint(host, port)), client), _say)
 
 
 @app.command()
@@ -55,7 +55,7 @@ def lsl_gaze(
 ) -> None:
     """Gaze from a Lab Streaming Layer stream of the type Gaze."""
     from gazeway_server.bridges.lsl import GazeLayout, read_gaze, set_scope
-    from gazeway_server.bridges.relay import keep_up, relay_gaze
+    from gazeway_server.bridges.relay import relay_gaze, retry_forever
     from gazeway_server.client import Client
 
     width, _, height = pixels.lower().partition("x")
@@ -64,7 +64,7 @@ def lsl_gaze(
     layout = GazeLayout(x, y, (int(width), int(height)), y_is_up)
     set_scope(network)
     with Client(url) as client:
-        keep_up(lambda: relay_gaze(_announced(read_gaze(name, layout)), client), _say)
+        retry_forever(lambda: relay_gaze(_announced(read_gaze(name, layout)), client), _say)
 
 
 @app.command()
@@ -72,9 +72,9 @@ def lsl_markers(url: UrlOption = DEFAULT_URL, name: NameOption = None, network: 
     """Picks from a Lab Streaming Layer stream of the type Markers, such as `Kitchen 0.93` and then `go 0.95`."""
     from gazeway_server.bridges.lsl import read_markers, set_scope
     from gazeway_server.bridges.markers import relay_markers
-    from gazeway_server.bridges.relay import keep_up
+    from gazeway_server.bridges.relay import retry_forever
     from gazeway_server.client import Client
 
     set_scope(network)
     with Client(url) as client:
-        keep_up(lambda: relay_markers(_announced(read_markers(name)), client, _say), _say)
+        retry_forever(lambda: relay_markers(_announced(read_markers(name)), client, _say), _say)

@@ -30,7 +30,7 @@ _LASERS = {
     "ld06": ("ld06", "-"),
 }
 _DEVICES = ", ".join([*_DRIVES, *_LASERS, "chair"])
-_ORDERS = "unplug DEVICE, plug DEVICE, noise DEVICE SHARE, joystick AHEAD LEFT, where"
+_COMMANDS = "unplug DEVICE, plug DEVICE, noise DEVICE SHARE, joystick AHEAD LEFT, where"
 
 
 def emulate(
@@ -58,13 +58,13 @@ def emulate(
     if start is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as bench:
-        profile = bench.save_profile()
-        print(profile if device == "chair" else _port_of(device, bench), flush=True)
-        typer.echo(f"Devices: {', '.join(bench.wires)}. Type one of: {_ORDERS}.", err=True)
+    with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as emulated:
+        profile = emulated.save_profile()
+        print(profile if device == "chair" else _port_of(device, emulated), flush=True)
+        typer.echo(f"Devices: {', '.join(emulated.wires)}. Type one of: {_COMMANDS}.", err=True)
         for line in sys.stdin:
-            with bench.lock:
-                print(_obey(bench, line.split()), flush=True)
+            with emulated.lock:
+                print(_run_command(emulated, line.split()), flush=True)
         signal.pause()
 
 
@@ -75,28 +75,28 @@ def _profile_with(device: str) -> dict[str, Any]:
     return {"drive": _DRIVES.get(device, _WHILL), "lasers": [laser]}
 
 
-def _port_of(device: str, bench: "EmulatedChair") -> str | None:
+def _port_of(device: str, emulated: "EmulatedChair") -> str | None:
     if device in _LASERS:
-        return bench.chair.lasers[0].port
-    drive = bench.chair.drive
+        return emulated.chair.lasers[0].port
+    drive = emulated.chair.drive
     return drive.bus.channel if drive.bus else drive.port
 
 
-def _obey(bench: "EmulatedChair", words: list[str]) -> str:
+def _run_command(emulated: "EmulatedChair", words: list[str]) -> str:
     with suppress(KeyError, ValueError):
         match words:
             case ["unplug", *name]:
-                bench.wires[" ".join(name)].unplug()
+                emulated.wires[" ".join(name)].unplug()
                 return "done"
             case ["plug", *name]:
-                bench.wires[" ".join(name)].plug()
+                emulated.wires[" ".join(name)].plug()
                 return "done"
             case ["noise", *name, share] if 0 <= float(share) <= 1:
-                bench.wires[" ".join(name)].noise = float(share)  # type: ignore[union-attr]
+                emulated.wires[" ".join(name)].noise = float(share)  # type: ignore[union-attr]
                 return "done"
             case ["joystick", ahead, left] if abs(float(ahead)) <= 1 and abs(float(left)) <= 1:
-                bench.chassis.joystick = float(ahead), float(left)
+                emulated.chassis.joystick = float(ahead), float(left)
                 return "done"
             case ["where"]:
-                return ",".join(f"{value:.3f}" for value in bench.simulator.pose)
-    return f"type one of: {_ORDERS}; the devices are: {', '.join(bench.wires)}"
+                return ",".join(f"{value:.3f}" for value in emulated.simulator.pose)
+    return f"type one of: {_COMMANDS}; the devices are: {', '.join(emulated.wires)}"

@@ -20,10 +20,10 @@ def health(
 
     if tls or os.environ.get("GAZEWAY_TLS_CERT"):
         # The certificate is not verified: it is for another host name, and nothing secret is sent.
-        anyone = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        anyone.check_hostname, anyone.verify_mode = False, ssl.CERT_NONE
+        unverified = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        unverified.check_hostname, unverified.verify_mode = False, ssl.CERT_NONE
         connection: http.client.HTTPConnection = http.client.HTTPSConnection(
-            "127.0.0.1", port, timeout=4, context=anyone
+            "127.0.0.1", port, timeout=4, context=unverified
         )
     else:
         connection = http.client.HTTPConnection("127.0.0.1", port, timeout=4)

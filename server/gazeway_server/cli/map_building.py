@@ -40,25 +40,25 @@ def build(
     require_map_suffix(out)
     options.require_distinct(log, out, out.with_suffix(".pgm"), poses, plot)
     mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
-    recording, survey, spots = open_log(log, LogOptions(scan_topic, odom_topic, mounting)), Slam(), []
+    recording, slam, spots = open_log(log, LogOptions(scan_topic, odom_topic, mounting)), Slam(), []
     announce_compiling()
     with progress_bar() as bar:
         task = bar.add_task("Mapping", total=1.0)
         for scan, odometry in recording.sweeps():
             spots.append(
-                (scan.t, survey.add(Observation(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
+                (scan.t, slam.add(Observation(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
             )
             bar.update(task, completed=recording.share_read)
-        plan = survey.plan(out.stem[:80], resolution)
+        plan = slam.plan(out.stem[:80], resolution)
     options.print_notes(recording.notes)
     save_floors([plan], out)
     if poses:
         with replacing(poses) as file:
             file.write("scan,t,x,y,theta\n")
             for number, (t, spot) in enumerate(spots):
-                file.write("{},{:.6f},{:.4f},{:.4f},{:.5f}\n".format(number, t, *survey.pose_of(spot)))
+                file.write("{},{:.6f},{:.4f},{:.4f},{:.5f}\n".format(number, t, *slam.pose_of(spot)))
     if plot:
         picture = Plot(plan.grid)
-        picture.line(survey.track, width=1)
+        picture.line(slam.track, width=1)
         picture.save(plot, f"From {len(spots)} scans. Green: the track.")
     print("A laser sees neither stairs nor glass: mark them as keep-out zones on /setup before anyone rides.")

@@ -42,8 +42,8 @@ def import_(
     require_map_suffix(out)
     paths = [Path(file) if Path(file).suffix else path_of(file) for file in files]
     options.require_distinct(*paths, out, out.with_suffix(".pgm") if out.suffix.lower() != ".gazeway" else None)
-    said = {"length": length and length.split(","), "resolution": resolution, "units": units and units.lower()}
-    floors = import_floors(paths, validate(said | {"page": page, "layers": layers, "name": name}, ImportOptions, ""))
+    given = {"length": length and length.split(","), "resolution": resolution, "units": units and units.lower()}
+    floors = import_floors(paths, validate(given | {"page": page, "layers": layers, "name": name}, ImportOptions, ""))
     options.print_notes(warning for plan in floors for warning in plan.warnings)
     save_floors(floors, out)
 
@@ -68,7 +68,7 @@ def export(
     else:
         require_database(url := read_settings(data_dir=data_dir, database=database).database_url)
         with closing(Store(url)) as store:
-            floors = store.floors.home()
+            floors = store.floors.plans_for_export()
     if not (chosen := [plan for plan in floors if floor in (None, plan.name)]):
         raise GazewayError(f"there is no such floor; choose from: {', '.join(plan.name for plan in floors)}")
     return save_floors(chosen, out)

@@ -10,7 +10,7 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 _HEADER = "t,status,x,y,theta,recorded_speed,recorded_turn_rate,speed,turn_rate"
-_ALIKE = 1e-6  # m/s or rad/s; another processor may round the last digits differently
+_TOLERANCE = 1e-6  # m/s or rad/s; another processor may round the last digits differently
 
 
 def replay(
@@ -25,16 +25,16 @@ def replay(
 
     options.require_distinct(recording, out)
     announce_compiling()
-    again, count, began = Replay(recording), 0, None
+    player, count, began = Replay(recording), 0, None
     differences: list[tuple[float, float]] = []
     with ExitStack() as files, progress_bar() as bar:
         table = files.enter_context(replacing(out)) if out else None
         if table:
             print(_HEADER, file=table)
-        for cycle, command, snapshot in bar.track(again.run(), description="Replaying"):
+        for cycle, command, snapshot in bar.track(player.run(), description="Replaying"):
             count, began = count + 1, cycle.now if began is None else began
             t = cycle.now - began
-            if (apart := max(abs(new - old) for new, old in zip(command, cycle.command, strict=True))) > _ALIKE:
+            if (apart := max(abs(new - old) for new, old in zip(command, cycle.command, strict=True))) > _TOLERANCE:
                 differences.append((t, apart))
             for notice in snapshot.notices:
                 if isinstance(notice, TripEnded):
@@ -42,7 +42,7 @@ def replay(
             if table:
                 numbers = (f"{value:.6f}" for value in (*snapshot.estimate.pose, *cycle.command, *command))
                 print(f"{t:.3f}", snapshot.status, *numbers, sep=",", file=table)
-    options.print_notes(again.notes)
+    options.print_notes(player.notes)
     if not count:
         raise GazewayError(f"{recording} holds no control cycle")
     if differences:

@@ -45,9 +45,9 @@ def serve(
 ) -> None:
     """Start the application; by default, with a simulated chair in the bundled flat."""
     flags = {"map" if name == "source" else name: value for name, value in locals().items()}
-    from gazeway_server.worker.link import WorkerLink
+    from gazeway_server.worker.process import WorkerProcess
 
-    with suppress(KeyboardInterrupt), closing(WorkerLink()) as worker:
+    with suppress(KeyboardInterrupt), closing(WorkerProcess()) as worker:
         gc.disable()  # until start-up is over, which makes little garbage
         from gazeway_server.runtime.launch import launch
         from gazeway_server.runtime.settings import read_settings

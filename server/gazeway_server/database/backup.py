@@ -38,7 +38,7 @@ def require_database(url: URL) -> None:
         raise GazewayError(f"{file.parent} holds no database; give --data-dir or --database")
 
 
-def as_a_server(url: URL) -> URL:
+def with_server_name(url: URL) -> URL:
     return url if file_of(url) else url.update_query_dict({"application_name": _SERVER})
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from sqlalchemy import DateTime, Dialect, String, TypeDecorator
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """SQLite forgets the time zone, and PostgreSQL answers in its own."""
 
     impl = DateTime(timezone=True)
@@ -18,7 +18,7 @@ class Moment(TypeDecorator[datetime]):
         return self.process_bind_param(value, dialect)
 
 
-class Words(TypeDecorator[str]):
+class SafeString(TypeDecorator[str]):
     """Replaces NUL, which PostgreSQL rejects, and lone surrogates, which both databases reject."""
 
     impl = String

@@ -15,7 +15,7 @@ from gazeway.resources import bundled_folder
 
 FILE_NAME = "gazeway.db"
 _URL_FORM = "postgresql://user:password@host/name, or sqlite:///file"
-_PATIENCE = {
+_POSTGRES_TIMEOUTS = {
     "connect_timeout": 3,  # s
     "tcp_user_timeout": 5000,  # ms
     "keepalives_idle": 5,  # s
@@ -84,8 +84,8 @@ def _engine(url: URL) -> Engine:
         event.listen(engine, "begin", _begin)
         return engine
     try:
-        patience = {name: value for name, value in _PATIENCE.items() if name not in url.query}
-        return create_engine(url, hide_parameters=True, pool_timeout=5, pool_pre_ping=True, connect_args=patience)
+        timeouts = {name: value for name, value in _POSTGRES_TIMEOUTS.items() if name not in url.query}
+        return create_engine(url, hide_parameters=True, pool_timeout=5, pool_pre_ping=True, connect_args=timeouts)
     except ImportError as error:
         raise GazewayError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from error
 

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Index, MetaData, UniqueConstraint, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from gazeway_server.database.columns import Moment, Words
+from gazeway_server.database.columns import SafeString, UtcDateTime
 
 CUT_SHORT = text("outcome != 'arrived'")
 
@@ -20,7 +20,7 @@ class Base(DeclarativeBase):
             "ix": "ix_%(table_name)s_%(column_0_name)s",
         }
     )
-    type_annotation_map = {datetime: Moment, str: Words}  # noqa: RUF012
+    type_annotation_map = {datetime: UtcDateTime, str: SafeString}  # noqa: RUF012
 
 
 class MapRow(Base):

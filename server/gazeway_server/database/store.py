@@ -7,8 +7,8 @@ from sqlalchemy.orm import sessionmaker
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
-from gazeway_server.database.floors import Floors
-from gazeway_server.database.history import History
+from gazeway_server.database.floor_repository import FloorRepository
+from gazeway_server.database.history_repository import HistoryRepository
 from gazeway_server.database.migrate import open_database
 from gazeway_server.database.models import Base, LastPoseRow, TripRow, ValueRow
 
@@ -20,7 +20,7 @@ class Store:
         self._engine = open_database(url)
         self._writing = sessionmaker(self._engine, expire_on_commit=False).begin
         self._reading = sessionmaker(self._engine.execution_options(only_reads=True), expire_on_commit=False).begin
-        self.floors, self.history = Floors(self._writing, self._reading), History(self._reading)
+        self.floors, self.history = FloorRepository(self._writing, self._reading), HistoryRepository(self._reading)
 
     def close(self) -> None:
         self._engine.dispose()

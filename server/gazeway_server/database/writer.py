@@ -17,8 +17,8 @@ from gazeway_server.database.store import Store
 
 _log = logging.getLogger(__name__)
 
-_CROWDED = 10_000  # queued writes, beyond which those without a key are dropped
-_MOST_WAITING = 50_000  # queued writes, beyond which all new ones are dropped
+_MAX_QUEUED_WITHOUT_KEY = 10_000  # queued writes, beyond which those without a key are dropped
+_MAX_QUEUED = 50_000  # queued writes, beyond which all new ones are dropped
 _RETRY_SECONDS = 0.5  # s
 _PING_SECONDS = 2.0  # s of idleness between two checks of the connection
 _STALLED_SECONDS = 3.0  # s after which a write that has not returned is reported as a problem
@@ -29,7 +29,7 @@ Write = Callable[[], object]
 class Writer:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._waiting: OrderedDict[Hashable, Write] = OrderedDict()
+        self._queue: OrderedDict[Hashable, Write] = OrderedDict()
         self._changed, self._is_closed = threading.Condition(), False
         self._failure: str | None = None
         self._busy_since: float | None = None
@@ -45,7 +45,7 @@ class Writer:
 
     @property
     def backlog(self) -> int:
-        return len(self._waiting)
+        return len(self._queue)
 
     def keep(self, row: Base) -> None:
         """Queues a copy of the row. It replaces an earlier copy that is still queued."""
@@ -59,8 +59,8 @@ class Writer:
     def write(self, write: Write, key: Hashable = None) -> None:
         """Queues a write, or replaces the one with the same key. In a long outage, those without are dropped first."""
         with self._changed:
-            if key in self._waiting or self.backlog < (_CROWDED if key is None else _MOST_WAITING):
-                self._waiting[object() if key is None else key] = write
+            if key in self._queue or self.backlog < (_MAX_QUEUED_WITHOUT_KEY if key is None else _MAX_QUEUED):
+                self._queue[object() if key is None else key] = write
                 self._changed.notify()
 
     async def flushed(self, seconds: float) -> bool:
@@ -85,14 +85,14 @@ class Writer:
     def _run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._waiting or self._is_closed, _PING_SECONDS)
-                if self._is_closed and not self._waiting:
+                self._changed.wait_for(lambda: self._queue or self._is_closed, _PING_SECONDS)
+                if self._is_closed and not self._queue:
                     return
-                key, write = self._waiting.popitem(last=False) if self._waiting else ("ping", self.store.ping)
+                key, write = self._queue.popitem(last=False) if self._queue else ("ping", self.store.ping)
             if not self._attempt(write):
                 with self._changed:
-                    self._waiting.setdefault(key, write)
-                    self._waiting.move_to_end(key, last=False)
+                    self._queue.setdefault(key, write)
+                    self._queue.move_to_end(key, last=False)
                     if self._is_closed:
                         return
                 time.sleep(_RETRY_SECONDS)

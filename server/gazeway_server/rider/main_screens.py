@@ -11,12 +11,12 @@ from gazeway.trips.snapshot import Snapshot, Status
 from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.chair.service import ChairService
 from gazeway_server.database.models import TripRow
+from gazeway_server.rider.map_screens import plan_choice, room_at
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.nudges import open_nudges
-from gazeway_server.rider.preferences import SPEEDS, settings_screen
-from gazeway_server.rider.previews import ask, place_choices, proposal_screen, propose
-from gazeway_server.rider.screen import Choice, Picked, Screen
-from gazeway_server.rider.spots import plan_choice, room_at
+from gazeway_server.rider.nudge_screen import open_nudges
+from gazeway_server.rider.preview_screens import ask_to_confirm, open_preview, place_choices, proposal_screen
+from gazeway_server.rider.screen import Choice, PickContext, Screen
+from gazeway_server.rider.settings_screens import SPEEDS, settings_screen
 from gazeway_server.rider.words import Words
 
 
@@ -28,7 +28,7 @@ def make_menu(service: ChairService, words: Words) -> Menu:
 def _by_state(menu: Menu) -> Screen:
     service, words = menu.service, menu.words
     if service.report is None:
-        return _standing_by(menu, "fault", words.of(service.worker.absence), words("restarting"))
+        return _standing_by(menu, "fault", words.of(service.worker.unavailable_reason), words("restarting"))
     snapshot, trip = service.report.snapshot, service.trips.current
     if trip:
         return _paused(menu, trip) if snapshot.status is Status.PAUSED else _travelling(menu, trip, snapshot)
@@ -43,15 +43,15 @@ def _by_state(menu: Menu) -> Screen:
         return screen
     if Event.WHICH_PLACE in snapshot.events:
         question = words.of(Event.WHICH_PLACE) if snapshot.estimate.looking_helps else words("where_are_we")
-        was_refuted = 0.7 < time.monotonic() - menu.said_where_at < 20
+        was_refuted = 0.7 < time.monotonic() - menu.pose_chosen_at < 20
         screen = _standing_by(menu, "which_place", question, words("no_match" if was_refuted else "which_number"))
         screen.choices[:0] = [_candidate(menu, number, pose) for number, pose in enumerate(service.candidates, 1)]
         return screen
     if not (snapshot.estimate.localized or service.can_look_round):
         return _standing_by(menu, "locating", words("locating"), words("stays_still"), is_warning=False)
-    if proposal := service.proposals.which("waiting"):
+    if proposal := service.proposals.with_standing("waiting"):
         return proposal_screen(menu, proposal)
-    return _choosing(menu)
+    return _home_screen(menu)
 
 
 def _standing_by(menu: Menu, name: str, headline: str, detail: str, is_warning: bool = True) -> Screen:
@@ -59,20 +59,20 @@ def _standing_by(menu: Menu, name: str, headline: str, detail: str, is_warning: 
     return Screen(name=name, headline=headline, detail=detail, is_warning=is_warning, choices=tools)
 
 
-def _choosing(menu: Menu) -> Screen:
-    words, service, news = menu.words, menu.service, menu.news
+def _home_screen(menu: Menu) -> Screen:
+    words, service, notice = menu.words, menu.service, menu.notice
     warnings = (
         [event for event in service.report.snapshot.events if event is Event.BATTERY_FADING] if service.report else []
     )
     hint = words("how_to_choose" if service.plan.places else "how_to_choose_spot")
     resume = service.trips.resumable
-    third = menu.choice("resume", "play", lambda _: propose(menu, resume), "tool") if resume else _settings(menu)
+    third = menu.choice("resume", "play", lambda _: open_preview(menu, resume), "tool") if resume else _settings(menu)
     more = menu.link("more", "more", lambda: _more(menu), "tool")
     return Screen(
         name="home",
-        headline=words.of(news) if news else words("where_to"),
-        detail=words.of(warnings[0]) if warnings else words("where_next") if news else hint,
-        is_warning=menu.has_bad_news,
+        headline=words.of(notice) if notice else words("where_to"),
+        detail=words.of(warnings[0]) if warnings else words("where_next") if notice else hint,
+        is_warning=menu.has_warning,
         choices=[*place_choices(menu), plan_choice(menu), menu.help_choice(), _rest(menu), third, more],
     )
 
@@ -84,8 +84,8 @@ def _more(menu: Menu) -> Screen:
         _settings(menu).model_copy(update={"kind": "main"}),
         *_go_back(menu, menu.service.trips.last),
     ]
-    if menu.service.care.help:
-        choices.append(menu.choice("cancel_help", "cancel", lambda _: menu.service.care.end_help()))
+    if menu.service.rider_state.help:
+        choices.append(menu.choice("cancel_help", "cancel", lambda _: menu.service.rider_state.end_help()))
     return Screen(name="more", headline=menu.words("what_else"), choices=[*choices, *menu.tools()])
 
 
@@ -99,7 +99,7 @@ def _travelling(menu: Menu, trip: TripRow, snapshot: Snapshot) -> Screen:
     detail, event = by_status.get(snapshot.status, words("finding_way")), next(iter(snapshot.events), None)
     if event:
         detail = words.of(event) if snapshot.status is not Status.DRIVING else f"{detail} {words.of(event)}"
-    speed = service.care.settings.speed
+    speed = service.rider_state.settings.speed
 
     def pace(key: str, share: float) -> Choice:
         return menu.choice(key, key, lambda _: service.keep_settings(speed=share))
@@ -122,8 +122,8 @@ def _travelling(menu: Menu, trip: TripRow, snapshot: Snapshot) -> Screen:
 def _paused(menu: Menu, trip: TripRow) -> Screen:
     words, name = menu.words, _next_stop(menu, trip)
 
-    async def go_on(picked: Picked) -> Refusal | None:
-        return (await menu.service.desk.resume(picked.client)).refusal
+    async def go_on(context: PickContext) -> Refusal | None:
+        return (await menu.service.orders.resume(context.client)).refusal
 
     def elsewhere() -> Screen:
         return Screen(
@@ -133,7 +133,7 @@ def _paused(menu: Menu, trip: TripRow) -> Screen:
         )
 
     choices = [
-        menu.choice("resume", "play", lambda _: ask(menu, words("go_on_question", name=name), go_on)),
+        menu.choice("resume", "play", lambda _: ask_to_confirm(menu, words("go_on_question", name=name), go_on)),
         *_go_back(menu, trip),
         menu.link("elsewhere", "pin", elsewhere),
     ]
@@ -155,7 +155,7 @@ def _go_back(menu: Menu, trip: TripRow | None) -> list[Choice]:
     origin = Pose(*trip.track[0][1:])
     near = (place.name for place in menu.service.plan.places if origin.is_near(Pose(place.x, place.y), 0.2, math.pi))
     journey = Journey((Waypoint(Goal(*origin), next(near, menu.words("the_start"))),))
-    return [menu.choice("go_back", "return", lambda _: propose(menu, journey))]
+    return [menu.choice("go_back", "return", lambda _: open_preview(menu, journey))]
 
 
 def _candidate(menu: Menu, number: int, pose: Pose) -> Choice:
@@ -167,11 +167,11 @@ def _candidate(menu: Menu, number: int, pose: Pose) -> Choice:
     )
     where = ",".join(str(round(value)) for value in pose)
 
-    def answer(_: Picked) -> None:
-        menu.said_where_at = time.monotonic()
+    def answer(_: PickContext) -> None:
+        menu.pose_chosen_at = time.monotonic()
         menu.service.send(SetPose(pose))
 
-    return Choice(id=f"here:{number}:{where}", label=label).doing(answer)
+    return Choice(id=f"here:{number}:{where}", label=label).with_action(answer)
 
 
 def _settings(menu: Menu) -> Choice:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from pydantic import BaseModel, Field
 
-from gazeway_server.access.identity import acting
+from gazeway_server.access.identity import current_identity
 from gazeway_server.database.models import ValueRow
 from gazeway_server.database.writer import Writer
 from gazeway_server.rider.settings import RiderSettings
@@ -30,7 +30,7 @@ class RiderState:
         self._trial_ends = -math.inf
         self.help = HelpCall.model_validate(stored) if (stored := store.value("help_call")) else None
         if self.help and not self.help.seen and not alerts.is_open(HELP):
-            alerts.sound(HELP, _CALLED)
+            alerts.raise_alert(HELP, _CALLED)
 
     @property
     def settings(self) -> RiderSettings:
@@ -54,10 +54,10 @@ class RiderState:
         now, last = datetime.now(UTC), self.help
         if last is None or last.seen or abs(now - last.called_at) > _CALL_AGAIN_AFTER:
             self._keep_help(HelpCall(called_at=now))
-            self._alerts.sound(HELP, _CALLED)
+            self._alerts.raise_alert(HELP, _CALLED)
 
     def answer_help(self) -> None:
-        self._alerts.acknowledge(HELP, acting.get().name)
+        self._alerts.acknowledge(HELP, current_identity.get().name)
         if self.help:
             self._keep_help(self.help.model_copy(update={"seen": True}))
 

@@ -10,13 +10,13 @@ from gazeway_server.api.schemas import Points, Spot
 Bounds = tuple[float, float, float, float]
 
 
-class Picked(NamedTuple):
+class PickContext(NamedTuple):
     client: str
     point: tuple[float, float] | None = None
     is_confirmed: bool = False
 
 
-Action = Callable[[Picked], Awaitable[None] | None]
+Action = Callable[[PickContext], Awaitable[None] | None]
 Kind = Literal["main", "tool", "stop", "plan", "region"]
 
 
@@ -30,12 +30,12 @@ class Choice(BaseModel):
     region: Bounds | None = None
     _action: Action = PrivateAttr()
 
-    def doing(self, action: Action) -> "Choice":
+    def with_action(self, action: Action) -> "Choice":
         self._action = action
         return self
 
-    def take(self, picked: Picked) -> Awaitable[None] | None:
-        return self._action(picked)
+    def take(self, context: PickContext) -> Awaitable[None] | None:
+        return self._action(context)
 
 
 class Screen(BaseModel):
@@ -50,4 +50,4 @@ class Screen(BaseModel):
     goal: Spot | None = None
 
 
-Builder = Callable[[], Screen]
+ScreenBuilder = Callable[[], Screen]

@@ -15,7 +15,6 @@ from gazeway_server.api import (
     accounts,
     chair,
     errors,
-    floors,
     history,
     map_files,
     mapping,
@@ -25,6 +24,7 @@ from gazeway_server.api import (
     rider,
     sessions,
     simulation,
+    stored_maps,
     stream,
     supervision,
     trips,
@@ -46,14 +46,14 @@ _ROUTES = (
     sessions,
     accounts,
     map_files,
-    floors,
+    stored_maps,
     mapping,
     simulation,
 )
 
 
-def create_app(home: Home, keyring: CredentialStore, words: Words) -> FastAPI:
-    service, settings = home.service, home.service.settings
+def create_app(setup: Home, credentials: CredentialStore, words: Words) -> FastAPI:
+    service, settings = setup.service, setup.service.settings
     webhook = Webhook(str(settings.webhook), service.alerts) if settings.webhook else None
 
     @asynccontextmanager
@@ -66,13 +66,14 @@ def create_app(home: Home, keyring: CredentialStore, words: Words) -> FastAPI:
 
     # FastAPI's own documentation pages load from another site.
     app = FastAPI(title="Gazeway", version=version("gazeway"), lifespan=lifespan, docs_url=None, redoc_url=None)
-    app.state.service, app.state.menu, app.state.answers = service, make_menu(service, words), IdempotencyCache()
-    app.state.home, app.state.keyring, app.state.admission = home, keyring, Authorizer(keyring)
+    app.state.service, app.state.menu = service, make_menu(service, words)
+    app.state.idempotency_cache = IdempotencyCache()
+    app.state.setup, app.state.credentials, app.state.authorizer = setup, credentials, Authorizer(credentials)
     app.state.site = Site(settings.allowed_hosts, settings.behind_proxy, settings.host)
     for routes in _ROUTES:
         app.include_router(routes.router, prefix="/api/v1", responses=errors.DOCUMENTED)
     app.include_router(monitoring.router)
     errors.install(app)
     pages.install(app, words)
-    app.add_middleware(AccessMiddleware, service, app.state.admission, app.state.site)
+    app.add_middleware(AccessMiddleware, service, app.state.authorizer, app.state.site)
     return app

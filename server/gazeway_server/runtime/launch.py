@@ -15,45 +15,45 @@ from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.chair.service import ChairService
-from gazeway_server.database.backup import as_a_server, holding
+from gazeway_server.database.backup import holding, with_server_name
 from gazeway_server.database.store import Store
 from gazeway_server.rider.words import Words
 from gazeway_server.runtime.log_setup import announce, configure_logs
 from gazeway_server.runtime.settings import ServerSettings
 from gazeway_server.setup.home import Home, starting_map
-from gazeway_server.worker.link import WorkerLink
+from gazeway_server.worker.process import WorkerProcess
 
 
-def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerLink) -> None:
+def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerProcess) -> None:
     if chair.drive.is_real and settings.time_scale != 1:
         raise GazewayError("--time-scale is for a simulated chair only")
     configure_logs(settings.log_format)
     _require_usable_certificate(settings)
     words = Words(settings.words)
-    with ExitStack() as held:
-        listener = held.enter_context(_listen(settings.host, settings.port))
-        held.enter_context(holding(settings.data_dir))
-        if not settings.record_mb and settings.shelf.folder.is_dir():
-            settings.shelf._replace(max_bytes=math.inf).make_room(0)  # old recordings still expire
-        store = held.enter_context(closing(Store(as_a_server(settings.database_url))))
+    with ExitStack() as resources:
+        listener = resources.enter_context(_listen(settings.host, settings.port))
+        resources.enter_context(holding(settings.data_dir))
+        if not settings.record_mb and settings.recording_folder.folder.is_dir():
+            settings.recording_folder._replace(max_bytes=math.inf).make_room(0)  # old recordings still expire
+        store = resources.enter_context(closing(Store(with_server_name(settings.database_url))))
         stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
-        service = held.enter_context(closing(ChairService(store, stored, chair, settings)))
-        home = held.enter_context(closing(Home(store, service, key)))
-        keyring = CredentialStore(service.writer, settings.new_code)
-        service.worker.brief(worker)
-        server = _web_server(home, keyring, words)
+        service = resources.enter_context(closing(ChairService(store, stored, chair, settings)))
+        setup = resources.enter_context(closing(Home(store, service, key)))
+        credentials = CredentialStore(service.writer, settings.new_code)
+        service.worker.configure(worker)
+        server = _web_server(setup, credentials, words)
         service.worker.wait_until_started()
         gc.freeze()  # a full collection of all that start-up made would hold up the stream
         gc.enable()
-        announce(_greeting(listener, service, keyring), settings.log_format)
+        announce(_startup_banner(listener, service, credentials), settings.log_format)
         server.run([listener])
 
 
-def _web_server(home: Home, keyring: CredentialStore, words: Words) -> uvicorn.Server:
+def _web_server(setup: Home, credentials: CredentialStore, words: Words) -> uvicorn.Server:
     from gazeway_server.runtime.app import create_app  # imported while the worker loads its kernels
 
     config = uvicorn.Config(
-        create_app(home, keyring, words),
+        create_app(setup, credentials, words),
         log_config=None,
         log_level="warning",
         proxy_headers=False,
@@ -61,8 +61,8 @@ def _web_server(home: Home, keyring: CredentialStore, words: Words) -> uvicorn.S
         ws_max_size=4096,
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=1,
-        ssl_certfile=home.service.settings.tls_cert,
-        ssl_keyfile=home.service.settings.tls_key,
+        ssl_certfile=setup.service.settings.tls_cert,
+        ssl_keyfile=setup.service.settings.tls_key,
     )
     config.load()
     return uvicorn.Server(config)
@@ -92,7 +92,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _greeting(listener: socket.socket, service: ChairService, keyring: CredentialStore) -> list[str]:
+def _startup_banner(listener: socket.socket, service: ChairService, credentials: CredentialStore) -> list[str]:
     (host, port), settings = listener.getsockname()[:2], service.settings
     address = ipaddress.ip_address(host)
     shown = ("::1" if address.version == 6 else "127.0.0.1") if address.is_unspecified else host
@@ -100,9 +100,9 @@ def _greeting(listener: socket.socket, service: ChairService, keyring: Credentia
     drive, version = service.chair.drive, f", version {service.stored_map.version}" * (service.stored_map.version > 1)
     chair = f"a chair with a {drive.kind} drive" if drive.is_real else "a simulated chair"
     lines = [f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}{version}). Ctrl-C stops it."]
-    if keyring.first_code:
+    if credentials.one_time_code:
         lines.append(
-            f"Other machines must sign in. Make an account at /login with the one-time code {keyring.first_code}"
+            f"Other machines must sign in. Make an account at /login with the one-time code {credentials.one_time_code}"
         )
     if not (address.is_loopback or settings.tls_cert or settings.behind_proxy):
         lines.append("Without --tls-cert or a proxy with TLS, passwords and the map cross the network unencrypted.")

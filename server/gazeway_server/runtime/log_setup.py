@@ -12,10 +12,10 @@ from typing import Literal
 
 LogFormat = Literal["text", "json"]
 
-_MOST_WAITING = 1000  # lines
+_MAX_QUEUED = 1000  # lines
 
 
-class _JsonLines(logging.Formatter):
+class _JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         line = {"time": time, "level": record.levelname.lower(), "source": record.name, "message": record.getMessage()}
@@ -23,12 +23,12 @@ class _JsonLines(logging.Formatter):
         return json.dumps(line | getattr(record, "facts", {}) | error, default=str)
 
 
-class _Unhurried(logging.Handler):
+class _NonBlockingHandler(logging.Handler):
     """Writes on a thread and drops lines when its queue is full, so a blocked stderr never delays a stop."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._lines: queue.Queue[str | None] = queue.Queue(_MOST_WAITING)
+        self._lines: queue.Queue[str | None] = queue.Queue(_MAX_QUEUED)
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
         atexit.register(self._finish)
@@ -49,9 +49,9 @@ class _Unhurried(logging.Handler):
 
 
 def configure_logs(form: LogFormat) -> None:
-    handler = _Unhurried()
+    handler = _NonBlockingHandler()
     if form == "json":
-        handler.setFormatter(_JsonLines())
+        handler.setFormatter(_JsonFormatter())
         logging.getLogger("gazeway_server").setLevel(logging.INFO)
     logging.basicConfig(level=logging.WARNING, format="%(message)s", handlers=[handler], force=True)
 
@@ -59,4 +59,4 @@ def configure_logs(form: LogFormat) -> None:
 def announce(lines: list[str], form: LogFormat) -> None:
     """Prints to standard output, where a person or a script waits for these lines."""
     records = (logging.LogRecord("gazeway_server", logging.INFO, "", 0, line, None, None) for line in lines)
-    print(*(map(_JsonLines().format, records) if form == "json" else lines), sep="\n", flush=True)
+    print(*(map(_JsonFormatter().format, records) if form == "json" else lines), sep="\n", flush=True)

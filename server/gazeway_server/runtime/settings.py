@@ -55,7 +55,7 @@ class ServerSettings(BaseSettings):
         return database_url(self.data_dir, self.database)
 
     @property
-    def shelf(self) -> RecordingFolder:
+    def recording_folder(self) -> RecordingFolder:
         return RecordingFolder(self.data_dir / "recordings", 1e6 * self.record_mb, 86_400 * self.record_days)
 
 

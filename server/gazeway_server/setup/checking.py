@@ -48,23 +48,26 @@ def check_edit(plan: FloorPlan, edit: Edit, chair: Chair, pose: Pose | None) -> 
 def check_plan(plan: FloorPlan, chair: Chair, pose: Pose | None) -> Check:
     if (start := parking_spot(plan, chair, pose)) is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
-    access = check_reachability(plan, chair, make_planner(plan, chair), start)
-    failed = [verdict for verdict in access.places if verdict.refusal]
+    reach = check_reachability(plan, chair, make_planner(plan, chair), start)
+    failed = [place_check for place_check in reach.places if place_check.refusal]
     places = f", and {len(plan.places) - len(failed)} of {len(plan.places)} places" * bool(plan.places)
     return Check(
-        summary=f"The chair can reach {access.reachable_m2:.0f} of {access.floor_m2:.0f} m² of floor{places}. "
-        f"It needs gaps of {100 * access.needed_width:.0f} cm.",
+        summary=f"The chair can reach {reach.reachable_m2:.0f} of {reach.floor_m2:.0f} m² of floor{places}. "
+        f"It needs gaps of {100 * reach.needed_width:.0f} cm.",
         start=start,
-        needed_width=round(access.needed_width, 3),
-        floor_m2=round(access.floor_m2, 1),
-        reachable_m2=round(access.reachable_m2, 1),
-        reachable=[ring.round(2).tolist() for ring in access.reachable],
-        findings=[*(_of_place(verdict, plan) for verdict in failed), *(_of_gap(gap, plan) for gap in access.gaps)],
+        needed_width=round(reach.needed_width, 3),
+        floor_m2=round(reach.floor_m2, 1),
+        reachable_m2=round(reach.reachable_m2, 1),
+        reachable=[ring.round(2).tolist() for ring in reach.reachable],
+        findings=[
+            *(_of_place(place_check, plan) for place_check in failed),
+            *(_of_gap(gap, plan) for gap in reach.gaps),
+        ],
     )
 
 
-def _of_place(verdict: PlaceCheck, plan: FloorPlan) -> Finding:
-    place, refusal = verdict
+def _of_place(place_check: PlaceCheck, plan: FloorPlan) -> Finding:
+    place, refusal = place_check
     assert refusal
     message = f"{place.name}: {refusal.reason.for_rider}"
     nearest = refusal.nearest if refusal.nearest and _is_in_the_same_room(place, refusal.nearest, plan) else None
@@ -95,5 +98,5 @@ def _of_gap(gap: NarrowGap, plan: FloorPlan) -> Finding:
         case _:
             where = f"at {x:.1f}, {y:.1f}"
     size = f"{100 * gap.width:.0f} cm wide, {max(100 * gap.short_by, 1):.0f} cm too narrow"
-    message = f"A gap {where} is {size}{'' if gap.cuts_off else '; the chair may get by another way'}."
+    message = f"A gap {where} is {size}{'' if gap.cuts_off else '; the chair has_any_role get by another way'}."
     return Finding(kind="narrow_gap", message=message, x=x, y=y, **gap._asdict())

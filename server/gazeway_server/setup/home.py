@@ -10,12 +10,12 @@ from gazeway.methods import require_methods
 from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.chair.service import ChairService
-from gazeway_server.database.floors import StoredMap
+from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.models import LastPoseRow
 from gazeway_server.database.store import Store
-from gazeway_server.setup import jobs
+from gazeway_server.setup import map_jobs
 from gazeway_server.setup.job_process import JobProcess
-from gazeway_server.setup.mapping import MappingDrive
+from gazeway_server.setup.mapping_drive import MappingDrive
 
 _log = logging.getLogger(__name__)
 
@@ -54,13 +54,13 @@ def _loses_keep_out(old: FloorPlan, new: FloorPlan) -> bool:
 
 class Home:
     def __init__(self, store: Store, service: ChairService, key: str) -> None:
-        self.floors, self.workshop, self.service = store.floors, JobProcess(_IDLE_SECONDS), service
+        self.floors, self.job_process, self.service = store.floors, JobProcess(_IDLE_SECONDS), service
         self.mapping: MappingDrive | None = None
         self._store, self._key = store, key
         self._get = lru_cache(maxsize=2)(store.floors.get)
 
     def close(self) -> None:
-        self.workshop.close()
+        self.job_process.close()
         if self.mapping:
             self.mapping.close()
 
@@ -91,7 +91,7 @@ class Home:
             return False
         last_pose = await self.pose_on(stored)
         world = None if service.chair.drive.is_real else await asyncio.to_thread(self.floors.world_of, stored.plan.name)
-        await self.workshop.run(jobs.require_usable, stored.plan, service.chair, last_pose)
+        await self.job_process.run(map_jobs.require_usable, stored.plan, service.chair, last_pose)
         if self.mapping or not service.is_at_rest:
             return False
         service.change_map(stored, world or stored, last_pose)
@@ -110,11 +110,11 @@ class Home:
         if mapping:
             mapping.close()
 
-    async def keep_mapping(self, mapping: MappingDrive, name: str) -> StoredMap:
+    async def save_mapping(self, mapping: MappingDrive, name: str) -> StoredMap:
         plan, pose = await mapping.plan(name)
         (stored,) = await asyncio.to_thread(self.floors.add_floors, [plan])
         await asyncio.to_thread(self._store.keep, LastPoseRow(map_id=stored.id, **pose._asdict()))
         if not self.service.chair.drive.is_real:
-            await asyncio.to_thread(self.floors.keep_world, stored.plan.name, self.service.world.id)
+            await asyncio.to_thread(self.floors.save_world, stored.plan.name, self.service.world.id)
         self.end_mapping()
         return stored

@@ -16,7 +16,7 @@ from gazeway.world.readers.floor_picture import pixels_of
 from gazeway_server.setup.pictures import data_url
 
 _LONG_SIDE = 2400  # pixels
-_MOST_LINES = 20_000  # of a DXF drawing
+_MAX_LINES = 20_000  # of a DXF drawing
 
 
 class DrawnLayer(BaseModel):
@@ -41,7 +41,7 @@ def preview_of(files: Sequence[Path], page: int) -> Preview:
         path = classify_files(all_files).map
         if path.suffix.lower() == ".dxf":
             layers, suggested, units = read_layers(path)
-            step = sum(map(len, layers.values())) // _MOST_LINES + 1
+            step = sum(map(len, layers.values())) // _MAX_LINES + 1
             drawn = [
                 DrawnLayer(
                     name=name, is_suggested=name in suggested, lines=np.nan_to_num(lines[::step]).round(4).tolist()

@@ -16,8 +16,8 @@ from gazeway.errors import GazewayError
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_LONGEST_JOB = 180.0  # s
-_MOST_WAITING = 8  # jobs
+_JOB_TIMEOUT = 180.0  # s
+_MAX_QUEUED = 8  # jobs
 
 
 class BusyError(Exception):
@@ -29,17 +29,17 @@ class JobProcess:
 
     def __init__(self, idle_seconds: float | None = None) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._turn, self._waiting = asyncio.Lock(), 0
+        self._lock, self._waiting = asyncio.Lock(), 0
         self._idle_seconds = idle_seconds
-        self._closing: asyncio.TimerHandle | None = None
+        self._idle_timer: asyncio.TimerHandle | None = None
 
     async def run(self, job: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         """`job` must be a module-level function, so that it can be pickled."""
-        if self._waiting >= _MOST_WAITING:
+        if self._waiting >= _MAX_QUEUED:
             raise BusyError
         self._waiting += 1
         try:
-            async with self._turn:
+            async with self._lock:
                 is_done, result = await self._run((job, args, kwargs))
         finally:
             self._waiting -= 1
@@ -54,28 +54,28 @@ class JobProcess:
             process.wait()
 
     async def _run(self, request: object) -> tuple[bool, Any]:
-        if self._closing:
-            self._closing.cancel()
+        if self._idle_timer:
+            self._idle_timer.cancel()
         if self._process is None or self._process.poll() is not None:
             command = [sys.executable, "-P", "-m", __name__]
             self._process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
             )
         try:
-            answer = await asyncio.wait_for(asyncio.to_thread(_ask, self._process, request), _LONGEST_JOB)
+            answer = await asyncio.wait_for(asyncio.to_thread(_exchange, self._process, request), _JOB_TIMEOUT)
         except BaseException as error:
             self.close()  # its answer would be taken for the next job's
             if isinstance(error, TimeoutError):
-                raise GazewayError(f"that took over {_LONGEST_JOB:g} s, and was given up") from None
+                raise GazewayError(f"that took over {_JOB_TIMEOUT:g} s, and was given up") from None
             if isinstance(error, OSError | EOFError | pickle.UnpicklingError):
                 raise GazewayError("the work broke off, perhaps for want of memory") from error
             raise
         if self._idle_seconds:
-            self._closing = asyncio.get_running_loop().call_later(self._idle_seconds, self.close)
+            self._idle_timer = asyncio.get_running_loop().call_later(self._idle_seconds, self.close)
         return answer
 
 
-def _ask(process: "subprocess.Popen[bytes]", request: object) -> tuple[bool, Any]:
+def _exchange(process: "subprocess.Popen[bytes]", request: object) -> tuple[bool, Any]:
     assert process.stdin and process.stdout
     process.stdin.write(pickle.dumps(request))
     process.stdin.flush()

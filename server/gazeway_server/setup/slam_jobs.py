@@ -12,12 +12,12 @@ from gazeway_server.setup.pictures import png_of
 if TYPE_CHECKING:
     from gazeway.mapping.slam import Slam
 
-_SKETCHED_SCANS = 1000  # the most scans that are drawn into a partial map
+_MAX_DRAWN_SCANS = 1000  # the most scans that are drawn into a partial map
 
-_surveys: "list[Slam]" = []  # empty until the first observation, and then it holds the one session
+_sessions: "list[Slam]" = []  # empty until the first observation, and then it holds the one session
 
 
-class Sketch(NamedTuple):
+class PartialMap(NamedTuple):
     picture: bytes
     bounds: tuple[float, float, float, float]
     floor_m2: float
@@ -28,31 +28,31 @@ class Sketch(NamedTuple):
 
 def add_observations(
     observations: list[Observation | None], truth: tuple[Pose, Pose] | None, may_begin: bool
-) -> Sketch | None:
+) -> PartialMap | None:
     from gazeway.mapping.slam import Slam
 
     odometry = None
     for observation in observations:
-        if observation and not _surveys and may_begin:
-            _surveys.append(Slam(truth and truth[0].compose(truth[1].between(observation.view.odometry))))
+        if observation and not _sessions and may_begin:
+            _sessions.append(Slam(truth and truth[0].compose(truth[1].between(observation.view.odometry))))
         if observation:
-            _survey().add(observation)
+            _slam().add(observation)
             odometry = observation.view.odometry
-        elif _surveys:
-            _survey().mapper.forget_odometry()
+        elif _sessions:
+            _slam().mapper.forget_odometry()
     if odometry is None:
         return None
-    plan = _survey().sketch(most_scans=_SKETCHED_SCANS)
-    return Sketch(
-        png_of(plan.grid.cells), plan.grid.bounds, plan.square_metres(FREE), _survey().track, _survey().pose, odometry
+    plan = _slam().sketch(most_scans=_MAX_DRAWN_SCANS)
+    return PartialMap(
+        png_of(plan.grid.cells), plan.grid.bounds, plan.square_metres(FREE), _slam().track, _slam().pose, odometry
     )
 
 
 def finish_map(name: str) -> tuple[FloorPlan, Pose]:
-    return _survey().plan(name), _survey().pose
+    return _slam().plan(name), _slam().pose
 
 
-def _survey() -> "Slam":
-    if not _surveys:
+def _slam() -> "Slam":
+    if not _sessions:
         raise GazewayError("the mapping broke off; discard this drive, and begin again")
-    return _surveys[0]
+    return _sessions[0]

@@ -6,7 +6,7 @@ from gazeway.events import Consequence, Event
 from gazeway.trips.snapshot import Snapshot
 from gazeway_server.supervision.alerts import Alerts
 from gazeway_server.supervision.viewers import Viewers
-from gazeway_server.worker.messages import Report
+from gazeway_server.worker.messages import WorkerReport
 
 # These raise no alert, because they were intended or someone is already at the chair.
 HARMLESS = (Event.STOPPED, Event.POSE_SET, Event.CHARGING, Event.ATTENDANT_DRIVING, Event.NO_ROOM_TO_NUDGE)
@@ -16,7 +16,7 @@ _CONNECTING_SECONDS = 8.0  # s that a real chair's devices get to connect after 
 _BATTERY = (Event.BATTERY_FADING, Event.BATTERY_LOW)
 
 
-def is_a_mishap(event: Event) -> bool:
+def is_failure(event: Event) -> bool:
     return event.consequence is not Consequence.NONE and event not in HARMLESS
 
 
@@ -28,29 +28,29 @@ def details_of(event: Event, snapshot: Snapshot) -> list[str]:
 
 
 class AlertRules:
-    def __init__(self, alerts: Alerts, watchers: Viewers, is_real: bool) -> None:
-        self._alerts, self._watchers, self._is_real = alerts, watchers, is_real
+    def __init__(self, alerts: Alerts, viewers: Viewers, is_real: bool) -> None:
+        self._alerts, self._viewers, self._is_real = alerts, viewers, is_real
         self._since: dict[Event, float] = {}
-        self._absent_at = time.monotonic()
+        self._worker_absent_at = time.monotonic()
 
     def note_outcome(self, outcome: Event) -> None:
-        if is_a_mishap(outcome):
-            self._alerts.sound(outcome.code, f"A trip was cut short. {outcome.for_carer}")
-            self._alerts.lasting.add(outcome.code)
+        if is_failure(outcome):
+            self._alerts.raise_alert(outcome.code, f"A trip was cut short. {outcome.for_carer}")
+            self._alerts.active_codes.add(outcome.code)
             self._since[outcome] = -float("inf")
 
-    def check(self, report: Report | None, is_changing_map: bool, database_problem: str | None) -> None:
+    def check(self, report: WorkerReport | None, is_changing_map: bool, database_problem: str | None) -> None:
         causes: dict[str, str] = {}
         if report:
             causes |= self._faults(report.snapshot)
         else:
-            self._absent_at = time.monotonic()
+            self._worker_absent_at = time.monotonic()
             causes |= {} if is_changing_map else {Event.INTERRUPTED.code: Event.INTERRUPTED.for_carer}
         if report and report.recorder_problem:
             causes["recorder"] = f"The flight recorder cannot write: {report.recorder_problem}. The chair still drives."
         if database_problem:
             causes["database"] = f"The database cannot be written: {database_problem}. The chair still drives."
-        if self._watchers.seconds_without_screen > _LOST_SECONDS and (self._is_real or self._watchers.has_had_a_tablet):
+        if self._viewers.seconds_without_screen > _LOST_SECONDS and (self._is_real or self._viewers.has_had_a_tablet):
             causes["screen_gone"] = (
                 "The rider's screen has been gone for a minute. Without it they cannot move or call."
             )
@@ -58,13 +58,13 @@ class AlertRules:
 
     def _faults(self, snapshot: Snapshot) -> dict[str, str]:
         now, events = time.monotonic(), set(snapshot.events)
-        faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY and is_a_mishap(event)}
+        faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY and is_failure(event)}
         faults = faults - set(_BATTERY) if Event.CHARGING in events else faults | (events & set(_BATTERY))
         if not snapshot.estimate.localized and not faults:
             faults.add(Event.NOT_LOCALIZED)
         faults |= events & {Event.OVERHANG}
         self._since = {event: self._since.get(event, now) for event in faults}
-        is_connecting = self._is_real and now - self._absent_at < _CONNECTING_SECONDS
+        is_connecting = self._is_real and now - self._worker_absent_at < _CONNECTING_SECONDS
         return {
             event.code: " ".join(details_of(event, snapshot))
             for event, since in self._since.items()

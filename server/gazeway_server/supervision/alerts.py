@@ -19,7 +19,7 @@ class Alerts:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._open = {row.code: row for row in writer.store.rows(AlertRow, AlertRow.acknowledged_at.is_(None))}
-        self.lasting: set[str] = set()  # the codes whose cause still holds
+        self.active_codes: set[str] = set()  # the codes whose cause still holds
         self.webhook_problem: str | None = None
 
     @property
@@ -35,7 +35,7 @@ class Alerts:
     def is_open(self, code: str) -> bool:
         return code in self._open
 
-    def sound(self, code: str, message: str) -> None:
+    def raise_alert(self, code: str, message: str) -> None:
         now = datetime.now(UTC)
         alert = self._open.setdefault(code, AlertRow(id=uuid.uuid4().hex, code=code, times=0))
         alert.message, alert.raised_at, alert.times = message, now, alert.times + 1
@@ -44,9 +44,9 @@ class Alerts:
 
     def hold(self, causes: Mapping[str, str]) -> None:
         """Takes every current cause, by code. A cause raises its alert once, however long it lasts."""
-        for code in causes.keys() - self.lasting:
-            self.sound(code, causes[code])
-        self.lasting = set(causes)
+        for code in causes.keys() - self.active_codes:
+            self.raise_alert(code, causes[code])
+        self.active_codes = set(causes)
 
     def acknowledge(self, code: str, by: str) -> None:
         if alert := self._open.pop(code, None):

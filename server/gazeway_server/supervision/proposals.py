@@ -9,7 +9,7 @@ from gazeway_server.chair.journey import Journey
 
 _LIFE_SECONDS = 180.0  # s until an unanswered proposal lapses
 _SHOWN_SECONDS = 600.0  # s for which the dashboard shows the latest one
-PEACE_SECONDS = 20.0  # s between two proposals, so that they cannot keep the rider from their own choices
+COOLDOWN_SECONDS = 20.0  # s between two proposals, so that they cannot keep the rider from their own choices
 
 Standing = Literal["waiting", "seen", "accepted", "declined", "withdrawn", "lapsed"]
 
@@ -35,9 +35,9 @@ class Proposals:
 
     @property
     def is_too_soon(self) -> bool:
-        return bool(self.which("waiting", "seen")) or time.monotonic() - self._changed_at < PEACE_SECONDS
+        return bool(self.with_standing("waiting", "seen")) or time.monotonic() - self._changed_at < COOLDOWN_SECONDS
 
-    def which(self, *standings: Standing) -> Proposal | None:
+    def with_standing(self, *standings: Standing) -> Proposal | None:
         return latest if (latest := self.latest) and latest.standing in standings else None
 
     def make(self, journey: Journey, by: str) -> Proposal:
@@ -45,10 +45,10 @@ class Proposals:
         return self._latest
 
     def settle(self, standing: Standing) -> None:
-        if proposal := self.which("waiting", "seen"):
+        if proposal := self.with_standing("waiting", "seen"):
             proposal.standing, self._changed_at = standing, time.monotonic()
 
     def note_trip(self, journey: Journey) -> None:
-        if proposal := self.which("waiting", "seen"):
+        if proposal := self.with_standing("waiting", "seen"):
             wished = proposal.journey.stops
             self.settle("accepted" if journey.stops[: len(wished)] == wished else "declined")

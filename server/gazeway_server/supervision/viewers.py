@@ -16,7 +16,7 @@ Page = Literal["dashboard", "rider"] | None
 class Viewers:
     def __init__(self) -> None:
         self._streams: list[tuple[Identity, Page]] = []
-        self._asked: dict[str, float] = {}
+        self._listed_until: dict[str, float] = {}
         self._screen_left_at = math.inf
         self.has_had_a_tablet = False
 
@@ -26,9 +26,9 @@ class Viewers:
 
     @property
     def names(self) -> list[str]:
-        self._asked = {name: until for name, until in self._asked.items() if time.monotonic() < until}
+        self._listed_until = {name: until for name, until in self._listed_until.items() if time.monotonic() < until}
         return sorted(
-            {who.name for who, page in self._streams if page == "dashboard" or _is_carer(who)} | {*self._asked}
+            {who.name for who, page in self._streams if page == "dashboard" or _is_carer(who)} | {*self._listed_until}
         )
 
     @property
@@ -42,9 +42,9 @@ class Viewers:
     def streams_of(self, who: Identity) -> int:
         return sum(other == who for other, _ in self._streams)
 
-    def note(self, who: Identity) -> None:
+    def note_request(self, who: Identity) -> None:
         if _is_carer(who):
-            self._asked[who.name] = time.monotonic() + _LINGER_SECONDS
+            self._listed_until[who.name] = time.monotonic() + _LINGER_SECONDS
 
     @contextmanager
     def streaming(self, who: Identity, page: Page) -> Iterator[None]:

@@ -11,8 +11,8 @@ from gazeway_server.supervision.alerts import Alerts
 
 _log = logging.getLogger(__name__)
 
-_LOOK_SECONDS = 0.1  # s between two checks for new alerts
-_LONGEST_PAUSE = 30.0  # s between two retries
+_POLL_INTERVAL = 0.1  # s between two checks for new alerts
+_MAX_BACKOFF = 30.0  # s between two retries
 _TIMEOUT = 5.0  # s for one request
 
 
@@ -21,16 +21,16 @@ class Webhook:
         self._url, self._alerts, self._http = url, alerts, httpx.AsyncClient(trust_env=False)
 
     async def run(self) -> None:
-        pause, tried = _LOOK_SECONDS, set[tuple[str, int]]()
+        backoff, tried = _POLL_INTERVAL, set[tuple[str, int]]()
         async with self._http:
             while True:
                 for alert in self._alerts.due:
                     tried.add((alert.id, alert.times))
                     await self._post(alert)
                 tried &= self._keys()
-                pause = min(max(2 * pause, 1.0), _LONGEST_PAUSE) if tried else _LOOK_SECONDS
-                for _ in range(round(pause / _LOOK_SECONDS)):
-                    await asyncio.sleep(_LOOK_SECONDS)
+                backoff = min(max(2 * backoff, 1.0), _MAX_BACKOFF) if tried else _POLL_INTERVAL
+                for _ in range(round(backoff / _POLL_INTERVAL)):
+                    await asyncio.sleep(_POLL_INTERVAL)
                     if self._keys() - tried:
                         break
 

@@ -38,8 +38,8 @@ def main() -> None:
     listener.start()
 
     try:
-        if briefing := inbox.get():
-            loop = ControlLoop(briefing, inbox, channel)
+        if config := inbox.get():
+            loop = ControlLoop(config, inbox, channel)
             driving.set()
             loop.run()
     except GazewayError as error:

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import IO, Any
 
-_MOST_WAITING = 2000  # messages
+_MAX_QUEUED = 2000  # messages
 
 
 class Channel:
@@ -24,10 +24,10 @@ class Channel:
         with self._changed:
             if not self._closed:
                 self._waiting.append(message)
-                self._closed = len(self._waiting) > _MOST_WAITING
+                self._closed = len(self._waiting) > _MAX_QUEUED
                 self._changed.notify()
 
-    def offer(self, message: Any) -> None:
+    def send_latest(self, message: Any) -> None:
         """Replaces the last message that was given to this method, if that has not been sent yet."""
         with self._changed:
             self._newest = message

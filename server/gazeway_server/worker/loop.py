@@ -25,38 +25,40 @@ from gazeway.trips.trip_metrics import TripMeter
 from gazeway_server.cli.progress import COMPILING
 from gazeway_server.runtime.log_setup import configure_logs
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.messages import Report, SendObservations, Stage, WorkerConfig
+from gazeway_server.worker.messages import PlayScenario, SendObservations, WorkerConfig, WorkerReport
 from gazeway_server.worker.platforms import RealPlatform, platform_of
 
-_REPORT_EVERY = 0.04  # seconds of wall time
-_LONGEST_CATCH_UP = 0.1  # s of lag that a simulated chair may make up
+_REPORT_INTERVAL = 0.04  # seconds of wall time
+_MAX_CATCH_UP = 0.1  # s of lag that a simulated chair may make up
 
 
 class ControlLoop:
-    def __init__(self, briefing: WorkerConfig, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
-        plan, chair = briefing.plan, briefing.chair
-        configure_logs(briefing.log_format)
+    def __init__(self, config: WorkerConfig, inbox: "queue.SimpleQueue[Any]", channel: Channel) -> None:
+        plan, chair = config.plan, config.chair
+        configure_logs(config.log_format)
         self._has_compiled = False
         when_compiling(self._note_compiling)
-        self._recorded = RecordedNavigator(plan, chair, briefing.shelf, lambda: ThreadPoolExecutor(1), briefing.latched)
+        self._recorded = RecordedNavigator(
+            plan, chair, config.recording_folder, lambda: ThreadPoolExecutor(1), config.latched
+        )
         self._navigator, self._meter, self._cycles = self._recorded.navigator, TripMeter(chair), 0
         warm_up_kernels(chair)
         self._resources = ExitStack()
         self._resources.callback(self._recorded.close)
-        self._body = self._resources.enter_context(
-            platform_of(briefing.world or plan, chair, briefing.parked or briefing.last_pose, briefing.is_first)
+        self._platform = self._resources.enter_context(
+            platform_of(config.world or plan, chair, config.parked or config.last_pose, config.is_first)
         )
-        self._simulator = self._body if isinstance(self._body, Simulator) else None
-        if briefing.last_pose:
-            self._navigator.localizer.hint(briefing.last_pose)
-        self._period = CYCLE / briefing.time_scale
+        self._simulator = self._platform if isinstance(self._platform, Simulator) else None
+        if config.last_pose:
+            self._navigator.localizer.hint(config.last_pose)
+        self._period = CYCLE / config.time_scale
         self._inbox, self._channel = inbox, channel
         self._readings: list[Reading] = []
-        self._orders: list[Order] = [briefing.preferences]
+        self._orders: list[Order] = [config.preferences]
         self._command, self._reported_at = Twist(), 0.0
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
-        self._chair, self._observer = chair, Observer(chair) if briefing.is_glancing else None
+        self._chair, self._observer = chair, Observer(chair) if config.sends_observations else None
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
@@ -65,14 +67,14 @@ class ControlLoop:
         with self._resources:
             while not (self._server_is_gone and self._command == Twist()):
                 time.sleep(max(0.0, due - time.monotonic()))
-                self._readings += self._body.read()
+                self._readings += self._platform.read()
                 self._take_messages()
                 if not self._has_fault("late_cycle"):
                     self._navigate()
                 if simulator:
                     simulator.advance()
                 # A real chair must not catch up with short cycles, since its acceleration ramps assume full ones.
-                due = max(due + self._period, time.monotonic() - (_LONGEST_CATCH_UP if simulator else 0.0))
+                due = max(due + self._period, time.monotonic() - (_MAX_CATCH_UP if simulator else 0.0))
 
     def _note_compiling(self) -> None:
         self._has_compiled = True
@@ -83,8 +85,8 @@ class ControlLoop:
 
     def _navigate(self) -> None:
         wall_time = time.monotonic()
-        self._command, snapshot = self._recorded.step(self._readings, self._orders, self._body.now, wall_time)
-        self._body.send(self._command)
+        self._command, snapshot = self._recorded.step(self._readings, self._orders, self._platform.now, wall_time)
+        self._platform.send(self._command)
         self._readings, self._orders = [], []
         self._cycle_seconds.append(time.monotonic() - wall_time)
         for notice in snapshot.notices:
@@ -93,12 +95,12 @@ class ControlLoop:
         self._meter.update(snapshot, percept)
         if self._observer and (observation := self._observer.of(percept)):
             self._channel.send(observation)
-        if snapshot.notices or wall_time - self._reported_at >= _REPORT_EVERY:
-            self._channel.offer(self._report(snapshot, wall_time))
+        if snapshot.notices or wall_time - self._reported_at >= _REPORT_INTERVAL:
+            self._channel.send_latest(self._report(snapshot, wall_time))
             self._reported_at = wall_time
 
-    def _report(self, snapshot: Snapshot, wall_time: float) -> Report:
-        return Report(
+    def _report(self, snapshot: Snapshot, wall_time: float) -> WorkerReport:
+        return WorkerReport(
             snapshot=replace(snapshot, notices=()),
             truth=self._simulator.truth if self._simulator else None,
             cycle_seconds=max(self._cycle_seconds),
@@ -118,16 +120,16 @@ class ControlLoop:
                 case None:
                     self._server_is_gone = True
                     self._orders.append(Stop())
-                case Stage(None) if self._simulator:
+                case PlayScenario(None) if self._simulator:
                     self._simulator.clear()
-                case Stage(Scenario() as scenario) if self._simulator:
+                case PlayScenario(Scenario() as scenario) if self._simulator:
                     self._simulator.play(scenario)
                 case SendObservations(is_on):
                     self._observer = Observer(self._chair) if is_on else None
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
-                case Reset() as order if isinstance(self._body, RealPlatform):
-                    self._body.reset()
+                case Reset() as order if isinstance(self._platform, RealPlatform):
+                    self._platform.reset()
                     self._orders.append(order)
                 case order:
                     self._orders.append(order)

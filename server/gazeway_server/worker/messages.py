@@ -24,12 +24,12 @@ class WorkerConfig:
     time_scale: float
     latched: tuple[Event, ...]
     preferences: Prefer
-    shelf: RecordingFolder | None  # of the flight recorder
+    recording_folder: RecordingFolder | None  # of the flight recorder
     log_format: LogFormat
     is_first: bool = True
     world: FloorPlan | None = None  # the simulator's ground truth, if it is not the plan
     parked: Pose | None = None  # the simulated chair's true pose, if it is not the last pose
-    is_glancing: bool = False
+    sends_observations: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,14 @@ class CannotStart:
 
 
 @dataclass(frozen=True)
-class Stage:
+class PlayScenario:
     """Adds a scenario to the simulated world; None clears the world."""
 
     scenario: Scenario | None
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class WorkerReport:
     snapshot: Snapshot
     truth: Truth | None  # of a simulated chair
     cycle_seconds: float  # the navigator's longest cycle in the last second

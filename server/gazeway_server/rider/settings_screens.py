@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.screen import Builder, Choice, Screen
+from gazeway_server.rider.screen import Choice, Screen, ScreenBuilder
 
 SPEEDS = (0.4, 0.6, 0.8, 1.0)
 _VALUES: dict[str, Sequence[object]] = {
@@ -36,7 +36,7 @@ _GROUPS = {
     "display": {"target_size": "target", "colours": "sun", "show_particles": "dots", "show_scan": "dots"},
 }
 # A bad value of these could leave the rider unable to choose, so a change reverts unless it is confirmed.
-_COULD_TRAP = ("input", "choose_seconds", "scan_seconds")
+_NEEDS_TRIAL = ("input", "choose_seconds", "scan_seconds")
 
 
 def settings_screen(menu: Menu, group: str = "settings") -> Screen:
@@ -55,7 +55,7 @@ def settings_screen(menu: Menu, group: str = "settings") -> Screen:
     )
 
 
-def _done(menu: Menu, back_to: Builder | None) -> list[Choice]:
+def _done(menu: Menu, back_to: ScreenBuilder | None) -> list[Choice]:
     return [menu.link("done", "home", None, "tool")] if back_to else []
 
 
@@ -67,20 +67,20 @@ def _label(menu: Menu, key: str, value: object) -> str:
     return menu.words(("shown" if value else "hidden") if isinstance(value, bool) else f"{key}.{value}")
 
 
-def _values(menu: Menu, key: str, back_to: Builder) -> Screen:
-    care = menu.service.care
+def _values(menu: Menu, key: str, back_to: ScreenBuilder) -> Screen:
+    rider_state = menu.service.rider_state
 
     def take(value: object) -> None:
-        if key in _COULD_TRAP and value != getattr(care.settings, key):
-            care.try_settings(**{key: value})
+        if key in _NEEDS_TRIAL and value != getattr(rider_state.settings, key):
+            rider_state.try_settings(**{key: value})
             menu.open(lambda: _trial(menu, key, value, back_to))
         else:
             menu.service.keep_settings(**{key: value})
 
     def choice(value: object) -> Choice:
-        is_chosen = getattr(care.settings, key) == value
+        is_chosen = getattr(rider_state.settings, key) == value
         label, icon = _label(menu, key, value), "chosen" if is_chosen else "unchosen"
-        return Choice(id=f"{key}:{value}".lower(), label=label, icon=icon, is_chosen=is_chosen).doing(
+        return Choice(id=f"{key}:{value}".lower(), label=label, icon=icon, is_chosen=is_chosen).with_action(
             lambda _: take(value)
         )
 
@@ -88,20 +88,20 @@ def _values(menu: Menu, key: str, back_to: Builder) -> Screen:
     return Screen(name=key, headline=menu.words(key), detail=menu.words(f"{key}.about"), choices=choices)
 
 
-def _trial(menu: Menu, key: str, value: object, back_to: Builder) -> Screen:
-    care, words = menu.service.care, menu.words
-    if not care.trial_seconds_left:
+def _trial(menu: Menu, key: str, value: object, back_to: ScreenBuilder) -> Screen:
+    rider_state, words = menu.service.rider_state, menu.words
+    if not rider_state.trial_seconds_left:
         return back_to()
     keep = menu.choice("keep", "chosen", lambda _: menu.service.keep_settings(**{key: value}))
     return Screen(
         name="trial",
         headline=words("keep_question", name=_label(menu, key, value)),
-        detail=words("undoes_itself", count=5 * math.ceil(care.trial_seconds_left / 5)),
-        choices=[keep, menu.choice("undo", "back", lambda _: care.try_settings()), menu.help_choice()],
+        detail=words("undoes_itself", count=5 * math.ceil(rider_state.trial_seconds_left / 5)),
+        choices=[keep, menu.choice("undo", "back", lambda _: rider_state.try_settings()), menu.help_choice()],
     )
 
 
-def _accuracy(menu: Menu, back_to: Builder) -> Screen:
+def _accuracy(menu: Menu, back_to: ScreenBuilder) -> Screen:
     """The page shows the dots and measures, then offers the one size that it suggests."""
 
     def choice(size: object) -> Choice:
@@ -113,7 +113,7 @@ def _accuracy(menu: Menu, back_to: Builder) -> Screen:
             id=f"target_size:{size}",
             label=menu.words("use_size", size=_label(menu, "target_size", size)),
             icon="target",
-        ).doing(take)
+        ).with_action(take)
 
     choices = [*map(choice, _VALUES["target_size"]), *menu.tools(back_to)]
     return Screen(name="accuracy", headline=menu.words("follow_the_dot"), choices=choices)

@@ -38,7 +38,7 @@ class Version(NamedTuple):
     created_at: datetime
 
 
-class Floors:
+class FloorRepository:
     def __init__(self, writing: Transaction, reading: Transaction) -> None:
         self._writing, self._reading = writing, reading
 
@@ -57,7 +57,7 @@ class Floors:
     def keep(self, plan: FloorPlan) -> StoredMap:
         """Stores a map as its floor's next version, unless an identical map is stored already."""
         with self._writing() as session:
-            return _same(session, plan) or _added(session, plan)
+            return _find_identical(session, plan) or _insert(session, plan)
 
     def add_floors(self, plans: list[FloorPlan]) -> list[StoredMap]:
         """Stores each map as a new floor, numbered if its name is taken, unless an identical one is stored."""
@@ -67,7 +67,7 @@ class Floors:
                 taken = set(session.scalars(select(MapRow.name).distinct()))
                 names = (f"{plan.name[:75]} {number}" if number > 1 else plan.name for number in count(1))
                 name = next(name for name in names if name not in taken)
-                stored.append(_same(session, plan) or _added(session, replace(plan, name=name)))
+                stored.append(_find_identical(session, plan) or _insert(session, replace(plan, name=name)))
             return stored
 
     def add_version(self, plan: FloorPlan, after: int) -> StoredMap | None:
@@ -79,7 +79,7 @@ class Floors:
                 if newest is None or newest.id != after:
                     return None
                 return (
-                    _stored(newest) if newest.digest == digest_of(plan) else _added(session, plan, newest.version + 1)
+                    _stored(newest) if newest.digest == digest_of(plan) else _insert(session, plan, newest.version + 1)
                 )
         except IntegrityError:
             return None
@@ -107,7 +107,7 @@ class Floors:
             return Pose(row.x, row.y, row.theta) if (row := session.scalar(rows.limit(1))) else None
 
     def chosen(self, instead_of: str) -> StoredMap | None:
-        return self._named_in(_CHOSEN, instead_of)
+        return self._map_in_value(_CHOSEN, instead_of)
 
     def last_in_use(self) -> StoredMap | None:
         return self.chosen(_LAST)
@@ -124,19 +124,19 @@ class Floors:
 
     def world_of(self, name: str) -> StoredMap | None:
         """The map that was the simulator's ground truth while this floor was mapped."""
-        return self._named_in(_WORLDS, name)
+        return self._map_in_value(_WORLDS, name)
 
-    def keep_world(self, name: str, map_id: int) -> None:
+    def save_world(self, name: str, map_id: int) -> None:
         with self._writing() as session:
             session.merge(ValueRow(name=_WORLDS, value=_value(session, _WORLDS) | {name: map_id}))
 
-    def home(self) -> list[FloorPlan]:
+    def plans_for_export(self) -> list[FloorPlan]:
         """The map that was last in use, and the newest of each other floor."""
         last, newest = self.last_in_use(), {version.name: version.id for version in self.versions()}
         others = (self.get(map_id) for name, map_id in newest.items() if not last or name != last.plan.name)
         return [stored.plan for stored in (last, *others) if stored]
 
-    def _named_in(self, name: str, key: str) -> StoredMap | None:
+    def _map_in_value(self, name: str, key: str) -> StoredMap | None:
         with self._reading() as session:
             map_id = _value(session, name).get(key)
         return None if map_id is None else self.get(map_id)
@@ -146,12 +146,12 @@ def _value(session: Session, name: str) -> dict[str, int]:
     return (row.value or {}) if (row := session.get(ValueRow, name)) else {}
 
 
-def _same(session: Session, plan: FloorPlan) -> StoredMap | None:
+def _find_identical(session: Session, plan: FloorPlan) -> StoredMap | None:
     row = session.scalar(select(MapRow).where(MapRow.digest == digest_of(plan)).order_by(MapRow.id).limit(1))
     return _stored(row) if row else None
 
 
-def _added(session: Session, plan: FloorPlan, version: int | None = None) -> StoredMap:
+def _insert(session: Session, plan: FloorPlan, version: int | None = None) -> StoredMap:
     latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
     session.add(row := row_of(plan, version or (latest or 0) + 1))
     session.flush()

@@ -10,33 +10,36 @@ from gazeway.events import Event
 from gazeway.geometry import Goal
 from gazeway.planning.planner import Refusal
 from gazeway.trips.snapshot import Answer
-from gazeway_server.api.schemas import MOST_STOPS, Spot, thinned
+from gazeway_server.api.schemas import MAX_STOPS, Spot, downsample
 from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.screen import Builder, Choice, Picked, Screen
+from gazeway_server.rider.screen import Choice, PickContext, Screen, ScreenBuilder
 from gazeway_server.supervision.proposals import Proposal
 
 _OFFER_SECONDS = 30.0  # s until a screen that offers Go closes by itself
 
 
-async def propose(menu: Menu, journey: Journey, why_not_exact: Event | None = None) -> None:
+async def open_preview(menu: Menu, journey: Journey, why_not_exact: Event | None = None) -> None:
     words = menu.words
     menu.open(lambda: Screen(name="finding", headline=words("finding_way"), choices=menu.tools()), could_move=True)
-    serial, answer = menu.serial, await menu.service.desk.preview(journey)
+    serial, answer = menu.serial, await menu.service.orders.preview(journey)
     if menu.serial != serial:
         return
     refusal = answer.refusal
     if refusal is None or (refusal.reason is Event.NOT_LOCALIZED and menu.service.can_look_round):
         menu.open(lambda: _preview(menu, journey, answer, why_not_exact), _OFFER_SECONDS, could_move=True)
     elif refusal.nearest and not why_not_exact and len(journey.stops) == 1:
-        await propose(menu, replace(journey, stops=(Waypoint(Goal(*refusal.nearest), None),)), refusal.reason)
+        await open_preview(menu, replace(journey, stops=(Waypoint(Goal(*refusal.nearest), None),)), refusal.reason)
     else:
         menu.open(None)
-        menu.tell(refusal.reason)
+        menu.show_notice(refusal.reason)
 
 
-def ask(
-    menu: Menu, question: str, start: Callable[[Picked], Awaitable[Refusal | None]], back_to: Builder | None = None
+def ask_to_confirm(
+    menu: Menu,
+    question: str,
+    start: Callable[[PickContext], Awaitable[Refusal | None]],
+    back_to: ScreenBuilder | None = None,
 ) -> None:
     """Asks the rider to confirm a move that has no route to show."""
     screen = lambda: Screen(name="confirm", headline=question, choices=_go_or_cancel(menu, start, back_to))  # noqa: E731
@@ -47,12 +50,12 @@ def proposal_screen(menu: Menu, proposal: Proposal) -> Screen:
     """It appears while the rider may be looking at something else, so no choice on it moves the chair."""
     words, proposals = menu.words, menu.service.proposals
 
-    async def look(_: Picked) -> None:
+    async def on_pick(_: PickContext) -> None:
         proposals.settle("seen")
-        await propose(menu, proposal.journey)
+        await open_preview(menu, proposal.journey)
 
     choices = [
-        menu.choice("show_way", "eye", look),
+        menu.choice("show_way", "eye", on_pick),
         menu.choice("decline", "cancel", lambda _: proposals.settle("declined")),
     ]
     return Screen(
@@ -71,7 +74,7 @@ def _names(menu: Menu, journey: Journey) -> str:
 def place_choices(menu: Menu, before: tuple[Waypoint, ...] = ()) -> list[Choice]:
     def choice(place_id: int, name: str, icon: str, goal: Goal) -> Choice:
         journey = Journey((*before, Waypoint(goal, name)))
-        return Choice(id=f"place:{place_id}", label=name, icon=icon).doing(lambda _: propose(menu, journey))
+        return Choice(id=f"place:{place_id}", label=name, icon=icon).with_action(lambda _: open_preview(menu, journey))
 
     stored = menu.service.stored_map
     return [
@@ -81,19 +84,19 @@ def place_choices(menu: Menu, before: tuple[Waypoint, ...] = ()) -> list[Choice]
 
 
 def _go_or_cancel(
-    menu: Menu, start: Callable[[Picked], Awaitable[Refusal | None]], back_to: Builder | None
+    menu: Menu, start: Callable[[PickContext], Awaitable[Refusal | None]], back_to: ScreenBuilder | None
 ) -> list[Choice]:
-    async def go(picked: Picked) -> None:
+    async def go(context: PickContext) -> None:
         menu.open(
             lambda: Screen(name="starting", headline=menu.words("starting"), choices=[menu.help_choice()]),
             60,
             could_move=True,
         )
-        serial, refusal = menu.serial, await start(picked)
+        serial, refusal = menu.serial, await start(context)
         if menu.serial == serial:
             menu.open(back_to, _OFFER_SECONDS, could_move=True)
         if refusal:
-            menu.tell(refusal.reason)
+            menu.show_notice(refusal.reason)
 
     return [menu.choice("go", "go", go, moves=True), menu.link("cancel", "cancel", None), menu.help_choice()]
 
@@ -101,8 +104,8 @@ def _go_or_cancel(
 def _preview(menu: Menu, journey: Journey, answer: Answer, why_not_exact: Event | None) -> Screen:
     words, routes = menu.words, answer.routes
 
-    async def start(picked: Picked) -> Refusal | None:
-        return (await menu.service.desk.go(journey, picked.client)).refusal
+    async def start(context: PickContext) -> Refusal | None:
+        return (await menu.service.orders.go(journey, context.client)).refusal
 
     screen = Screen(
         name="confirm",
@@ -114,15 +117,17 @@ def _preview(menu: Menu, journey: Journey, answer: Answer, why_not_exact: Event 
     if routes:
         metres = sum(route.metres for route in routes)
         screen.detail = words("route_length", metres=math.ceil(metres), duration=words.duration(answer.seconds))
-        screen.path = thinned(np.vstack([route.poses[:, :2] for route in routes]), 400)
+        screen.path = downsample(np.vstack([route.poses[:, :2] for route in routes]), 400)
         screen.goal = Spot.of(routes[len(journey.stops) - 1].end)
     if why_not_exact:
         screen.headline, screen.detail, screen.is_warning = words.of(why_not_exact), words("offer_nearest"), True
     other_way = replace(journey, and_back=not journey.and_back)
     screen.choices.append(
-        menu.choice("one_way" if journey.and_back else "and_back", "return", lambda _: propose(menu, other_way), "tool")
+        menu.choice(
+            "one_way" if journey.and_back else "and_back", "return", lambda _: open_preview(menu, other_way), "tool"
+        )
     )
-    if menu.service.plan.places and len(journey.stops) < MOST_STOPS:
+    if menu.service.plan.places and len(journey.stops) < MAX_STOPS:
         screen.choices.append(menu.link("add_stop", "plus", lambda: _next_stop(menu, journey), "tool"))
     return screen
 

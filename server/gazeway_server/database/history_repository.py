@@ -5,13 +5,13 @@ from datetime import datetime
 from sqlalchemy import or_, select
 from sqlalchemy.orm import defer
 
-from gazeway_server.database.floors import Transaction
+from gazeway_server.database.floor_repository import Transaction
 from gazeway_server.database.models import CUT_SHORT, AlertRow, OrderRow, SnagRow, TripRow
 
-MOST_SNAGS = 5000
+MAX_SNAGS = 5000
 
 
-class History:
+class HistoryRepository:
     def __init__(self, reading: Transaction) -> None:
         self._reading = reading
 
@@ -40,7 +40,7 @@ class History:
             SnagRow.floor == floor
         )
         with self._reading() as session:
-            return list(session.execute(query.order_by(SnagRow.at.desc()).limit(MOST_SNAGS)))
+            return list(session.execute(query.order_by(SnagRow.at.desc()).limit(MAX_SNAGS)))
 
     def acknowledged_alerts(self, limit: int) -> list[AlertRow]:
         query = select(AlertRow).where(AlertRow.acknowledged_at.is_not(None))

@@ -11,8 +11,8 @@ from gazeway.world.grid import FREE
 from gazeway_server.api.schemas import Spot
 from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
-from gazeway_server.rider.previews import propose
-from gazeway_server.rider.screen import Bounds, Builder, Choice, Picked, Screen
+from gazeway_server.rider.preview_screens import open_preview
+from gazeway_server.rider.screen import Bounds, Choice, PickContext, Screen, ScreenBuilder
 
 _EXACT_WITHIN = 8.0  # m; in a wider view, picking a point zooms in instead of choosing it
 _FINEST_REGION = 0.3  # m; a smaller ninth of the view is chosen instead of magnified
@@ -40,21 +40,21 @@ def room_at(plan: FloorPlan, x: float, y: float) -> Area | None:
 def plan_choice(menu: Menu) -> Choice:
     plan = menu.service.plan
 
-    def look(picked: Picked) -> None:
-        if picked.point is None:
+    def on_pick(context: PickContext) -> None:
+        if context.point is None:
             has_names = any(room.name for room in rooms_of(plan))
             menu.open(lambda: _rooms(menu) if has_names else _spot(menu, plan.grid.bounds, "", None), _STEP_SECONDS)
-        elif room := room_at(plan, *picked.point):
+        elif room := room_at(plan, *context.point):
             _enter(menu, room)
         elif not rooms_of(plan):
-            _magnify(menu, _closer(plan.grid.bounds, *picked.point), "")
+            _magnify(menu, _closer(plan.grid.bounds, *context.point), "")
 
-    return menu.choice("plan", "map", look, "plan")
+    return menu.choice("plan", "map", on_pick, "plan")
 
 
 def _rooms(menu: Menu) -> Screen:
     def choice(number: int, room: Area) -> Choice:
-        return Choice(id=f"room:{number}", label=room.name, icon="map").doing(lambda _: _enter(menu, room))
+        return Choice(id=f"room:{number}", label=room.name, icon="map").with_action(lambda _: _enter(menu, room))
 
     rooms = [choice(number, room) for number, room in enumerate(rooms_of(menu.service.plan), 1) if room.name]
     return Screen(name="rooms", headline=menu.words("which_room"), choices=[*rooms, *menu.tools()])
@@ -65,7 +65,7 @@ def _enter(menu: Menu, room: Area) -> None:
 
 
 def _magnify(menu: Menu, view: Bounds, name: str) -> None:
-    menu.go_deeper(lambda back_to: _spot(menu, view, name, back_to), _STEP_SECONDS)
+    menu.push(lambda back_to: _spot(menu, view, name, back_to), _STEP_SECONDS)
 
 
 def _span(view: Bounds) -> float:
@@ -80,19 +80,19 @@ def _closer(view: Bounds, x: float, y: float) -> Bounds:
     return _around(x, y, min(max(_span(view) / 3, 0.75 * _EXACT_WITHIN), _span(view) / 1.5))
 
 
-def _spot(menu: Menu, view: Bounds, name: str, back_to: Builder | None) -> Screen:
+def _spot(menu: Menu, view: Bounds, name: str, back_to: ScreenBuilder | None) -> Screen:
     """A pointer picks a point. A switch, a key or a BCI narrows the view by ninths instead."""
     middle = (view[0] + view[2]) / 2, (view[1] + view[3]) / 2
 
-    def look(picked: Picked) -> None:
-        x, y = picked.point or middle
-        if picked.point and _span(view) > _EXACT_WITHIN:
+    def on_pick(context: PickContext) -> None:
+        x, y = context.point or middle
+        if context.point and _span(view) > _EXACT_WITHIN:
             _magnify(menu, _closer(view, x, y), name)
         else:
             _ask_facing(menu, x, y)
 
     words, view = menu.words, _around(*middle, _span(view))
-    here = menu.choice("plan", "pin", look, "plan").model_copy(update={"label": words("the_middle")})
+    here = menu.choice("plan", "pin", on_pick, "plan").model_copy(update={"label": words("the_middle")})
     return Screen(
         name="spot",
         headline=words("where_in", name=name) if name else words("where_exactly"),
@@ -110,7 +110,7 @@ def _ninths(menu: Menu, view: Bounds, name: str) -> list[Choice]:
         narrow = (
             (lambda _: _ask_facing(menu, x, y)) if third < _FINEST_REGION else (lambda _: _magnify(menu, region, name))
         )
-        return Choice(id=f"region:{number}", label=str(number), kind="region", region=region).doing(narrow)
+        return Choice(id=f"region:{number}", label=str(number), kind="region", region=region).with_action(narrow)
 
     def has_floor(x: float, y: float) -> bool:
         (bottom, left), (top, right) = (
@@ -125,21 +125,21 @@ def _ninths(menu: Menu, view: Bounds, name: str) -> list[Choice]:
 
 def _ask_facing(menu: Menu, x: float, y: float) -> None:
     async def face(theta: float | None) -> None:
-        await propose(menu, Journey((Waypoint(Goal(x, y, theta), None),)))
+        await open_preview(menu, Journey((Waypoint(Goal(x, y, theta), None),)))
 
-    async def look(picked: Picked) -> None:
+    async def on_pick(context: PickContext) -> None:
         """Points near the spot are ignored, since the gaze is still there when this screen appears."""
-        dx, dy = (picked.point[0] - x, picked.point[1] - y) if picked.point else (0.0, 0.0)
-        if picked.point is None or math.hypot(dx, dy) > 0.7:
-            await face(math.atan2(dy, dx) if picked.point else None)
+        dx, dy = (context.point[0] - x, context.point[1] - y) if context.point else (0.0, 0.0)
+        if context.point is None or math.hypot(dx, dy) > 0.7:
+            await face(math.atan2(dy, dx) if context.point else None)
 
     def facing(key: str, theta: float | None) -> Choice:
         return menu.choice(key, key, lambda _: face(theta))
 
-    def screen(back_to: Builder | None) -> Screen:
+    def screen(back_to: ScreenBuilder | None) -> Screen:
         choices = [
             *(facing(*entry) for entry in _FACINGS.items()),
-            menu.choice("plan", "map", look, "plan"),
+            menu.choice("plan", "map", on_pick, "plan"),
             *menu.tools(back_to),
         ]
         headline, detail = menu.words("which_way"), menu.words("look_to_face")
@@ -152,4 +152,4 @@ def _ask_facing(menu: Menu, x: float, y: float) -> None:
             goal=Spot.of(Goal(x, y)),
         )
 
-    menu.go_deeper(screen, _STEP_SECONDS)
+    menu.push(screen, _STEP_SECONDS)

@@ -12,10 +12,10 @@ from gazeway_server.worker.channel import Channel
 if TYPE_CHECKING:
     from gazeway_server.worker.messages import WorkerConfig
 
-_TIME_TO_END = 2.0  # s that a worker gets to exit before it is killed
+_EXIT_TIMEOUT = 2.0  # s that a worker gets to exit before it is killed
 
 
-class WorkerLink:
+class WorkerProcess:
     """It is spawned early and configured later, so that the worker's imports run in parallel with the server's."""
 
     def __init__(self) -> None:
@@ -29,12 +29,12 @@ class WorkerLink:
         )
         assert self._process.stdin and self._process.stdout
         self._channel = Channel(self._process.stdout, self._process.stdin)
-        self.pid, self._is_briefed = self._process.pid, False
+        self.pid, self._is_configured = self._process.pid, False
 
-    def brief(self, briefing: "WorkerConfig", deliver: Callable[[Any], None]) -> None:
+    def configure(self, config: "WorkerConfig", deliver: Callable[[Any], None]) -> None:
         """`deliver` is called on another thread with each message, and with None when the worker has ended."""
-        self._is_briefed = True
-        self.send(briefing)
+        self._is_configured = True
+        self.send(config)
         threading.Thread(target=self._listen, args=[deliver], daemon=True).start()
 
     def send(self, message: Any) -> None:
@@ -45,10 +45,10 @@ class WorkerLink:
 
     def close(self) -> None:
         self._channel.close()
-        if not self._is_briefed:
+        if not self._is_configured:
             self.kill()
         try:
-            self._process.wait(_TIME_TO_END)
+            self._process.wait(_EXIT_TIMEOUT)
         except subprocess.TimeoutExpired:
             self.kill()
             self._process.wait()

@@ -20,15 +20,15 @@ class SuggestedRoom(BaseModel):
     spot: tuple[float, float] = Field(description="Where a place would have the most room.")
 
 
-def changed(plan: FloorPlan, edit: Edit) -> FloorPlan:
+def apply_edit(plan: FloorPlan, edit: Edit) -> FloorPlan:
     return validated(edited(plan, edit), plan.name)
 
 
-def letters_of(plan: FloorPlan, edit: Edit) -> list[Stroke]:
+def find_lettering(plan: FloorPlan, edit: Edit) -> list[Stroke]:
     return lettering(edited(plan, edit))
 
 
-def rooms_of(plan: FloorPlan, edit: Edit) -> list[SuggestedRoom]:
+def suggest_new_rooms(plan: FloorPlan, edit: Edit) -> list[SuggestedRoom]:
     """Suggests rooms for the parts of the floor that have none yet."""
     import shapely
 

@@ -8,56 +8,57 @@ from gazeway.geometry import Pose
 from gazeway.mapping.observation import Observation
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.setup.job_process import JobProcess
-from gazeway_server.setup.slam_jobs import Sketch, add_observations, finish_map
+from gazeway_server.setup.slam_jobs import PartialMap, add_observations, finish_map
 
-_SKETCH_EVERY = 0.7  # s between two updates of the partial map
-_MOST_WAITING = 6000  # observations
+_UPDATE_INTERVAL = 0.7  # s between two updates of the partial map
+_MAX_QUEUED = 6000  # observations
 _BATCH = 300  # observations in one job
 
 
 class MappingDrive:
     def __init__(self, truth: tuple[Pose, Pose] | None) -> None:
         """`truth` is a simulated chair's true pose and odometry, which align the new map with the simulated world."""
-        self.sketch: Sketch | None = None
+        self.partial_map: PartialMap | None = None
         self.serial, self.problem = 0, ""
-        self._truth, self._workshop = truth, JobProcess()
+        self._truth, self._job_process = truth, JobProcess()
         self._waiting: list[Observation | None] = []
-        self._task = asyncio.create_task(self._follow())
+        self._task = asyncio.create_task(self._process_forever())
 
     def add(self, observation: Observation | None) -> None:
         """None means that the odometry has restarted."""
-        if len(self._waiting) < _MOST_WAITING:
+        if len(self._waiting) < _MAX_QUEUED:
             self._waiting.append(observation)
         else:
             self.problem = "the computer cannot keep up: stand still for a while, and check the map"
 
     def pose_at(self, odometry: Pose) -> Pose | None:
-        return self.sketch and self.sketch.pose.compose(self.sketch.odometry.between(odometry))
+        return self.partial_map and self.partial_map.pose.compose(self.partial_map.odometry.between(odometry))
 
     async def plan(self, name: str) -> tuple[FloorPlan, Pose]:
         """Returns the finished map and the chair's pose on it. If this fails, the mapping drive goes on."""
         while self._waiting:
-            await self._catch_up()
-        if self.sketch is None:
+            await self._process_batch()
+        if self.partial_map is None:
             raise GazewayError(self.problem or "the laser has seen nothing yet")
-        return await self._workshop.run(finish_map, name)
+        return await self._job_process.run(finish_map, name)
 
     def close(self) -> None:
         self._task.cancel()
-        self._workshop.close()
+        self._job_process.close()
 
-    async def _follow(self) -> None:
+    async def _process_forever(self) -> None:
         while True:
-            await asyncio.sleep(_SKETCH_EVERY * (len(self._waiting) < _BATCH))
+            await asyncio.sleep(_UPDATE_INTERVAL * (len(self._waiting) < _BATCH))
             if self._waiting:
                 with contextlib.suppress(GazewayError):
-                    await self._catch_up()
+                    await self._process_batch()
 
-    async def _catch_up(self) -> None:
+    async def _process_batch(self) -> None:
         batch, self._waiting = self._waiting[:_BATCH], self._waiting[_BATCH:]
         try:
-            self.sketch = (
-                await self._workshop.run(add_observations, batch, self._truth, self.sketch is None) or self.sketch
+            self.partial_map = (
+                await self._job_process.run(add_observations, batch, self._truth, self.partial_map is None)
+                or self.partial_map
             )
             self.serial, self.problem = self.serial + 1, ""
         except GazewayError as error:
