@@ -1,18 +1,18 @@
-/** On a carer's other pages, says that the dashboard has an alert. @import {Alert} from "./api.js" */
+/** On every carer's page but the dashboard, polls for alerts and shows the first in a banner. @import {Alert} from "./api-types.js" */
 
-import { call } from "./api.js";
-import { chime } from "./chime.js";
+import { request } from "./api.js";
 import { byId, setText } from "./dom.js";
+import { playChime } from "./notification-sound.js";
 
-const LOOK_EVERY_MS = 4000;
+const POLL_INTERVAL_MS = 4000;
 
-async function look() {
+async function poll() {
   /** @type {Alert[]} */
-  const [first] = await call("GET", "alerts", undefined, LOOK_EVERY_MS);
+  const [first] = await request("GET", "alerts", undefined, POLL_INTERVAL_MS);
   byId("alert-banner").hidden = !first;
   if (first) setText(byId("alert-banner"), first.message);
-  if (first?.code === "help") chime();
+  if (first?.code === "help") playChime();
 }
 
-setInterval(() => look().catch(() => {}), LOOK_EVERY_MS);
-look().catch(() => {});
+setInterval(() => poll().catch(() => {}), POLL_INTERVAL_MS);
+poll().catch(() => {});

@@ -39,7 +39,7 @@ export function setText(element, text) {
 }
 
 /**
- * Even the same value makes the browser paint again.
+ * Setting even the same value causes a repaint, so an unchanged attribute is left alone.
  * @param {Element} element
  * @param {string} name
  * @param {string} value
@@ -58,7 +58,7 @@ export function showList(list, items) {
 }
 
 /** @param {string} id Of an input or a select. */
-export const field = (id) => /** @type {HTMLInputElement} */ (byId(id));
+export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
 
 /** @param {string} label @param {() => unknown} action */
 export function button(label, action) {
@@ -69,18 +69,18 @@ export function button(label, action) {
 }
 
 /** The time, and the date unless that is today. @param {string | number} moment */
-export function when(moment) {
+export function formatTime(moment) {
   const [date, today] = [new Date(moment), new Date()];
   if (date.toDateString() === today.toDateString()) return date.toLocaleTimeString([], { timeStyle: "short" });
   return date.toLocaleString([], { year: date.getFullYear() === today.getFullYear() ? undefined : "numeric", month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
 }
 
 /**
- * Says in the page's #hint why an action was refused.
+ * Shows an action's error in the page's #hint.
  * @param {Promise<unknown>} action
  * @param {string} [hint] Shown unless it is refused.
  */
-export async function report(action, hint = "") {
+export async function showOutcome(action, hint = "") {
   const refusal = await action.then(() => null, (error) => error.message);
   setText(byId("hint"), refusal ?? hint);
   byId("hint").classList.toggle("warning", Boolean(refusal));

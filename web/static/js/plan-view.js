@@ -1,44 +1,22 @@
-/** @import {FloorPlan, Frame, Spot} from "./api.js" */
+/** @import {FloorPlan, Frame, Spot} from "./api-types.js" */
 
+import { drawArea } from "./area-shapes.js";
 import { setAttribute, svg } from "./dom.js";
-import { boxOf, drawArea, pointList } from "./furnishings.js";
-import { drawLabels } from "./labels.js";
+import { RedrawThrottle } from "./redraw-throttle.js";
+import { drawRoomLabels } from "./room-labels.js";
+import { boundingBox, dotsPath, pointList, poseTransform } from "./svg-geometry.js";
 
 const LAYER_ORDER = ["room", "slow", "furniture", "keep_out"];
-const CALM_MS = 500;
-
-/**
- * Round a still chair the dots only tremble, which draws the rider's eye and drains a tablet.
- * So they are drawn again at once only while something moves.
- */
-export class Calm {
-  #dueAt = 0;
-  #wasLocalized = false;
-
-  /** @param {Frame} frame */
-  isDue(frame) {
-    const isLively = frame.is_moving || frame.speed !== 0 || frame.walkers.length > 0 || Boolean(frame.world?.people.length);
-    if (!isLively && frame.localized === this.#wasLocalized && performance.now() < this.#dueAt) return false;
-    [this.#dueAt, this.#wasLocalized] = [performance.now() + CALM_MS, frame.localized];
-    return true;
-  }
-}
-
-/** @param {number[][]} points */
-export const dots = (points) => points.map(([x, y]) => `M${x} ${y}h0`).join("");
-
-/** @param {Spot} spot */
-export const placedAt = ({ x, y, theta }) => `translate(${x} ${y}) rotate(${((theta ?? 0) * 180) / Math.PI})`;
 
 /** @param {number[]} bounds @param {string} href */
-export function pictureIn([left, bottom, right, top], href) {
+export function mapImage([left, bottom, right, top], href) {
   const box = { x: left, y: -top, width: right - left, height: top - bottom };
   return svg("image", { class: "cells", href, ...box, transform: "scale(1 -1)", preserveAspectRatio: "none" });
 }
 
 /** @param {number[][]} outline */
 export function chairShapes(outline) {
-  const body = boxOf(outline);
+  const body = boundingBox(outline);
   const [tip, wing] = [body.x + body.width * 0.84, body.height * 0.24];
   return [
     svg("path", { class: "halo", d: "M0 0h0" }),
@@ -63,7 +41,7 @@ export class PlanView {
   #people = svg("path", { class: "people" });
   #trueChair = svg("polygon", { class: "true-chair", transform: "scale(0)" });
   #candidates = svg("g", { class: "candidates" });
-  #calm = new Calm();
+  #redrawThrottle = new RedrawThrottle();
   #markSize = 1;
   #bounds = [0, 0, 1, 1];
   #root;
@@ -87,11 +65,11 @@ export class PlanView {
     this.#bounds = plan.bounds;
     this.magnify(null);
     this.#fixed.replaceChildren(
-      pictureIn(plan.bounds, `/api/v1/maps/${plan.id}/picture`),
+      mapImage(plan.bounds, `/api/v1/maps/${plan.id}/picture`),
       ...LAYER_ORDER.flatMap((kind) => plan.areas.filter((area) => area.kind === kind).flatMap(drawArea)),
-      svg("path", { class: "reflectors", d: dots(plan.reflectors.map(({ x, y }) => [x, y])) }),
-      svg("path", { class: "signs", d: dots(plan.signs.map(({ x, y }) => [x, y])) }),
-      ...drawLabels(plan.areas, places, Math.max(width, height) / 44),
+      svg("path", { class: "reflectors", d: dotsPath(plan.reflectors.map(({ x, y }) => [x, y])) }),
+      svg("path", { class: "signs", d: dotsPath(plan.signs.map(({ x, y }) => [x, y])) }),
+      ...drawRoomLabels(plan.areas, places, Math.max(width, height) / 44),
     );
     const outline = pointList(plan.chair_outline);
     this.#markSize = Math.max(width, height) / 40;
@@ -110,21 +88,21 @@ export class PlanView {
   /** @param {Spot | null} pose */
   showPose(pose) {
     this.#root.classList.toggle("unsure", !pose);
-    if (pose) setAttribute(this.#chair, "transform", placedAt(pose));
+    if (pose) setAttribute(this.#chair, "transform", poseTransform(pose));
   }
 
   /** @param {Frame} frame */
   showChair(frame) {
     this.showCandidates(frame.candidates);
-    if (!this.#calm.isDue(frame)) return;
+    if (!this.#redrawThrottle.isDue(frame)) return;
     this.showPose(frame.localized ? frame.pose : null);
-    setAttribute(this.#scan, "d", dots(frame.scan));
-    setAttribute(this.#particles, "d", dots(frame.particles));
-    setAttribute(this.#obstacles, "d", dots(frame.obstacles));
-    setAttribute(this.#walkers, "d", dots(frame.walkers));
-    setAttribute(this.#people, "d", dots(frame.world?.people ?? []));
+    setAttribute(this.#scan, "d", dotsPath(frame.scan));
+    setAttribute(this.#particles, "d", dotsPath(frame.particles));
+    setAttribute(this.#obstacles, "d", dotsPath(frame.obstacles));
+    setAttribute(this.#walkers, "d", dotsPath(frame.walkers));
+    setAttribute(this.#people, "d", dotsPath(frame.world?.people ?? []));
     setAttribute(this.#objects, "d", (frame.world?.objects ?? []).map((corners) => `M${pointList(corners)}z`).join(""));
-    setAttribute(this.#trueChair, "transform", frame.world ? placedAt(frame.world.pose) : "scale(0)");
+    setAttribute(this.#trueChair, "transform", frame.world ? poseTransform(frame.world.pose) : "scale(0)");
   }
 
   /**
@@ -138,7 +116,7 @@ export class PlanView {
       ...candidates.flatMap((spot, index) => {
         const [x, y] = [spot.x + size * Math.cos(spot.theta ?? 0), spot.y + size * Math.sin(spot.theta ?? 0)];
         return [
-          svg("path", { d: "M0.3 0.7A0.99 0.99 0 1 1 0.3 -0.7L1.1 0z", transform: `${placedAt({ ...spot, x, y })} scale(${size}) translate(0.4 0)` }),
+          svg("path", { d: "M0.3 0.7A0.99 0.99 0 1 1 0.3 -0.7L1.1 0z", transform: `${poseTransform({ ...spot, x, y })} scale(${size}) translate(0.4 0)` }),
           svg("text", { transform: `translate(${x} ${y}) scale(${size / 12} ${-size / 12})` }, String(index + 1)),
         ];
       }),
@@ -154,15 +132,15 @@ export class PlanView {
     setAttribute(this.#route, "points", pointList(path));
     this.#route.classList.toggle("preview", isPreview);
     setAttribute(this.#goal, "visibility", goal?.theta == null ? "hidden" : "visible");
-    setAttribute(this.#pin, "d", dots(goal && goal.theta === null ? [[goal.x, goal.y]] : []));
-    if (goal) setAttribute(this.#goal, "transform", placedAt(goal));
+    setAttribute(this.#pin, "d", dotsPath(goal && goal.theta === null ? [[goal.x, goal.y]] : []));
+    if (goal) setAttribute(this.#goal, "transform", poseTransform(goal));
   }
 
   /**
    * The map's coordinates of a point on the screen.
    * @param {{x: number, y: number}} point
    */
-  spotAt({ x, y }) {
+  screenToMap({ x, y }) {
     const toScreen = /** @type {SVGGraphicsElement} */ (this.world).getScreenCTM();
     const spot = new DOMPoint(x, y).matrixTransform(toScreen?.inverse());
     return { x: spot.x, y: spot.y };

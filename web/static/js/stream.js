@@ -1,4 +1,4 @@
-/** @import {Frame} from "./api.js" */
+/** @import {Frame} from "./api-types.js" */
 
 import { api } from "./api.js";
 
@@ -7,27 +7,27 @@ const SILENCE_MS = 1500;
 const RETRY_MS = 700;
 
 /**
- * Follows the chair's stream for ever. A silent connection counts as lost, and is made again.
+ * Subscribes to the chair's WebSocket stream, and reconnects whenever it closes or falls silent.
  * @param {(frame: Frame | null) => void} onFrame Called with null when the connection is lost.
  * @param {string} [query]
  */
-export function followChair(onFrame, query = "") {
+export function subscribeToFrames(onFrame, query = "") {
   const socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream${query}`);
-  let timer = setTimeout(giveUp, 3 * SILENCE_MS);
+  let timer = setTimeout(reconnect, 3 * SILENCE_MS);
 
-  function giveUp() {
+  function reconnect() {
     clearTimeout(timer);
     socket.onmessage = socket.onclose = null;
     socket.close();
     onFrame(null);
     api.me().catch(() => {}); // if access was revoked, this leads to the login
-    setTimeout(() => followChair(onFrame, query), RETRY_MS);
+    setTimeout(() => subscribeToFrames(onFrame, query), RETRY_MS);
   }
 
-  socket.onclose = giveUp;
+  socket.onclose = reconnect;
   socket.onmessage = (message) => {
     clearTimeout(timer);
-    timer = setTimeout(giveUp, SILENCE_MS);
+    timer = setTimeout(reconnect, SILENCE_MS);
     onFrame(JSON.parse(message.data));
   };
 }

@@ -1,18 +1,18 @@
-import { call } from "../api.js";
-import { byId, field } from "../dom.js";
+import { request } from "../api.js";
+import { byId, inputById } from "../dom.js";
 import { onSubmit } from "./forms.js";
 
 const wanted = new URLSearchParams(location.search).get("next") ?? "";
 const next = /^\/[a-z]+$/.test(wanted) ? wanted : "/supervise";
 
-onSubmit("sign-in", (login) => call("POST", "session", login).then(() => location.replace(next)));
-onSubmit("first-account", (first) => call("POST", "first-account", first).then(() => location.replace(next)));
-onSubmit("pair", (pairing) => call("POST", "tablet", pairing).then(() => location.replace("/")));
+onSubmit("sign-in", (login) => request("POST", "session", login).then(() => location.replace(next)));
+onSubmit("first-account", (first) => request("POST", "first-account", first).then(() => location.replace(next)));
+onSubmit("pair", (pairing) => request("POST", "tablet", pairing).then(() => location.replace("/")));
 
 // A QR code carries the pairing code in the fragment, which no proxy logs.
 function pairByLink() {
   if (!location.hash) return;
-  field("pairing-code").value = location.hash.slice(1);
+  inputById("pairing-code").value = location.hash.slice(1);
   /** @type {HTMLFormElement} */ (byId("pair")).requestSubmit();
 }
 

@@ -1,5 +1,5 @@
 /**
- * @import {Alert, Trip} from "../api.js"
+ * @import {Alert, Trip} from "../api-types.js"
  * @typedef {{t: number, seconds: number, detail: string}} TripEvent
  * @typedef {{map_id: number, started_at: string, metres: number | null, seconds: number | null, ordered_by: string | null, recording: string | null}} Facts
  * @typedef {{least_clearance: number | null, peak_acceleration: number | null, rms_acceleration: number | null}} Figures
@@ -7,31 +7,31 @@
  * @typedef {{x: number, y: number, count: number, seconds: number, detail: string}} Snag
  */
 
-import { api, call } from "../api.js";
-import { button, byId, field, html, report, setText, svg, when } from "../dom.js";
+import { api, request } from "../api.js";
+import { button, byId, formatTime, html, inputById, setText, showOutcome, svg } from "../dom.js";
 import { PlanView } from "../plan-view.js";
-import { clock, Player } from "./player.js";
+import { formatDuration, TripPlayer } from "./trip-player.js";
 
 const PAGE = 30;
 const LISTED_SNAGS = 8;
-/** Upper ends of the root mean square in m/s². @type {[number, string][]} */
+/** The upper limit of RMS acceleration in m/s², and its label. @type {[number, string][]} */
 const COMFORT = [[0.315, "smooth"], [0.63, "a little rough"], [Infinity, "rough"]];
 
 const planView = new PlanView(byId("plan"));
-const player = new Player(planView);
+const player = new TripPlayer(planView);
 const marks = planView.world.appendChild(svg("g", { class: "snags" }));
 /** @type {PastTrip[]} */
 let listed = [];
-/** Each counts its requests, so that a slow answer cannot replace a later one. */
-const asked = { list: 0, plan: 0 };
+/** Request counters, so that a slow response cannot overwrite a newer one. */
+const requestCounts = { list: 0, plan: 0 };
 
 /** @param {boolean} isMore */
 async function listTrips(isMore) {
-  const [query, number] = [new URLSearchParams({ limit: String(PAGE), cut_short: String(field("cut-short").checked) }), ++asked.list];
-  if (field("until").value) query.set("until", new Date(`${field("until").value}T23:59:59.999`).toISOString());
+  const [query, number] = [new URLSearchParams({ limit: String(PAGE), cut_short: String(inputById("cut-short").checked) }), ++requestCounts.list];
+  if (inputById("until").value) query.set("until", new Date(`${inputById("until").value}T23:59:59.999`).toISOString());
   if (isMore) query.set("after", listed[listed.length - 1].id);
-  const page = await call("GET", `trips?${query}`);
-  if (number !== asked.list) return;
+  const page = await request("GET", `trips?${query}`);
+  if (number !== requestCounts.list) return;
   listed = isMore ? [...listed, ...page] : page;
   byId("trips").replaceChildren(...listed.map(tripEntry));
   byId("no-trips").hidden = listed.length > 0;
@@ -40,25 +40,25 @@ async function listTrips(isMore) {
 
 /** @param {PastTrip} trip */
 function tripEntry({ id, place, started_at, outcome }) {
-  const entry = button(`${when(started_at)}, to ${place ?? "a spot"}`, () => openTrip(id).catch(complain));
+  const entry = button(`${formatTime(started_at)}, to ${place ?? "a spot"}`, () => openTrip(id).catch(showError));
   entry.append(html("span", outcome === "arrived" ? "outcome" : "outcome grave", outcome?.replaceAll("_", " ") ?? "under way"));
   return html("li", "", entry);
 }
 
 /** @param {string} id */
 async function openTrip(id) {
-  const number = ++asked.plan;
+  const number = ++requestCounts.plan;
   /** @type {PastTrip} */
-  const trip = await call("GET", `trips/${id}`);
-  const plan = await call("GET", `maps/${trip.map_id}`);
-  if (number !== asked.plan) return;
+  const trip = await request("GET", `trips/${id}`);
+  const plan = await request("GET", `maps/${trip.map_id}`);
+  if (number !== requestCounts.plan) return;
   planView.showPlan(plan, plan.places);
   marks.replaceChildren();
   player.open(trip);
   setText(byId("trip-title"), `To ${trip.stops.map(({ place }) => place ?? "a spot").join(", then ")}${trip.and_back ? ", and back" : ""}`);
-  setText(byId("trip-outcome"), `${when(trip.started_at)}. ${trip.detail ?? "It is under way."}`);
+  setText(byId("trip-outcome"), `${formatTime(trip.started_at)}. ${trip.detail ?? "It is under way."}`);
   byId("trip-figures").replaceChildren(...Object.entries(figuresOf(trip)).map(([name, value]) => html("div", "", html("dt", "", name), html("dd", "", value ?? "–"))));
-  byId("trip-events").replaceChildren(...trip.events.map(({ t, seconds, detail }) => html("li", "", button(`${clock(t)} ${detail}${seconds >= 1 ? ` (${Math.round(seconds)} s)` : ""}`, () => player.seek(t)))));
+  byId("trip-events").replaceChildren(...trip.events.map(({ t, seconds, detail }) => html("li", "", button(`${formatDuration(t)} ${detail}${seconds >= 1 ? ` (${Math.round(seconds)} s)` : ""}`, () => player.seek(t)))));
   const link = document.getElementById("recording");
   if (link) Object.assign(link, { href: `/api/v1/recordings/${trip.recording}`, hidden: !trip.recording });
   byId("trip").hidden = byId("show-snags").hidden = false;
@@ -68,7 +68,7 @@ async function openTrip(id) {
 /** @param {PastTrip} trip */
 function figuresOf({ metres, seconds, least_clearance: gap, rms_acceleration: rms, peak_acceleration: peak, ordered_by }) {
   return {
-    "Length": metres === null ? null : `${metres.toFixed(1)} m in ${clock(seconds ?? 0)}`,
+    "Length": metres === null ? null : `${metres.toFixed(1)} m in ${formatDuration(seconds ?? 0)}`,
     "Least clearance": gap === null ? null : `${Math.round(100 * gap)} cm${gap >= 1 ? " or more" : ""}`,
     "Comfort": rms === null ? null : `${COMFORT.find(([most]) => rms < most)?.[1]}, ${peak?.toFixed(2)} m/s² at most`,
     "Ordered by": ordered_by,
@@ -76,10 +76,10 @@ function figuresOf({ metres, seconds, least_clearance: gap, rms_acceleration: rm
 }
 
 async function showSnags() {
-  const number = ++asked.plan;
+  const number = ++requestCounts.plan;
   /** @type {[Snag[], any, any]} */
-  const [snags, plan, places] = await Promise.all([call("GET", "snags"), api.floorPlan(), api.places()]);
-  if (number !== asked.plan) return;
+  const [snags, plan, places] = await Promise.all([request("GET", "snags"), api.floorPlan(), api.places()]);
+  if (number !== requestCounts.plan) return;
   const size = (plan.bounds[2] - plan.bounds[0]) / 45;
   planView.showPlan(plan, places);
   player.open(null);
@@ -93,15 +93,15 @@ async function showSnags() {
 
 async function listAlerts() {
   /** @type {Alert[]} */
-  const alerts = await call("GET", "alerts?past=true&limit=20");
-  const lines = alerts.map(({ raised_at, message, acknowledged_by }) => `${when(raised_at)}: ${message} Acknowledged by ${acknowledged_by}.`);
+  const alerts = await request("GET", "alerts?past=true&limit=20");
+  const lines = alerts.map(({ raised_at, message, acknowledged_by }) => `${formatTime(raised_at)}: ${message} Acknowledged by ${acknowledged_by}.`);
   byId("past-alerts").replaceChildren(...(lines.length ? lines : ["None so far."]).map((line) => html("li", "", line)));
 }
 
 /** @param {Error} error */
-const complain = (error) => report(Promise.reject(error));
+const showError = (error) => showOutcome(Promise.reject(error));
 
-byId("older").onclick = () => listTrips(true).catch(complain);
-byId("show-snags").onclick = () => showSnags().catch(complain);
-for (const id of ["until", "cut-short"]) byId(id).onchange = () => listTrips(false).catch(complain);
-Promise.all([listTrips(false), showSnags(), listAlerts()]).catch(complain);
+byId("older").onclick = () => listTrips(true).catch(showError);
+byId("show-snags").onclick = () => showSnags().catch(showError);
+for (const id of ["until", "cut-short"]) byId(id).onchange = () => listTrips(false).catch(showError);
+Promise.all([listTrips(false), showSnags(), listAlerts()]).catch(showError);

@@ -1,22 +1,22 @@
 /**
- * The rider's page. The server says which screen it is on; this draws it and listens to eyes, hands and switches.
+ * The rider's page. The server says which screen it is on; this draws it and takes gaze, click and switch input.
  *
- * @import {Choice, Frame, Screen, Settings} from "../api.js"
- * @import {Point} from "./eyes.js"
+ * @import {Choice, Frame, Screen, Settings} from "../api-types.js"
+ * @import {Point} from "./gaze-input.js"
  */
 
-import { api, CLIENT } from "../api.js";
+import { api, CLIENT_ID } from "../api.js";
 import { byId, setText } from "../dom.js";
 import { icon } from "../icons.js";
 import { PlanView } from "../plan-view.js";
-import { followChair, sendHeartbeats } from "../stream.js";
-import { AimTest } from "./aim-test.js";
-import { Dwell } from "./dwell.js";
-import { Eyes } from "./eyes.js";
-import { Panel } from "./panel.js";
-import { Sound } from "./sound.js";
-import { isScanning, Switches } from "./switches.js";
-import { say } from "./words.js";
+import { sendHeartbeats, subscribeToFrames } from "../stream.js";
+import { AccuracyTest } from "./accuracy-test.js";
+import { AudioFeedback } from "./audio-feedback.js";
+import { DwellSelector } from "./dwell-selection.js";
+import { GazeInput } from "./gaze-input.js";
+import { ScreenView } from "./screen-view.js";
+import { isScanning, SwitchScanner } from "./switch-scanning.js";
+import { say } from "./translations.js";
 
 /** @type {Screen} */
 const OFFLINE = {
@@ -25,16 +25,16 @@ const OFFLINE = {
 };
 
 const planView = new PlanView(byId("plan"));
-const eyes = new Eyes();
-const dwell = new Dwell(eyes, byId("ring"));
-const switches = new Switches(stop);
-const panel = new Panel(planView, pick);
-const aimTest = new AimTest(eyes);
-const sound = new Sound();
+const gazeInput = new GazeInput();
+const dwellSelector = new DwellSelector(gazeInput, byId("ring"));
+const switchScanner = new SwitchScanner(stop);
+const screenView = new ScreenView(planView, pick);
+const accuracyTest = new AccuracyTest(gazeInput);
+const audioFeedback = new AudioFeedback();
 
 /** @type {Frame | null} */
 let frame = null;
-/** @type {Settings | undefined} The last that were heard of. */
+/** @type {Settings | undefined} The last that were received. */
 let settings;
 
 /** @param {string} [reason] */
@@ -50,7 +50,7 @@ function pick(choice, spot) {
 }
 
 function hasLostEyes() {
-  return eyes.isTracked && performance.now() - eyes.seenAt > 1000 * (settings?.eyes_lost_seconds ?? 0);
+  return gazeInput.isTracked && performance.now() - gazeInput.seenAt > 1000 * (settings?.eyes_lost_seconds ?? 0);
 }
 
 /** @param {Frame | null} next */
@@ -58,15 +58,15 @@ function receive(next) {
   if (next && next.map_id !== frame?.map_id) loadMap();
   frame = next;
   settings = next?.settings ?? settings;
-  eyes.isTracked = settings?.input === "tracker" || (settings?.input === "tracker_click" && eyes.wasStreaming);
-  eyes.feed(next?.gaze ?? null);
+  gazeInput.isTracked = settings?.input === "tracker" || (settings?.input === "tracker_click" && gazeInput.wasStreaming);
+  gazeInput.feed(next?.gaze ?? null);
   if (next?.is_moving && hasLostEyes() && document.visibilityState === "visible") stop("eyes_lost");
   if (next) planView.showChair(next);
   render();
 }
 
 function render() {
-  const screen = aimTest.apply(frame?.screen ?? OFFLINE);
+  const screen = accuracyTest.apply(frame?.screen ?? OFFLINE);
   setText(byId("headline"), screen.headline);
   setText(byId("detail"), screen.detail);
   byId("message").classList.toggle("warning", screen.is_warning);
@@ -74,21 +74,21 @@ function render() {
   byId("for-carers").hidden = !["home", "fault", "locating", "which_place"].includes(screen.name);
   if (!settings) return;
   showAside();
-  showLooks(settings);
+  applyDisplaySettings(settings);
   const nextStop = frame?.trip?.stops[frame.trip.stops_reached] ?? null;
   if (screen.goal || !frame?.trip) planView.showRoute(screen.path, screen.goal, true);
   else planView.showRoute(frame.path, nextStop, false);
   planView.magnify(screen.view);
 
   const stopMs = settings.input === "click" ? Infinity : 1000 * settings.stop_seconds;
-  const targets = [...panel.show(frame?.is_moving && isScanning(settings) ? { ...screen, choices: [] } : screen, settings), { key: "stop", element: byId("stop"), dwellMs: stopMs, isStop: true, choose: () => stop() }];
-  dwell.offer(targets);
-  switches.offer(targets, settings, frame?.is_moving ?? true);
-  sound.update(frame, screen, settings.sound);
+  const targets = [...screenView.show(frame?.is_moving && isScanning(settings) ? { ...screen, choices: [] } : screen, settings), { key: "stop", element: byId("stop"), dwellMs: stopMs, isStop: true, choose: () => stop() }];
+  dwellSelector.setTargets(targets);
+  switchScanner.setTargets(targets, settings, frame?.is_moving ?? true);
+  audioFeedback.update(frame, screen, settings.sound);
 }
 
 function showAside() {
-  const [help, picked] = [frame?.help, frame?.last_pick?.client === CLIENT ? null : frame?.last_pick];
+  const [help, picked] = [frame?.help, frame?.last_pick?.client === CLIENT_ID ? null : frame?.last_pick];
   const isSentOn = frame?.alerts.some((alert) => alert.code === "help" && Date.parse(alert.delivered_at ?? "") >= Date.parse(alert.raised_at));
   const ofHelp = help && say(help.seen ? "help_coming" : frame?.dashboards || isSentOn ? "help_called" : "help_unwatched");
   setText(byId("aside"), picked ? say("picked", { name: picked.label }) : ofHelp || say("rest_eyes"));
@@ -98,7 +98,7 @@ function showAside() {
 }
 
 /** @param {Settings} settings */
-function showLooks({ colours, target_size, show_particles, show_scan }) {
+function applyDisplaySettings({ colours, target_size, show_particles, show_scan }) {
   document.documentElement.dataset.colours = colours;
   byId("rider").dataset.size = target_size;
   byId("plan").classList.toggle("no-particles", !show_particles);
@@ -121,4 +121,4 @@ byId("for-carers").addEventListener("click", () => sessionStorage.setItem("from-
 if (sessionStorage.getItem("from-rider")) api.signOut().catch(() => {});
 sessionStorage.removeItem("from-rider");
 sendHeartbeats(() => Boolean(frame) && !hasLostEyes());
-api.startAfresh().catch(() => {}).finally(() => followChair(receive, "?rider"));
+api.resetMenu().catch(() => {}).finally(() => subscribeToFrames(receive, "?rider"));

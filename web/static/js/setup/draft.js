@@ -1,6 +1,6 @@
 /**
- * @import {Edit, Layers, StoredMap} from "./requests.js"
- * @typedef {{layer: keyof Layers, index: number}} Chosen
+ * @import {Edit, Layers, StoredMap} from "./setup-api.js"
+ * @typedef {{layer: keyof Layers, index: number}} SelectedEntry
  */
 
 /** @type {(keyof Layers)[]} */
@@ -13,28 +13,28 @@ const editOf = ({ places, areas, reflectors, signs }) => ({ places, areas, refle
 export class Draft extends EventTarget {
   /** @type {StoredMap | null} */
   map = null;
-  /** @type {Chosen | null} */
-  chosen = null;
+  /** @type {SelectedEntry | null} */
+  selected = null;
   /** @type {Edit[]} */
   #states = [editOf({ places: [], areas: [], reflectors: [], signs: [] })];
-  #now = 0;
+  #position = 0;
   #gesture = "";
 
-  get edit() { return this.#states[this.#now]; }
-  get canUndo() { return this.#now > 0; }
-  get canRedo() { return this.#now < this.#states.length - 1; }
+  get edit() { return this.#states[this.#position]; }
+  get canUndo() { return this.#position > 0; }
+  get canRedo() { return this.#position < this.#states.length - 1; }
 
   /** @returns {any} */
-  get entry() { return this.chosen && this.edit[this.chosen.layer][this.chosen.index]; }
+  get entry() { return this.selected && this.edit[this.selected.layer][this.selected.index]; }
 
   /** @param {StoredMap} map */
   open(map) {
-    [this.map, this.#states, this.#now] = [map, [editOf(map)], 0];
-    this.choose(null);
+    [this.map, this.#states, this.#position] = [map, [editOf(map)], 0];
+    this.select(null);
   }
 
   /**
-   * Takes over someone else's newer version, and makes the same changes to it.
+   * Reapplies the unsaved changes on top of someone else's newer version.
    * @param {StoredMap} theirs
    */
   rebase(theirs) {
@@ -58,8 +58,8 @@ export class Draft extends EventTarget {
    */
   change(changes, gesture = "") {
     const next = { ...this.edit, ...changes };
-    if (!gesture || gesture !== this.#gesture) this.#now += 1;
-    this.#states.splice(this.#now, Infinity, next);
+    if (!gesture || gesture !== this.#gesture) this.#position += 1;
+    this.#states.splice(this.#position, Infinity, next);
     this.#gesture = gesture;
     this.dispatchEvent(new Event("change"));
   }
@@ -67,16 +67,16 @@ export class Draft extends EventTarget {
   /** @param {keyof Layers} layer @param {object} entry */
   add(layer, entry) {
     this.change({ [layer]: [...this.edit[layer], entry] });
-    this.choose({ layer, index: this.edit[layer].length - 1 });
+    this.select({ layer, index: this.edit[layer].length - 1 });
   }
 
   /**
-   * Changes what is chosen. A room and the place of the same name keep their name in common.
+   * Changes the selected entry. A room and the place of the same name keep their name in common.
    * @param {Record<string, unknown>} fields
    * @param {string} [gesture]
    */
-  amend(fields, gesture) {
-    if (!this.chosen) return;
+  updateSelected(fields, gesture) {
+    if (!this.selected) return;
     const { entry } = this;
     const isNamed = "name" in fields && entry.name && (entry.kind ?? "room") === "room";
     const twin = isNamed && (entry.kind ? this.edit.places : this.edit.areas.filter((area) => area.kind === "room")).find((other) => other.name === entry.name);
@@ -86,21 +86,21 @@ export class Draft extends EventTarget {
   }
 
   remove() {
-    const { chosen } = this;
-    this.choose(null);
-    if (chosen) this.change({ [chosen.layer]: this.edit[chosen.layer].filter((_, index) => index !== chosen.index) });
+    const { selected } = this;
+    this.select(null);
+    if (selected) this.change({ [selected.layer]: this.edit[selected.layer].filter((_, index) => index !== selected.index) });
   }
 
-  /** @param {Chosen | null} chosen */
-  choose(chosen) {
-    [this.chosen, this.#gesture] = [chosen, ""];
-    this.dispatchEvent(new Event("choose"));
+  /** @param {SelectedEntry | null} selected */
+  select(selected) {
+    [this.selected, this.#gesture] = [selected, ""];
+    this.dispatchEvent(new Event("select"));
     this.dispatchEvent(new Event("change"));
   }
 
   /** @param {number} steps Negative to undo. */
-  travel(steps) {
-    this.#now = Math.min(Math.max(this.#now + steps, 0), this.#states.length - 1);
-    this.choose(null);
+  stepHistory(steps) {
+    this.#position = Math.min(Math.max(this.#position + steps, 0), this.#states.length - 1);
+    this.select(null);
   }
 }

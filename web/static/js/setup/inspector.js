@@ -7,10 +7,10 @@ const TITLES = { places: "Place", reflectors: "Reflector", signs: "Landmark", ke
 const ICONS = { pin: "Pin", sofa: "Sofa", cup: "Cup", bed: "Bed", drop: "Water", book: "Book", door: "Door", sun: "Sun", home: "House" };
 
 /**
- * The fields of whatever is chosen, and a button for each thing that has a name.
+ * The fields of the selected entry, and a button for each thing that has a name.
  * @param {Draft} draft
  */
-export function offerInspector(draft) {
+export function initInspector(draft) {
   /** @type {(() => void)[]} */
   let refreshers = [];
 
@@ -18,11 +18,11 @@ export function offerInspector(draft) {
    * @param {string} label
    * @param {HTMLInputElement | HTMLSelectElement} control
    * @param {string} key
-   * @param {(text: string) => unknown} [read] Undefined if the text will not do.
+   * @param {(text: string) => unknown} [read] Returns undefined for invalid text.
    * @param {(value: any) => unknown} [write]
    */
   function bound(label, control, key, read = (text) => text, write = (value) => value) {
-    control.oninput = () => read(control.value) !== undefined && draft.amend({ [key]: read(control.value) }, key);
+    control.oninput = () => read(control.value) !== undefined && draft.updateSelected({ [key]: read(control.value) }, key);
     refreshers.push(() => document.activeElement !== control && (control.value = String(write(draft.entry[key]))));
     return html("label", "field", label, control);
   }
@@ -54,25 +54,25 @@ export function offerInspector(draft) {
       draft.edit[layer].flatMap((entry, index) => {
         const kind = "kind" in entry ? entry.kind : layer;
         const chip = html("button", "", layer === "places" ? entry.name : [TITLES[kind], entry.name].filter(Boolean).join(": "));
-        chip.onclick = () => draft.choose({ layer, index });
+        chip.onclick = () => draft.select({ layer, index });
         return kind in TITLES && (entry.name || kind !== "room") ? [chip] : [];
       }),
     );
     byId("places").replaceChildren(...named);
   }
 
-  draft.addEventListener("choose", () => {
+  draft.addEventListener("select", () => {
     refreshers = [];
-    byId("inspector").hidden = !draft.chosen;
-    byId("fields").replaceChildren(...(draft.chosen ? fields() : []));
-    if (!draft.chosen) return;
-    setText(byId("chosen-title"), TITLES[draft.entry.kind ?? draft.chosen.layer]);
+    byId("inspector").hidden = !draft.selected;
+    byId("fields").replaceChildren(...(draft.selected ? fields() : []));
+    if (!draft.selected) return;
+    setText(byId("chosen-title"), TITLES[draft.entry.kind ?? draft.selected.layer]);
     document.querySelector(".cards")?.scrollTo({ top: 0 });
   });
   draft.addEventListener("change", () => {
     for (const refresh of refreshers) refresh();
     showChips();
   });
-  byId("done").onclick = () => draft.choose(null);
+  byId("done").onclick = () => draft.select(null);
   byId("delete").onclick = () => draft.remove();
 }

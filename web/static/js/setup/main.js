@@ -1,71 +1,73 @@
-/** @import {Frame} from "../api.js" */
+/** @import {Frame} from "../api-types.js" */
 
 import { byId, setText } from "../dom.js";
-import { Calm } from "../plan-view.js";
-import { followChair } from "../stream.js";
+import { RedrawThrottle } from "../redraw-throttle.js";
+import { subscribeToFrames } from "../stream.js";
+import { initAutoEdits } from "./auto-edits.js";
 import { Draft } from "./draft.js";
-import { Floors } from "./floors.js";
-import { offerHelpers } from "./helpers.js";
-import { offerImport } from "./importer.js";
-import { offerInspector } from "./inspector.js";
-import { offerMapping } from "./mapping.js";
-import { attempt, notify } from "./notices.js";
-import { requests } from "./requests.js";
-import { Sheet } from "./sheet.js";
-import { offerTools } from "./tools.js";
+import { initDrawingTools } from "./drawing-tools.js";
+import { EditorCanvas } from "./editor-canvas.js";
+import { FloorVersions } from "./floor-versions.js";
+import { initImportDialog } from "./import-dialog.js";
+import { initInspector } from "./inspector.js";
+import { initMappingDrive } from "./mapping-drive.js";
+import { initReachabilityCheck } from "./reachability-check.js";
+import { setupApi } from "./setup-api.js";
+import { runExclusive, showToast } from "./toast.js";
 
 const draft = new Draft();
-const sheet = new Sheet(byId("plan"), draft);
-const floors = new Floors(sheet, draft);
+const canvas = new EditorCanvas(byId("plan"), draft);
+const floorVersions = new FloorVersions(canvas, draft);
 /** @type {number | null} */
 let mapInUse = null;
 
-const showImporter = offerImport(async ([first, ...others]) => {
-  await floors.open(first);
-  if (others.length) notify(`Imported ${others.length + 1} floors. Choose among them under “Floor”.`);
+const showImporter = initImportDialog(async ([first, ...others]) => {
+  await floorVersions.open(first);
+  if (others.length) showToast(`Imported ${others.length + 1} floors. Choose among them under “Floor”.`);
 });
-const showMapping = offerMapping(sheet, async (map) => {
-  await floors.open(map);
+const showMapping = initMappingDrive(canvas, async (map) => {
+  await floorVersions.open(map);
   /** @type {HTMLElement} */ (document.querySelector("[value=keep_out]")).click();
-  notify("The map is made. A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places.");
+  showToast("The map is made. A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places.");
 });
 
-const calm = new Calm();
+const redrawThrottle = new RedrawThrottle();
 
 /** @param {Frame | null} frame */
 function show(frame) {
-  if (frame && frame.map_id !== mapInUse) floors.refresh().catch(() => (mapInUse = null));
+  if (frame && frame.map_id !== mapInUse) floorVersions.refresh().catch(() => (mapInUse = null));
   mapInUse = frame?.map_id ?? null;
   showMapping(frame);
-  if (!frame || (!frame.mapping && calm.isDue(frame))) sheet.showChair(frame, frame?.localized && floors.isOnThisFloor ? frame.pose : null);
-  const isLost = frame?.status === "locating" && !frame.mapping && floors.isOnThisFloor;
+  if (!frame || (!frame.mapping && redrawThrottle.isDue(frame))) canvas.showChair(frame, frame?.localized && floorVersions.isOnThisFloor ? frame.pose : null);
+  const isLost = frame?.status === "locating" && !frame.mapping && floorVersions.isOnThisFloor;
   setText(byId("whereabouts"), !frame ? "No connection to the chair" : isLost ? "The chair is not sure where it is. Show it with “Chair is here”." : "");
 }
 
 /** @param {KeyboardEvent} event */
-function obeyKey(event) {
+function handleShortcut(event) {
   if (event.target instanceof Element && event.target.matches("input:not([type=radio], [type=checkbox]), select, dialog *")) return;
   if (document.body.ariaBusy === "true" || !byId("mapping").hidden) return;
   const key = `${event.ctrlKey || event.metaKey ? "^" : ""}${event.key.toLowerCase()}`;
-  if (key === "^z" || key === "^y") draft.travel(key === "^y" || event.shiftKey ? 1 : -1);
+  if (key === "^z" || key === "^y") draft.stepHistory(key === "^y" || event.shiftKey ? 1 : -1);
   if (key === "delete" || key === "backspace") draft.remove();
-  if (key === "escape") draft.choose(null);
+  if (key === "escape") draft.select(null);
 }
 
 const ACTIONS = {
-  import: () => floors.mayLeave() && showImporter(),
-  map: () => floors.mayLeave() && attempt(requests.beginMapping),
-  undo: () => draft.travel(-1),
-  redo: () => draft.travel(1),
-  "zoom-in": () => sheet.view.zoom(1.5),
-  "zoom-out": () => sheet.view.zoom(1 / 1.5),
-  fit: () => sheet.view.fit(),
+  import: () => floorVersions.confirmLeave() && showImporter(),
+  map: () => floorVersions.confirmLeave() && runExclusive(setupApi.beginMapping),
+  undo: () => draft.stepHistory(-1),
+  redo: () => draft.stepHistory(1),
+  "zoom-in": () => canvas.view.zoom(1.5),
+  "zoom-out": () => canvas.view.zoom(1 / 1.5),
+  fit: () => canvas.view.fit(),
 };
 for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => void action();
 
-offerTools(sheet, draft, () => floors.isOnThisFloor);
-offerInspector(draft);
-offerHelpers(sheet, draft);
-addEventListener("keydown", obeyKey);
-addEventListener("beforeunload", (event) => floors.guardChanges(event));
-followChair(show);
+initDrawingTools(canvas, draft, () => floorVersions.isOnThisFloor);
+initInspector(draft);
+initAutoEdits(draft);
+initReachabilityCheck(canvas, draft);
+addEventListener("keydown", handleShortcut);
+addEventListener("beforeunload", (event) => floorVersions.guardChanges(event));
+subscribeToFrames(show);

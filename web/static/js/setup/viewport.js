@@ -1,4 +1,4 @@
-/** @import {Point} from "./requests.js" */
+/** @import {Point} from "./setup-api.js" */
 
 /** Pans and zooms a drawing. `world` is a group in it, in whose units all points are given. */
 export class Viewport {
@@ -26,7 +26,7 @@ export class Viewport {
     new ResizeObserver(() => this.onZoom()).observe(root);
   }
 
-  /** The length of a pixel. */
+  /** The size of one screen pixel in the world's units. */
   get pixel() { return 1 / (this.#world.getScreenCTM()?.a || 1); }
 
   /** @param {number[]} [bounds] The least x and y, then the most. By default, those of the last call. */
@@ -49,7 +49,7 @@ export class Viewport {
   }
 
   /** @param {Point} point @param {number} reach */
-  closeIn({ x, y }, reach) {
+  zoomTo({ x, y }, reach) {
     this.#show([x - reach, y - reach, x + reach, y + reach]);
     this.onZoom();
   }
@@ -61,7 +61,7 @@ export class Viewport {
   }
 
   /**
-   * The main button's drags go to `begin`, which returns what follows them. Any other button pans.
+   * The main button's drags go to `begin`, which returns their move and end handlers. Any other button pans.
    * @param {(from: Point, target: Element) => {move?: (to: Point) => void, end?: (to: Point | null) => void}} begin
    */
   onDrag(begin) {

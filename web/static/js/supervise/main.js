@@ -1,11 +1,11 @@
-/** @import {Frame} from "../api.js" */
+/** @import {Frame} from "../api-types.js" */
 
 import { api } from "../api.js";
-import { button, byId, field, html, report, setText, showList } from "../dom.js";
+import { button, byId, html, inputById, setText, showList, showOutcome } from "../dom.js";
 import { PlanView } from "../plan-view.js";
-import { followChair, sendHeartbeats } from "../stream.js";
-import { Alerts } from "./alerts.js";
-import { offerTools } from "./tools.js";
+import { sendHeartbeats, subscribeToFrames } from "../stream.js";
+import { AlertList } from "./alert-list.js";
+import { initPlanTools } from "./plan-tools.js";
 
 const RESETS_THE_DRIVE = ["drive_fault", "device_unplugged"];
 const TOE_RADIUS = 0.04; // metres: the tip of a shoe
@@ -38,7 +38,7 @@ const STANDINGS = {
 
 const dashboard = /** @type {HTMLElement} */ (document.querySelector(".dashboard"));
 const planView = new PlanView(byId("plan"));
-const alerts = new Alerts(report);
+const alertList = new AlertList(showOutcome);
 /** @type {Frame | null} */
 let latest = null;
 /** How far the chair reaches ahead of its axle. */
@@ -57,7 +57,7 @@ function show(frame) {
   latest = frame;
   dashboard.classList.toggle("offline", !frame);
   setText(byId("status"), frame ? STATUSES[frame.status] : "No connection to the chair");
-  alerts.show(frame);
+  alertList.show(frame);
   if (!frame) return;
   dashboard.classList.toggle("simulated", frame.simulated);
   planView.showChair(frame);
@@ -69,7 +69,7 @@ function show(frame) {
   byId("reset").hidden = !frame.events.some((event) => event.latches || RESETS_THE_DRIVE.includes(event.code));
   byId("pause").toggleAttribute("disabled", !frame.trip || frame.status === "paused");
   byId("candidates").hidden = !frame.candidates.length;
-  showList(byId("candidates"), frame.candidates.map((_, index) => button(`It is at ${index + 1}`, () => latest?.candidates[index] && report(api.setPose(latest.candidates[index])))));
+  showList(byId("candidates"), frame.candidates.map((_, index) => button(`It is at ${index + 1}`, () => latest?.candidates[index] && showOutcome(api.setPose(latest.candidates[index])))));
 }
 
 /** @param {Frame} frame */
@@ -111,19 +111,19 @@ const ACTIONS = {
   pause: api.pause,
   reset: api.reset,
   test: api.testAlerts,
-  propose: () => api.propose({ place: field("place").value }),
+  propose: () => api.propose({ place: inputById("place").value }),
   withdraw: api.withdraw,
   resume: api.resume,
-  go: () => api.go({ place: field("place").value }),
-  inject: () => api.play({ faults: [{ kind: field("fault").value }] }),
-  carer: () => api.play({ companions: [{ side: field("side").value }] }),
+  go: () => api.go({ place: inputById("place").value }),
+  inject: () => api.play({ faults: [{ kind: inputById("fault").value }] }),
+  carer: () => api.play({ companions: [{ side: inputById("side").value }] }),
   toe: () => api.play({ overhangs: [{ at: [front + TOE_REACH - TOE_RADIUS, -TOE_ASIDE], radius: TOE_RADIUS }] }),
   kick: () => api.play({ kicks: [{ degrees: KICK_DEGREES }] }),
   clear: api.clearWorld,
 };
-for (const [id, action] of Object.entries(ACTIONS)) document.getElementById(id)?.addEventListener("click", () => report(action()));
+for (const [id, action] of Object.entries(ACTIONS)) document.getElementById(id)?.addEventListener("click", () => showOutcome(action()));
 
-offerTools(planView);
-// Only a simulated chair may move on the word of someone who is not riding it.
+initPlanTools(planView);
+// The dashboard sends heartbeats only to a simulated chair. A real one needs them from its rider.
 sendHeartbeats(() => Boolean(latest?.simulated) && dashboard.classList.contains("riding"));
-followChair(show, "?dashboard");
+subscribeToFrames(show, "?dashboard");

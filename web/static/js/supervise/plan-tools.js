@@ -1,16 +1,16 @@
 /**
- * What a press and a drag on the plan do.
+ * The dashboard's tools: what a press and a drag on the plan do.
  *
  * @import {PlanView} from "../plan-view.js"
  * @typedef {{x: number, y: number}} Point
  * @typedef {{hint: string, use: (from: Point, to: Point | null) => Promise<unknown>}} Tool
  */
 
-import { api, Refusal } from "../api.js";
-import { byId, report, svg } from "../dom.js";
+import { api, ApiError } from "../api.js";
+import { byId, showOutcome, svg } from "../dom.js";
 
-const HALF_BOX = 0.2;
-const SHORTEST_DRAG = 0.25;
+const HALF_BOX = 0.2; // metres
+const MIN_DRAG = 0.25; // metres; a shorter one counts as a click
 
 /** @type {(from: Point, to: Point) => number} */
 const heading = (from, to) => Math.atan2(to.y - from.y, to.x - from.x);
@@ -47,14 +47,14 @@ const TOOLS = {
   here: {
     hint: "Press between the chair’s drive wheels, and drag the way it faces.",
     async use(from, to) {
-      if (!to) throw new Refusal({ reason: "no_heading", message: "Drag the way that the chair faces." });
+      if (!to) throw new ApiError({ reason: "no_heading", message: "Drag the way that the chair faces." });
       return api.setPose({ ...from, theta: heading(from, to) });
     },
   },
 };
 
 /** @param {PlanView} planView */
-export function offerTools(planView) {
+export function initPlanTools(planView) {
   const plan = byId("plan");
   const stroke = svg("path", { class: "stroke" });
   planView.world.append(stroke);
@@ -65,19 +65,19 @@ export function offerTools(planView) {
 
   byId("tools").addEventListener("change", (event) => {
     tool = TOOLS[/** @type {HTMLInputElement} */ (event.target).value] ?? null;
-    report(Promise.resolve(), tool?.hint);
+    showOutcome(Promise.resolve(), tool?.hint);
   });
   plan.addEventListener("pointerdown", (event) => {
-    from = tool && planView.spotAt(event);
+    from = tool && planView.screenToMap(event);
     plan.setPointerCapture(event.pointerId);
   });
   plan.addEventListener("pointermove", (event) => {
-    const to = planView.spotAt(event);
+    const to = planView.screenToMap(event);
     if (from) stroke.setAttribute("d", `M${from.x} ${from.y}L${to.x} ${to.y}`);
   });
   plan.addEventListener("pointerup", (event) => {
-    const to = planView.spotAt(event);
-    if (tool && from) report(tool.use(from, Math.hypot(to.x - from.x, to.y - from.y) < SHORTEST_DRAG ? null : to), tool.hint);
+    const to = planView.screenToMap(event);
+    if (tool && from) showOutcome(tool.use(from, Math.hypot(to.x - from.x, to.y - from.y) < MIN_DRAG ? null : to), tool.hint);
   });
   plan.addEventListener("lostpointercapture", () => {
     from = null;

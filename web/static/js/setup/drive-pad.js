@@ -1,12 +1,12 @@
 import { api } from "../api.js";
 import { byId } from "../dom.js";
-import { notify } from "./notices.js";
-import { requests } from "./requests.js";
+import { setupApi } from "./setup-api.js";
+import { showToast } from "./toast.js";
 
 const REPEAT_MS = 80;
 
 /** Arrow keys and buttons that drive the chair for as long as they are held down, on a page that has the focus. */
-export function offerPad() {
+export function initDrivePad() {
   const buttons = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("#pad [data-key]"))];
   /** @type {Set<string>} */
   const held = new Set();
@@ -19,13 +19,13 @@ export function offerPad() {
     try {
       while (held.size) {
         const share = (/** @type {string} */ more, /** @type {string} */ less) => Number(held.has(more)) - Number(held.has(less));
-        await requests.drive(share("ArrowUp", "ArrowDown"), share("ArrowLeft", "ArrowRight"));
+        await setupApi.drive(share("ArrowUp", "ArrowDown"), share("ArrowLeft", "ArrowRight"));
         await new Promise((resolve) => setTimeout(resolve, REPEAT_MS));
-        if (!held.size) await requests.drive(0, 0);
+        if (!held.size) await setupApi.drive(0, 0);
       }
     } catch (error) {
       releaseAll();
-      notify(/** @type {Error} */ (error).message);
+      showToast(/** @type {Error} */ (error).message);
     }
     isSending = false;
   }

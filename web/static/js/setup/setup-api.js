@@ -1,5 +1,5 @@
 /**
- * @import {Area, Spot} from "../api.js"
+ * @import {Area, Spot} from "../api-types.js"
  * @typedef {{x: number, y: number}} Point
  * @typedef {{paint: string, width: number, points: number[][]}} Stroke
  * @typedef {Spot & {name: string, icon: string}} Place
@@ -10,16 +10,16 @@
  * @typedef {Point & {message: string, place: string | null, nearest: number[] | null, ends: number[] | null, cuts_off: boolean}} Finding
  * @typedef {{summary: string, reachable: number[][][], findings: Finding[]}} Check
  * @typedef {{picture: string | null, size: number[] | null, units: string | null, layers: {name: string, is_suggested: boolean, lines: number[][]}[]}} Preview
- * @typedef {{picture: string | null, bounds: number[] | null, floor_m2: number, track: number[][]}} Sketch
+ * @typedef {{picture: string | null, bounds: number[] | null, floor_m2: number, track: number[][]}} PartialMap
  */
 
-import { call, Refusal } from "../api.js";
+import { ApiError, request } from "../api.js";
 
-const MOST_BYTES = 250e6;
-const LONGEST_JOB_MS = 240000;
+const MAX_UPLOAD_BYTES = 250e6;
+const JOB_TIMEOUT_MS = 240000;
 
 /** @type {(method: string, path: string, body?: object) => Promise<any>} */
-const job = (method, path, body) => call(method, path, body, LONGEST_JOB_MS);
+const job = (method, path, body) => request(method, path, body, JOB_TIMEOUT_MS);
 
 /**
  * @param {string} path
@@ -27,8 +27,8 @@ const job = (method, path, body) => call(method, path, body, LONGEST_JOB_MS);
  * @param {string[][]} fields Names and values.
  */
 async function upload(path, files, fields = []) {
-  if (files.reduce((sum, file) => sum + file.size, 0) > MOST_BYTES) {
-    throw new Refusal({ reason: "too_large", message: `That is too large: the limit is ${MOST_BYTES / 1e6} MB.` });
+  if (files.reduce((sum, file) => sum + file.size, 0) > MAX_UPLOAD_BYTES) {
+    throw new ApiError({ reason: "too_large", message: `That is too large: the limit is ${MAX_UPLOAD_BYTES / 1e6} MB.` });
   }
   const form = new FormData();
   for (const file of files) form.append("files", file);
@@ -36,9 +36,9 @@ async function upload(path, files, fields = []) {
   return job("POST", path, form);
 }
 
-export const requests = {
+export const setupApi = {
   /** @returns {Promise<Version[]>} */
-  versions: () => call("GET", "maps"),
+  versions: () => request("GET", "maps"),
   /** @param {number} id @returns {Promise<StoredMap>} */
   map: (id) => job("GET", `maps/${id}`),
   /** @param {number} id @param {Edit} edit @param {number} after @returns {Promise<StoredMap>} */
@@ -60,11 +60,11 @@ export const requests = {
   /** @param {File[]} files @returns {Promise<Partial<Layers>>} */
   marks: (files) => upload("maps/marks", files),
   /** @param {number} ahead @param {number} left */
-  drive: (ahead, left) => call("POST", "drive", { ahead, left }, 1000),
-  beginMapping: () => call("POST", "mapping"),
-  /** @returns {Promise<Sketch>} */
-  sketch: () => call("GET", "mapping"),
+  drive: (ahead, left) => request("POST", "drive", { ahead, left }, 1000),
+  beginMapping: () => request("POST", "mapping"),
+  /** @returns {Promise<PartialMap>} */
+  partialMap: () => request("GET", "mapping"),
   /** @param {string} name @returns {Promise<StoredMap>} */
   finishMapping: (name) => job("POST", "mapping/finish", { name }),
-  discardMapping: () => call("DELETE", "mapping"),
+  discardMapping: () => request("DELETE", "mapping"),
 };

@@ -1,17 +1,7 @@
-/** @import {Area} from "./api.js" */
+/** @import {Area} from "./api-types.js" */
 
 import { svg } from "./dom.js";
-
-/** @param {number[][]} points */
-export const pointList = (points) => points.map(([x, y]) => `${x},${y}`).join(" ");
-
-/** @param {number[][]} corners */
-export function boxOf(corners) {
-  const xs = corners.map(([x]) => x);
-  const ys = corners.map(([, y]) => y);
-  const [x, y] = [Math.min(...xs), Math.min(...ys)];
-  return { x, y, width: Math.max(...xs) - x, height: Math.max(...ys) - y };
-}
+import { boundingBox, pointList } from "./svg-geometry.js";
 
 /**
  * An area's outline, and the few strokes that make it read as a bed, a sofa or stairs.
@@ -20,7 +10,7 @@ export function boxOf(corners) {
 export function drawArea(area) {
   const look = area.look.replace(/\W/g, "");
   const outline = svg("polygon", { class: `${area.kind} ${look}`, points: pointList(area.corners) });
-  return [outline, ...(area.corners.length === 4 ? details(look, boxOf(area.corners)) : [])];
+  return [outline, ...(area.corners.length === 4 ? details(look, boundingBox(area.corners)) : [])];
 }
 
 /**

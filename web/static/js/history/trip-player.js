@@ -5,13 +5,13 @@
  * @import {PlanView} from "../plan-view.js"
  */
 
-import { byId, field, setText, svg } from "../dom.js";
-import { pointList } from "../furnishings.js";
+import { byId, inputById, setText, svg } from "../dom.js";
+import { pointList } from "../svg-geometry.js";
 
 const LONGEST_STEP_SECONDS = 0.6; // between two points of a moving chair; a longer gap was a wait
 
 /** @param {number} seconds */
-export const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+export const formatDuration = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
 /** @param {number[][]} track Rows of t, x, y and theta. @param {number} t */
 function poseAt(track, t) {
@@ -23,7 +23,7 @@ function poseAt(track, t) {
   return { x: before[1] + share * (after[1] - before[1]), y: before[2] + share * (after[2] - before[2]), theta: before[3] + share * turn };
 }
 
-export class Player {
+export class TripPlayer {
   /** @type {PastTrip | null} */
   #trip = null;
   #driven = svg("polyline", { class: "route driven" });
@@ -34,7 +34,7 @@ export class Player {
   constructor(planView) {
     this.#planView = planView;
     planView.world.children[0].after(this.#driven);
-    field("time").oninput = () => this.seek(field("time").valueAsNumber);
+    inputById("time").oninput = () => this.seek(inputById("time").valueAsNumber);
     byId("play").onclick = () => (this.#playing ? this.#pause() : this.#play());
   }
 
@@ -42,7 +42,7 @@ export class Player {
   open(trip) {
     this.#trip = trip;
     byId("player").hidden = !trip?.track.length;
-    field("time").max = String(trip?.seconds ?? 0);
+    inputById("time").max = String(trip?.seconds ?? 0);
     this.#planView.showRoute(trip?.route ?? [], trip?.goal ?? null, true);
     this.seek(trip?.seconds ?? 0);
   }
@@ -57,17 +57,17 @@ export class Player {
   #show(t) {
     const { track = [], events = [], seconds = 0 } = this.#trip ?? {};
     const pose = track.length ? poseAt(track, t) : null;
-    field("time").valueAsNumber = t;
-    field("time").ariaValueText = clock(t);
+    inputById("time").valueAsNumber = t;
+    inputById("time").ariaValueText = formatDuration(t);
     this.#planView.showPose(pose);
     this.#driven.setAttribute("points", pointList(pose ? [...track.filter(([time]) => time <= t).map(([, x, y]) => [x, y]), [pose.x, pose.y]] : []));
-    setText(byId("clock"), `${clock(t)} of ${clock(seconds ?? 0)}`);
+    setText(byId("clock"), `${formatDuration(t)} of ${formatDuration(seconds ?? 0)}`);
     setText(byId("hint"), events.filter((event) => event.t <= t + 0.01 && t <= event.t + Math.max(event.seconds, 1)).map(({ detail }) => detail).join(" "));
   }
 
   #play() {
-    const end = Number(field("time").max);
-    const began = performance.now() - (field("time").valueAsNumber < end - 0.01 ? 1000 * field("time").valueAsNumber : 0);
+    const end = Number(inputById("time").max);
+    const began = performance.now() - (inputById("time").valueAsNumber < end - 0.01 ? 1000 * inputById("time").valueAsNumber : 0);
     const step = () => {
       const t = (performance.now() - began) / 1000;
       if (t >= end) return this.seek(end);

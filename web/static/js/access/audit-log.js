@@ -1,15 +1,15 @@
 /**
- * The record of orders, in a carer's words.
+ * The audit log, with each request described in a carer's words.
  *
- * @typedef {{id: number, at: string, who: string, role: string, address: string, action: string, detail: string, status: number}} Order
+ * @typedef {{id: number, at: string, who: string, role: string, address: string, action: string, detail: string, status: number}} AuditEntry
  */
 
-import { call } from "../api.js";
-import { byId, html, when } from "../dom.js";
+import { request } from "../api.js";
+import { byId, formatTime, html } from "../dom.js";
 
 const PAGE = 50;
 /** @type {Record<string, string>} */
-const DEEDS = {
+const ACTION_LABELS = {
   "POST /choices": "Chose",
   "POST /trips": "Started a trip",
   "POST /stop": "Stopped the chair",
@@ -49,19 +49,19 @@ const DEEDS = {
 };
 let oldest = 0;
 
-/** @param {Order} order */
+/** @param {AuditEntry} order */
 function rowOf({ at, who, role, address, action, detail, status }) {
-  const deed = DEEDS[action.replace(/\/(\d+|[0-9a-f]{32})(?=\/|$)/, "/_")] ?? action;
-  const said = detail.replace(/[{}"]/g, "").replace(/[:,] ?/g, (mark) => `${mark[0]} `);
+  const label = ACTION_LABELS[action.replace(/\/(\d+|[0-9a-f]{32})(?=\/|$)/, "/_")] ?? action;
+  const text = detail.replace(/[{}"]/g, "").replace(/[:,] ?/g, (mark) => `${mark[0]} `);
   const sender = role === "local" ? who : role === "none" ? `Someone at ${address}` : `${who} (${role}, ${address})`;
-  const order = html("td", "", `${deed}${said ? ` – ${said}` : ""} `, ...(status < 400 ? [] : [html("span", "outcome grave", "refused")]));
-  return html("tr", "", html("td", "", when(at)), html("td", "", sender), order);
+  const order = html("td", "", `${label}${text ? ` – ${text}` : ""} `, ...(status < 400 ? [] : [html("span", "outcome grave", "refused")]));
+  return html("tr", "", html("td", "", formatTime(at)), html("td", "", sender), order);
 }
 
 /** @param {boolean} isMore */
-export async function listOrders(isMore) {
-  /** @type {Order[]} */
-  const orders = await call("GET", `orders?limit=${PAGE}${isMore ? `&after=${oldest}` : ""}`);
+export async function listAuditLog(isMore) {
+  /** @type {AuditEntry[]} */
+  const orders = await request("GET", `orders?limit=${PAGE}${isMore ? `&after=${oldest}` : ""}`);
   byId("orders")[isMore ? "append" : "replaceChildren"](...orders.map(rowOf));
   oldest = orders.at(-1)?.id ?? 0;
   byId("older").hidden = orders.length < PAGE;

@@ -1,14 +1,14 @@
 /**
  * A chime before the chair moves, and speech.
  *
- * @import {Frame, Screen} from "../api.js"
+ * @import {Frame, Screen} from "../api-types.js"
  */
 
-import { chime } from "../chime.js";
+import { playChime } from "../notification-sound.js";
 
 const QUIET_MS = 8000; // the same words are not said again sooner
 
-export class Sound {
+export class AudioFeedback {
   #status = "";
   #headline = "";
   /** @type {Map<string, number>} */
@@ -16,7 +16,7 @@ export class Sound {
 
   /** @param {Frame | null} frame @param {Screen} screen @param {string} setting */
   update(frame, screen, setting) {
-    if (frame?.status === "starting" && this.#status !== "starting" && setting !== "off") chime();
+    if (frame?.status === "starting" && this.#status !== "starting" && setting !== "off") playChime();
     this.#status = frame?.status ?? "";
     const isNewScreen = screen.headline !== this.#headline;
     this.#headline = screen.headline;

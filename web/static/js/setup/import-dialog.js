@@ -1,15 +1,15 @@
-/** @import {Preview, StoredMap} from "./requests.js" */
+/** @import {Preview, StoredMap} from "./setup-api.js" */
 
-import { byId, field, html, setText, svg } from "../dom.js";
-import { attempt } from "./notices.js";
-import { requests } from "./requests.js";
+import { byId, html, inputById, setText, svg } from "../dom.js";
+import { setupApi } from "./setup-api.js";
+import { runExclusive } from "./toast.js";
 import { Viewport } from "./viewport.js";
 
 /** @type {Record<string, number>} */
 const METRES_IN = { m: 1, cm: 0.01, mm: 0.001, ft: 0.3048, in: 0.0254 };
 
 /** @param {(floors: StoredMap[]) => Promise<void>} onImport */
-export function offerImport(onImport) {
+export function initImportDialog(onImport) {
   const dialog = /** @type {HTMLDialogElement} */ (byId("importer"));
   const [drawing, ruler] = [svg("g"), svg("path", { class: "ruler" })];
   const view = new Viewport(byId("preview"), byId("preview").appendChild(svg("g", {}, drawing, ruler)), false);
@@ -18,11 +18,11 @@ export function offerImport(onImport) {
   /** @type {number[] | null} */
   let marked = null;
 
-  const files = () => [...(field("files").files ?? [])];
+  const files = () => [...(inputById("files").files ?? [])];
   const chosenLayers = () => [...byId("layers").querySelectorAll("input")].filter((box) => box.checked).map((box) => box.value);
 
   /** @param {string} text @param {unknown} [isRefusal] */
-  function say(text, isRefusal) {
+  function showHint(text, isRefusal) {
     setText(byId("import-hint"), text);
     byId("import-hint").classList.toggle("warning", Boolean(isRefusal));
   }
@@ -43,36 +43,36 @@ export function offerImport(onImport) {
     byId("length-field").hidden = !next?.picture;
     byId("units-field").hidden = !next || !(next.picture || files().some(({ name }) => /\.(dxf|txt|csv|dat|tsv|seg|poly)$/i.test(name)));
     byId("page-field").hidden = !files().some(({ name }) => /\.pdf$/i.test(name));
-    field("units").value = next?.picture ? "m" : (next?.units ?? "");
+    inputById("units").value = next?.picture ? "m" : (next?.units ?? "");
     byId("layers").replaceChildren(...(next?.layers ?? []).map(({ name, is_suggested }) => {
       const box = Object.assign(document.createElement("input"), { type: "checkbox", value: name, checked: is_suggested, onchange: drawLayers });
       return html("label", "tick", box, name);
     }));
     drawLayers();
-    say(next?.picture ? "Drag along something long whose length you know, and type that length. Scroll to zoom." : next?.layers.length ? "Tick the layers that hold walls and fixed furniture." : "");
+    showHint(next?.picture ? "Drag along something long whose length you know, and type that length. Scroll to zoom." : next?.layers.length ? "Tick the layers that hold walls and fixed furniture." : "");
     if (!next?.picture || !next.size) return;
     drawing.replaceChildren(svg("image", { href: next.picture, width: next.size[0], height: next.size[1] }));
     view.fit([0, 0, ...next.size]);
   }
 
-  async function look() {
+  async function loadPreview() {
     show(null);
     if (!files().length) return;
-    say("Reading…");
-    show(await requests.preview(files(), field("page").value));
+    showHint("Reading…");
+    show(await setupApi.preview(files(), inputById("page").value));
   }
 
   async function importFiles() {
-    const [, number, unit] = /^\s*([\d.,]+)\s*(m|cm|mm|ft|in)?\s*$/.exec(field("length").value.toLowerCase()) ?? [];
-    const [units, typed] = [(marked && unit) || field("units").value, Number(number?.replace(",", "."))];
-    if (!files().length) return say("Choose a file first.", true);
-    if (preview?.picture && !marked) return say("A picture has no scale: drag along a known length, and type it.", true);
-    if (marked && !(typed > 0)) return say("Type the length as one number, such as 4.25, and choose its units.", true);
-    if (preview?.layers.length && !chosenLayers().length) return say("Tick at least one layer.", true);
+    const [, number, unit] = /^\s*([\d.,]+)\s*(m|cm|mm|ft|in)?\s*$/.exec(inputById("length").value.toLowerCase()) ?? [];
+    const [units, typed] = [(marked && unit) || inputById("units").value, Number(number?.replace(",", "."))];
+    if (!files().length) return showHint("Choose a file first.", true);
+    if (preview?.picture && !marked) return showHint("A picture has no scale: drag along a known length, and type it.", true);
+    if (marked && !(typed > 0)) return showHint("Type the length as one number, such as 4.25, and choose its units.", true);
+    if (preview?.layers.length && !chosenLayers().length) return showHint("Tick at least one layer.", true);
     const scale = marked ? ["length", `${marked},${typed * METRES_IN[units || "m"]}`] : ["units", units];
-    const fields = [scale, ["name", field("floor-name").value.trim()], ["page", field("page").value], ...chosenLayers().map((name) => ["layers", name])];
-    say("Importing…");
-    const floors = await requests.importMaps(files(), fields);
+    const fields = [scale, ["name", inputById("floor-name").value.trim()], ["page", inputById("page").value], ...chosenLayers().map((name) => ["layers", name])];
+    showHint("Importing…");
+    const floors = await setupApi.importMaps(files(), fields);
     dialog.close();
     await onImport(floors);
   }
@@ -85,25 +85,25 @@ export function offerImport(onImport) {
     },
     end() {
       if (!marked) return;
-      say("Now type how long that is.");
-      field("length").focus();
+      showHint("Now type how long that is.");
+      inputById("length").focus();
     },
   }));
-  field("files").onchange = () => {
-    field("page").value = "1";
-    attempt(look, say);
+  inputById("files").onchange = () => {
+    inputById("page").value = "1";
+    runExclusive(loadPreview, showHint);
   };
-  field("page").onchange = () => attempt(look, say);
-  byId("do-import").onclick = () => attempt(importFiles, say);
-  field("length").onkeydown = (event) => {
-    if (event.key === "Enter") attempt(importFiles, say);
+  inputById("page").onchange = () => runExclusive(loadPreview, showHint);
+  byId("do-import").onclick = () => runExclusive(importFiles, showHint);
+  inputById("length").onkeydown = (event) => {
+    if (event.key === "Enter") runExclusive(importFiles, showHint);
   };
   byId("preview-in").onclick = () => view.zoom(1.5);
   byId("preview-out").onclick = () => view.zoom(1 / 1.5);
   byId("cancel-import").onclick = () => dialog.close();
 
   return () => {
-    for (const id of ["files", "length", "floor-name"]) field(id).value = "";
+    for (const id of ["files", "length", "floor-name"]) inputById(id).value = "";
     show(null);
     dialog.showModal();
   };

@@ -1,30 +1,30 @@
 /**
- * Five dots, one after another. How far the gaze lands from them suggests a size for the buttons.
+ * The gaze accuracy test. It shows five dots in turn, and suggests a button size from how far the gaze lands from them.
  *
- * @import {Screen} from "../api.js"
- * @import {Eyes} from "./eyes.js"
+ * @import {Screen} from "../api-types.js"
+ * @import {GazeInput} from "./gaze-input.js"
  */
 
 import { byId } from "../dom.js";
-import { say } from "./words.js";
+import { say } from "./translations.js";
 
-const DOTS = [[0.5, 0.45], [0.1, 0.25], [0.9, 0.25], [0.9, 0.65], [0.1, 0.65]];
+const DOTS = [[0.5, 0.45], [0.1, 0.25], [0.9, 0.25], [0.9, 0.65], [0.1, 0.65]]; // fractions of the page
 const DOT_MS = 1800;
-const FINDING_MS = 800;
-const FEWEST_SAMPLES = 15;
-/** @type {[string, number][]} Each size, and the error in pixels that it forgives. */
+const SETTLE_MS = 800; // ignored at the start of each dot, while the eyes find it
+const MIN_SAMPLES = 15;
+/** @type {[string, number][]} Each size, and the largest error in pixels that it tolerates. */
 const SIZES = [["standard", 65], ["large", 100], ["largest", Infinity]];
 
-export class AimTest {
+export class AccuracyTest {
   #screenId = "";
   #began = 0;
   /** @type {number[]} */
   #errors = [];
-  #eyes;
+  #gazeInput;
 
-  /** @param {Eyes} eyes */
-  constructor(eyes) {
-    this.#eyes = eyes;
+  /** @param {GazeInput} gazeInput */
+  constructor(gazeInput) {
+    this.#gazeInput = gazeInput;
   }
 
   /**
@@ -40,15 +40,15 @@ export class AimTest {
     if (!dot) return screen.name === "accuracy" ? this.#result(screen) : screen;
     const [x, y] = [dot[0] * innerWidth, dot[1] * innerHeight];
     Object.assign(byId("dot").style, { left: `${x}px`, top: `${y}px` });
-    const gaze = this.#eyes.smoothed(now);
-    if (gaze && (now - this.#began) % DOT_MS > FINDING_MS) this.#errors.push(Math.hypot(gaze.x - x, gaze.y - y));
+    const gaze = this.#gazeInput.smoothed(now);
+    if (gaze && (now - this.#began) % DOT_MS > SETTLE_MS) this.#errors.push(Math.hypot(gaze.x - x, gaze.y - y));
     return { ...screen, choices: screen.choices.filter(({ kind }) => kind === "tool") };
   }
 
   /** @param {Screen} screen */
   #result(screen) {
     const tools = screen.choices.filter(({ kind }) => kind === "tool");
-    if (this.#errors.length < FEWEST_SAMPLES) {
+    if (this.#errors.length < MIN_SAMPLES) {
       return { ...screen, headline: say("accuracy_failed"), detail: say("accuracy_failed_advice"), is_warning: true, choices: tools };
     }
     const error = this.#errors.toSorted((a, b) => a - b)[Math.floor(0.9 * this.#errors.length)];

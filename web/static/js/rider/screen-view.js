@@ -1,25 +1,25 @@
 /**
- * Turns a screen into buttons, and those into targets for the eyes and the switches.
+ * Turns a screen into buttons, and those into targets for dwell selection and switch scanning.
  *
- * @import {Choice, Screen, Settings} from "../api.js"
+ * @import {Choice, Screen, Settings} from "../api-types.js"
  * @import {PlanView} from "../plan-view.js"
- * @import {Shown} from "./board.js"
- * @import {Target} from "./dwell.js"
- * @import {Point} from "./eyes.js"
+ * @import {ChoiceButton} from "./choice-layout.js"
+ * @import {Target} from "./dwell-selection.js"
+ * @import {Point} from "./gaze-input.js"
  */
 
 import { byId, html } from "../dom.js";
-import { layOut, NEXT_PAGE } from "./board.js";
-import { isScanning } from "./switches.js";
+import { layOutChoices, NEXT_PAGE } from "./choice-layout.js";
+import { isScanning } from "./switch-scanning.js";
 
 const PLAN_STEADY_PX = 50;
 const START_STEADY_PX = 80;
-const PLAN_SLOWNESS = 1.5; // eyes wander over a plan with no wish to choose
+const PLAN_DWELL_FACTOR = 1.5; // times the usual dwell, since riders also look at the plan just to read it
 const WAKE_MS = 1750;
 const CLICK_GUARD_MS = 400; // the second half of a double click must not land on the next screen
 
-export class Panel {
-  /** @type {Shown[]} */
+export class ScreenView {
+  /** @type {ChoiceButton[]} */
   #shown = [];
   /** @type {Target[]} */
   #targets = [];
@@ -67,12 +67,12 @@ export class Panel {
     const plan = screen.choices.find(({ kind }) => kind === "plan");
     const regions = showsRegions ? screen.choices.filter(({ kind }) => kind === "region") : [];
     const middle = plan && regions.length ? [{ ...plan, kind: "main" }] : [];
-    const buttons = layOut([...middle, ...screen.choices], settings.target_size, this.#page, this.#lastPoint);
+    const buttons = layOutChoices([...middle, ...screen.choices], settings.target_size, this.#page, this.#lastPoint);
     const onPlan = regions.map((choice) => ({ choice, element: this.#drawRegion(choice) }));
     byId("regions").replaceChildren(...onPlan.map(({ element }) => element));
     byId("plan-card").classList.remove("framed", "looked-at");
     const surface = plan && !regions.length ? [{ choice: plan, element: byId("plan-card") }] : [];
-    const isTool = (/** @type {Shown} */ { element }) => byId("tools").contains(element);
+    const isTool = (/** @type {ChoiceButton} */ { element }) => byId("tools").contains(element);
     return [...onPlan, ...buttons.filter((shown) => !isTool(shown)), ...surface, ...buttons.filter(isTool)];
   }
 
@@ -85,10 +85,10 @@ export class Panel {
     return element;
   }
 
-  /** @param {Shown} shown @param {Screen} screen @param {Settings} settings @returns {Target} */
+  /** @param {ChoiceButton} shown @param {Screen} screen @param {Settings} settings @returns {Target} */
   #target({ choice, element }, screen, settings) {
     const isSurface = choice.kind === "plan";
-    let dwellMs = 1000 * (choice.moves ? settings.start_seconds : settings.choose_seconds * (isSurface ? PLAN_SLOWNESS : 1));
+    let dwellMs = 1000 * (choice.moves ? settings.start_seconds : settings.choose_seconds * (isSurface ? PLAN_DWELL_FACTOR : 1));
     if (screen.name === "resting") dwellMs = Math.max(dwellMs, WAKE_MS);
     if (choice.id === "help") dwellMs = Math.max(dwellMs, 1500 * settings.choose_seconds);
     const needsSteadiness = choice.moves || choice.id === "help" || screen.name === "resting";
@@ -116,6 +116,6 @@ export class Panel {
     this.#lastPoint = spot ?? { x: box.x + box.width / 2, y: box.y + box.height / 2 };
     [this.#chosenAt, this.#wasPointed] = [performance.now(), Boolean(point)];
     if (choice.id === NEXT_PAGE) this.#page += 1;
-    this.#pick(choice.id === NEXT_PAGE ? null : choice, spot && this.#planView.spotAt(spot));
+    this.#pick(choice.id === NEXT_PAGE ? null : choice, spot && this.#planView.screenToMap(spot));
   }
 }

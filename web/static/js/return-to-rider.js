@@ -1,4 +1,4 @@
-/** A rider who comes to a carer's page from their own gets back by a look, a click or a switch, or by waiting. */
+/** Lets a rider who has opened a carer's page return to their own: by dwell, click or switch, or after an idle timeout. */
 
 import { byId, setText } from "./dom.js";
 
@@ -16,7 +16,7 @@ function goBack() {
   location.assign("/");
 }
 
-/** By its place, since an open dialog keeps events from the bar. @param {PointerEvent} event */
+/** It tests the pointer's position, since a modal dialog blocks the bar's own events. @param {PointerEvent} event */
 function watchPointer({ clientY }) {
   if (clientY <= bar.getBoundingClientRect().bottom) dwell ||= setTimeout(goBack, DWELL_MS);
   else forgetPointer();
@@ -27,7 +27,7 @@ function forgetPointer() {
   dwell = 0;
 }
 
-/** A switch is no sign of a carer, and must work none of their buttons. @param {KeyboardEvent} event */
+/** A switch press does not reset the idle timeout, and must not activate a carer's button. @param {KeyboardEvent} event */
 function watchKey(event) {
   const isTyping = event.target instanceof Element && event.target.matches("input:not([type=radio], [type=checkbox], [type=range])");
   if (!SWITCH_KEYS.includes(event.key)) usedAt = Date.now();

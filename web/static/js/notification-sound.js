@@ -1,9 +1,9 @@
-const SAMPLE_RATE = 22050;
-const NOTES = [659, 880];
+const SAMPLE_RATE = 22050; // Hz
+const NOTES = [659, 880]; // Hz: E5 and A5
 const NOTE_SECONDS = 0.26;
 
 /** Two soft notes, as a WAV file. An audio element fails quietly where a browser allows no sound yet. */
-function chimeFile() {
+function chimeUrl() {
   const perNote = Math.round(SAMPLE_RATE * NOTE_SECONDS);
   const samples = Int16Array.from({ length: NOTES.length * perNote }, (_, index) => {
     const t = (index % perNote) / SAMPLE_RATE;
@@ -14,7 +14,7 @@ function chimeFile() {
   return URL.createObjectURL(new Blob(parts, { type: "audio/wav" }));
 }
 
-const audio = new Audio(chimeFile());
+const audio = new Audio(chimeUrl());
 
-/** Resolves to whether the browser let it sound. */
-export const chime = () => audio.play().then(() => true, () => false);
+/** Resolves to whether the browser's autoplay policy allowed the sound. */
+export const playChime = () => audio.play().then(() => true, () => false);

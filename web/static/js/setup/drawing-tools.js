@@ -1,17 +1,17 @@
 /**
- * What a press and a drag on the plan do.
+ * The map editor's tools: what a press and a drag on the canvas do.
  *
  * @import {Draft} from "./draft.js"
- * @import {Layers, Point} from "./requests.js"
- * @import {Sheet} from "./sheet.js"
+ * @import {Layers, Point} from "./setup-api.js"
+ * @import {EditorCanvas} from "./editor-canvas.js"
  * @typedef {{move?: (to: Point) => void, end?: (to: Point | null) => void}} Drag
  */
 
 import { api } from "../api.js";
-import { byId, field, setText, svg } from "../dom.js";
-import { pointList } from "../furnishings.js";
-import { attempt, notify } from "./notices.js";
-import { drawStroke } from "./sheet.js";
+import { byId, inputById, setText, svg } from "../dom.js";
+import { pointList } from "../svg-geometry.js";
+import { drawStroke } from "./editor-canvas.js";
+import { runExclusive, showToast } from "./toast.js";
 
 /** @type {Record<string, string>} */
 const HINTS = {
@@ -28,8 +28,8 @@ const HINTS = {
   measure: "Drag across a door or along a wall, and compare with a tape measure.",
   here: "Press between the chair’s drive wheels, and drag the way it faces. Orange dots then show what its lasers see.",
 };
-const WALL_WIDTH = 0.08;
-const MOST_POINTS = 2000;
+const WALL_WIDTH = 0.08; // metres
+const MAX_POINTS = 2000; // in one stroke
 
 /** @type {(from: Point, to: Point | null) => number | null} */
 const heading = (from, to) => to && Number(Math.atan2(to.y - from.y, to.x - from.x).toFixed(3));
@@ -46,18 +46,18 @@ function freeName(stem, others) {
 }
 
 /**
- * @param {Sheet} sheet
+ * @param {EditorCanvas} canvas
  * @param {Draft} draft
  * @param {() => boolean} isInUse Whether the chair is on this floor.
  */
-export function offerTools(sheet, draft, isInUse) {
+export function initDrawingTools(canvas, draft, isInUse) {
   let tool = "move";
 
   /** @type {(show: (to: Point) => Element[], end: (to: Point | null) => void) => Drag} */
   const previewed = (show, end) => ({
-    move: (to) => sheet.overlay.replaceChildren(...show(to)),
+    move: (to) => canvas.overlay.replaceChildren(...show(to)),
     end(to) {
-      sheet.overlay.replaceChildren();
+      canvas.overlay.replaceChildren();
       end(to);
     },
   });
@@ -66,9 +66,9 @@ export function offerTools(sheet, draft, isInUse) {
 
   /** @type {(from: Point) => Drag} */
   function paint(from) {
-    const stroke = { paint: tool, width: tool === "wall" ? WALL_WIDTH : Number(field("brush").value), points: [[from.x, from.y]] };
+    const stroke = { paint: tool, width: tool === "wall" ? WALL_WIDTH : Number(inputById("brush").value), points: [[from.x, from.y]] };
     const show = (/** @type {Point} */ to) => {
-      stroke.points = tool === "wall" ? line(from, to) : [...stroke.points.slice(0, MOST_POINTS - 1), [to.x, to.y]];
+      stroke.points = tool === "wall" ? line(from, to) : [...stroke.points.slice(0, MAX_POINTS - 1), [to.x, to.y]];
       return [drawStroke(stroke)];
     };
     return previewed(show, () => draft.change({ strokes: [...draft.edit.strokes, stroke] }));
@@ -78,7 +78,7 @@ export function offerTools(sheet, draft, isInUse) {
   const zone = (from) => previewed(
     (to) => [svg("polygon", { class: `zone ${tool}`, points: pointList(box(from, to)) })],
     (to) => {
-      if (!to || Math.min(Math.abs(to.x - from.x), Math.abs(to.y - from.y)) < 0.02) return notify("Drag from one corner of the box to the opposite one.");
+      if (!to || Math.min(Math.abs(to.x - from.x), Math.abs(to.y - from.y)) < 0.02) return showToast("Drag from one corner of the box to the opposite one.");
       draft.add("areas", { kind: tool, name: tool === "room" ? freeName("Room", draft.edit.areas) : "", corners: box(from, to), look: "" });
     },
   );
@@ -87,17 +87,17 @@ export function offerTools(sheet, draft, isInUse) {
   function move(from, target) {
     const [handle, held] = [target.getAttribute("data-handle"), target.closest("[data-layer]")];
     if (handle === null) {
-      draft.choose(held && { layer: /** @type {keyof Layers} */ (held.getAttribute("data-layer")), index: Number(held.getAttribute("data-index")) });
+      draft.select(held && { layer: /** @type {keyof Layers} */ (held.getAttribute("data-layer")), index: Number(held.getAttribute("data-index")) });
     }
     const [{ entry }, gesture] = [draft, `drag ${performance.now()}`];
-    if (!entry) return { move: (to) => sheet.view.pan(from, to) };
+    if (!entry) return { move: (to) => canvas.view.pan(from, to) };
     return {
       move(to) {
         const shifted = (/** @type {number[]} */ [x, y]) => [x + to.x - from.x, y + to.y - from.y].map((value) => Number(value.toFixed(3)));
         /** @type {number[][] | undefined} */
         const corners = entry.corners?.map((/** @type {number[]} */ corner, /** @type {number} */ index) => (handle === null || Number(handle) === index ? shifted(corner) : corner));
         const [x, y] = shifted([entry.x, entry.y]);
-        draft.amend(corners ? { corners } : handle === null ? { x, y } : { theta: heading(entry, to) }, gesture);
+        draft.updateSelected(corners ? { corners } : handle === null ? { x, y } : { theta: heading(entry, to) }, gesture);
       },
     };
   }
@@ -115,24 +115,24 @@ export function offerTools(sheet, draft, isInUse) {
     reflector: (from) => ({ end: () => draft.add("reflectors", from) }),
     sign: (from) => previewed(arrow(from), (to) => draft.add("signs", { letter: "A", ...from, theta: heading(from, to) ?? 0 })),
     measure: (from) => ({
-      move: (to) => sheet.overlay.replaceChildren(...arrow(from)(to), sheet.label(to, `${Math.hypot(to.x - from.x, to.y - from.y).toFixed(2)} m`, "", -16)),
+      move: (to) => canvas.overlay.replaceChildren(...arrow(from)(to), canvas.label(to, `${Math.hypot(to.x - from.x, to.y - from.y).toFixed(2)} m`, "", -16)),
     }),
     here: (from) => previewed(arrow(from), (to) => {
-      if (!isInUse()) return notify("Put this floor in use first.");
-      if (!to) return notify("Drag the way that the chair faces.");
-      attempt(() => api.setPose({ ...from, theta: heading(from, to) }));
+      if (!isInUse()) return showToast("Put this floor in use first.");
+      if (!to) return showToast("Drag the way that the chair faces.");
+      runExclusive(() => api.setPose({ ...from, theta: heading(from, to) }));
     }),
   };
 
   /** @param {string} name */
-  function take(name) {
+  function selectTool(name) {
     tool = name;
-    sheet.overlay.replaceChildren();
+    canvas.overlay.replaceChildren();
     setText(byId("hint"), HINTS[tool]);
     byId("brush-choice").hidden = !["floor", "outside"].includes(tool);
   }
 
-  take(tool);
-  byId("tools").addEventListener("change", (event) => take(/** @type {HTMLInputElement} */ (event.target).value));
-  sheet.view.onDrag((from, target) => (byId("mapping").hidden ? drags[tool](from, target) : { move: (to) => sheet.view.pan(from, to) }));
+  selectTool(tool);
+  byId("tools").addEventListener("change", (event) => selectTool(/** @type {HTMLInputElement} */ (event.target).value));
+  canvas.view.onDrag((from, target) => (byId("mapping").hidden ? drags[tool](from, target) : { move: (to) => canvas.view.pan(from, to) }));
 }

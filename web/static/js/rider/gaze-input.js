@@ -5,14 +5,15 @@
  */
 
 const SMOOTHING_MS = 110;
-const [STREAM_MOVES, STREAM_MS] = [40, 4000];
-const FROZEN_MS = 350; // a tracked pointer always trembles
+const STREAM_MOVES = 40; // this many pointer moves within STREAM_MS mean that a tracker drives the pointer
+const STREAM_MS = 4000;
+const FROZEN_MS = 350; // a tracked pointer always jitters, so one that is still for this long has lost the eyes
 
 /** @param {number[]} values */
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-export class Eyes {
-  /** The pointer is a tracker's, so one that stands quite still has lost its eyes. */
+export class GazeInput {
+  /** Whether an eye tracker drives the pointer. */
   isTracked = false;
   seenAt = performance.now();
   /** @type {Point | null} */
@@ -27,7 +28,7 @@ export class Eyes {
   constructor() {
     document.addEventListener("pointermove", ({ pointerType, clientX: x, clientY: y }) => {
       const hasMoved = this.#isFed || x !== this.#latest?.x || y !== this.#latest?.y;
-      if (pointerType !== "touch" && hasMoved) this.#see({ x, y }, false);
+      if (pointerType !== "touch" && hasMoved) this.#addSample({ x, y }, false);
     });
     document.documentElement.addEventListener("pointerleave", () => {
       if (!this.#isFed) this.#latest = null;
@@ -36,11 +37,11 @@ export class Eyes {
 
   /** @param {Point | null} gaze Fractions of the page. */
   feed(gaze) {
-    if (gaze) this.#see({ x: gaze.x * innerWidth, y: gaze.y * innerHeight }, true);
+    if (gaze) this.#addSample({ x: gaze.x * innerWidth, y: gaze.y * innerHeight }, true);
     else if (this.#isFed) this.#isLost = true;
   }
 
-  /** Whether the pointer was last moving without pause, as only some trackers that click make it. */
+  /** Whether the pointer was last moving continuously. Only some of the trackers that click by themselves do that. */
   get wasStreaming() {
     return this.#moveTimes.length === STREAM_MOVES && this.seenAt - this.#moveTimes[0] < STREAM_MS;
   }
@@ -51,7 +52,7 @@ export class Eyes {
   }
 
   /**
-   * Null while the eyes are lost. A median, so that one wild sample moves nothing.
+   * Null while the eyes are lost. It is a median filter, so one outlier has no effect.
    * @param {number} now
    * @returns {Point | null}
    */
@@ -63,7 +64,7 @@ export class Eyes {
   }
 
   /** @param {Point} point @param {boolean} isFed */
-  #see(point, isFed) {
+  #addSample(point, isFed) {
     [this.#latest, this.#isFed, this.seenAt] = [point, isFed, performance.now()];
     this.#isLost = false;
     this.#moveTimes = [...this.#moveTimes.slice(1 - STREAM_MOVES), this.seenAt];

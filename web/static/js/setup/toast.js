@@ -1,7 +1,7 @@
 import { byId, setText } from "../dom.js";
 
 /** @param {string} text Empty to close it. @param {boolean} [offersMerge] */
-export function notify(text, offersMerge = false) {
+export function showToast(text, offersMerge = false) {
   setText(byId("notice-text"), text);
   byId("notice").hidden = !text;
   byId("merge").hidden = !offersMerge;
@@ -9,23 +9,23 @@ export function notify(text, offersMerge = false) {
 }
 
 /**
- * Does one thing at a time, and shows why it failed.
+ * Runs an action unless another is still running, and shows its error as a toast.
  * @param {() => Promise<unknown>} action
- * @param {(message: string, reason: string) => void} [complain]
+ * @param {(message: string, reason: string) => void} [showError]
  */
-export async function attempt(action, complain = (message, reason) => notify(message, reason === "edited_meanwhile")) {
+export async function runExclusive(action, showError = (message, reason) => showToast(message, reason === "edited_meanwhile")) {
   const { body } = document;
   if (body.ariaBusy === "true") return;
-  notify("");
+  showToast("");
   body.ariaBusy = "true";
   try {
     await action();
   } catch (error) {
     const { message, reason } = /** @type {Error & {reason: string}} */ (error);
-    complain(message, reason);
+    showError(message, reason);
   } finally {
     body.ariaBusy = "false";
   }
 }
 
-byId("dismiss").onclick = () => notify("");
+byId("dismiss").onclick = () => showToast("");

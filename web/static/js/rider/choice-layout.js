@@ -1,15 +1,15 @@
 /**
  * Lays a screen's choices out in the fixed slots round the plan.
  *
- * @import {Choice} from "../api.js"
- * @import {Point} from "./eyes.js"
- * @typedef {{choice: Choice, element: HTMLElement}} Shown
+ * @import {Choice} from "../api-types.js"
+ * @import {Point} from "./gaze-input.js"
+ * @typedef {{choice: Choice, element: HTMLElement}} ChoiceButton
  */
 
 import { byId, html } from "../dom.js";
 import { icon } from "../icons.js";
-import { distanceTo } from "./dwell.js";
-import { say } from "./words.js";
+import { distanceTo } from "./dwell-selection.js";
+import { say } from "./translations.js";
 
 /** @type {Record<string, {main: number, tools: number}>} */
 const SLOTS = { standard: { main: 6, tools: 4 }, large: { main: 4, tools: 2 }, largest: { main: 4, tools: 2 } };
@@ -20,13 +20,13 @@ export const NEXT_PAGE = "next_page";
  * @param {string} size
  * @param {number} page
  * @param {Point | null} lastPoint Where the last choice was made.
- * @returns {Shown[]} In the order of the choices.
+ * @returns {ChoiceButton[]} In the order of the choices.
  */
-export function layOut(choices, size, page, lastPoint) {
+export function layOutChoices(choices, size, page, lastPoint) {
   const slots = SLOTS[size];
   const tools = choices.filter(({ kind }) => kind === "tool");
-  const spilt = tools.splice(slots.tools);
-  const all = [...spilt.filter(({ id }) => id === "resume"), ...choices.filter(({ kind }) => kind === "main"), ...spilt.filter(({ id }) => id !== "resume")];
+  const overflow = tools.splice(slots.tools);
+  const all = [...overflow.filter(({ id }) => id === "resume"), ...choices.filter(({ kind }) => kind === "main"), ...overflow.filter(({ id }) => id !== "resume")];
   const main = onePage(all, slots.main, page);
   const [mainSlots, toolSlots] = [emptySlots("choices", "m", slots.main), emptySlots("tools", "t", slots.tools)];
   const order = main[0]?.id === "go" && lastPoint ? awayFrom(lastPoint, mainSlots) : mainSlots;

@@ -1,22 +1,22 @@
-/** @import {Alert, Frame} from "../api.js" */
+/** @import {Alert, Frame} from "../api-types.js" */
 
 import { api } from "../api.js";
-import { chime } from "../chime.js";
-import { byId, button, field, html, setText, showList, when } from "../dom.js";
+import { button, byId, formatTime, html, inputById, setText, showList } from "../dom.js";
+import { playChime } from "../notification-sound.js";
 
 const RING_EVERY_MS = 4000;
 const OFFLINE_AFTER_MS = 5000;
 const TITLE = document.title;
 
-/** Shows what needs someone, and rings until they have answered. */
-export class Alerts {
+/** Lists the open alerts, and chimes until they are all acknowledged. */
+export class AlertList {
   #heardAt = Date.now();
   #rangAt = -Infinity;
-  #report;
+  #showOutcome;
 
-  /** @param {(action: Promise<unknown>) => void} report */
-  constructor(report) {
-    this.#report = report;
+  /** @param {(action: Promise<unknown>) => void} showOutcome */
+  constructor(showOutcome) {
+    this.#showOutcome = showOutcome;
   }
 
   /** @param {Frame | null} frame */
@@ -34,24 +34,24 @@ export class Alerts {
   /** @param {Alert} alert */
   #card({ id, code, message, raised_at, times, is_lasting, delivered_at }) {
     const isHelp = code === "help";
-    const notes = [when(raised_at), times > 1 && `${times} times`, !is_lasting && (isHelp ? "taken back since" : "over now"), delivered_at && "sent on"];
-    const answer = button(isHelp && is_lasting ? "I am coming" : "Acknowledge", () => this.#report(api.acknowledge(id)));
+    const notes = [formatTime(raised_at), times > 1 && `${times} times`, !is_lasting && (isHelp ? "taken back since" : "over now"), delivered_at && "sent on"];
+    const answer = button(isHelp && is_lasting ? "I am coming" : "Acknowledge", () => this.#showOutcome(api.acknowledge(id)));
     return card(isHelp ? "alert" : "notice", message, notes.filter(Boolean).join(", "), answer);
   }
 
   /** @param {string} calledAt */
   #answered(calledAt) {
-    return card("notice", "The rider was told that someone is coming.", `They called at ${when(calledAt)}`, button("Help was given", () => this.#report(api.endHelp())));
+    return card("notice", "The rider was told that someone is coming.", `They called at ${formatTime(calledAt)}`, button("Help was given", () => this.#showOutcome(api.endHelp())));
   }
 
   #offline() {
-    return card("alert", "No connection to the chair. A call for help would not show here.", `Last heard: ${when(this.#heardAt)}`);
+    return card("alert", "No connection to the chair. A call for help would not show here.", `Last heard: ${formatTime(this.#heardAt)}`);
   }
 
   #ring() {
-    if (!field("sound").checked || performance.now() - this.#rangAt < RING_EVERY_MS) return;
+    if (!inputById("sound").checked || performance.now() - this.#rangAt < RING_EVERY_MS) return;
     this.#rangAt = performance.now();
-    chime().then((isHeard) => setText(byId("sound-label"), `Sound for alerts${isHeard ? "" : " (touch the page once to allow it)"}`));
+    playChime().then((isHeard) => setText(byId("sound-label"), `Sound for alerts${isHeard ? "" : " (touch the page once to allow it)"}`));
   }
 }
 

@@ -1,43 +1,43 @@
 /**
  * @import {Draft} from "./draft.js"
- * @import {StoredMap, Version} from "./requests.js"
- * @import {Sheet} from "./sheet.js"
+ * @import {StoredMap, Version} from "./setup-api.js"
+ * @import {EditorCanvas} from "./editor-canvas.js"
  */
 
 import { api } from "../api.js";
-import { byId, field, setText, when } from "../dom.js";
-import { attempt, notify } from "./notices.js";
-import { requests } from "./requests.js";
+import { byId, formatTime, inputById, setText } from "../dom.js";
+import { setupApi } from "./setup-api.js";
+import { runExclusive, showToast } from "./toast.js";
 
 /** @param {{areas: {kind: string, corners: number[][]}[]}} map */
 const keepOutsOf = ({ areas }) => areas.filter(({ kind }) => kind === "keep_out").map(({ corners }) => String(corners));
 
 /** Opens, saves and switches floors and their versions. */
-export class Floors {
+export class FloorVersions {
   /** @type {Version[]} */
   #versions = [];
   /** The floor's newest map when this one was opened. */
   #after = 0;
-  /** @type {string[]} Of the map in use. */
+  /** @type {string[]} The keep-out zones of the map in use. */
   #keepOuts = [];
-  #isHandingOver = false;
-  #sheet;
+  #isSwitchingMap = false;
+  #canvas;
   #draft;
 
-  /** @param {Sheet} sheet @param {Draft} draft */
-  constructor(sheet, draft) {
-    this.#sheet = sheet;
+  /** @param {EditorCanvas} canvas @param {Draft} draft */
+  constructor(canvas, draft) {
+    this.#canvas = canvas;
     this.#draft = draft;
     draft.addEventListener("change", () => this.#showState());
-    field("floor").onchange = () => {
-      const versions = this.#versions.filter(({ name }) => name === field("floor").value);
+    inputById("floor").onchange = () => {
+      const versions = this.#versions.filter(({ name }) => name === inputById("floor").value);
       this.#switchTo(versions[versions.length - 1].id);
     };
-    field("version").onchange = () => this.#switchTo(Number(field("version").value));
-    byId("save").onclick = () => attempt(() => this.#save());
-    byId("use").onclick = () => attempt(() => this.#use());
-    byId("merge").onclick = () => attempt(() => this.#merge());
-    byId("remove").onclick = () => confirm(`Remove ${draft.map?.name} with all its versions, for good?`) && attempt(() => this.#remove());
+    inputById("version").onchange = () => this.#switchTo(Number(inputById("version").value));
+    byId("save").onclick = () => runExclusive(() => this.#save());
+    byId("use").onclick = () => runExclusive(() => this.#use());
+    byId("merge").onclick = () => runExclusive(() => this.#merge());
+    byId("remove").onclick = () => confirm(`Remove ${draft.map?.name} with all its versions, for good?`) && runExclusive(() => this.#remove());
   }
 
   get #inUse() { return this.#versions.find((version) => version.in_use); }
@@ -48,15 +48,15 @@ export class Floors {
     return !this.isOnThisFloor || this.#keepOuts.some((zone) => !kept.includes(zone));
   }
 
-  mayLeave() { return !this.#draft.canUndo || confirm("Leave without saving your changes?"); }
+  confirmLeave() { return !this.#draft.canUndo || confirm("Leave without saving your changes?"); }
 
   /** Reads the list again. At first, it opens the map in use. */
   async refresh() {
-    this.#versions = await requests.versions();
+    this.#versions = await setupApi.versions();
     this.#keepOuts = keepOutsOf(await api.floorPlan());
     const kept = this.#draft.map ? null : JSON.parse(sessionStorage.getItem("draft") ?? "null");
     const id = this.#versions.some((version) => version.id === kept?.id) ? kept.id : this.#inUse?.id;
-    if (!this.#draft.map && id) await this.open(await requests.map(id));
+    if (!this.#draft.map && id) await this.open(await setupApi.map(id));
     if (kept && kept.id === id) {
       this.#draft.change(kept.edit);
       this.#after = kept.after;
@@ -65,7 +65,7 @@ export class Floors {
     this.#showLists();
   }
 
-  /** A rider could not answer the browser's question, so on their way back the changes are kept for the next visit. */
+  /** Asks before unsaved changes are lost. A rider could not answer that dialog, so when one returns to their page the draft is stored instead. */
   guardChanges(/** @type {Event} */ leaving) {
     const { map, edit, canUndo } = this.#draft;
     if (canUndo && "returning" in document.body.dataset) sessionStorage.setItem("draft", JSON.stringify({ id: map?.id, edit, after: this.#after }));
@@ -75,13 +75,13 @@ export class Floors {
   /** @param {StoredMap} map */
   async open(map) {
     const isNewFloor = map.name !== this.#draft.map?.name;
-    this.#versions = await requests.versions();
+    this.#versions = await setupApi.versions();
     this.#after = this.#newest(map.name);
     this.#draft.open(map);
-    this.#sheet.showMap(isNewFloor);
-    if (isNewFloor || map.id < this.#after) field("hazards").checked = false;
+    this.#canvas.showMap(isNewFloor);
+    if (isNewFloor || map.id < this.#after) inputById("hazards").checked = false;
     this.#showLists();
-    if (map.warnings.length) notify(`Note: ${map.warnings.join("; ")}.`);
+    if (map.warnings.length) showToast(`Note: ${map.warnings.join("; ")}.`);
   }
 
   /** @param {string} floor */
@@ -89,45 +89,45 @@ export class Floors {
 
   /** @param {number} id */
   async #switchTo(id) {
-    if (this.mayLeave()) await attempt(async () => this.open(await requests.map(id)));
+    if (this.confirmLeave()) await runExclusive(async () => this.open(await setupApi.map(id)));
     this.#showLists();
   }
 
   async #save() {
     const { map, edit, canUndo } = this.#draft;
     if (!map || !canUndo) return;
-    const saved = await requests.save(map.id, edit, this.#after);
+    const saved = await setupApi.save(map.id, edit, this.#after);
     await this.open(saved);
     this.#after = saved.id;
   }
 
   async #use() {
-    if (this.#needsHazardsTicked && !field("hazards").checked) {
+    if (this.#needsHazardsTicked && !inputById("hazards").checked) {
       const lacks = this.isOnThisFloor ? "This version lacks or changes a keep-out zone that is in use now. " : "";
-      return notify(`${lacks}A laser sees neither stairs nor glass, and the chair would drive into them. Mark them with Keep out, then tick the box under “Use it”.`);
+      return showToast(`${lacks}A laser sees neither stairs nor glass, and the chair would drive into them. Mark them with Keep out, then tick the box under “Use it”.`);
     }
     await this.#save();
-    this.#isHandingOver = true;
+    this.#isSwitchingMap = true;
     this.#showState();
     try {
-      await requests.use(this.#draft.map?.id ?? 0);
+      await setupApi.use(this.#draft.map?.id ?? 0);
     } finally {
-      this.#isHandingOver = field("hazards").checked = false;
+      this.#isSwitchingMap = inputById("hazards").checked = false;
       await this.refresh();
     }
   }
 
   async #merge() {
-    this.#versions = await requests.versions();
+    this.#versions = await setupApi.versions();
     this.#after = this.#newest(this.#draft.map?.name ?? "");
-    this.#draft.rebase(await requests.map(this.#after));
-    this.#sheet.showMap(false);
+    this.#draft.rebase(await setupApi.map(this.#after));
+    this.#canvas.showMap(false);
     this.#showLists();
-    notify("This is their version with your changes. Look it over, then save.");
+    showToast("This is their version with your changes. Look it over, then save.");
   }
 
   async #remove() {
-    await requests.remove(this.#draft.map?.id ?? 0);
+    await setupApi.remove(this.#draft.map?.id ?? 0);
     this.#draft.map = null;
     await this.refresh();
   }
@@ -138,7 +138,7 @@ export class Floors {
     const names = [...new Set(this.#versions.map(({ name }) => name))];
     const versions = this.#versions.filter(({ name }) => name === map.name).reverse();
     byId("floor").replaceChildren(...names.map((name) => new Option(name === this.#inUse?.name ? `${name} (in use)` : name, name, false, name === map.name)));
-    byId("version").replaceChildren(...versions.map(({ id, version, created_at, in_use }) => new Option(`${version}${in_use ? " (in use)" : ""}, ${when(created_at)}`, String(id), false, id === map.id)));
+    byId("version").replaceChildren(...versions.map(({ id, version, created_at, in_use }) => new Option(`${version}${in_use ? " (in use)" : ""}, ${formatTime(created_at)}`, String(id), false, id === map.id)));
     const [width, height] = [0, 1].map((axis) => (map.bounds[axis + 2] - map.bounds[axis] - 1).toFixed(1));
     const extras = [map.reflectors.length && `${map.reflectors.length} reflectors`, map.access_points && `${map.access_points} Wi-Fi access points`];
     setText(byId("facts"), [`About ${width} × ${height} m`, `${Math.round(map.floor_m2)} m² of floor`, ...extras].filter(Boolean).join(", "));
@@ -150,7 +150,7 @@ export class Floors {
     const { map, canUndo, canRedo } = this.#draft;
     const isInUse = map?.id === this.#inUse?.id;
     const isOutdated = map && map.id !== this.#newest(map.name);
-    const state = this.#isHandingOver ? "Handing the map to the chair…" : isInUse ? "The chair uses this map." : "Saved, but the chair does not use this map yet.";
+    const state = this.#isSwitchingMap ? "Handing the map to the chair…" : isInUse ? "The chair uses this map." : "Saved, but the chair does not use this map yet.";
     setText(byId("saved"), canUndo ? "There are unsaved changes." : `${state}${isOutdated ? " This floor has a newer version." : ""}`);
     setText(byId("use"), canUndo ? "Save and use" : "Use this map");
     const enabled = { undo: canUndo, redo: canRedo, save: canUndo, use: canUndo || !isInUse };
