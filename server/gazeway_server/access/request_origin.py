@@ -1,6 +1,7 @@
-"""Where a request comes from.
+"""Where a request comes from, to tell local requests and to refuse CSRF and DNS rebinding.
 
-A page from any site can send requests to 127.0.0.1, and can point its own name there; Origin and Host give it away.
+A page from any site can send requests to 127.0.0.1, and can point its own host name there. The Origin and Host headers
+reveal both.
 """
 
 import ipaddress
@@ -14,7 +15,7 @@ _FORWARDING = ("forwarded", "x-forwarded-", "x-real-ip", "x-client-ip", "via", "
 
 
 class Site:
-    """How the server is reached."""
+    """The host names by which the server may be reached, and whether a reverse proxy is in front of it."""
 
     def __init__(self, allowed_hosts: Iterable[str], is_behind_proxy: bool, listens_on: str) -> None:
         own_name = socket.gethostname().lower()
@@ -44,14 +45,14 @@ class RequestOrigin:
         return self._scheme in ("https", "wss") or self._forwarded("proto") == "https"
 
     @property
-    def names_loopback(self) -> bool:
+    def has_loopback_host(self) -> bool:
         return _is_loopback(self._name)
 
     @property
-    def address_for_others(self) -> str:
-        """A best guess at the server's URL."""
+    def public_url(self) -> str:
+        """A best guess at the URL by which other machines reach the server."""
         site, scheme = self._site, "https" if self.is_secure else "http"
-        if self.names_loopback and site.is_behind_proxy and site.given_names:
+        if self.has_loopback_host and site.is_behind_proxy and site.given_names:
             return f"https://{site.given_names[0]}"
         is_useless = self.is_local and site.is_reachable
         return f"{scheme}://{site.names[0]}:{self._port}" if is_useless else f"{scheme}://{self.host}"
@@ -59,24 +60,24 @@ class RequestOrigin:
     @property
     def is_local(self) -> bool:
         is_forwarded = self._site.is_behind_proxy or any(name.startswith(_FORWARDING) for name in self._headers)
-        return _is_loopback(self._peer) and self.names_loopback and not is_forwarded
+        return _is_loopback(self._peer) and self.has_loopback_host and not is_forwarded
 
     @property
     def has_allowed_host(self) -> bool:
         return self._name in self._site.names or _address(self._name) is not None
 
     @property
-    def is_from_another_site(self) -> bool:
+    def is_cross_origin(self) -> bool:
         own = [f"https://{self.host}"] + [f"http://{self.host}"] * (not self.is_secure)
         return self._headers.get("origin", own[0]).lower() not in own
 
     @property
-    def shows_its_source(self) -> bool:
-        """No other site's page can send either header without being found out."""
+    def has_csrf_header(self) -> bool:
+        """A page on another site cannot send either header without revealing its origin."""
         return "origin" in self._headers or "gazeway-client" in self._headers
 
     def _forwarded(self, what: str) -> str:
-        """Only the last entry is our own proxy's word."""
+        """Only the last entry was added by our own proxy. The client could have forged the others."""
         entries = ",".join(self._headers.getlist(f"x-forwarded-{what}")) if self._site.is_behind_proxy else ""
         return entries.rpartition(",")[2].strip().lower()
 

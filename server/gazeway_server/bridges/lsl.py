@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gazeway.errors import GazewayError
-from gazeway_server.bridges.relay import Gaze, Misconfigured, on_screen
+from gazeway_server.bridges.relay import Gaze, MisconfiguredError, on_screen
 
 _THIS_MACHINE_ONLY = """[ports]
 IPv6 = disable
@@ -18,9 +18,11 @@ Interfaces = {127.0.0.1}
 [log]
 level = -3
 """
-_STALE_GAZE, _STALE_MARKER = 0.25, 2.0
-_LEAST_CONFIDENCE = 0.6
-_X_LABELS, _Y_LABELS = ("x", "gaze_x", "norm_pos_x", "bpogx"), ("y", "gaze_y", "norm_pos_y", "bpogy")
+_STALE_GAZE = 0.25  # s; older samples are dropped
+_STALE_MARKER = 2.0  # s; older markers are dropped
+_LEAST_CONFIDENCE = 0.6  # from 0 to 1; a sample below it counts as a lost eye
+_X_LABELS = ("x", "gaze_x", "norm_pos_x", "bpogx")
+_Y_LABELS = ("y", "gaze_y", "norm_pos_y", "bpogy")
 _VALID_LABELS = ("confidence", "valid", "validity", "bpogv")
 
 
@@ -33,11 +35,13 @@ class GazeLayout:
 
 
 def set_scope(whole_network: bool) -> None:
-    """Left to itself, LSL asks the whole network for streams. Call this before any other use of it."""
+    """By default, LSL searches the whole network for streams. Call this before any other use of it."""
     try:
         import pylsl
     except (ImportError, RuntimeError) as error:
-        raise Misconfigured("this bridge needs pylsl and its liblsl: install Gazeway with the extra [lsl]") from error
+        raise MisconfiguredError(
+            "this bridge needs pylsl and its liblsl: install Gazeway with the extra [lsl]"
+        ) from error
     if not whole_network:
         pylsl.util.set_config_content(_THIS_MACHINE_ONLY)
 
@@ -77,13 +81,13 @@ def _inlet(kind: str, name: str | None) -> Iterator[Any]:
     ]
     names = sorted({info.name() for info in found})
     if len(names) > 1:
-        raise Misconfigured(f"several LSL streams are of the type {kind}; give --name one of: {', '.join(names)}")
+        raise MisconfiguredError(f"several LSL streams are of the type {kind}; give --name one of: {', '.join(names)}")
     if not found:
         raise GazewayError(
             f"there is no LSL stream named {name}" if name else f"there is no LSL stream of the type {kind}"
         )
     if kind == "Gaze" and found[0].channel_format() == pylsl.cf_string:
-        raise Misconfigured(f"the LSL stream {names[0]} holds text, not gaze")
+        raise MisconfiguredError(f"the LSL stream {names[0]} holds text, not gaze")
     inlet = pylsl.StreamInlet(found[0], max_buflen=5, recover=False)
     try:
         inlet.open_stream(5.0)
@@ -111,4 +115,4 @@ def _channel(labels: list[str], chosen: str | None, usual: Sequence[str], option
         if label in labels:
             return labels.index(label)
     listed = ", ".join(label or str(number) for number, label in enumerate(labels, 1))
-    raise Misconfigured(f"which channel holds the gaze? Give {option} one of: {listed}")
+    raise MisconfiguredError(f"which channel holds the gaze? Give {option} one of: {listed}")

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 
 _WHILL = {"kind": "whill-cr", "port": "-"}
-_SWITCH, _BUS = {"take_over": {"port": "-"}}, {"bus": {"channel": "-"}}
+_SWITCH = {"take_over": {"port": "-"}}
+_BUS = {"bus": {"channel": "-"}}
 _NODE = {"position_per_metre": 50_000, "velocity_per_metre_a_second": 50_000}
 _DRIVES: dict[str, dict[str, Any]] = {
     "whill": _WHILL,
@@ -29,7 +30,7 @@ _LASERS = {
     "ld06": ("ld06", "-"),
 }
 _DEVICES = ", ".join([*_DRIVES, *_LASERS, "chair"])
-_ORDERS = "unplug DEVICE, plug DEVICE, noise DEVICE SHARE, joystick AHEAD LEFT, where"
+_COMMANDS = "unplug DEVICE, plug DEVICE, noise DEVICE SHARE, joystick AHEAD LEFT, where"
 
 
 def emulate(
@@ -51,43 +52,51 @@ def emulate(
         raise GazewayError(f"there is no emulator named {device!r}; choose from: {_DEVICES}")
     if (device == "chair") != bool(chair_file):
         raise GazewayError("`emulate chair` needs --chair, and the single devices take none")
-    kind, port = _LASERS.get(device, ("", ""))
-    lasers = [{"name": "front", "kind": kind, "port": port, "x": 0.65, "y": 0.0}] * bool(kind)
-    alone = {
-        "drive": _DRIVES.get(device, _WHILL),
-        "lasers": lasers or [{"name": "front", "kind": "ld06", "port": "-", "x": 0.65, "y": 0}],
-    }
-    chair, plan = (
-        options.real_chair_from(chair_file) if chair_file else Chair.model_validate(alone),
-        options.map_from(source),
-    )
+    chair = options.real_chair_from(chair_file) if chair_file else Chair.model_validate(_profile_with(device))
+    plan = options.map_from(source)
     start = parking_spot(plan, chair, None)
     if start is None:
         raise GazewayError(f"the chair fits nowhere on the map {plan.name}; check its scale")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as bench:
-        drive, profile = bench.chair.drive, bench.save_profile()
-        ports = {"chair": profile} | dict.fromkeys(_LASERS, bench.chair.lasers[0].port if bench.chair.lasers else None)
-        print(ports.get(device, drive.bus.channel if drive.bus else drive.port), flush=True)
-        typer.echo(f"Devices: {', '.join(bench.wires)}. Type one of: {_ORDERS}.", err=True)
+    with suppress(KeyboardInterrupt), EmulatedChair(plan, chair, start, seed) as emulated:
+        profile = emulated.save_profile()
+        print(profile if device == "chair" else _port_of(device, emulated), flush=True)
+        typer.echo(f"Devices: {', '.join(emulated.wires)}. Type one of: {_COMMANDS}.", err=True)
         for line in sys.stdin:
-            with bench.lock:
-                print(_obey(bench, line.split()), flush=True)
+            with emulated.lock:
+                print(_run_command(emulated, line.split()), flush=True)
         signal.pause()
 
 
-def _obey(bench: "EmulatedChair", words: list[str]) -> str:
+def _profile_with(device: str) -> dict[str, Any]:
+    """A single device is emulated as part of a whole chair, with a default drive or laser beside it."""
+    kind, port = _LASERS.get(device, _LASERS["ld06"])
+    laser = {"name": "front", "kind": kind, "port": port, "x": 0.65, "y": 0.0}
+    return {"drive": _DRIVES.get(device, _WHILL), "lasers": [laser]}
+
+
+def _port_of(device: str, emulated: "EmulatedChair") -> str | None:
+    if device in _LASERS:
+        return emulated.chair.lasers[0].port
+    drive = emulated.chair.drive
+    return drive.bus.channel if drive.bus else drive.port
+
+
+def _run_command(emulated: "EmulatedChair", words: list[str]) -> str:
     with suppress(KeyError, ValueError):
         match words:
-            case ["unplug" | "plug" as order, *name]:
-                getattr(bench.wires[" ".join(name)], order)()
+            case ["unplug", *name]:
+                emulated.wires[" ".join(name)].unplug()
+                return "done"
+            case ["plug", *name]:
+                emulated.wires[" ".join(name)].plug()
                 return "done"
             case ["noise", *name, share] if 0 <= float(share) <= 1:
-                bench.wires[" ".join(name)].noise = float(share)  # type: ignore[union-attr]
+                emulated.wires[" ".join(name)].noise = float(share)  # type: ignore[union-attr]
                 return "done"
             case ["joystick", ahead, left] if abs(float(ahead)) <= 1 and abs(float(left)) <= 1:
-                bench.chassis.joystick = float(ahead), float(left)
+                emulated.chassis.joystick = float(ahead), float(left)
                 return "done"
             case ["where"]:
-                return ",".join(f"{value:.3f}" for value in bench.simulator.pose)
-    return f"type one of: {_ORDERS}; the devices are: {', '.join(bench.wires)}"
+                return ",".join(f"{value:.3f}" for value in emulated.simulator.pose)
+    return f"type one of: {_COMMANDS}; the devices are: {', '.join(emulated.wires)}"

@@ -5,10 +5,11 @@ from datetime import UTC, datetime
 from sqlalchemy import DateTime, Dialect, String, TypeDecorator
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """SQLite forgets the time zone, and PostgreSQL answers in its own."""
 
-    impl, cache_ok = DateTime(timezone=True), True
+    impl = DateTime(timezone=True)
+    cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and value.replace(tzinfo=value.tzinfo or UTC).astimezone(UTC)
@@ -17,10 +18,11 @@ class Moment(TypeDecorator[datetime]):
         return self.process_bind_param(value, dialect)
 
 
-class Words(TypeDecorator[str]):
-    """PostgreSQL holds no NUL, and neither holds half a surrogate pair."""
+class SafeString(TypeDecorator[str]):
+    """Replaces NUL, which PostgreSQL rejects, and lone surrogates, which both databases reject."""
 
-    impl, cache_ok = String, True
+    impl = String
+    cache_ok = True
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
         return value and value.replace("\0", "?").encode(errors="replace").decode()

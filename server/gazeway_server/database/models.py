@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Index, MetaData, UniqueConstraint, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-from gazeway_server.database.columns import Moment, Words
+from gazeway_server.database.columns import SafeString, UtcDateTime
 
 CUT_SHORT = text("outcome != 'arrived'")
 
@@ -20,7 +20,7 @@ class Base(DeclarativeBase):
             "ix": "ix_%(table_name)s_%(column_0_name)s",
         }
     )
-    type_annotation_map = {datetime: Moment, str: Words}  # noqa: RUF012
+    type_annotation_map = {datetime: UtcDateTime, str: SafeString}  # noqa: RUF012
 
 
 class MapRow(Base):
@@ -80,7 +80,7 @@ class LastPoseRow(Base):
 
 
 class ValueRow(Base):
-    """What there is one of: the rider's settings, an open call for help, the latches, the map in use."""
+    """A key-value table for the rider's settings, an open call for help, the latches and the map in use."""
 
     __tablename__ = "stored_values"
 
@@ -152,7 +152,7 @@ class AccountRow(Base):
 
 
 class TokenRow(Base):
-    """Of a client program, a paired tablet, or an account's session."""
+    """The token of a client program, a paired tablet or an account's session."""
 
     __tablename__ = "tokens"
 
@@ -167,6 +167,8 @@ class TokenRow(Base):
 
 
 class OrderRow(Base):
+    """An entry of the audit log."""
+
     __tablename__ = "orders"
 
     id: Mapped[int] = mapped_column(primary_key=True)

@@ -1,4 +1,4 @@
-"""Writes go to a thread of their own, in order, and wait there while the database is away."""
+"""The write queue: one thread writes to the database in order, and retries while the database is down."""
 
 import asyncio
 import logging
@@ -17,8 +17,11 @@ from gazeway_server.database.store import Store
 
 _log = logging.getLogger(__name__)
 
-_CROWDED, _MOST_WAITING = 10_000, 50_000
-_RETRY_SECONDS, _PING_SECONDS, _STALLED_SECONDS = 0.5, 2.0, 3.0
+_MAX_QUEUED_WITHOUT_KEY = 10_000  # queued writes, beyond which those without a key are dropped
+_MAX_QUEUED = 50_000  # queued writes, beyond which all new ones are dropped
+_RETRY_SECONDS = 0.5  # s
+_PING_SECONDS = 2.0  # s of idleness between two checks of the connection
+_STALLED_SECONDS = 3.0  # s after which a write that has not returned is reported as a problem
 
 Write = Callable[[], object]
 
@@ -26,7 +29,7 @@ Write = Callable[[], object]
 class Writer:
     def __init__(self, store: Store) -> None:
         self.store = store
-        self._waiting: OrderedDict[Hashable, Write] = OrderedDict()
+        self._queue: OrderedDict[Hashable, Write] = OrderedDict()
         self._changed, self._is_closed = threading.Condition(), False
         self._failure: str | None = None
         self._busy_since: float | None = None
@@ -42,10 +45,10 @@ class Writer:
 
     @property
     def backlog(self) -> int:
-        return len(self._waiting)
+        return len(self._queue)
 
     def keep(self, row: Base) -> None:
-        """As the row is now. A later state of it takes the place of one that still waits."""
+        """Queues a copy of the row. It replaces an earlier copy that is still queued."""
         copy = type(row)(**{column.key: getattr(row, column.key) for column in row.__table__.columns})
         self.write(lambda: self.store.keep(copy), _key_of(row))
 
@@ -54,14 +57,14 @@ class Writer:
         self.write(lambda: self.store.remove(table, column == value), _key_of(row))
 
     def write(self, write: Write, key: Hashable = None) -> None:
-        """In a long outage, writes without a key are given up first."""
+        """Queues a write, or replaces the one with the same key. In a long outage, those without are dropped first."""
         with self._changed:
-            if key in self._waiting or self.backlog < (_CROWDED if key is None else _MOST_WAITING):
-                self._waiting[object() if key is None else key] = write
+            if key in self._queue or self.backlog < (_MAX_QUEUED_WITHOUT_KEY if key is None else _MAX_QUEUED):
+                self._queue[object() if key is None else key] = write
                 self._changed.notify()
 
     async def flushed(self, seconds: float) -> bool:
-        """Whether all that was handed over before is stored by then."""
+        """Waits up to `seconds`, and returns whether all earlier writes have been stored."""
         if self.problem:
             return False
         loop, done = asyncio.get_running_loop(), asyncio.Event()
@@ -82,20 +85,20 @@ class Writer:
     def _run(self) -> None:
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._waiting or self._is_closed, _PING_SECONDS)
-                if self._is_closed and not self._waiting:
+                self._changed.wait_for(lambda: self._queue or self._is_closed, _PING_SECONDS)
+                if self._is_closed and not self._queue:
                     return
-                key, write = self._waiting.popitem(last=False) if self._waiting else ("ping", self.store.ping)
+                key, write = self._queue.popitem(last=False) if self._queue else ("ping", self.store.ping)
             if not self._attempt(write):
                 with self._changed:
-                    self._waiting.setdefault(key, write)
-                    self._waiting.move_to_end(key, last=False)
+                    self._queue.setdefault(key, write)
+                    self._queue.move_to_end(key, last=False)
                     if self._is_closed:
                         return
                 time.sleep(_RETRY_SECONDS)
 
     def _attempt(self, write: Write) -> bool:
-        """False if it should be tried again."""
+        """Returns False if the write should be retried."""
         self._busy_since = time.monotonic()
         try:
             write()

@@ -1,4 +1,4 @@
-"""Alerts stay until someone acknowledges them. Of each kind, one is open at most."""
+"""An alert stays open until someone acknowledges it. At most one is open for each code."""
 
 import logging
 import uuid
@@ -11,14 +11,15 @@ from gazeway_server.database.writer import Writer
 _log = logging.getLogger(__name__)
 
 HELP = "help"
-_QUIET_AFTER_DELIVERY, _REMIND_OF_HELP = timedelta(minutes=5), timedelta(minutes=2)
+_QUIET_AFTER_DELIVERY = timedelta(minutes=5)  # before a recurring alert is posted again
+_REMIND_OF_HELP = timedelta(minutes=2)  # before an unanswered call for help is posted again
 
 
 class Alerts:
     def __init__(self, writer: Writer) -> None:
         self._writer = writer
         self._open = {row.code: row for row in writer.store.rows(AlertRow, AlertRow.acknowledged_at.is_(None))}
-        self.lasting: set[str] = set()  # the codes whose cause still holds
+        self.active_codes: set[str] = set()  # the codes whose cause still holds
         self.webhook_problem: str | None = None
 
     @property
@@ -28,13 +29,13 @@ class Alerts:
 
     @property
     def due(self) -> list[AlertRow]:
-        """For the webhook."""
+        """The alerts that the webhook should post now."""
         return [alert for alert in self.open if _is_due(alert)]
 
     def is_open(self, code: str) -> bool:
         return code in self._open
 
-    def sound(self, code: str, message: str) -> None:
+    def raise_alert(self, code: str, message: str) -> None:
         now = datetime.now(UTC)
         alert = self._open.setdefault(code, AlertRow(id=uuid.uuid4().hex, code=code, times=0))
         alert.message, alert.raised_at, alert.times = message, now, alert.times + 1
@@ -42,10 +43,10 @@ class Alerts:
         self._writer.keep(alert)
 
     def hold(self, causes: Mapping[str, str]) -> None:
-        """All that is wrong now. A cause sounds once, however long it lasts."""
-        for code in causes.keys() - self.lasting:
-            self.sound(code, causes[code])
-        self.lasting = set(causes)
+        """Takes every current cause, by code. A cause raises its alert once, however long it lasts."""
+        for code in causes.keys() - self.active_codes:
+            self.raise_alert(code, causes[code])
+        self.active_codes = set(causes)
 
     def acknowledge(self, code: str, by: str) -> None:
         if alert := self._open.pop(code, None):

@@ -1,4 +1,4 @@
-"""Who is looking on, for the rider to see; and whether the rider's screen is there, for the carers."""
+"""Tracks the open streams: which carers are watching, and whether the rider's page is open."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from typing import Literal
 
 from gazeway_server.access.identity import Identity, Role
 
-_LINGER_SECONDS = 5.0  # so that a program which polls shows too
+_LINGER_SECONDS = 5.0  # s that a carer stays listed after a request, so that a program which polls shows too
 
 Page = Literal["dashboard", "rider"] | None
 
@@ -16,7 +16,7 @@ Page = Literal["dashboard", "rider"] | None
 class Viewers:
     def __init__(self) -> None:
         self._streams: list[tuple[Identity, Page]] = []
-        self._asked: dict[str, float] = {}
+        self._listed_until: dict[str, float] = {}
         self._screen_left_at = math.inf
         self.has_had_a_tablet = False
 
@@ -26,14 +26,14 @@ class Viewers:
 
     @property
     def names(self) -> list[str]:
-        self._asked = {name: until for name, until in self._asked.items() if time.monotonic() < until}
+        self._listed_until = {name: until for name, until in self._listed_until.items() if time.monotonic() < until}
         return sorted(
-            {who.name for who, page in self._streams if page == "dashboard" or _is_carer(who)} | {*self._asked}
+            {who.name for who, page in self._streams if page == "dashboard" or _is_carer(who)} | {*self._listed_until}
         )
 
     @property
     def seconds_without_screen(self) -> float:
-        """0 if there never was one, as with a BCI alone."""
+        """It is 0 if the rider's page was never open, as with a BCI alone."""
         return 0.0 if self.open_pages("rider") else max(0.0, time.monotonic() - self._screen_left_at)
 
     def open_pages(self, page: Page) -> int:
@@ -42,9 +42,9 @@ class Viewers:
     def streams_of(self, who: Identity) -> int:
         return sum(other == who for other, _ in self._streams)
 
-    def note(self, who: Identity) -> None:
+    def note_request(self, who: Identity) -> None:
         if _is_carer(who):
-            self._asked[who.name] = time.monotonic() + _LINGER_SECONDS
+            self._listed_until[who.name] = time.monotonic() + _LINGER_SECONDS
 
     @contextmanager
     def streaming(self, who: Identity, page: Page) -> Iterator[None]:
