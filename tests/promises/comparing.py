@@ -1,8 +1,13 @@
-"""What today's code has lost, compared with a release. Each function yields one line for each loss."""
+"""What today's code has lost, compared with a release. Each loss is one line of text."""
 
 import math
 
 from promises.surface import LOWER_BOUNDS, UPPER_BOUNDS
+
+
+def assert_nothing(losses):
+    lines = list(losses)
+    assert not lines, "\n".join(lines)
 
 
 def lost_values(then, now, where=""):

@@ -11,7 +11,7 @@ import pytest
 from sqlalchemy import MetaData, create_engine
 
 from promises.commands import output_of, run
-from promises.comparing import lost_values
+from promises.comparing import assert_nothing, lost_values
 from promises.cycles import values_of
 from promises.internals import LOOKALIKES, CycleCodec
 from testbed.databases import new_database
@@ -54,13 +54,13 @@ def metres_from_the_end(row, trip):
 @pytest.mark.parametrize("source", ["home.gazeway", "drawing.toml"])
 def test_the_home_loads_whole(release, source, tmp_path):
     output_of("map", "export", release / source, "--out", tmp_path / "again.gazeway")
-    assert list(lost_values(floors_in(release / "home.gazeway"), floors_in(tmp_path / "again.gazeway"))) == []
+    assert_nothing(lost_values(floors_in(release / "home.gazeway"), floors_in(tmp_path / "again.gazeway")))
 
 
 def test_the_map_in_the_database_is_exported_whole(release, tmp_path):
     shutil.copyfile(release / "gazeway.db", tmp_path / "gazeway.db")
     output_of("map", "export", "--data-dir", tmp_path, "--out", tmp_path / "again.gazeway")
-    assert list(lost_values(floors_in(release / "exported.gazeway"), floors_in(tmp_path / "again.gazeway"))) == []
+    assert_nothing(lost_values(floors_in(release / "exported.gazeway"), floors_in(tmp_path / "again.gazeway")))
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgresql"])
@@ -69,7 +69,7 @@ def test_the_backup_restores_every_row(release, kind, tmp_path, request):
     backed_up = rows_in(f"sqlite:///{release}/backup")
     assert all(backed_up[table] for table in ("maps", "trips", "accounts", "tokens", "alerts", "last_poses"))
     output_of("restore", release / "backup", "--data-dir", tmp_path, "--database", address)
-    assert list(lost_values(backed_up, rows_in(address))) == []
+    assert_nothing(lost_values(backed_up, rows_in(address)))
 
 
 def test_the_replay_drives_the_recorded_trip(release, recorded_trip, tmp_path):
@@ -95,7 +95,7 @@ def test_the_recording_is_localized_as_a_ros_bag(release, recorded_trip, tmp_pat
 def test_every_kind_of_reading_and_order_decodes_with_its_values(release):
     stored = json.loads((release / "cycle.json").read_bytes())
     cycle = CycleCodec().decode(json.dumps(stored["encoded"]), bytes.fromhex(stored["arrays"]))
-    assert list(lost_values(stored["values"], values_of(cycle))) == []
+    assert_nothing(lost_values(stored["values"], values_of(cycle)))
     names = [entry["kind"] for entry in stored["encoded"]["readings"] + stored["encoded"]["orders"]]
     classes = dict(zip(names, map(type, (*cycle.readings, *cycle.orders)), strict=True))
     assert {name: classes[name] for name in LOOKALIKES} == LOOKALIKES
