@@ -56,7 +56,7 @@ class ObstacleTracker:
                 self._sonars.update(echo, odometry_frame)
             self._surroundings = Surroundings(self._sonars.obstacles)
         for scan, odometry in percept.scans:
-            self._memory.fade(odometry_frame.compose(odometry).compose(scan.mounting), scan)
+            self._memory.note_no_echoes(odometry_frame.compose(odometry).compose(scan.mounting), scan)
         for view in percept.new_views:
             viewpoint = odometry_frame.compose(view.odometry)
             beams = transformed_beams(view.beams, viewpoint[:])
@@ -64,7 +64,7 @@ class ObstacleTracker:
             self._memory.update(beams, unmapped, _are_on_walkers(unmapped, self._surroundings.walkers), view.t)
             self._walkers.update(view, viewpoint, unmapped)
         if percept.new_views:
-            obstacles, seen_at, visitors = self._memory.recall()
+            obstacles, seen_at, visitors = self._memory.static_obstacles()
             self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
         walkers = self._walkers.at(percept.t)
         companions = self._companions.among(walkers, pose, percept.t)
