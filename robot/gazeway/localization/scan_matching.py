@@ -1,4 +1,7 @@
-"""Refines a pose by laying the scan on the map: robust Gauss-Newton on the distance field, with a prior."""
+"""Scan matching: refines a pose by robust Gauss-Newton on the map's distance field, with odometry as a prior.
+
+Each iteration has the three steps of KISS-ICP (Vizzo and others, 2023): associate, build the linear system, solve.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,14 +13,29 @@ from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.distance import Field, slope_at
 
-_POINT_SPACING = 0.025
-_MOST_POINTS = 250
-_SCALES = (0.2, 0.08)  # residuals well beyond the scale are outliers; it narrows as the match settles
-_ITERATIONS = 6
-_POINT_SIGMA = 0.03
-_INDEPENDENT_POINTS = 60
-_NORMAL_SPAN = 0.15
+# A surface point's row is its X and Y, its beam's direction DX and DY, and then these.
+NORMAL_X, NORMAL_Y = 4, 5
+
+# Downsampling and normals
+_POINT_SPACING = 0.025  # m, half a map's usual cell, so that near walls do not outvote far ones
+_MOST_POINTS = 250  # bounds the time of a match
+_NORMAL_SPAN = 0.15  # m on each side of a point; less gives noisy normals, and more rounds off corners
+_MOST_BULGE = 0.05  # m off the chord between its neighbours, beyond which a point is on a corner
+_LONGEST_CHORD = 1.0  # m; neighbours farther apart are on different surfaces
+
+# Gauss-Newton
+_COARSE_SCALE = 0.2  # m of residual, well beyond which a point is an outlier; wide enough for a rough first pose
+_FINE_SCALE = 0.08  # m, once the match has settled: a map's usual cell and a point's error
+_MOST_ITERATIONS = 6  # at each scale; bounds the time of a match
+_CONVERGED_SHARE = 0.02  # of the scale; a smaller step ends the iterations
+_LEVER_ARM = 3.0  # m to a typical wall, by which a step's turn is counted as a length
+_POINT_SIGMA = 0.03  # m: a range's noise and the coarseness of the map's cells
+_INDEPENDENT_POINTS = 60  # neighbouring points share the map's errors, so a scan says no more than this many would
+_PRIOR_SCALE = 3.0  # deviations, beyond which the prior gives way, since wheels slip
+
 _ROUGHNESS = 0.01  # the share of a wall's information that noise alone would seem to give along it
+
+PoseTuple = tuple[float, float, float]
 
 
 class Match(NamedTuple):
@@ -28,6 +46,112 @@ class Match(NamedTuple):
     offset: float  # how far in front of the walls the points lie, on average
 
 
+class _Associations(NamedTuple):
+    """Of each point with the nearest wall."""
+
+    residuals: Array  # metres from the wall's surface
+    jacobian: Array  # [3, point]: the slopes of the residual in x, y and theta
+    sides: Array  # 1 if the point lies before the wall's middle as its beam travels, and -1 if behind
+
+
+@kernel
+def match_scan(
+    field: Field, points: Array, start: PoseTuple, prior: PoseTuple, covariance: Array, face: float
+) -> Match:
+    """`covariance` is the prior's. `face` is how far a wall's surface lies in front of the middle of its cells."""
+    information = _inverse(covariance)
+    x, y, theta = start
+    cost = offset = 0.0
+    for scale in (_COARSE_SCALE, _FINE_SCALE):
+        for _ in range(_MOST_ITERATIONS):
+            associations = _associate(field, points, (x, y, theta), face)
+            prior_error = (x - prior[0], y - prior[1], wrapped(theta - prior[2]))
+            hessian, gradient, cost, offset = _build_linear_system(associations, scale, prior_error, information)
+            dx, dy, turn = _solve(hessian, gradient)
+            x, y, theta = x + dx, y + dy, theta + turn
+            if abs(dx) + abs(dy) + _LEVER_ARM * abs(turn) < _CONVERGED_SHARE * scale:
+                break
+    return Match(x, y, wrapped(theta), cost, offset)
+
+
+@kernel
+def _associate(field: Field, points: Array, pose: PoseTuple, face: float) -> _Associations:
+    """The distance field stands in for a search for the nearest neighbour: its slope is the wall's normal."""
+    residuals, jacobian, sides = np.empty(len(points)), np.empty((3, len(points))), np.empty(len(points))
+    cos, sin = math.cos(pose[2]), math.sin(pose[2])
+    for point in range(len(points)):
+        arm_x, arm_y = _rotated(cos, sin, points[point, X], points[point, Y])
+        beam_x, beam_y = _rotated(cos, sin, points[point, DX], points[point, DY])
+        distance, normal_x, normal_y = slope_at(field, pose[0] + arm_x, pose[1] + arm_y)
+        side = 1.0 if normal_x * beam_x + normal_y * beam_y < 0 else -1.0
+        residuals[point], sides[point] = distance - side * face, side
+        jacobian[0, point], jacobian[1, point] = normal_x, normal_y
+        jacobian[2, point] = normal_y * arm_x - normal_x * arm_y
+    return _Associations(residuals, jacobian, sides)
+
+
+@kernel
+def _build_linear_system(
+    associations: _Associations, scale: float, prior_error: PoseTuple, information: Array
+) -> tuple[Array, Array, float, float]:
+    """The Hessian J'WJ and the gradient J'Wr of the scan and the prior together, and a `Match`'s cost and offset."""
+    residuals, jacobian, sides = associations
+    weights, scan_cost, offset, total = np.empty(len(residuals)), 0.0, 0.0, 0.0
+    for point in range(len(residuals)):
+        damping = 1 / (1 + (residuals[point] / scale) ** 2)  # the Geman-McClure kernel
+        weights[point] = damping**2
+        scan_cost += damping * residuals[point] ** 2
+        offset += damping**2 * sides[point] * residuals[point]
+        total += damping**2
+
+    prior_gradient, surprise = _product(information, prior_error), 0.0
+    for row in range(3):
+        surprise += prior_error[row] * prior_gradient[row] / _PRIOR_SCALE**2
+    scan_weight, prior_weight = _point_information(len(residuals)), 1 / (1 + surprise)  # the prior's kernel is Cauchy's
+
+    hessian, gradient = np.empty((3, 3)), np.empty(3)
+    for row in range(3):
+        from_scan = _weighted_dot(weights, jacobian[row], residuals)
+        gradient[row] = scan_weight * from_scan + prior_weight * prior_gradient[row]
+        for column in range(row + 1):
+            from_scan = _weighted_dot(weights, jacobian[row], jacobian[column])
+            hessian[row, column] = scan_weight * from_scan + prior_weight * information[row, column]
+            hessian[column, row] = hessian[row, column]
+    cost = scan_weight * scan_cost + _PRIOR_SCALE**2 * math.log1p(surprise)
+    return hessian, gradient, cost, offset / (total + 1e-9)
+
+
+@kernel
+def _solve(hessian: Array, gradient: Array) -> PoseTuple:
+    """The step for which `hessian @ step = -gradient`."""
+    return _product(_inverse(hessian), (-gradient[0], -gradient[1], -gradient[2]))
+
+
+@kernel
+def posterior_covariance(field: Field, points: Array, pose: PoseTuple, covariance: Array) -> Array:
+    """The covariance after a match. It uses the scan's normals: a ragged map would feign information along a wall."""
+    information, gained = _inverse(covariance), np.zeros((3, 3))
+    cos, sin = math.cos(pose[2]), math.sin(pose[2])
+    for point in range(len(points)):
+        arm_x, arm_y = _rotated(cos, sin, points[point, X], points[point, Y])
+        if abs(slope_at(field, pose[0] + arm_x, pose[1] + arm_y)[0]) < _FINE_SCALE:
+            normal_x, normal_y = _rotated(cos, sin, points[point, NORMAL_X], points[point, NORMAL_Y])
+            jacobian = (normal_x, normal_y, normal_y * arm_x - normal_x * arm_y)
+            for row in range(3):
+                for column in range(3):
+                    gained[row, column] += _point_information(len(points)) * jacobian[row] * jacobian[column]
+    # What is known along the weakest direction counts only as far as it exceeds what rough walls would give.
+    weakest = 0.5 * math.atan2(2 * gained[0, 1], gained[0, 0] - gained[1, 1]) + math.pi / 2
+    axis = (math.cos(weakest), math.sin(weakest), 0.0)
+    coupling = _product(gained, axis)
+    along = coupling[0] * axis[0] + coupling[1] * axis[1] + 1e-9
+    spurious = min(1.0, _ROUGHNESS * (gained[0, 0] + gained[1, 1]) / along)
+    for row in range(3):
+        for column in range(3):
+            information[row, column] += gained[row, column] - spurious * coupling[row] * coupling[column] / along
+    return _inverse(information)
+
+
 @kernel
 def surface_points(echoes: Array) -> Array:
     """Rows of x, y, the beam's direction and the surface's normal (zero at an edge), evenly spread over surfaces."""
@@ -35,36 +159,67 @@ def surface_points(echoes: Array) -> Array:
     for beam in range(len(echoes)):
         x = echoes[beam, X] + echoes[beam, DX] * echoes[beam, RANGE]
         y = echoes[beam, Y] + echoes[beam, DY] * echoes[beam, RANGE]
-        if count == 0 or (x - points[count - 1, 0]) ** 2 + (y - points[count - 1, 1]) ** 2 > _POINT_SPACING**2:
-            points[count, 0], points[count, 1], points[count, 2], points[count, 3] = (
-                x,
-                y,
-                echoes[beam, DX],
-                echoes[beam, DY],
-            )
+        if count == 0 or (x - points[count - 1, X]) ** 2 + (y - points[count - 1, Y]) ** 2 > _POINT_SPACING**2:
+            points[count, X], points[count, Y] = x, y
+            points[count, DX], points[count, DY] = echoes[beam, DX], echoes[beam, DY]
             count += 1
     kept = np.zeros((min(count, _MOST_POINTS), 6))
     for index in range(len(kept)):
         middle = index * count // len(kept)
-        x, y = points[middle, 0], points[middle, 1]
+        x, y = points[middle, X], points[middle, Y]
         first, last = max(middle - 1, 0), min(middle + 1, count - 1)
-        while first > 0 and math.hypot(points[first - 1, 0] - x, points[first - 1, 1] - y) < _NORMAL_SPAN:
+        while first > 0 and math.hypot(points[first - 1, X] - x, points[first - 1, Y] - y) < _NORMAL_SPAN:
             first -= 1
-        while last < count - 1 and math.hypot(points[last + 1, 0] - x, points[last + 1, 1] - y) < _NORMAL_SPAN:
+        while last < count - 1 and math.hypot(points[last + 1, X] - x, points[last + 1, Y] - y) < _NORMAL_SPAN:
             last += 1
-        for column in range(4):
+        for column in range(NORMAL_X):
             kept[index, column] = points[middle, column]
-        dx, dy = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
-        length = math.hypot(dx, dy) + 1e-9
-        bulge = abs((x - points[first, 0]) * dy - (y - points[first, 1]) * dx) / length
-        if first < middle < last and bulge < 0.05 and length < 1.0:
-            kept[index, 4], kept[index, 5] = -dy / length, dx / length
+        dx, dy = points[last, X] - points[first, X], points[last, Y] - points[first, Y]
+        chord = math.hypot(dx, dy) + 1e-9
+        bulge = abs((x - points[first, X]) * dy - (y - points[first, Y]) * dx) / chord
+        if first < middle < last and bulge < _MOST_BULGE and chord < _LONGEST_CHORD:
+            kept[index, NORMAL_X], kept[index, NORMAL_Y] = -dy / chord, dx / chord
     return kept
 
 
 @inner_kernel
+def _point_information(count: int) -> float:
+    return min(1.0, _INDEPENDENT_POINTS / max(count, 1)) / _POINT_SIGMA**2
+
+
+@inner_kernel
+def _rotated(cos: float, sin: float, x: float, y: float) -> tuple[float, float]:
+    return cos * x - sin * y, sin * x + cos * y
+
+
+@inner_kernel
+def _weighted_dot(weights: Array, first: Array, second: Array) -> float:
+    total = 0.0
+    for index in range(len(weights)):
+        total += weights[index] * first[index] * second[index]
+    return total
+
+
+@inner_kernel
+def _product(matrix: Array, vector: PoseTuple) -> PoseTuple:
+    x, y, theta = vector
+    return (
+        matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2] * theta,
+        matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2] * theta,
+        matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2] * theta,
+    )
+
+
+@kernel
+def _inverse(matrix: Array) -> Array:
+    inverse = np.empty((3, 3))
+    invert(matrix, inverse)
+    return inverse
+
+
+@inner_kernel
 def invert(matrix: Array, inverse: Array) -> None:
-    """For 3 x 3 matrices, where LAPACK's overhead would be most of a match."""
+    """By cofactors, for 3 x 3 matrices, where LAPACK's overhead would be most of a match."""
     for row in range(3):
         for column in range(3):
             a, b, c, d = (column + 1) % 3, (column + 2) % 3, (row + 1) % 3, (row + 2) % 3
@@ -73,96 +228,3 @@ def invert(matrix: Array, inverse: Array) -> None:
     for row in range(3):
         for column in range(3):
             inverse[row, column] /= determinant
-
-
-@inner_kernel
-def _point_weight(points: Array) -> float:
-    return min(1.0, _INDEPENDENT_POINTS / max(len(points), 1)) / _POINT_SIGMA**2
-
-
-@kernel
-def match_scan(
-    field: Field,
-    points: Array,
-    start: tuple[float, float, float],
-    prior: tuple[float, float, float],
-    covariance: Array,
-    face: float,
-) -> Match:
-    """`face` is how far a wall's surface lies in front of the middle of its cells."""
-    information, hessian, inverse = np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3))
-    invert(covariance, information)
-    x, y, theta = start
-    gain, cost, offset = _point_weight(points), 0.0, 0.0
-    for scale in _SCALES:
-        for _ in range(_ITERATIONS):
-            cos, sin = math.cos(theta), math.sin(theta)
-            xx = xy = xt = yy = yt = tt = pull_x = pull_y = pull_t = cost = offset = total = 0.0
-            for point in range(len(points)):
-                arm_x = cos * points[point, 0] - sin * points[point, 1]
-                arm_y = sin * points[point, 0] + cos * points[point, 1]
-                distance, along_x, along_y = slope_at(field, x + arm_x, y + arm_y)
-                facing = (cos * along_x + sin * along_y) * points[point, 2] + (cos * along_y - sin * along_x) * points[
-                    point, 3
-                ]
-                side = 1.0 if facing < 0 else -1.0
-                residual = distance - side * face
-                trust = 1 / (1 + (residual / scale) ** 2)
-                weight = trust * trust
-                along_t = along_y * arm_x - along_x * arm_y
-                xx, xy, xt = xx + weight * along_x**2, xy + weight * along_x * along_y, xt + weight * along_x * along_t
-                yy, yt, tt = yy + weight * along_y**2, yt + weight * along_y * along_t, tt + weight * along_t**2
-                pull = weight * residual
-                pull_x, pull_y, pull_t = pull_x + pull * along_x, pull_y + pull * along_y, pull_t + pull * along_t
-                cost, offset, total = cost + trust * residual**2, offset + side * pull, total + weight
-            offset /= total + 1e-9
-            error = (x - prior[0], y - prior[1], wrapped(theta - prior[2]))
-            sums, pulls = ((xx, xy, xt), (xy, yy, yt), (xt, yt, tt)), (pull_x, pull_y, pull_t)
-            surprise = step_x = step_y = step_t = 0.0
-            for row in range(3):
-                for column in range(3):
-                    surprise += error[row] * information[row, column] * error[column]
-            belief = 1 / (1 + surprise / 9)  # heavy tails: wheels slip
-            cost = gain * cost + 9 * math.log1p(surprise / 9)
-            for row in range(3):
-                for column in range(3):
-                    hessian[row, column] = gain * sums[row][column] + belief * information[row, column]
-            invert(hessian, inverse)
-            for row in range(3):
-                slope = gain * pulls[row]
-                for column in range(3):
-                    slope += belief * information[row, column] * error[column]
-                step_x, step_y = step_x - inverse[0, row] * slope, step_y - inverse[1, row] * slope
-                step_t -= inverse[2, row] * slope
-            x, y, theta = x + step_x, y + step_y, theta + step_t
-            if abs(step_x) + abs(step_y) + 3 * abs(step_t) < 0.02 * scale:
-                break
-    return Match(x, y, wrapped(theta), cost, offset)
-
-
-@kernel
-def posterior_covariance(field: Field, points: Array, pose: tuple[float, float, float], covariance: Array) -> Array:
-    """The covariance after a match. It uses the scan's normals: a ragged map would feign information along a wall."""
-    information, gained = np.empty((3, 3)), np.zeros((3, 3))
-    invert(covariance, information)
-    cos, sin = math.cos(pose[2]), math.sin(pose[2])
-    for point in range(len(points)):
-        arm_x, arm_y = cos * points[point, 0] - sin * points[point, 1], sin * points[point, 0] + cos * points[point, 1]
-        if abs(slope_at(field, pose[0] + arm_x, pose[1] + arm_y)[0]) < 0.08:
-            normal_x = cos * points[point, 4] - sin * points[point, 5]
-            normal_y = sin * points[point, 4] + cos * points[point, 5]
-            slopes = (normal_x, normal_y, normal_y * arm_x - normal_x * arm_y)
-            for row in range(3):
-                for column in range(3):
-                    gained[row, column] += _point_weight(points) * slopes[row] * slopes[column]
-    # What is known along the weakest direction counts only as far as it exceeds what rough walls would give.
-    weak = 0.5 * math.atan2(2 * gained[0, 1], gained[0, 0] - gained[1, 1]) + math.pi / 2
-    axis = (math.cos(weak), math.sin(weak), 0.0)
-    coupling = [gained[row, 0] * axis[0] + gained[row, 1] * axis[1] for row in range(3)]
-    along = coupling[0] * axis[0] + coupling[1] * axis[1] + 1e-9
-    feigned = min(1.0, _ROUGHNESS * (gained[0, 0] + gained[1, 1]) / along)
-    for row in range(3):
-        for column in range(3):
-            information[row, column] += gained[row, column] - feigned * coupling[row] * coupling[column] / along
-    invert(information, gained)
-    return gained
