@@ -1,6 +1,6 @@
 """The beam model (Thrun, Burgard and Fox, 2005, section 6.3): a range is a hit, short, a miss or random.
 
-Particles huddle, so most of their rays repeat. Each ray is cast once, from the middle of its cell, and remembered.
+Particles cluster, so most of their rays repeat. Each ray is cast once, from the middle of its cell, and remembered.
 """
 
 import math
@@ -14,13 +14,22 @@ from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
 from gazeway.world.rays import RayMap, cast_ray
 from gazeway.world.walls import Walls
 
-HIT, SHORT, MAX, RANDOM = 0.75, 0.1, 0.05, 0.1
-HIT_SIGMA = 0.12
-SHORT_RATE = 0.3  # per metre
-_DIRECTIONS = 512
-_SIDE = 64  # cells: a square this wide is remembered at once
-_CELL = 0.05
-_STEP, _STEPS = 0.01, 4096  # ranges are counted in steps; the last stands for no wall at all
+# The mixture's weights, which add up to one.
+HIT = 0.75  # most beams end on the map
+SHORT = 0.1  # people and furniture that the map lacks
+MAX = 0.05  # beams without an echo
+RANDOM = 0.1  # bounds what one wrong beam costs a particle
+HIT_SIGMA = 0.12  # m: far more than a range's noise, since rays are cast from a cell's middle and particles are sparse
+SHORT_RATE = 0.3  # per metre: something unmapped every 3 m or so
+_NEAREST_WALL = 0.5  # m; a nearer one counts as this far, or the density of short readings would grow without bound
+
+# The cache of rays
+_DIRECTIONS = 512  # 0.7 degrees each, or HIT_SIGMA at 10 m; a power of two
+_SIDE = 64  # cells: a square this wide, 3.2 m, is remembered at once
+_CELL = 0.05  # m: a map's usual cell
+_STEP = 0.01  # m, in which ranges are counted: their noise
+_STEPS = 4096  # 41 m; the last stands for no wall at all
+_BEAMS_PER_LOGARITHM = 64  # whose densities are multiplied first: quicker, and too few to underflow
 
 
 class _Tables(NamedTuple):
@@ -38,19 +47,19 @@ class BeamModel:
             np.full(_SIDE**2, np.iinfo(np.int64).min),
             np.zeros((_SIDE**2, _DIRECTIONS), np.uint16),
             HIT * np.exp(-0.5 * (np.minimum(metres / HIT_SIGMA, 20)) ** 2) / (HIT_SIGMA * math.sqrt(math.tau)),
-            SHORT / -np.expm1(-SHORT_RATE * np.maximum(metres, 0.5)),
+            SHORT / -np.expm1(-SHORT_RATE * np.maximum(metres, _NEAREST_WALL)),
         )
 
     def log_likelihood(self, particles: Array, beams: Array) -> Array:
-        return _weigh(self._rays, self._tables, particles, beams)
+        return _log_likelihoods(self._rays, self._tables, particles, beams)
 
 
 @kernel
-def _weigh(rays: RayMap, tables: _Tables, particles: Array, beams: Array) -> Array:
+def _log_likelihoods(rays: RayMap, tables: _Tables, particles: Array, beams: Array) -> Array:
     count, per_radian, last = len(beams), _DIRECTIONS / math.tau, _STEPS - 1
     bearings, measured = np.empty(count, np.int64), np.empty(count, np.int64)
     shortness, floor = np.empty(count), np.empty(count)
-    for beam in range(count):
+    for beam in range(count):  # angles are in fixed point, 256 to a direction
         bearings[beam] = round(math.atan2(beams[beam, DY], beams[beam, DX]) * per_radian * 256) + 128
         reach = min(beams[beam, REACH], last * _STEP)
         has_echo = beams[beam, RANGE] < reach
@@ -63,7 +72,7 @@ def _weigh(rays: RayMap, tables: _Tables, particles: Array, beams: Array) -> Arr
         cos, sin = math.cos(particles[index, 2]), math.sin(particles[index, 2])
         heading, beam = round(particles[index, 2] * per_radian * 256), 0
         while beam < count:
-            ahead, left, product, end = beams[beam, X], beams[beam, Y], 1.0, min(beam + 64, count)
+            ahead, left, product, end = beams[beam, X], beams[beam, Y], 1.0, min(beam + _BEAMS_PER_LOGARITHM, count)
             column = math.floor((particles[index, 0] + cos * ahead - sin * left - rays.x) / _CELL)
             row = math.floor((particles[index, 1] + sin * ahead + cos * left - rays.y) / _CELL)
             slot, cell = np.uint64((row % _SIDE) * _SIDE + column % _SIDE), (row << 32) + column

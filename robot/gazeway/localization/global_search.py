@@ -1,4 +1,4 @@
-"""Finds where a scan fits on the whole map, by branch and bound (Hess and others, 2016).
+"""Global localization: finds where a scan fits on the whole map, by branch and bound (Hess and others, 2016).
 
 Each level of a pyramid holds the least cost in a square of cells, so one sum bounds a whole square of positions.
 """
@@ -14,15 +14,21 @@ from gazeway.localization.particle_filter import evenly
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 from gazeway.world.walls import FARTHEST_WALL, Walls
 
-_CELL = 0.1
-_LEVELS = 5
-_REACH = 12.0  # farther points would need finer headings
-_POINTS = 64
-_HEADINGS = 240
-_SIGMA = 0.13
+_CELL = 0.1  # m; scan matching refines from there
+_LEVELS = 5  # so that the coarsest squares are 1.6 m wide; wider ones hold a wall almost everywhere
+_REACH = 12.0  # m; farther points would need finer headings
+_POINTS = 64  # of a scan; the time of a search grows with them
+_FEWEST_POINTS = 10  # fewer fit almost anywhere
+_HEADINGS = 240  # 1.5 degrees apart, so that a point at 4 m moves by a cell
+_FIRST_PASS_STRIDE = 4  # headings; that pass need only come close to the best cost
+_SIGMA = 0.13  # m: a little over a cell, for the rounding of positions and headings
+_WORST_COST = 255 * 2 // 3  # a point's mean, 255 being a miss; a pose that misses with two points in three is no fit
 _SLACK = 0.16  # poses whose mean cost is within this of the best are kept, 1 being a miss by every point
-_MOST_POSES = 40
-_PEAK_METRES, _PEAK_RADIANS = 0.45, 0.25
+_MOST_LEAVES = 20_000  # kept during a search, which bounds its memory; when they are full, the slack narrows
+_MOST_POSES = 40  # returned; bounds the time that ranking them takes
+_PEAK_METRES = 0.45  # within which poses are one peak: a little more than two hypotheses that count as one
+_PEAK_RADIANS = 0.25  # likewise
+_GOLDEN_SECTION = 0.618  # its multiples spread most evenly
 
 
 class GlobalSearch:
@@ -43,10 +49,10 @@ class GlobalSearch:
     def find(self, points: Array) -> list[Pose]:
         """Distinct poses at which points (n, 2), given in the chair's frame, lie on walls; best first."""
         points = evenly(points[np.hypot(points[:, 0], points[:, 1]) < _REACH], _POINTS)
-        if len(points) < 10:
+        if len(points) < _FEWEST_POINTS:
             return []
         # Any run of points should be a sample of them all, so that a hopeless sum is given up early.
-        points = points[np.argsort(np.arange(len(points)) * 0.618 % 1)]
+        points = points[np.argsort(np.arange(len(points)) * _GOLDEN_SECTION % 1)]
         width = self._costs.shape[2]
         headings = np.linspace(-math.pi, math.pi, _HEADINGS, endpoint=False)
         turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * headings)[:, None] / self._cell
@@ -103,16 +109,15 @@ def _bound(costs: Array, level: int, cell: int, offsets: Array, heading: int, li
 @kernel
 def _branch_and_bound(costs: Array, off_floor: Array, width: int, roots: Array, offsets: Array, slack: int) -> Array:
     """Rows of cost, cell and heading. A first pass finds the best cost, and a second all poses that come near it."""
-    top, limit = len(costs) - 1, integer(255 * offsets.shape[1] * 2 // 3)
+    top, limit = len(costs) - 1, integer(_WORST_COST * offsets.shape[1])
     bounds = np.empty((len(offsets), len(roots)), np.int32)
     for heading in range(len(offsets)):
         for root in range(len(roots)):
             bounds[heading, root] = _bound(costs, top, roots[root], offsets, heading, limit)
-    found, stack, count = np.empty((20_000, 3), np.int64), np.empty((4 * len(costs), 3), np.int64), 0
+    found, stack, count = np.empty((_MOST_LEAVES, 3), np.int64), np.empty((4 * len(costs), 3), np.int64), 0
     for collecting in range(2):
         limit += collecting * slack
-        # The first pass need only come close, so it takes every fourth heading.
-        for heading in range(0, len(offsets), 1 if collecting else 4):
+        for heading in range(0, len(offsets), 1 if collecting else _FIRST_PASS_STRIDE):
             for root in range(len(roots)):
                 stack[0, 0], stack[0, 1], stack[0, 2], depth = bounds[heading, root], roots[root], top, 1
                 while depth > 0:

@@ -1,4 +1,4 @@
-"""Tells lost from crowded: people and moved furniture shorten beams, but only a wrong pose sends them through walls."""
+"""The integrity check. People and moved furniture shorten beams, but only a wrong pose sends them through walls."""
 
 import math
 from collections import deque
@@ -11,12 +11,17 @@ from gazeway.world.distance import slope_at
 from gazeway.world.rays import cast_ray
 from gazeway.world.walls import Walls
 
-_MOST_BEAMS = 120
-_HIT_METRES, _HIT_PER_METRE = 0.08, 0.008
-_THROUGH_METRES = 0.3
-_LOST_THROUGH, _LOST_HIT = 0.25, 0.2
+FEWEST_ECHOES = 10  # in a view; with fewer, one leg could decide the fit
+_MOST_BEAMS = 120  # that are cast; enough to give each share to within a few percent
+_HIT_METRES = 0.08  # from a wall: a map's usual cell and a range's error
+_HIT_PER_METRE = 0.008  # half a degree of error in heading
+_THROUGH_METRES = 0.3  # before a hit, within which a glancing beam may cross cells of the wall that it ends on
+_LOST_THROUGH = 0.25  # of the beams; less notices a kidnap sooner, and more bears with a map that is out of date
 _THROUGH_PER_HIT = 0.55  # beams also pass through furniture that has gone, but then most others still hit
-_LEAST_AGREEMENT = 0.35
+_LOST_HIT = 0.2  # of the beams; so few that a crowd round the chair does not make it lost
+_SHORT_MISFIT = 0.35  # of a beam through a wall; less, since people shorten beams at the right pose too
+_GRAZED_MISFIT = 0.3  # likewise, since ragged walls are grazed at the right pose too
+_LEAST_AGREEMENT = 0.35  # mean of the verdicts: above what a sonar gets when all its echoes are short
 
 
 class ScanFit(NamedTuple):
@@ -29,15 +34,15 @@ class ScanFit(NamedTuple):
 
     @property
     def misfit(self) -> float:
-        return self.through + 0.35 * self.short + 0.3 * self.grazed
+        return self.through + _SHORT_MISFIT * self.short + _GRAZED_MISFIT * self.grazed
 
     @property
-    def cannot_be(self) -> bool:
+    def is_implausible(self) -> bool:
         return self.through > max(_LOST_THROUGH, _THROUGH_PER_HIT * self.hit) or self.hit + self.grazed < _LOST_HIT
 
 
 class ConsistencyCheck:
-    """For sensors that give one measurement at a time: whether the last few bore the pose out."""
+    """For sensors that give one measurement at a time: whether the last few agree with the pose."""
 
     def __init__(self, count: int) -> None:
         self._verdicts = deque([1.0] * count, maxlen=count)

@@ -9,10 +9,10 @@ from gazeway.geometry import Array
 from gazeway.perception.view import RANGE, end_points
 from gazeway.world.walls import FARTHEST_WALL, Walls
 
-_HIT_SIGMA = 0.1
-_RANDOM_SHARE = 0.1
+_HIT_SIGMA = 0.1  # m: two of a map's usual cells; narrower needs more particles, and scan matching refines anyway
+_RANDOM_SHARE = 0.1  # of the beams, for what the map lacks; it bounds what one beam costs a particle
 _WORST = -math.log(_RANDOM_SHARE)
-_LEVELS = 255
+_LEVELS = 255  # of cost, in a byte
 
 
 class LikelihoodField:

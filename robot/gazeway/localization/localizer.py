@@ -10,7 +10,9 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.percept import Percept
 from gazeway.world.floor_plan import FloorPlan
 
-MOST_UNCERTAINTY = 0.5  # beyond it, a pose counts as lost
+MOST_UNCERTAINTY = 0.5  # m, one deviation, beyond which a pose counts as lost: most of a door's width
+_SAME_METRES = 0.35  # between two hypotheses that count as one: about as far as scan matching pulls a pose in
+_SAME_RADIANS = 0.2  # likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,11 @@ def deviations_of(covariance: Array) -> tuple[float, float]:
     return math.sqrt((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)), math.sqrt(heading)
 
 
+def is_same_pose(pose: Pose, other: Pose) -> bool:
+    return pose.is_near(other, _SAME_METRES, _SAME_RADIANS)
+
+
 def known_spots(plan: FloorPlan, guess: Pose | None) -> tuple[Pose, ...]:
     """What the rider can choose from when the sensors cannot tell: the best guess, and the places with a heading."""
     places = [Pose(place.x, place.y, place.theta) for place in plan.places if place.theta is not None]
-    return (guess, *(place for place in places if not place.is_near(guess, 0.35, 0.2))) if guess else tuple(places)
+    return (guess, *(place for place in places if not is_same_pose(place, guess))) if guess else tuple(places)

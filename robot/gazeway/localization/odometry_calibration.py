@@ -9,9 +9,9 @@ _PRIOR_ERROR = 0.05  # one deviation of a scale or a bias; the public logs' robo
 _PRIOR_LEAD = 0.1  # seconds, one deviation; the ROS 2 bag's wheels lead its laser by 0.13
 _PRIOR = np.array([_PRIOR_ERROR] * 4 + [_PRIOR_LEAD])
 _MOST_DEVIATIONS = 3  # of the prior; no tyre is off by more, so a wheel that fails slowly is not learnt away
-_WANDER = 0.1  # of the prior for each root metre, as load, tyres and floors change
-_STRETCH = 0.5  # metres and radians together in one lesson, which is far more than a scan match's noise
-_LESSON_NOISE = 0.03  # metres or radians
+_RANDOM_WALK = 0.1  # of the prior for each root metre, as load, tyres and floors change
+_STRETCH = 0.5  # metres and radians together for one update, which is far more than a scan match's noise
+_MEASUREMENT_NOISE = 0.03  # metres or radians over a stretch: the errors of the scan matches at its ends, and slip
 
 
 class OdometryCalibration:
@@ -24,7 +24,7 @@ class OdometryCalibration:
 
     def __init__(self) -> None:
         self._belief = Belief(np.zeros(len(_PRIOR)), np.diag(_PRIOR**2))
-        self._stretch = np.zeros((3, 2))  # counted, moved and sped up since the last lesson
+        self._stretch = np.zeros((3, 2))  # counted, moved and sped up since the last update
 
     @property
     def errors(self) -> Array:
@@ -48,8 +48,8 @@ class OdometryCalibration:
             return
         belief, residuals = self._belief, counted - self.expected_count(moved, sped_up)
         unlearnt = np.maximum(_PRIOR**2 - belief.covariance.diagonal(), 0)
-        belief.covariance += np.diag(np.minimum((_WANDER * _PRIOR) ** 2 * length, unlearnt))
-        belief.correct(residuals, _jacobian(moved, sped_up), np.full(2, _LESSON_NOISE**2))
+        belief.covariance += np.diag(np.minimum((_RANDOM_WALK * _PRIOR) ** 2 * length, unlearnt))
+        belief.correct(residuals, _jacobian(moved, sped_up), np.full(2, _MEASUREMENT_NOISE**2))
         belief.mean = belief.mean.clip(-_MOST_DEVIATIONS * _PRIOR, _MOST_DEVIATIONS * _PRIOR)
         self.discard_stretch()
 

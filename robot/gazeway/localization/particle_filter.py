@@ -12,13 +12,21 @@ from gazeway.localization.motion_model import Noise, odometry_noise, sample_moti
 from gazeway.profile.chair import FilterSettings
 
 _INDEPENDENT_BEAMS = 20  # neighbouring beams share their errors, so a scan says no more than this many would
-_KLD_ERROR, _KLD_QUANTILE = 0.02, 2.33
-_BIN_METRES, _BIN_RADIANS = 0.1, 0.1
-_CLUSTER_METRES, _CLUSTER_RADIANS = 0.4, 0.4
-_SLOW_RATE, _FAST_RATE = 0.01, 0.3
+_KLD_ERROR = 0.02  # the bound on the Kullback-Leibler divergence; halving it doubles the particles
+_KLD_QUANTILE = 2.33  # of the normal distribution, at 99 %
+_BIN_METRES = 0.1  # as wide as the sensor models' deviation
+_BIN_RADIANS = 0.1  # which moves a point at 1 m by as much
+_BIN_SLOTS = 8192  # in the hash table of bins: a power of two, four times the default's most particles
+_NEGLIGIBLE_WEIGHT = 0.1  # of the mean; so light a particle seldom survives resampling, and fills no bin
+_CLUSTER_METRES = 0.4  # four bins: holds one mode of the belief, and not its neighbour
+_CLUSTER_RADIANS = 0.4  # likewise
+_MEAN_SHIFTS = 2  # from the heaviest bin; scan matching refines the result anyway
+_SLOW_RATE = 0.01  # per update: augmented MCL's long-term likelihood spans 10 s at 10 Hz
+_FAST_RATE = 0.3  # per update: its short-term likelihood spans three scans
 _NORMAL_DIP = 0.7  # passers-by lower the short-term likelihood this far without any need to recover
-_SEED_SPREAD = (0.05, 0.05, 0.03)
-_ANCHORED_SHARE = 0.05
+_MOST_SCATTERED_SHARE = 0.5  # of the particles, so that a false alarm does not lose the pose
+_SEED_SPREAD = (0.05, 0.05, 0.03)  # m, m and rad round a given pose: about a map's cell
+_ANCHORED_SHARE = 0.05  # of the particles: enough to survive resampling, and too few to outvote the rest
 
 
 class SensorModel(Protocol):
@@ -83,7 +91,7 @@ class ParticleFilter:
             return 0.0
         self._slow += (likelihood - self._slow) * (_SLOW_RATE if self._slow else 1)
         self._fast += (likelihood - self._fast) * (_FAST_RATE if self._fast else 1)
-        return min(max(0.0, 1 - self._fast / (_NORMAL_DIP * self._slow)), 0.5)
+        return min(max(0.0, 1 - self._fast / (_NORMAL_DIP * self._slow)), _MOST_SCATTERED_SHARE)
 
     def _scattered(self, count: int) -> Array:
         spots = self._floor[self._random.integers(len(self._floor), size=count)]
@@ -114,18 +122,19 @@ def _resample(particles: Array, weights: Array, count: int, offset: float) -> Ar
 @kernel
 def summarise(particles: Array, weights: Array) -> tuple[float, float, float, int]:
     """The mean of the cluster round the heaviest bin, and the number of bins that matter."""
-    masses, bins, heaviest, most = np.zeros(8192, np.float32), 0, 0, 0.0
-    negligible = 0.1 / len(weights)
+    masses, bins, heaviest, most = np.zeros(_BIN_SLOTS, np.float32), 0, 0, 0.0
+    negligible = _NEGLIGIBLE_WEIGHT / len(weights)
     for index in range(len(weights)):
         if weights[index] > negligible:
             column, row = math.floor(particles[index, 0] / _BIN_METRES), math.floor(particles[index, 1] / _BIN_METRES)
-            slot = (column * 7919 + row * 421 + math.floor(wrapped(particles[index, 2]) / _BIN_RADIANS) * 19) & 8191
+            sector = math.floor(wrapped(particles[index, 2]) / _BIN_RADIANS)
+            slot = (column * 7919 + row * 421 + sector * 19) & (_BIN_SLOTS - 1)  # any primes would do
             bins += masses[slot] == 0
             masses[slot] += weights[index]
             if masses[slot] > most:
                 heaviest, most = index, masses[slot]
     x, y, theta = particles[heaviest, 0], particles[heaviest, 1], particles[heaviest, 2]
-    for _ in range(2):
+    for _ in range(_MEAN_SHIFTS):
         total = shift_x = shift_y = shift_theta = 0.0
         for index in range(len(weights)):
             dx, dy, turn = particles[index, 0] - x, particles[index, 1] - y, wrapped(particles[index, 2] - theta)

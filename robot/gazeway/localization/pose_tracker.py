@@ -15,8 +15,11 @@ from gazeway.localization.scan_matching import match_scan, posterior_covariance,
 from gazeway.perception.view import View
 from gazeway.world.walls import Walls
 
-ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2
-_SLOWEST_LEARNING = 0.02
+ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2  # m, m and rad: of a pose from the global search, or from a person
+_SAME_START_METRES = 0.04  # from the prior: half the fine scale of a match, so that both would end alike
+_SAME_START_RADIANS = 0.02  # which moves a point at 2 m by as much
+_FULL_RATE_UPDATES = 5  # of `face`, that are taken in full; after them, the rate falls as for a mean
+_SLOWEST_LEARNING = 0.02  # per scan: an average over 5 s at 10 Hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +53,23 @@ class PoseTracker:
     def __init__(self, walls: Walls) -> None:
         self._walls = walls
         self._face = walls.field.spacing / 4
-        self._lessons = 0
+        self._face_updates = 0
 
-    def follow(
+    def predict_and_match(
         self, track: PoseTrack, step: Pose, prepared: PreparedScan, other_starts: Sequence[Pose] = ()
     ) -> PoseTrack:
         field, points = self._walls.field, prepared.points
         prior, covariance = predict(track.pose, track.covariance, step)
-        starts = [prior, *(start for start in other_starts if not start.is_near(prior, 0.04, 0.02))]
+        others = (start for start in other_starts if not start.is_near(prior, _SAME_START_METRES, _SAME_START_RADIANS))
+        starts = [prior, *others]
         matches = [match_scan(field, points, start[:], prior[:], covariance, self._face) for start in starts]
         best = min(matches, key=lambda candidate: candidate.cost)
         covariance = posterior_covariance(field, points, best[:3], covariance)
         if step == Pose() and covariance.trace() > track.covariance.trace():
-            covariance = track.covariance  # standing still loses nothing
+            covariance = track.covariance  # a chair at rest grows no less certain
         return PoseTrack(Pose(*best[:3]), covariance, fit_at(self._walls, prepared.view.echoes, best[:3]), best.offset)
 
     def learn_from(self, track: PoseTrack) -> None:
-        self._lessons += 1
-        rate = max(_SLOWEST_LEARNING, min(1.0, 5 / self._lessons))
+        self._face_updates += 1
+        rate = max(_SLOWEST_LEARNING, min(1.0, _FULL_RATE_UPDATES / self._face_updates))
         self._face = min(max(self._face + rate * track.offset, 0.0), self._walls.field.spacing / 2)

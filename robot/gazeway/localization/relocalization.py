@@ -1,4 +1,4 @@
-"""Decides between the places where the chair could be, by how well its last few views fit at each."""
+"""Relocalization: ranks the hypotheses of where the chair is, by how well its last few scans fit at each."""
 
 import math
 from collections.abc import Sequence
@@ -8,29 +8,31 @@ import numpy as np
 
 from gazeway.geometry import Array, Pose
 from gazeway.localization.global_search import GlobalSearch
+from gazeway.localization.localizer import is_same_pose
 from gazeway.localization.pose_tracker import ROUGH_COVARIANCE, PoseTrack, PoseTracker, PreparedScan
 
-_SAME_METRES, _SAME_RADIANS = 0.35, 0.2
-_BELIEVABLE_MISFIT = 0.25
-_LEAST_HIT = 0.4
-# A rival is ruled out when its misfit exceeds the leader's by this share and this amount; more views need less.
-_RIVAL_SHARE, _RIVAL_AMOUNT = 1.0, 0.05
-_RULED_OUT = math.log(300)
-_NUDGE, _NUDGE_ANGLES = 0.12, np.linspace(0, math.tau, 6, endpoint=False).tolist()
+_BELIEVABLE_MISFIT = 0.25  # more accepts a pose among more clutter, and also more wrong ones
+_LEAST_HIT = 0.4  # of the beams: twice the share at which a pose is given up
+# A hypothesis is ruled out when its misfit exceeds the best by these two margins together; more views need less.
+_MARGIN_SHARE = 1.0  # of the best misfit; less decides sooner, and more often for a look-alike place
+_MARGIN_MISFIT = 0.05  # six beams of those cast, so that chance does not decide between two good fits
+_RULED_OUT = math.log(300)  # the likelihood ratio that breaks a tie; high, since Wi-Fi readings can be far off
+_RESTART_METRES = 0.12  # about a wall's thickness
+_RESTART_ANGLES = np.linspace(0, math.tau, 6, endpoint=False).tolist()  # one is within 30 degrees of any normal
 
 
 class Ranking(NamedTuple):
-    """Candidates at the time of the newest view, best first."""
+    """Hypotheses at the time of the newest view, best first."""
 
     tracks: list[PoseTrack]
     misfits: list[float]
     views: int
 
     @property
-    def contenders(self) -> list[PoseTrack]:
-        """The leader, and every rival that fits about as well."""
-        lead = self.misfits[0]
-        limit = lead + (_RIVAL_SHARE * lead + _RIVAL_AMOUNT) / math.sqrt(self.views)
+    def plausible(self) -> list[PoseTrack]:
+        """The best hypothesis, and every other that fits about as well."""
+        least = self.misfits[0]
+        limit = least + (_MARGIN_SHARE * least + _MARGIN_MISFIT) / math.sqrt(self.views)
         return [track for track, misfit in zip(self.tracks, self.misfits, strict=True) if misfit < limit]
 
     @property
@@ -39,11 +41,11 @@ class Ranking(NamedTuple):
 
     @property
     def is_decided(self) -> bool:
-        return self.is_believable and len(self.contenders) == 1
+        return self.is_believable and len(self.plausible) == 1
 
     def with_ties_broken(self, log_likelihoods: Array) -> "Ranking":
-        """Without the contenders that other evidence all but rules out. It never brings in one that fits worse."""
-        among = log_likelihoods[: len(self.contenders)]
+        """Without the hypotheses that other evidence all but rules out. It never brings in one that fits worse."""
+        among = log_likelihoods[: len(self.plausible)]
         kept = np.flatnonzero(among > among.max() - _RULED_OUT).tolist()
         return Ranking([self.tracks[index] for index in kept], [self.misfits[index] for index in kept], self.views)
 
@@ -54,17 +56,13 @@ class Ranking(NamedTuple):
         return min(near, default=math.inf)
 
 
-def is_same_pose(pose: Pose, other: Pose) -> bool:
-    return pose.is_near(other, _SAME_METRES, _SAME_RADIANS)
-
-
 def rank_hypotheses(
     search: GlobalSearch, tracker: PoseTracker, prepared_scans: Sequence[PreparedScan], hints: Sequence[Pose]
 ) -> Ranking | None:
-    """`glimpses` run from old to new. The chair may have been carried between two, so only a recent run may count."""
+    """The scans run from old to new. The chair may have been carried between two, so only a recent run may count."""
     newest = prepared_scans[-1]
     tracks = [
-        tracker.follow(PoseTrack(pose, ROUGH_COVARIANCE), Pose(), newest)
+        tracker.predict_and_match(PoseTrack(pose, ROUGH_COVARIANCE), Pose(), newest)
         for pose in [*hints, *search.find(newest.points[:, :2])]
     ]
     if not tracks:
@@ -76,20 +74,23 @@ def rank_hypotheses(
     for index in np.argsort(means, kind="stable").tolist():
         if not any(is_same_pose(tracks[index].pose, tracks[better].pose) for better in distinct):
             distinct.append(index)
-    leader, *rivals = (tracks[index] for index in distinct)
-    return Ranking([_on_the_near_faces(tracker, leader, newest), *rivals], means[distinct].tolist(), views)
+    best, *alternatives = (tracks[index] for index in distinct)
+    return Ranking([_on_the_near_faces(tracker, best, newest), *alternatives], means[distinct].tolist(), views)
 
 
 def _on_the_near_faces(tracker: PoseTracker, track: PoseTrack, prepared: PreparedScan) -> PoseTrack:
     """The search is as coarse as a wall is thick, so a match from it can settle on a wall's far face."""
-    nudged = (track.pose.compose(Pose(_NUDGE * math.cos(angle), _NUDGE * math.sin(angle))) for angle in _NUDGE_ANGLES)
-    others = (tracker.follow(PoseTrack(pose, ROUGH_COVARIANCE), Pose(), prepared) for pose in nudged)
+    shifts = (Pose(_RESTART_METRES * math.cos(angle), _RESTART_METRES * math.sin(angle)) for angle in _RESTART_ANGLES)
+    others = (
+        tracker.predict_and_match(PoseTrack(track.pose.compose(shift), ROUGH_COVARIANCE), Pose(), prepared)
+        for shift in shifts
+    )
     return min([track, *others], key=lambda candidate: candidate.fit.misfit)
 
 
 def _misfits_going_back(tracker: PoseTracker, track: PoseTrack, prepared_scans: Sequence[PreparedScan]) -> list[float]:
     misfits = [track.fit.misfit]
     for later, earlier in zip(prepared_scans[:0:-1], prepared_scans[-2::-1], strict=True):
-        track = tracker.follow(track, later.view.odometry.between(earlier.view.odometry), earlier)
+        track = tracker.predict_and_match(track, later.view.odometry.between(earlier.view.odometry), earlier)
         misfits.append(track.fit.misfit)
     return misfits

@@ -1,4 +1,4 @@
-"""When a beam last crossed each cell round the chair: a square in the odometry's frame that wraps round as it moves."""
+"""Free space as a rolling grid in the odometry's frame: when a beam last crossed each cell round the chair."""
 
 import math
 from typing import NamedTuple
@@ -11,15 +11,15 @@ from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.polygon import signed_distance
 
 CELL = 0.05  # metres; a leg covers at least one
-STEP = 0.7 * CELL  # along a beam, so that it skips no cell
+STEP = 0.7 * CELL  # metres along a beam, under a cell's half diagonal, so that it skips no cell
 REACH = 6.0  # metres; farther off, beams are more than a cell apart
-_SIDE = 256  # cells
+_SIDE = 256  # cells: the first power of two that spans the reach on both sides
 _BEHIND_ECHO = 0.2  # metres that count as seen; what lies there is the guard's concern
 
 
 class RollingGrid(NamedTuple):
     cells: Array  # which cell each slot stands for now
-    times: Array  # or any other number
+    values: Array  # a time, or a score
 
     @classmethod
     def blank(cls) -> "RollingGrid":
@@ -33,24 +33,24 @@ def _slot_and_cell(x: float, y: float) -> tuple[int, int]:
 
 
 @inner_kernel
-def stamp(stamps: RollingGrid, x: float, y: float, t: float) -> None:
+def write_cell(grid: RollingGrid, x: float, y: float, value: float) -> None:
     slot, cell = _slot_and_cell(x, y)
-    stamps.cells[np.uint64(slot)], stamps.times[np.uint64(slot)] = cell, t
+    grid.cells[np.uint64(slot)], grid.values[np.uint64(slot)] = cell, value
 
 
 @inner_kernel
-def stamped_at(stamps: RollingGrid, x: float, y: float) -> float:
+def read_cell(grid: RollingGrid, x: float, y: float) -> float:
     slot, cell = _slot_and_cell(x, y)
-    return stamps.times[slot] if stamps.cells[slot] == cell else -math.inf
+    return grid.values[slot] if grid.cells[slot] == cell else -math.inf
 
 
 @kernel
-def stamp_beams(stamps: RollingGrid, beams: Array, reach: float, t: float) -> None:
+def stamp_beams(grid: RollingGrid, beams: Array, reach: float, t: float) -> None:
     for beam in range(len(beams)):
         x, y, dx, dy = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY]
         for step in range(int(min(beams[beam, RANGE] + _BEHIND_ECHO, reach) / STEP)):
-            along = (step + beam % 3 / 3) * STEP
-            stamp(stamps, x + along * dx, y + along * dy, t)
+            along = (step + beam % 3 / 3) * STEP  # neighbouring beams are staggered
+            write_cell(grid, x + along * dx, y + along * dy, t)
 
 
 @kernel
@@ -66,14 +66,14 @@ def cells_under(corners: Array) -> Array:
 
 
 @kernel
-def stamp_points(stamps: RollingGrid, points: Array, t: float) -> None:
+def stamp_points(grid: RollingGrid, points: Array, t: float) -> None:
     for point in range(len(points)):
-        stamp(stamps, points[point, 0], points[point, 1], t)
+        write_cell(grid, points[point, 0], points[point, 1], t)
 
 
 @kernel
-def stamps_at(stamps: RollingGrid, points: Array) -> Array:
+def stamps_at(grid: RollingGrid, points: Array) -> Array:
     times = np.empty(len(points))
     for point in range(len(points)):
-        times[point] = stamped_at(stamps, points[point, 0], points[point, 1])
+        times[point] = read_cell(grid, points[point, 0], points[point, 1])
     return times

@@ -11,11 +11,11 @@ from gazeway.geometry import Pose
 from gazeway.perception.readings import Scan
 from gazeway.perception.view import EMPTY_VIEW, RANGE, View
 
-_NO_ECHOES_SHARE = 0.01  # of the beams
-_FEW_ECHOES_SHARE = 0.2
-_SUDDEN_LOSS_SHARE = 0.1  # more than a surface at the edge of the range, or of the view, takes with it in one scan
-_SURELY_IN_RANGE = 0.8  # of the laser's reach
-_LONGEST_TRANSIT = 0.15  # a scan that was longer on its way counts as that much older
+_NO_ECHOES_SHARE = 0.01  # of the beams; so few may be noise
+_FEW_ECHOES_SHARE = 0.2  # of the beams; with more, a laser is not called blind however suddenly the rest went
+_SUDDEN_LOSS_SHARE = 0.1  # of the beams: more than a surface takes with it as it leaves the range or the view
+_SURELY_IN_RANGE = 0.8  # of the laser's reach; nearer echoes cannot leave it within one scan
+_LONGEST_TRANSIT = 0.15  # s, a scan and a half at 10 Hz; one that was longer on its way counts as that much older
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Lasers:
         self.health: dict[str, LaserHealth] = {}
         self.view = EMPTY_VIEW
 
-    def look(self, scans: Sequence[tuple[Scan, Pose]]) -> list[View]:
+    def update_views(self, scans: Sequence[tuple[Scan, Pose]]) -> list[View]:
         """Takes usable scans with their odometry, and returns the newest view of each laser among them."""
         new_views = {scan.sensor: View.of(scan, odometry) for scan, odometry in scans}
         if new_views:

@@ -1,4 +1,4 @@
-"""Whether one laser's beams went on past a spot, which was then empty."""
+"""The test behind ray clearing: whether one laser's beams went on past a spot, which was then empty."""
 
 import math
 
@@ -8,9 +8,11 @@ from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
 
-BEARINGS = 720
+BEARINGS = 720  # in a turn: half a degree each, about the step between a laser's beams
 PER_RADIAN = BEARINGS / math.tau
-_BEYOND = 0.05
+NEAREST_SPOT = 0.1  # m; a nearer one counts as this far, which bounds the bearings that it covers
+_BEYOND = 0.05  # m that a beam must go past a spot: well beyond a range's noise
+_SPOT_RADIUS = 0.012  # m; as narrow as a range's noise, so that a spot beside a thing can show as empty
 
 
 @kernel
@@ -27,7 +29,7 @@ def sightlines(beams: Array) -> Array:
 def is_seen_through(lines: Array, dx: float, dy: float, half_width: float, spare_bearings: int) -> bool:
     """Every beam near the spot must pass it, and some on each side: a thin leg between two beams is still there."""
     distance, middle = math.sqrt(dx * dx + dy * dy), round(math.atan2(dy, dx) * PER_RADIAN)
-    half = int(half_width / max(distance, 0.1) * PER_RADIAN) + spare_bearings
+    half = int(half_width / max(distance, NEAREST_SPOT) * PER_RADIAN) + spare_bearings
     least, left, right = math.inf, False, False
     for offset in range(-half, half + 1):
         reached = lines[(middle + offset) % BEARINGS]
@@ -42,5 +44,5 @@ def were_empty(points: Array, earlier_beams: Array) -> Array:
     lines, empty = sightlines(earlier_beams), np.zeros(len(points), np.bool_)
     for point in range(len(points)):
         dx, dy = points[point, 0] - earlier_beams[0, X], points[point, 1] - earlier_beams[0, Y]
-        empty[point] = is_seen_through(lines, dx, dy, 0.012, integer(1))
+        empty[point] = is_seen_through(lines, dx, dy, _SPOT_RADIUS, integer(1))
     return empty

@@ -1,4 +1,4 @@
-"""The recent past of the wheels, as one unbroken track."""
+"""Recent wheel odometry as one continuous track, which can be interpolated at any reading's time."""
 
 import math
 from collections import deque
@@ -8,10 +8,11 @@ from gazeway.geometry import Pose, Twist
 from gazeway.perception.readings import Odometry
 from gazeway.profile.chair import OdometrySettings
 
-_KEPT_READINGS = 200
-_LONGEST_GUESS = 0.3  # seconds to carry on at the last speed
-_LONGEST_BELIEF = 1.0
-_JUMP_METRES, _JUMP_RADIANS = 0.3, 0.4
+_KEPT_READINGS = 200  # 2 s even at 100 Hz, which is more than any scan is late
+_LONGEST_EXTRAPOLATION = 0.3  # s at the last speed: as long as odometry may be silent before a stop
+_SPEED_TIMEOUT = 1.0  # s of silence, by when the chair has been braked to rest
+_JUMP_METRES = 0.3  # off the expected step; no chair gains so much in one reading, so its counter was reset
+_JUMP_RADIANS = 0.4  # likewise
 
 
 class OdometryTrack:
@@ -26,7 +27,7 @@ class OdometryTrack:
 
     def twist_at(self, t: float) -> Twist:
         """Wheels that have long been silent have been braked."""
-        return self.twist if self.latest and t - self.latest.t < _LONGEST_BELIEF else Twist()
+        return self.twist if self.latest and t - self.latest.t < _SPEED_TIMEOUT else Twist()
 
     def add(self, reading: Odometry) -> None:
         if not math.isfinite(reading.t + sum(reading.pose) + sum(reading.twist)):
@@ -37,7 +38,7 @@ class OdometryTrack:
             return
         else:
             step = self.latest.pose.between(reading.pose)
-            expected = Pose().integrate(reading.twist, min(reading.t - self.latest.t, _LONGEST_GUESS))
+            expected = Pose().integrate(reading.twist, min(reading.t - self.latest.t, _LONGEST_EXTRAPOLATION))
             counter_was_reset = not step.is_near(expected, _JUMP_METRES, _JUMP_RADIANS)
             step = corrected(expected if counter_was_reset else step, self._corrections)
             self._poses.append((reading.t, self._poses[-1][1].compose(step)))
@@ -46,7 +47,7 @@ class OdometryTrack:
     def at(self, t: float) -> Pose:
         if self._poses and t > self._poses[-1][0]:
             last_t, last = self._poses[-1]
-            return last.integrate(self.twist, min(t - last_t, _LONGEST_GUESS))
+            return last.integrate(self.twist, min(t - last_t, _LONGEST_EXTRAPOLATION))
         return pose_at(self._poses, t)
 
 

@@ -24,19 +24,19 @@ from gazeway.world.polygon import least_gap, signed_distance
 FARTHEST = 0.12  # metres past the outline; nobody walks along this near
 _TRAVEL = 0.08  # metres that an echo must be carried; well beyond the noise of ranges and of the pose
 _SAME_SPOT = 0.03  # metres; three times a range's noise
-_MOVED = 0.01  # metres or radians between two scans that count; beside a standing chair everything keeps its place
+_MOVED = 0.01  # metres or radians between two scans that count; beside a chair at rest everything keeps its place
 _FEWEST_SCANS = 6  # a row of chair legs may bring one echo after another to the same place
-_STEADY_SHARE = 0.8  # of those scans
-_SAME_THING = 0.06  # metres
+_STEADY_SHARE = 0.8  # of those scans, which allows for lost beams
+_SAME_THING = 0.06  # metres from an echo that was carried, within which others are on the same toe
 _ATTACHED = 0.01  # metres from the outline, in every scan; the guard keeps all else farther off
 _SPARE = 0.01  # metres, since a laser sees only one side of it
 _FEWEST_ECHOES = 2  # one may be a beam that straddles an edge
-_GONE_SECONDS = 2.0
-_MOST_SPOTS = 200
+_GONE_SECONDS = 2.0  # without an echo; longer keeps the outline needlessly large, and shorter makes it flicker
+_MOST_SPOTS = 200  # bounds the work for one scan
 
 
 @dataclass
-class _Suspects:
+class _Candidates:
     """One laser's echoes near the outline at one moment, and how often each has been there since."""
 
     spots: Array
@@ -49,15 +49,15 @@ class _Suspects:
 
 class Overhangs:
     def __init__(self, body: Body) -> None:
-        self._bare = self.body = body
+        self._bare_body = self.body = body
         self._spots, self._seen_at = np.empty((0, 2)), np.empty(0)
-        self._suspects: dict[str, _Suspects] = {}
+        self._candidates: dict[str, _Candidates] = {}
         self._near: dict[str, Array] = {}
         self._is_on_map = False
 
     @property
     def events(self) -> set[Event]:
-        return set() if self.body is self._bare else {Event.OVERHANG}
+        return set() if self.body is self._bare_body else {Event.OVERHANG}
 
     @property
     def has_any(self) -> bool:
@@ -69,16 +69,16 @@ class Overhangs:
     def update(self, percept: Percept, pose: Pose | None) -> None:
         """Motion is taken from the pose where there is one, or wheels that spin against a box would carry it."""
         if self._is_on_map != (pose is not None):
-            self._suspects, self._is_on_map = {}, pose is not None
+            self._candidates, self._is_on_map = {}, pose is not None
         for scan, odometry in percept.scans:
-            self._examine(scan, pose.compose(percept.odometry.between(odometry)) if pose else odometry)
+            self._track_candidates(scan, pose.compose(percept.odometry.between(odometry)) if pose else odometry)
         if self.has_any and percept.new_views and (percept.t - self._seen_at.min() > _GONE_SECONDS):
             is_there = percept.t - self._seen_at <= _GONE_SECONDS
             self._keep(self._spots[is_there], self._seen_at[is_there])
 
     def _masked(self, scan: Scan) -> Scan:
         angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
-        beams, points = _near_echoes(self._bare.corners, tuple(map(float, scan.mounting)), angles, ranges)
+        beams, points = _near_echoes(self._bare_body.corners, tuple(map(float, scan.mounting)), angles, ranges)
         self._near[scan.sensor] = points
         if not (self.has_any and len(points)):
             return scan
@@ -91,40 +91,40 @@ class Overhangs:
         extras = {name: values[kept] for name in ("intensities", "ages") if (values := getattr(scan, name)) is not None}
         return replace(scan, angles=angles[kept], ranges=ranges[kept], **extras)
 
-    def _examine(self, scan: Scan, pose: Pose) -> None:
-        near, suspects = self._near.get(scan.sensor, self._spots[:0]), self._suspects.pop(scan.sensor, None)
-        if least_gap(self._bare.corners, near, FARTHEST) > _ATTACHED:
+    def _track_candidates(self, scan: Scan, pose: Pose) -> None:
+        near, candidates = self._near.get(scan.sensor, self._spots[:0]), self._candidates.pop(scan.sensor, None)
+        if least_gap(self._bare_body.corners, near, FARTHEST) > _ATTACHED:
             return
-        if suspects:
-            if not pose.is_near(suspects.counted_at, _MOVED, _MOVED):
-                suspects.hits += _are_near(suspects.spots, near, _SAME_SPOT)
-                suspects.scans, suspects.counted_at = suspects.scans + 1, pose
-            step = suspects.pose.between(pose)
-            spots = suspects.spots[suspects.hits >= _STEADY_SHARE * suspects.scans]
+        if candidates:
+            if not pose.is_near(candidates.counted_at, _MOVED, _MOVED):
+                candidates.hits += _are_near(candidates.spots, near, _SAME_SPOT)
+                candidates.scans, candidates.counted_at = candidates.scans + 1, pose
+            step = candidates.pose.between(pose)
+            spots = candidates.spots[candidates.hits >= _STEADY_SHARE * candidates.scans]
             spots = spots[_are_near(spots, near, _SAME_SPOT)]
             if (
                 len(spots)
-                and suspects.scans >= _FEWEST_SCANS
+                and candidates.scans >= _FEWEST_SCANS
                 and np.hypot(*(step.transform(spots) - spots).T).min() >= _TRAVEL
             ):
-                self._judge(spots, near, suspects.scan, scan, step)
+                self._confirm(spots, near, candidates.scan, scan, step)
             elif len(spots):
-                self._suspects[scan.sensor] = suspects
-        if scan.sensor not in self._suspects:
-            self._suspects[scan.sensor] = _Suspects(near, scan, pose, np.zeros(len(near)), pose)
+                self._candidates[scan.sensor] = candidates
+        if scan.sensor not in self._candidates:
+            self._candidates[scan.sensor] = _Candidates(near, scan, pose, np.zeros(len(near)), pose)
 
-    def _judge(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
+    def _confirm(self, then: Array, near: Array, earlier: Scan, scan: Scan, step: Pose) -> None:
         """`then` are the earlier echoes that have kept their place, and `near` all that are near the outline now."""
         now = near[_are_near(near, then, _SAME_SPOT)]
         has_come, has_left = _are_free(step.transform(now), earlier), _are_free(step.inverse().transform(then), scan)
-        travellers = np.vstack([now[has_come], then[has_left]])
-        if len(travellers) >= _FEWEST_ECHOES:
-            new = now[_are_near(now, travellers, _SAME_THING)]
+        carried = np.vstack([now[has_come], then[has_left]])
+        if len(carried) >= _FEWEST_ECHOES:
+            new = now[_are_near(now, carried, _SAME_THING)]
             self._keep(np.vstack([self._spots, new]), np.r_[self._seen_at, np.full(len(new), scan.t)])
 
     def _keep(self, spots: Array, seen_at: Array) -> None:
         self._spots, self._seen_at = spots[-_MOST_SPOTS:], seen_at[-_MOST_SPOTS:]
-        self.body = _grown(self._bare, self._spots)
+        self.body = _grown(self._bare_body, self._spots)
 
 
 def _are_free(points: Array, scan: Scan) -> Array:

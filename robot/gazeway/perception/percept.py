@@ -30,8 +30,8 @@ from gazeway.perception.sonar import SonarEcho
 from gazeway.perception.view import EMPTY_VIEW, View
 from gazeway.profile.chair import OdometrySettings
 
-CLOCK_TOLERANCE = 0.2  # a reading from further in the future has a broken stamp
-_TURNINGS_KEPT = 0.3  # seconds
+CLOCK_TOLERANCE = 0.2  # s, four cycles; a reading from further in the future has a broken timestamp
+_GYRO_HISTORY = 0.3  # s: back to the oldest scan that is still used
 
 Kind = TypeVar("Kind")
 
@@ -67,9 +67,7 @@ class Percept:
         step = self.odometry.between(odometry)
         if len(self.gyro_angles) < 2 or t < self.gyro_angles[0].t:
             return step
-        then = np.interp(
-            t, [turning.t for turning in self.gyro_angles], [turning.angle for turning in self.gyro_angles]
-        )
+        then = np.interp(t, [gyro.t for gyro in self.gyro_angles], [gyro.angle for gyro in self.gyro_angles])
         return step._replace(theta=float(then) - self.gyro_angles[-1].angle)
 
     @property
@@ -90,14 +88,14 @@ class Perception:
         track, readings = self._track, [reading for reading in readings if reading.t < now + CLOCK_TOLERANCE]
         for odometry in _only(Odometry, readings):
             track.add(odometry)
-        for turning in _only(GyroAngle, readings):
-            if math.isfinite(turning.angle):
-                recent = (earlier for earlier in self._gyro_angles if 0 < turning.t - earlier.t < _TURNINGS_KEPT)
-                self._gyro_angles, self._heard_at["gyro"] = (*recent, turning), turning.t
+        for gyro in _only(GyroAngle, readings):
+            if math.isfinite(gyro.angle):
+                recent = (earlier for earlier in self._gyro_angles if 0 < gyro.t - earlier.t < _GYRO_HISTORY)
+                self._gyro_angles, self._heard_at["gyro"] = (*recent, gyro), gyro.t
         usable = [scan for scan in _only(Scan, readings) if self._lasers.is_usable(scan, now)]
         scans = [(deskew(scan, track), track.at(scan.t)) for scan in usable]
-        new_views = self._lasers.look(scans)
-        echoes = self._listen(_only(SonarPing, readings))
+        new_views = self._lasers.update_views(scans)
+        echoes = self._sonar_echoes(_only(SonarPing, readings))
         return Percept(
             now,
             track.at(now),
@@ -108,7 +106,7 @@ class Perception:
             track.latest.t if track.latest else -math.inf,
             statuses=_only(DriveStatus, readings),
             scans=scans,
-            detections=[(detection, track.at(detection.t)) for detection in self._sightings(readings)],
+            detections=[(detection, track.at(detection.t)) for detection in self._sign_detections(readings)],
             signals=_only(WifiScan, readings),
             echoes=echoes,
             arcs=self._merged_arcs,
@@ -120,7 +118,7 @@ class Perception:
             has_lapsed=bool(_only(CommandLapse, readings)),
         )
 
-    def _listen(self, pings: list[SonarPing]) -> list[SonarEcho]:
+    def _sonar_echoes(self, pings: list[SonarPing]) -> list[SonarEcho]:
         echoes = [SonarEcho(ping, self._track.at(ping.t)) for ping in pings if ping.range > 0]
         for echo in echoes:
             self._arcs[echo.ping.sonar], self._heard_at[echo.ping.sonar] = echo.arc, echo.ping.t
@@ -128,7 +126,7 @@ class Perception:
             self._merged_arcs = View.merged(list(self._arcs.values()))
         return echoes
 
-    def _sightings(self, readings: Sequence[Reading]) -> list[SignDetection]:
+    def _sign_detections(self, readings: Sequence[Reading]) -> list[SignDetection]:
         detections = _only(SignDetection, readings)
         for picture in _only(CameraFrame, readings)[-1:]:
             detections, self._heard_at["camera"] = detections + find_signs(picture), picture.t

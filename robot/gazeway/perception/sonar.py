@@ -11,8 +11,9 @@ from gazeway.perception.readings import Scan, SonarPing
 from gazeway.perception.view import View
 
 CONE = 6  # a ping's row is that of a beam along its axis, with this column more
-SONAR_NOISE, SONAR_NOISE_PER_METRE = 0.012, 0.005
-_FAN = np.linspace(-0.5, 0.5, 9)
+SONAR_NOISE = 0.012  # m: 1 cm of noise, and steps of 1 cm, as the simulated sonar has
+SONAR_NOISE_PER_METRE = 0.005  # likewise
+_FAN = np.linspace(-0.5, 0.5, 9)  # of the cone: the points of an arc, some 6 cm apart at a metre
 
 
 @dataclass(frozen=True, eq=False)

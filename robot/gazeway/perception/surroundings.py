@@ -16,18 +16,16 @@ from gazeway.perception.view import transformed_beams
 from gazeway.world.grid import Grid
 from gazeway.world.walls import walls_of
 
-_LEGS_WITHIN = 0.4  # metres of a body's middle
+_LEGS_WITHIN = 0.4  # metres of a body's middle: half a stride
 _NO_POINTS = np.empty((0, 2))
 
 
 class Surroundings(NamedTuple):
     obstacles: Array = np.empty((0, 3))  # rows of x, y and the room to leave it
     walkers: tuple[TrackedPerson, ...] = ()
-    visitors: Array = _NO_POINTS  # points on legs that were seen to come, so on no table's
+    visitors: Array = _NO_POINTS  # points on legs that were seen to walk up, and so are not a table's
     seen_at: Array | float = math.inf  # of each obstacle
-    companions: tuple[
-        TrackedPerson, ...
-    ] = ()  # those of the walkers who go along with the chair; their legs are no obstacles
+    companions: tuple[TrackedPerson, ...] = ()  # walkers who go along with the chair; their legs are no obstacles
     first_steps: tuple[complex, ...] = ()  # legs that take their first steps
 
 
@@ -35,15 +33,15 @@ class ObstacleTracker:
     def __init__(self, grid: Grid, corners: Array) -> None:
         self._companions = Companions(corners)
         self._walls = walls_of(grid).field
-        self._memory, self._walkers = ObstacleMemory(), PeopleTracker(self._walls)
-        self._sonars = SonarMemory(self._walls)
+        self._memory, self._people = ObstacleMemory(), PeopleTracker(self._walls)
+        self._sonar_memory = SonarMemory(self._walls)
         self._surroundings = Surroundings()
 
     def forget(self) -> None:
         """For when the pose was wrong: the last scans were laid on the wrong part of the map."""
         self._memory.clear()
-        self._sonars.clear()
-        self._walkers.clear()
+        self._sonar_memory.clear()
+        self._people.clear()
         self._surroundings = Surroundings()
 
     def update(self, percept: Percept, pose: Pose | None) -> Surroundings:
@@ -53,8 +51,8 @@ class ObstacleTracker:
         odometry_frame = pose.compose(percept.odometry.inverse())
         if percept.echoes and not percept.lasers:
             for echo in percept.echoes:
-                self._sonars.update(echo, odometry_frame)
-            self._surroundings = Surroundings(self._sonars.obstacles)
+                self._sonar_memory.update(echo, odometry_frame)
+            self._surroundings = Surroundings(self._sonar_memory.obstacles)
         for scan, odometry in percept.scans:
             self._memory.note_no_echoes(odometry_frame.compose(odometry).compose(scan.mounting), scan)
         for view in percept.new_views:
@@ -62,20 +60,20 @@ class ObstacleTracker:
             beams = transformed_beams(view.beams, viewpoint[:])
             unmapped = unmapped_echoes(self._walls, beams)
             self._memory.update(beams, unmapped, _are_on_walkers(unmapped, self._surroundings.walkers), view.t)
-            self._walkers.update(view, viewpoint, unmapped)
+            self._people.update(view, viewpoint, unmapped)
         if percept.new_views:
-            obstacles, seen_at, visitors = self._memory.static_obstacles()
-            self._surroundings = Surroundings(obstacles, (), visitors, seen_at)
-        walkers = self._walkers.at(percept.t)
+            obstacles, seen_at, arrived_legs = self._memory.static_obstacles()
+            self._surroundings = Surroundings(obstacles, (), arrived_legs, seen_at)
+        walkers = self._people.at(percept.t)
         companions = self._companions.among(walkers, pose, percept.t)
         self._surroundings = self._surroundings._replace(
-            walkers=walkers, companions=companions, first_steps=self._walkers.first_steps()
+            walkers=walkers, companions=companions, first_steps=self._people.first_steps()
         )
         return _without_companions(self._surroundings)
 
 
 def _are_on_walkers(unmapped: Array, walkers: tuple[TrackedPerson, ...]) -> Array:
-    """Those known only by their shape do not count."""
+    """People who stand still, and are known only by their shape, do not count."""
     are_on = np.zeros(len(unmapped), bool)
     for walker in walkers:
         if walker.velocity:

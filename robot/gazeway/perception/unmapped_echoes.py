@@ -9,18 +9,23 @@ from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.distance import Field, slope_at
 
-NOTICED_WITHIN = 6.0
-# The columns after x and y: the number of the stranger's surface, and which of the shapes below that has.
+NOTICED_WITHIN = 6.0  # m; farther off, a leg has two echoes or fewer
+# The columns after x and y: the number of the echo's surface, and which of the shapes below that has.
 SURFACE, SHAPE = 2, 3
-MIXED = -1  # a lone echo that may be of nothing
-LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT may be a bin, a skirt, two legs together, or a glimpse of anything
+MIXED = -1  # a mixed pixel: a lone echo that may be of nothing
+LARGE, SLIGHT, STOUT, LEG = range(4)  # STOUT may be a bin, a skirt, two legs together, or a part of anything
 
-_MAPPED_METRES, _MAPPED_PER_METRE = 0.05, 0.008
-_SAME_SURFACE, _SAME_SURFACE_PER_METRE = 0.06, 0.012
-_THINNEST_LEG, _WIDEST_LEG, _WIDEST_LEGS = 0.05, 0.18, 0.4
-_FLAT, _FLATNESS_SHOWS_WITHIN = 0.016, 2.5
-_MIXED_BY = 0.05  # metres, beyond the noise of three ranges
-_LEG_FROM_WALL = 0.12
+_MAPPED_METRES = 0.05  # from a wall, within which an echo is that wall's: the errors of the range and of the pose
+_MAPPED_PER_METRE = 0.008  # half a degree of error in heading
+_SAME_SURFACE = 0.06  # m between neighbouring echoes: well beyond the noise of two ranges
+_SAME_SURFACE_PER_METRE = 0.012  # a little more than the step between beams
+_THINNEST_LEG = 0.05  # m: an ankle
+_WIDEST_LEG = 0.18  # m, with trousers
+_WIDEST_LEGS = 0.4  # m: two side by side, or a skirt
+_FLAT = 0.016  # m, one deviation off a straight line: little more than a range's noise
+_FLATNESS_SHOWS_WITHIN = 2.5  # m; farther off, echoes are too few and noisy to show a curve
+_MIXED_BY = 0.05  # m, beyond the noise of three ranges
+_LEG_FROM_WALL = 0.12  # m; a body keeps its shins farther from a wall than this
 
 
 @kernel
@@ -30,23 +35,23 @@ def unmapped_echoes(walls: Field, beams: Array) -> Array:
     first_beam = integer(0)
     for beam in range(len(beams) + 1):
         x = y = measured = 0.0
-        is_stranger = beam < len(beams) and beams[beam, RANGE] < NOTICED_WITHIN
-        if is_stranger:
+        is_unmapped = beam < len(beams) and beams[beam, RANGE] < NOTICED_WITHIN
+        if is_unmapped:
             measured = beams[beam, RANGE]
             x, y = beams[beam, X] + measured * beams[beam, DX], beams[beam, Y] + measured * beams[beam, DY]
-            is_stranger = slope_at(walls, x, y)[0] > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
+            is_unmapped = slope_at(walls, x, y)[0] > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
         if count > first:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
-            if not is_stranger or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
+            if not is_unmapped or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
                 shape = _shape_of(walls, found, first, count, beams[0, X], beams[0, Y])
-                if shape == LEG and (_is_hidden(beams, first_beam, -1) or _is_hidden(beams, beam - 1, 1)):
+                if shape == LEG and (_is_occluded(beams, first_beam, -1) or _is_occluded(beams, beam - 1, 1)):
                     shape = STOUT
                 if count - first == 1 and _is_mixed_pixel(beams, first_beam):
                     shape = MIXED
                 for point in range(first, count):
                     found[point, SURFACE], found[point, SHAPE] = first, shape
                 first = count
-        if is_stranger:
+        if is_unmapped:
             first_beam = beam if count == first else first_beam
             found[count, 0], found[count, 1], count = x, y, count + 1
     return found[:count]
@@ -68,7 +73,7 @@ def _is_mixed_pixel(beams: Array, beam: int) -> bool:
 
 
 @inner_kernel
-def _is_hidden(beams: Array, beam: int, side: int) -> bool:
+def _is_occluded(beams: Array, beam: int, side: int) -> bool:
     """Whether a surface that ends at this beam may go on behind something nearer, or out of view."""
     return not 0 <= beam + side < len(beams) or beams[beam + side, RANGE] < beams[beam, RANGE]
 

@@ -15,10 +15,13 @@ from gazeway.kalman import Belief
 from gazeway.profile.drives import Motor
 
 POSITION, SPEED, CURRENT, LOAD = range(4)  # the load is all that the model lacks, in volts
-_NOISE_PER_SECOND = np.diag([1e-8, 1e-4, 0.0, 0.0])
-_LOAD_NOISE_SHARE = 0.08  # of the highest voltage, per root second
-_PULSE_ERROR = 0.05  # of a step
-_CRAWL = 6.0  # pulses a second
+_POSITION_NOISE = 1e-8  # m2/s: next to none, since position is the integral of speed
+_SPEED_NOISE = 1e-4  # m2/s3; more follows the pulses sooner, and less gives a smoother speed
+_NOISE_PER_SECOND = np.diag([_POSITION_NOISE, _SPEED_NOISE, 0.0, 0.0])
+_LOAD_NOISE_SHARE = 0.08  # of the highest voltage, per root second; more learns a slope sooner, and less is smoother
+_PULSE_ERROR = 0.05  # of a step, for slots that are unevenly cut
+_SLOT_ERROR = 0.25  # of a step, when all that is known is that no pulse came: about a uniform error's deviation
+_CRAWL = 6.0  # pulses a second, below which they are too rare to correct the model's direction
 
 
 class Pulses(NamedTuple):
@@ -64,7 +67,8 @@ class WheelFilter:
             self._slot += direction * pulses.number
             self._measure((self._slot + (direction < 0)) * step, pulses.age, _PULSE_ERROR * step)
         elif not 0 <= self.state[POSITION] / step - self._slot <= 1:
-            self._measure(float(np.clip(self.state[POSITION] / step, self._slot, self._slot + 1)) * step, 0.0, step / 4)
+            edge = float(np.clip(self.state[POSITION] / step, self._slot, self._slot + 1))
+            self._measure(edge * step, 0.0, _SLOT_ERROR * step)
 
     def rest(self) -> None:
         """The wheel is known to stand, so no load is left to push it."""
@@ -72,5 +76,5 @@ class WheelFilter:
         self._belief.covariance[SPEED:] = self._belief.covariance[:, SPEED:] = 0.0
 
     def _measure(self, position: float, age: float, error: float) -> None:
-        slopes = np.array([[1.0, -age, 0.0, 0.0]])
-        self._belief.correct(position - slopes @ self.state, slopes, np.array([error**2]))
+        jacobian = np.array([[1.0, -age, 0.0, 0.0]])
+        self._belief.correct(position - jacobian @ self.state, jacobian, np.array([error**2]))

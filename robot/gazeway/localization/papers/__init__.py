@@ -1,1 +1,1 @@
-"""The papers' localizers. The default, in the folder above, uses none of them."""
+"""The papers' localizers. The default, in the folder above, uses only `wlan`, to break ties between hypotheses."""

@@ -1,7 +1,7 @@
 """Makes a localizer of a Kalman filter, which can keep a pose but neither find one nor tell that it is wrong.
 
-Where the method has a laser, scan matching finds the pose and keeps watch: a gate would silently drop all that shows
-a kidnap. Otherwise someone must say where the chair is.
+Where the method has a laser, scan matching relocalizes and checks the pose: a gate would silently drop all that
+shows a kidnap. Otherwise someone must say where the chair is.
 """
 
 from typing import Protocol
@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.localization.integrity import ConsistencyCheck, fit_at
+from gazeway.localization.integrity import FEWEST_ECHOES, ConsistencyCheck, fit_at
 from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, Localizer, deviations_of, known_spots
 from gazeway.localization.papers.sonar_model import SonarModel
 from gazeway.perception.percept import Percept
@@ -17,10 +17,14 @@ from gazeway.perception.sonar import ping_rows
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.walls import walls_of
 
-_AT_FIRST = np.diag([0.05, 0.05, 0.03]) ** 2
-_SCANS_TO_SETTLE = 3
-_APART_METRES, _APART_RADIANS = 0.08, 0.08
-_ECHOES_JUDGED, _FEWEST_BEAMS = 32, 10
+_FIRST_COVARIANCE = np.diag([0.05, 0.05, 0.03]) ** 2  # m, m and rad: about a map's cell
+_SCANS_TO_SETTLE = 3  # localized in a row, by when scan matching has refined a rough pose
+_APART_METRES = 0.08  # between the filter and scan matching, whatever their deviations: the grid's own error
+_APART_DEVIATIONS = 3  # of both poses, on top of that; chance seldom gives more
+_APART_RADIANS = 0.08  # several times the error in heading of either
+_SURE_UNCERTAINTY = 0.8 * MOST_UNCERTAINTY  # m; a pose that is lost from below this did not merely grow uncertain
+_SLACK_DEVIATIONS = 2  # of the position, by which a sonar's echo may miss its wall
+_ECHOES_JUDGED = 32  # two rounds of a ring of 16 sonars
 
 
 class PoseFilter(Protocol):
@@ -31,74 +35,76 @@ class PoseFilter(Protocol):
 
 
 class KalmanLocalizer:
-    def __init__(self, pose_filter: PoseFilter, plan: FloorPlan, finder: Localizer | None = None) -> None:
-        self._filter, self._plan, self._finder, self._walls = pose_filter, plan, finder, walls_of(plan.grid)
+    def __init__(self, pose_filter: PoseFilter, plan: FloorPlan, relocalizer: Localizer | None = None) -> None:
+        self._filter, self._plan, self._relocalizer, self._walls = pose_filter, plan, relocalizer, walls_of(plan.grid)
         self._sonars = SonarModel(self._walls.rays)
-        self._told: Pose | None = None
-        self._has_started = self._is_trusted = self._finder_is_sure = False
+        self._given_pose: Pose | None = None
+        self._has_started = self._is_trusted = self._relocalizer_is_sure = False
         self._settled_scans = 0
 
     def place(self, pose: Pose) -> None:
         self.hint(pose)
-        if self._finder:
-            self._finder.place(pose)
+        if self._relocalizer:
+            self._relocalizer.place(pose)
         else:
             self._is_trusted = True
 
     def hint(self, pose: Pose) -> None:
         self._has_started, self._is_trusted, self._settled_scans = False, False, 0
-        if self._finder:
-            self._finder.hint(pose)
+        if self._relocalizer:
+            self._relocalizer.hint(pose)
         else:
-            self._told = Pose(*map(float, pose))
+            self._given_pose = Pose(*map(float, pose))
 
     def update(self, percept: Percept) -> Estimate:
-        found = self._finder and self._finder.update(percept)
+        found = self._relocalizer and self._relocalizer.update(percept)
         if found and not self._is_trusted:
             self._settled_scans = self._settled_scans + bool(percept.new_views) if found.localized else 0
             if self._settled_scans >= _SCANS_TO_SETTLE:
-                self._start(found.pose, _AT_FIRST + np.diag([1, 1, 0]) * found.uncertainty**2, percept)
+                self._start(found.pose, _FIRST_COVARIANCE + np.diag([1, 1, 0]) * found.uncertainty**2, percept)
                 self._is_trusted = True
             return found
-        if self._told:
-            self._start(self._told, _AT_FIRST, percept)
+        if self._given_pose:
+            self._start(self._given_pose, _FIRST_COVARIANCE, percept)
         if not self._has_started:
             return Estimate(candidates=known_spots(self._plan, None), looking_helps=False)
         pose, covariance = self._filter.follow(percept)
-        doubt = deviations_of(covariance)
-        is_sound = self._agrees_with(found, pose, doubt[0]) if found else True
+        deviations = deviations_of(covariance)
+        is_consistent = self._agrees_with(found, pose, deviations[0]) if found else True
         if (
             self._is_trusted
-            and is_sound
-            and doubt[0] <= MOST_UNCERTAINTY
-            and self._is_borne_out(pose, doubt[0], percept)
+            and is_consistent
+            and deviations[0] <= MOST_UNCERTAINTY
+            and self._fits_the_ranges(pose, deviations[0], percept)
         ):
-            return Estimate(pose, True, *doubt)
+            return Estimate(pose, True, *deviations)
         self._is_trusted = False
-        if self._finder:
+        if self._relocalizer:
             self._settled_scans = 0
             return Estimate(pose)
         return Estimate(pose, candidates=known_spots(self._plan, pose), looking_helps=False)
 
     def _start(self, pose: Pose, covariance: Array, percept: Percept) -> None:
         self._filter.start(pose, covariance, percept)
-        self._told, self._has_started, self._agreement = None, True, ConsistencyCheck(_ECHOES_JUDGED)
+        self._given_pose, self._has_started, self._agreement = None, True, ConsistencyCheck(_ECHOES_JUDGED)
 
     def _agrees_with(self, found: Estimate, pose: Pose, uncertainty: float) -> bool:
-        """A finder that has only grown unsure, as along a bare corridor, has nothing to say."""
-        was_sure, self._finder_is_sure = self._finder_is_sure, found.uncertainty < 0.8 * MOST_UNCERTAINTY
+        """A scan matcher that has only grown uncertain, as along a bare corridor, does not disagree."""
+        was_sure, self._relocalizer_is_sure = self._relocalizer_is_sure, found.uncertainty < _SURE_UNCERTAINTY
         if not found.localized:
             return not was_sure
-        return found.pose.is_near(pose, _APART_METRES + 3 * (found.uncertainty + uncertainty), _APART_RADIANS)
+        return found.pose.is_near(
+            pose, _APART_METRES + _APART_DEVIATIONS * (found.uncertainty + uncertainty), _APART_RADIANS
+        )
 
-    def _is_borne_out(self, pose: Pose, uncertainty: float, percept: Percept) -> bool:
+    def _fits_the_ranges(self, pose: Pose, uncertainty: float, percept: Percept) -> bool:
         view = percept.view
-        if percept.new_views and len(view.echoes) >= _FEWEST_BEAMS:
+        if percept.new_views and len(view.echoes) >= FEWEST_ECHOES:
             return not fit_at(
                 self._walls, view.echoes, pose.compose(percept.odometry.between(view.odometry))[:]
-            ).cannot_be
+            ).is_implausible
         if percept.echoes:
             self._agreement.note(
-                self._sonars.agrees(pose, ping_rows(percept.echoes, percept.odometry), 2 * uncertainty)
+                self._sonars.agrees(pose, ping_rows(percept.echoes, percept.odometry), _SLACK_DEVIATIONS * uncertainty)
             )
         return not self._agreement.has_failed

@@ -1,4 +1,4 @@
-"""Odometry alone, with honest doubt. The wheels' systematic errors are in the state, since they do not average out."""
+"""Odometry alone, with its covariance. The wheels' systematic errors are states, since they do not average out."""
 
 import math
 
@@ -9,8 +9,13 @@ from gazeway.kalman import Belief
 from gazeway.perception.percept import Percept
 
 X, Y, THETA, VEER, TURN_SCALE, LENGTH_SCALE = range(6)
-_SYSTEMATIC = (0.018, 0.02, 0.005)  # radians a metre, and two shares
-_POSITION_NOISE, _HEADING_NOISE = 0.006, 0.012  # per root metre, a radian turned counting as a third of one
+_VEER_ERROR = 0.018  # rad/m, one deviation: wheels 1 % unequal on a track of 0.55 m
+_TURN_SCALE_ERROR = 0.02  # a track width 2 % off
+_LENGTH_SCALE_ERROR = 0.005  # one wheel of two 1 % off
+_SYSTEMATIC = (_VEER_ERROR, _TURN_SCALE_ERROR, _LENGTH_SCALE_ERROR)
+_POSITION_NOISE = 0.006  # m per root metre, for slip; less is overconfident, and more gives up the pose sooner
+_HEADING_NOISE = 0.012  # rad per root metre: the same slip across a track of half a metre
+_RADIANS_PER_METRE = 3  # that roll the wheels as far
 
 
 def moved(state: Array, step: Pose) -> tuple[Array, Array]:
@@ -35,7 +40,7 @@ class OdometryFilter:
         step, self._odometry = self._odometry.between(percept.odometry), percept.odometry
         noise = np.diag([_POSITION_NOISE, _POSITION_NOISE, _HEADING_NOISE, 0, 0, 0]) ** 2
         self._belief.predict(
-            *moved(self._belief.mean, step), noise * (math.hypot(step.x, step.y) + abs(step.theta) / 3)
+            *moved(self._belief.mean, step), noise * (math.hypot(step.x, step.y) + abs(step.theta) / _RADIANS_PER_METRE)
         )
         self._correct(percept)
         return Pose.of(self._belief.mean), self._belief.covariance[:3, :3].copy()

@@ -20,16 +20,23 @@ from gazeway.world.floor_plan import FloorPlan
 X, Y, THETA, LEFT, RIGHT, GYRO_BIAS, LASER_BIASES = range(7)
 _MOVING = GYRO_BIAS
 _WHEEL_ACCELERATION = 1.0  # m/s2 that the lag model does not foresee
-_SLIP, _SKID = 0.04, 0.002  # of a wheel's speed; per root metre
-_MARK_ERROR, _MOST_MARKS = 0.004, 24
-_BEARING_ERROR = 0.12  # of the step between two beams
-_GATE = 4.0  # deviations
+_SLIP = 0.04  # of a wheel's speed; wide, since the wheels' sizes are not in the state
+_SKID = 0.002  # m per root metre, so that the position's covariance never collapses
+_MARK_ERROR = 0.004  # m by which a surveyed reflector may be off
+_MARK_GATE_ERROR = 2 * _MARK_ERROR  # m; wider for data association, so that one that is badly surveyed is still used
+_MOST_MARKS = 24  # in the state; bounds the time of an update
+_BEARING_ERROR = 0.12  # of the step between two beams; the intensities give a bearing finer than that step
+_GYRO_SCALE_MARGIN = 3  # times the gyro's scale error, which is not in the state and does not average out
+_AT_REST_VARIANCE = 1e-4  # of the encoders' usual variance, since wheels that count nothing are still
+_GATE = 4.0  # deviations in range and bearing together; wide, since an ambiguous match is dropped anyway
 
 
-def moved(state: Array, told: tuple[float, float], seconds: float, lag: float, track: float) -> tuple[Array, Array]:
+def moved(
+    state: Array, commanded_wheels: tuple[float, float], seconds: float, lag: float, track: float
+) -> tuple[Array, Array]:
     """The pose and the wheels' speeds after a step, and their Jacobian. A wheel's speed is its mean over the step."""
     kept = math.exp(-seconds / lag)
-    left, right = (kept * state[[LEFT, RIGHT]] + (1 - kept) * np.array(told)).tolist()
+    left, right = (kept * state[[LEFT, RIGHT]] + (1 - kept) * np.array(commanded_wheels)).tolist()
     distance, turn = Twist.of_wheels(left, right, track).scaled(seconds)
     cos, sin = math.cos(state[THETA] + turn / 2), math.sin(state[THETA] + turn / 2)
     jacobian = np.eye(_MOVING)
@@ -48,11 +55,11 @@ def _by_wheels(cos: float, sin: float, distance: float, seconds: float, track: f
 def sighted(pose: Array, mounting: Pose, marks: Array) -> tuple[Array, Array]:
     """The range and bearing (n, 2) of marks from a laser, and their Jacobians (n, 2, 5) in the pose and the mark."""
     arm = np.exp(1j * pose[THETA]) * complex(mounting.x, mounting.y)
-    sights = marks[:, 0] + 1j * marks[:, 1] - complex(pose[X], pose[Y]) - arm
+    offsets = marks[:, 0] + 1j * marks[:, 1] - complex(pose[X], pose[Y]) - arm
     # Each change of the line of sight, as a share of it: the real part lengthens it and the imaginary part turns it.
-    changes = np.array([-1, -1j, -1j * arm, 1, 1j]) / sights[:, None]
-    jacobians = np.stack([changes.real * np.abs(sights)[:, None], changes.imag - (0, 0, 1, 0, 0)], axis=1)
-    return np.c_[np.abs(sights), np.angle(sights * np.exp(-1j * (pose[THETA] + mounting.theta)))], jacobians
+    changes = np.array([-1, -1j, -1j * arm, 1, 1j]) / offsets[:, None]
+    jacobians = np.stack([changes.real * np.abs(offsets)[:, None], changes.imag - (0, 0, 1, 0, 0)], axis=1)
+    return np.c_[np.abs(offsets), np.angle(offsets * np.exp(-1j * (pose[THETA] + mounting.theta)))], jacobians
 
 
 class ReflectorFilter:
@@ -71,18 +78,18 @@ class ReflectorFilter:
 
     def follow(self, percept: Percept) -> tuple[Pose, Array]:
         if percept.t > self._last.t:
-            self._roll(self._last, percept)
+            self._update_by_wheels(self._last, percept)
             self._last = percept
         for scan, odometry in percept.scans:
-            self._look(scan, percept.step_back(scan.t, odometry).compose(scan.mounting))
+            self._correct_by_reflectors(scan, percept.step_back(scan.t, odometry).compose(scan.mounting))
         return Pose.of(self._belief.mean), self._belief.covariance[:3, :3].copy()
 
-    def _roll(self, last: Percept, percept: Percept) -> None:
+    def _update_by_wheels(self, last: Percept, percept: Percept) -> None:
         belief, track, seconds = self._belief, self._drive.track_width, percept.t - last.t
         rolled = last.odometry.between(percept.odometry)
         twist = Twist(math.copysign(math.hypot(rolled.x, rolled.y), rolled.x), rolled.theta).scaled(1 / seconds)
-        wheels, told = np.array(twist.wheel_speeds(track)), (percept.commanded or twist).wheel_speeds(track)
-        after, jacobian = moved(belief.mean, told, seconds, self._drive.time_constant, track)
+        wheels, commanded_wheels = np.array(twist.wheel_speeds(track)), (percept.commanded or twist).wheel_speeds(track)
+        after, jacobian = moved(belief.mean, commanded_wheels, seconds, self._drive.time_constant, track)
         by_wheels = _by_wheels(math.cos(after[THETA]), math.sin(after[THETA]), twist.speed * seconds, seconds, track)
         noise = (
             (_WHEEL_ACCELERATION * seconds + np.abs(after[[LEFT, RIGHT]] - wheels).max()) ** 2 * by_wheels @ by_wheels.T
@@ -91,15 +98,18 @@ class ReflectorFilter:
         belief.predict(after, jacobian, noise)
 
         slopes, measured = np.eye(3, len(belief.mean), LEFT), list(wheels)
-        variances = list((_SLIP * wheels) ** 2 + (self._drive.encoder_step / seconds) ** 2 / 12 * (wheels.any() + 1e-4))
+        quantization = (self._drive.encoder_step / seconds) ** 2 / 12 * (wheels.any() + _AT_REST_VARIANCE)
+        variances = list((_SLIP * wheels) ** 2 + quantization)
         if last.turning and percept.turning and (span := percept.turning.t - last.turning.t) > 0:
             slopes[2, [LEFT, RIGHT]] = -1 / track, 1 / track
             measured.append((percept.turning.angle - last.turning.angle) / span)
-            variances.append(self._gyro.random_walk**2 / span + (3 * self._gyro.scale_error * measured[2]) ** 2)
+            variances.append(
+                self._gyro.random_walk**2 / span + (_GYRO_SCALE_MARGIN * self._gyro.scale_error * measured[2]) ** 2
+            )
         slopes = slopes[: len(measured)]
         belief.correct(measured - slopes @ belief.mean, slopes, np.array(variances))
 
-    def _look(self, scan: Scan, mounting: Pose) -> None:
+    def _correct_by_reflectors(self, scan: Scan, mounting: Pose) -> None:
         # A recording names its laser as it likes.
         number = next((number for number, laser in enumerate(self._lasers) if laser.name == scan.sensor), 0)
         laser, belief = self._lasers[number], self._belief
@@ -121,12 +131,14 @@ class ReflectorFilter:
         belief.correct(residuals.ravel(), jacobian.reshape(-1, len(belief.mean)), variances[seen].ravel())
 
     def _associate(self, found: Array, variances: Array, mounting: Pose) -> tuple[Array, list[int]]:
-        """The sightings that fit one mark and no other, and those marks."""
+        """Data association: the detections that fit one mark and no other, and those marks."""
         expected, slopes = sighted(self._belief.mean, mounting, self._mapped)
-        doubts = np.einsum("nij,jk,nik->ni", slopes[:, :, :3], self._belief.covariance[:3, :3], slopes[:, :, :3])
-        doubts += (slopes[:, :, 3:] ** 2).sum(axis=2) * (2 * _MARK_ERROR) ** 2
+        predicted_variances = np.einsum(
+            "nij,jk,nik->ni", slopes[:, :, :3], self._belief.covariance[:3, :3], slopes[:, :, :3]
+        )
+        predicted_variances += (slopes[:, :, 3:] ** 2).sum(axis=2) * _MARK_GATE_ERROR**2
         differences = _differences(found[:, None], expected[None])
-        in_gate = (differences**2 / (doubts[None] + variances[:, None])).sum(axis=2) < _GATE**2
+        in_gate = (differences**2 / (predicted_variances[None] + variances[:, None])).sum(axis=2) < _GATE**2
         seen, marks = np.nonzero(in_gate & (in_gate.sum(axis=0) == 1) & (in_gate.sum(axis=1) == 1)[:, None])
         return seen, marks.tolist()
 
@@ -135,7 +147,7 @@ class ReflectorFilter:
         self._recent = deque([*(mark for mark in self._recent if mark not in marks), *marks])
         while len(self._recent) > _MOST_MARKS:
             slot = self._marks.index(self._recent.popleft())
-            self._belief.forget([self._first_mark + 2 * slot, self._first_mark + 2 * slot + 1])
+            self._belief.marginalize([self._first_mark + 2 * slot, self._first_mark + 2 * slot + 1])
             del self._marks[slot]
         for mark in marks:
             if mark not in self._marks:

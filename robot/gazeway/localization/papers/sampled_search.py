@@ -1,4 +1,4 @@
-"""Finds the poses that explain a few measurements: many samples, scored loosely, and the best of them climbed."""
+"""Relocalization from a few measurements: many samples are scored loosely, and the best refined by hill climbing."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,11 +10,18 @@ from gazeway.geometry import Array, Pose
 from gazeway.localization.global_search import distinct
 from gazeway.perception.view import DX, DY
 
-_CLIMBERS, _TRIES = 300, 6
+_CLIMBERS = 300  # samples that are refined; more find more look-alike places, and take longer
+_TRIES = 6  # random steps for each in a round: two for each of x, y and theta
 _BLURS = (0.3, 0.2, 0.12, 0.07, 0.04, 0.02, 0.0, 0.0)  # metres by which the model is loosened, round by round
-_SECTORS, _INDEPENDENT = 32, 16
-_RULED_OUT = math.log(1000)
-_SPOT_BLUR = 0.1
+_STEP_PER_BLUR = 0.6  # so that a step stays within the loosened peak
+_LEAST_STEP = 0.02  # m: half the sonar model's deviation
+_STEP_SHAPE = (1, 1, 0.7)  # in x, y and theta; a turn moves far walls more than a shift does
+_BIN = 0.4  # metres and radians, in each of which one sample is refined: a little over the widest blur
+_BINNED = 20 * _CLIMBERS  # best samples that are sorted into bins; bounds the time of that
+_SECTORS = 32  # directions in a turn, each under half a sonar's cone
+_INDEPENDENT = 16  # measurements; they share their errors, so more say no more than this many would
+_RULED_OUT = math.log(1000)  # the likelihood ratio to the best; less decides sooner, and more often wrongly
+_SPOT_BLUR = 0.1  # m by which the chair may stand off a named place
 
 
 class PoseSampler(Protocol):
@@ -26,7 +33,7 @@ class PoseSampler(Protocol):
 
 
 class Peaks(NamedTuple):
-    contenders: list[Pose]  # best first
+    hypotheses: list[Pose]  # best first
     fitting_spots: list[Pose]
     rows: Array  # that they were judged by
 
@@ -34,20 +41,20 @@ class Peaks(NamedTuple):
 def find_peaks(
     log_likelihood: Callable[[Array, Array, float], Array],
     rows: Array,
-    prospector: PoseSampler,
+    sampler: PoseSampler,
     spots: Sequence[Pose],
     random: np.random.Generator,
 ) -> Peaks:
     rows = _one_for_each_direction(rows)
 
     def score(poses: Array, blur: float, used: Array = rows) -> Array:
-        return log_likelihood(poses, used, blur) * min(1.0, _INDEPENDENT / len(used)) + prospector.log_prior(poses)
+        return log_likelihood(poses, used, blur) * min(1.0, _INDEPENDENT / len(used)) + sampler.log_prior(poses)
 
-    starts, known = prospector.starts(rows, random), np.reshape(spots, (-1, 3))
+    starts, known = sampler.starts(rows, random), np.reshape(spots, (-1, 3))
     order = np.argsort(-score(starts, _BLURS[0], rows[:: math.ceil(len(rows) / _INDEPENDENT)]))
     poses = np.vstack([_spread_out(starts[order])[:_CLIMBERS], known])
     for blur in _BLURS:
-        steps = random.standard_normal((_TRIES, len(poses), 3)) * (0.6 * blur + 0.02) * (1, 1, 0.7)
+        steps = random.standard_normal((_TRIES, len(poses), 3)) * (_STEP_PER_BLUR * blur + _LEAST_STEP) * _STEP_SHAPE
         tried = np.concatenate([poses[None], poses + steps])
         scores = score(tried.reshape(-1, 3), blur).reshape(len(tried), -1)
         poses, best = tried[scores.argmax(axis=0), np.arange(len(poses))], scores.max(axis=0)
@@ -64,4 +71,4 @@ def _one_for_each_direction(rows: Array) -> Array:
 
 def _spread_out(poses: Array) -> Array:
     """Only the first in each bin, so that one broad peak does not take every climber."""
-    return poses[np.sort(np.unique(np.floor(poses[: 20 * _CLIMBERS] / 0.4), axis=0, return_index=True)[1])]
+    return poses[np.sort(np.unique(np.floor(poses[:_BINNED] / _BIN), axis=0, return_index=True)[1])]

@@ -10,11 +10,18 @@ from gazeway.perception.sonar import CONE
 from gazeway.perception.view import DX, DY, RANGE, REACH, X, Y
 from gazeway.world.rays import RayMap, cast_ray
 
-HIT, SHORT, MAX, RANDOM = 0.65, 0.1, 0.2, 0.05
-_SIGMA, _SIGMA_PER_METRE = 0.04, 0.02
-_SHORT_RATE = 0.5  # per metre
-_RAYS = 5
-_SHORT_AGREEMENT = 0.25
+# The mixture's weights, which add up to one.
+HIT = 0.65  # most pings end on the map
+SHORT = 0.1  # people and furniture that the map lacks
+MAX = 0.2  # far more than for a laser, since a glancing wall sends the sound away
+RANDOM = 0.05  # false echoes
+_SIGMA = 0.04  # m: a range's noise and the coarseness of the map's cells
+_SIGMA_PER_METRE = 0.02  # the cone widens, and its few rays miss the nearest spot by more
+_SHORT_RATE = 0.5  # per metre: something unmapped in the cone every 2 m
+_NEAREST_WALL = 0.5  # m; a nearer one counts as this far, or the density of short readings would grow without bound
+_RAYS = 5  # across a cone; more find a narrow post, and take longer
+_HIT_DEVIATIONS = 3  # within which an echo agrees with the map; chance seldom gives more
+_SHORT_AGREEMENT = 0.25  # of a hit's; an echo from something unmapped says little either way
 
 
 class SonarModel:
@@ -27,16 +34,20 @@ class SonarModel:
         is_open, measured = np.isinf(expected), np.minimum(beams[:, RANGE], reach)
         expected, sigma = np.minimum(expected, reach), _SIGMA + _SIGMA_PER_METRE * measured + blur
         hit = np.exp(-0.5 * ((measured - expected) / sigma) ** 2) / (sigma * math.sqrt(math.tau)) * ~is_open
-        short = _SHORT_RATE * np.exp(-_SHORT_RATE * measured) / -np.expm1(-_SHORT_RATE * np.maximum(expected, 0.5))
+        short = (
+            _SHORT_RATE
+            * np.exp(-_SHORT_RATE * measured)
+            / -np.expm1(-_SHORT_RATE * np.maximum(expected, _NEAREST_WALL))
+        )
         echo = HIT * hit + SHORT * short * (measured < expected) + RANDOM / reach
         return np.log(np.where(measured < reach, echo, np.where(is_open, 1 - SHORT - RANDOM, MAX))).sum(axis=1)
 
     def agrees(self, pose: Pose, beams: Array, slack: float) -> Array:
         """For each echo: 1 if it came from a wall, 0 if from beyond one, and little if from something unmapped."""
         echoes = beams[np.isfinite(beams[:, RANGE])]
-        misses = echoes[:, RANGE] - _expected_ranges(self._rays, np.array([pose]), echoes)[0]
-        is_hit = np.abs(misses) < 3 * (_SIGMA + _SIGMA_PER_METRE * echoes[:, RANGE]) + slack
-        return np.where(is_hit, 1.0, _SHORT_AGREEMENT * (misses < 0))
+        residuals = echoes[:, RANGE] - _expected_ranges(self._rays, np.array([pose]), echoes)[0]
+        is_hit = np.abs(residuals) < _HIT_DEVIATIONS * (_SIGMA + _SIGMA_PER_METRE * echoes[:, RANGE]) + slack
+        return np.where(is_hit, 1.0, _SHORT_AGREEMENT * (residuals < 0))
 
 
 @kernel

@@ -15,12 +15,15 @@ from gazeway.perception.percept import Percept
 from gazeway.perception.sonar import SONAR_NOISE, SONAR_NOISE_PER_METRE, SonarEcho, ping_rows
 from gazeway.world.floor_plan import FloorPlan
 
-_SHORTEST_WALL = 0.8
-_RUN, _FEWEST = 8, 4  # pings
-_SHORTEST_BASE = 0.25
-_GATE, _UNEVEN = 3.0, 2.0  # deviations
-_WALL_ERROR = 0.01
-_RUNS_AT_REST = 2
+_SHORTEST_WALL = 0.8  # m: about what the chair passes during one run of pings
+_RUN = 8  # pings of one sonar for one line; more give a better slope, and correct less often
+_FEWEST = 4  # of those on one wall: twice what a line needs, so that its roughness shows
+_SHORTEST_BASE = 0.25  # m along the wall; over less, the noise of the ranges would decide the slope
+_GATE = 3.0  # deviations of the innovation; chance seldom gives more
+_UNEVEN = 2.0  # deviations of a range off the line, beyond which its slope is not used
+_WALL_ERROR = 0.01  # m by which a wall may differ from its line on the map
+_AT_REST = 0.01  # metres or radians over a run: no more than a range's noise
+_RUNS_AT_REST = 2  # more would count the same errors again
 
 
 class WallFollowingFilter(OdometryFilter):
@@ -38,22 +41,22 @@ class WallFollowingFilter(OdometryFilter):
             self._runs[sonar].append(echo)
             if len(self._runs[sonar]) == _RUN:
                 run = self._runs.pop(sonar)
-                is_at_rest = run[0].odometry.is_near(echo.odometry, 0.01, 0.01)
+                is_at_rest = run[0].odometry.is_near(echo.odometry, _AT_REST, _AT_REST)
                 self._runs_at_rest[sonar] = (self._runs_at_rest[sonar] + 1) * is_at_rest
                 if self._runs_at_rest[sonar] <= _RUNS_AT_REST:
                     self._fit(self._walls.of_pings(Pose.of(self._belief.mean), ping_rows(run, percept.odometry)))
 
-    def _fit(self, meetings: PredictedRanges) -> None:
-        residuals, slopes = meetings.measured - meetings.expected, np.pad(meetings.slopes, ((0, 0), (0, 3)))
-        noise = SONAR_NOISE + SONAR_NOISE_PER_METRE * meetings.measured
+    def _fit(self, predicted: PredictedRanges) -> None:
+        residuals, slopes = predicted.measured - predicted.expected, np.pad(predicted.slopes, ((0, 0), (0, 3)))
+        noise = SONAR_NOISE + SONAR_NOISE_PER_METRE * predicted.measured
         kept = np.abs(residuals) < _GATE * self._belief.deviations(slopes, noise**2 + _WALL_ERROR**2)
-        kept &= self._walls.lengths[meetings.wall] >= _SHORTEST_WALL
+        kept &= self._walls.lengths[predicted.wall] >= _SHORTEST_WALL
         if kept.any():
-            kept &= meetings.wall == np.bincount(meetings.wall[kept]).argmax()
+            kept &= predicted.wall == np.bincount(predicted.wall[kept]).argmax()
         if kept.sum() < _FEWEST:
             return
         along, residuals, sigma = (
-            meetings.along[kept] - meetings.along[kept].mean(),
+            predicted.along[kept] - predicted.along[kept].mean(),
             residuals[kept],
             noise[kept].mean(),
         )

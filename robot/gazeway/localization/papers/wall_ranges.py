@@ -8,8 +8,10 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.sonar import CONE
 from gazeway.perception.view import DX, DY, RANGE, X, Y
 
-_FROM_THE_ENDS = 0.1  # nearer a wall's end, a small error in the pose would mean another wall
-_LEAST_SQUARENESS = 0.4  # the cosine of a beam's angle to the wall's normal
+_FROM_THE_ENDS = 0.1  # m; nearer a wall's end, a small error in the pose would mean another wall
+_LEAST_SQUARENESS = 0.4  # the cosine of a beam's angle to the wall's normal; past 66 degrees the range is too nonlinear
+_NEARER_BY = 0.01  # m by which another wall in a sonar's cone must be nearer to matter: a range's noise
+_SEARCH_MARGIN = 2.0  # m beyond the longest range, in which walls are tried: more than a sensor lies from the axle
 
 
 class PredictedRanges(NamedTuple):
@@ -32,38 +34,38 @@ class WallRanges:
     def of_beams(self, pose: Pose, beams: Array) -> PredictedRanges:
         """Equation 18 of Ippoliti and others (2004). `beams` are in the chair's frame, and have echoes."""
         arms, origins, rays = _in_the_map(pose, beams)
-        wall, expected = self._first_met(pose, origins, rays, float(beams[:, RANGE].max(initial=0)))
+        wall, expected = self._cast_rays(pose, origins, rays, float(beams[:, RANGE].max(initial=0)))
         directions, normals = self._directions[wall], 1j * self._directions[wall]
         squareness, reached = -(rays / normals).real, np.where(np.isfinite(expected), expected, 0.0)
         along = ((origins + reached * rays - self._starts[wall]) / directions).real
         slopes = np.c_[normals.real, normals.imag, (1j * (arms + reached * rays) / normals).real]
         slopes /= np.maximum(squareness, _LEAST_SQUARENESS)[:, None]
-        meetings = PredictedRanges(beams[:, RANGE], expected, slopes, squareness, wall, along)
-        return self._chosen(meetings, np.isfinite(expected) & (squareness > _LEAST_SQUARENESS))
+        predicted = PredictedRanges(beams[:, RANGE], expected, slopes, squareness, wall, along)
+        return self._chosen(predicted, np.isfinite(expected) & (squareness > _LEAST_SQUARENESS))
 
     def of_pings(self, pose: Pose, pings: Array) -> PredictedRanges:
         """A sonar measures the perpendicular to a wall, if that lies in its cone and nothing in the cone is nearer."""
         pings = pings[np.isfinite(pings[:, RANGE])]
         arms, origins, rays = _in_the_map(pose, pings)
         fan = rays * np.exp(0.5j * pings[:, CONE] * np.array([[0], [1], [-1]]))
-        walls, ranges = self._first_met(pose, np.tile(origins, 3), fan.ravel(), float(pings[:, RANGE].max(initial=0)))
+        walls, ranges = self._cast_rays(pose, np.tile(origins, 3), fan.ravel(), float(pings[:, RANGE].max(initial=0)))
         wall, ranges = walls[: len(pings)], ranges.reshape(3, -1)
         normals, feet = 1j * self._directions[wall], (origins - self._starts[wall]) / self._directions[wall]
         squareness, slopes = -(rays / normals).real, np.c_[normals.real, normals.imag, (1j * arms / normals).real]
         is_square = squareness > np.cos(0.5 * pings[:, CONE])
-        is_nearest = np.isfinite(ranges[0]) & (ranges.min(axis=0) > feet.imag - 0.01)
+        is_nearest = np.isfinite(ranges[0]) & (ranges.min(axis=0) > feet.imag - _NEARER_BY)
         return self._chosen(
             PredictedRanges(pings[:, RANGE], feet.imag, slopes, squareness, wall, feet.real), is_square & is_nearest
         )
 
-    def _chosen(self, meetings: PredictedRanges, fits: Array) -> PredictedRanges:
-        fits &= (meetings.along > _FROM_THE_ENDS) & (meetings.along < self.lengths[meetings.wall] - _FROM_THE_ENDS)
-        return PredictedRanges(*(column[fits] for column in meetings))
+    def _chosen(self, predicted: PredictedRanges, fits: Array) -> PredictedRanges:
+        fits &= (predicted.along > _FROM_THE_ENDS) & (predicted.along < self.lengths[predicted.wall] - _FROM_THE_ENDS)
+        return PredictedRanges(*(column[fits] for column in predicted))
 
-    def _first_met(self, pose: Pose, origins: Array, rays: Array, reach: float) -> tuple[Array, Array]:
+    def _cast_rays(self, pose: Pose, origins: Array, rays: Array, reach: float) -> tuple[Array, Array]:
         """Each ray's wall and its range, which is infinite if it meets none."""
         gaps = np.abs(self._starts + self._directions * self.lengths / 2 - complex(pose.x, pose.y)) - self.lengths / 2
-        near = np.flatnonzero(gaps <= max(reach + 2.0, gaps.min()))
+        near = np.flatnonzero(gaps <= max(reach + _SEARCH_MARGIN, gaps.min()))
         origins, rays = (
             (origins[:, None] - self._starts[near]) / self._directions[near],
             rays[:, None] / self._directions[near],

@@ -11,11 +11,17 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.percept import Percept
 from gazeway.world.signals import SignalMap
 
-HIT, BODY, RANDOM = 0.75, 0.22, 0.03
-HIT_SIGMA, BODY_SIGMA = 4.5, 7.0  # dB
-_FAINTEST, _SPAN = -92.0, 75.0  # what is fainter may or may not be heard
-_INDEPENDENT_ACCESS_POINTS = 8
-_KEPT_READINGS, _SAME_SPOT = 7, 1.0
+# The mixture's weights, which add up to one.
+HIT = 0.75  # a clear path
+BODY = 0.22  # someone in the way, which is so about a quarter of the time in simulation
+RANDOM = 0.03  # bounds what one wrong reading costs
+HIT_SIGMA = 4.5  # dB: fading and noise, and the error of the survey
+BODY_SIGMA = 7.0  # dB: the likeliest loss through a body
+_FAINTEST = -92.0  # dBm; what is fainter may or may not be heard
+_SPAN = 75.0  # dB from there to the level beside an access point
+_INDEPENDENT_ACCESS_POINTS = 8  # they share their errors, so more say no more than this many would
+_KEPT_READINGS = 7  # enough for their median to pass over someone who walks by
+_SAME_SPOT = 1.0  # m: about as finely as Wi-Fi tells places apart
 
 
 def signal_density(heard: float, mapped: Array) -> Array:

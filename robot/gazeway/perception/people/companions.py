@@ -7,10 +7,11 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.people.tracker import BODY_RADIUS, TrackedPerson
 from gazeway.world.polygon import signed_distance
 
-_TOGETHER_METRES = 0.5  # that both have come, side by side or one behind the other
-_FARTHEST = 1.5  # metres from the outline
+_TOGETHER_METRES = 0.5  # that both have come, side by side or one behind the other: about a step
+_MOST_METRES = 3 * _TOGETHER_METRES  # that are counted, so that someone who turns away soon stops being a companion
+_FARTHEST = 1.5  # metres from the outline: within talking distance
 _NEAREST = 0.1  # metres; whoever lets the chair come this near is not keeping out of its way
-_SAME_PERSON = 0.5  # metres between two sightings
+_SAME_PERSON = 0.5  # metres between two detections: a body's width
 _HIDDEN_SECONDS = 3.0  # behind a door's jamb
 
 
@@ -37,7 +38,7 @@ class Companions:
                 theirs = ((walker.position - last.position) * step.conjugate()).real / (abs(step) + 1e-9)
                 metres = last.metres + (min(max(theirs, -abs(step)), abs(step)) if x < self._corners[:, 0].max() else 0)
             if _NEAREST < signed_distance(self._corners, x, y) - BODY_RADIUS < _FARTHEST:
-                self._records.append(_Record(walker.position, now, min(max(metres, 0.0), 3 * _TOGETHER_METRES)))
+                self._records.append(_Record(walker.position, now, min(max(metres, 0.0), _MOST_METRES)))
                 companions += [walker] * (metres > _TOGETHER_METRES)
         self._records += records
         return tuple(companions)

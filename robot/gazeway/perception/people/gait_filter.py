@@ -14,14 +14,15 @@ from gazeway.kalman import Belief
 
 LEFT, RIGHT, BOTH = range(3)  # what a cluster of echoes shows
 _BODY, _VELOCITY, _HIP, _SWING, _SWING_RATE = range(5)  # the rate is per radian of the gait's cycle
-_OBSERVED = np.array([[1.0, 0, 1, 1, 0], [1, 0, -1, -1, 0], [1, 0, 0, 0, 0]])
+_OBSERVATION = np.array([[1.0, 0, 1, 1, 0], [1, 0, -1, -1, 0], [1, 0, 0, 0, 0]])
 
 _LEG_NOISE = 0.035  # m: of a leg's middle, from a part of its outline
 _BOTH_NOISE = 0.06  # m: of the body's middle, from legs that run together
 _ACCELERATION_NOISE = 0.12  # m2/s3: chosen on simulated walks, between a steady velocity and a prompt stop
 _SETTING_OUT_NOISE = 2.0  # m2/s3 more at first: someone newly seen to move may be gathering speed
 _SETTING_OUT_SECONDS = 0.4  # the first step
-_FIRST_SPEED = 1.2  # m/s, one sigma on each axis
+_FIRST_POSITION = 0.3  # m, one sigma: how far the body may be from the leg that began its track
+_FIRST_SPEED = 1.2  # m/s, one sigma on each axis: a usual walk
 _HIP_WIDTH = 0.08  # m on each axis, from the body's middle
 _HIP_SECONDS = 3.0  # in which someone may have turned
 _SWING_AT_REST = 0.06  # m: a shuffle
@@ -29,18 +30,18 @@ _SWING_PER_SPEED = 0.18  # s: with the above, a leg swings 0.4 m each way at 1.4
 _SWING_SECONDS = 1.5  # for which a swing keeps its phase
 _STRIDES_AT_REST = 0.35  # Hz
 _STRIDES_PER_METRE = 0.45  # with the above, 1 Hz at 1.4 m/s
-_MANOEUVRE_SPEED = 0.8  # m/s: a sudden change of velocity, one sigma
-_MANOEUVRE_SECONDS = 0.2  # after which it shows
+_MANOEUVRE_SPEED = 0.8  # m/s, one sigma: a sudden change of velocity, as in a dead stop
+_MANOEUVRE_SECONDS = 0.2  # after which it shows: two scans
 
 _VARIANCES = np.array([_LEG_NOISE, _LEG_NOISE, _BOTH_NOISE]) ** 2
-_STEP = _MANOEUVRE_SPEED * np.array([_MANOEUVRE_SECONDS, 1, 0, 0, 0])
+_MANOEUVRE = _MANOEUVRE_SPEED * np.array([_MANOEUVRE_SECONDS, 1, 0, 0, 0])
 
 
 class GaitFilter:
     def __init__(self, near: complex, t: float) -> None:
         mean, swing = np.zeros((5, 2)), _SWING_AT_REST + _SWING_PER_SPEED * _FIRST_SPEED
         mean[_BODY] = near.real, near.imag
-        self._belief = Belief(mean, np.diag([0.3, _FIRST_SPEED, _HIP_WIDTH, swing, swing]) ** 2)
+        self._belief = Belief(mean, np.diag([_FIRST_POSITION, _FIRST_SPEED, _HIP_WIDTH, swing, swing]) ** 2)
         self.t = self._began = t
 
     @property
@@ -73,22 +74,24 @@ class GaitFilter:
         noise[_SWING, _SWING] = noise[_SWING_RATE, _SWING_RATE] = swing**2 * (1 - swing_kept**2)
         self._belief.predict(transition @ self._belief.mean, transition, noise)
 
-    def expected(self) -> tuple["Expectation", "Expectation"]:
+    def expected(self) -> tuple["PredictedLegs", "PredictedLegs"]:
         """If they walk on as they did, and if they have just stopped, set out or swerved."""
-        spots = [complex(*row) for row in (_OBSERVED @ self._belief.mean).tolist()]
-        covariance = _OBSERVED @ self._belief.covariance @ _OBSERVED.T + np.diag(_VARIANCES)
-        return Expectation(spots, covariance.tolist()), Expectation(spots, (covariance + _STEP[_BODY] ** 2).tolist())
+        spots = [complex(*row) for row in (_OBSERVATION @ self._belief.mean).tolist()]
+        covariance = _OBSERVATION @ self._belief.covariance @ _OBSERVATION.T + np.diag(_VARIANCES)
+        return PredictedLegs(spots, covariance.tolist()), PredictedLegs(
+            spots, (covariance + _MANOEUVRE[_BODY] ** 2).tolist()
+        )
 
     def correct(self, parts: Sequence[int], spots: Sequence[complex], is_manoeuvre: bool) -> None:
         """`parts` tells which of LEFT, RIGHT and BOTH was seen at each spot."""
         if is_manoeuvre:
-            self._belief.covariance += np.outer(_STEP, _STEP)
+            self._belief.covariance += np.outer(_MANOEUVRE, _MANOEUVRE)
         rows = list(parts)
-        seen, observed = np.array([(spot.real, spot.imag) for spot in spots]), _OBSERVED[rows]
+        seen, observed = np.array([(spot.real, spot.imag) for spot in spots]), _OBSERVATION[rows]
         self._belief.correct(seen - observed @ self._belief.mean, observed, _VARIANCES[rows])
 
 
-class Expectation:
+class PredictedLegs:
     """Where the next scan should show LEFT, RIGHT and BOTH. Costs are negative logarithms of densities per m2."""
 
     def __init__(self, spots: list[complex], covariance: list[list[float]]) -> None:
@@ -100,9 +103,9 @@ class Expectation:
     def cost_of_pair(self, left: complex, right: complex) -> float:
         shared = self._covariance[LEFT][RIGHT]
         gain = shared / self._covariance[LEFT][LEFT]
-        miss = right - self._spots[RIGHT] - gain * (left - self._spots[LEFT])
-        return self.cost(LEFT, left) + _cost(miss, self._covariance[RIGHT][RIGHT] - gain * shared)
+        innovation = right - self._spots[RIGHT] - gain * (left - self._spots[LEFT])
+        return self.cost(LEFT, left) + _cost(innovation, self._covariance[RIGHT][RIGHT] - gain * shared)
 
 
-def _cost(miss: complex, variance: float) -> float:
-    return abs(miss) ** 2 / (2 * variance) + math.log(math.tau * variance)
+def _cost(innovation: complex, variance: float) -> float:
+    return abs(innovation) ** 2 / (2 * variance) + math.log(math.tau * variance)

@@ -17,10 +17,12 @@ WIDTH, ECHOES = 2, 3  # the columns after the x and y of a cluster
 _GAP = 0.09  # m: bridges the lost beams of dark trousers
 _GAP_PER_METRE = 0.01  # about one step between beams
 _THINNEST = 0.055  # m between a leg's outermost echoes; a chair's leg and its mixed pixels span less
-_THINNEST_FAR = 0.025  # m, with three echoes or more
+_THINNEST_FAR = 0.025  # m: the middle of a far leg
+_LEAST_FAR_ECHOES = 3  # for that to hold; fewer may be mixed pixels
 _SHOWS_IN_FULL_WITHIN = 2.0  # m: farther off, dark trousers echo only from their middle
 _WIDEST = 0.5  # m: two legs that touch in mid-stride, or a skirt
 _LEG_ROOM = 0.1  # m from a leg's axis, within which its echoes lie
+_INSIDE_WALL = 0.3  # cells from the middle of an occupied one; steps of half a cell cannot skip so wide a band
 _SURFACE_TO_AXIS = 0.045  # m by which the echoes from a shin of 6 cm radius lie before its axis, on average
 
 
@@ -40,8 +42,8 @@ class LegScan:
         self.laser = complex(*pose.compose(Pose(view.beams[0, X], view.beams[0, Y]))[:2])
         self._echoes = view.points
         self._clusters = clusters_of(unmapped, self.laser)
-        self._evidence = history.judge(self._clusters, view, pose)
-        self.shows_motion = _discount_artefacts(self._clusters, self._evidence, self.laser, walls)
+        self._evidence = history.motion_evidence(self._clusters, view, pose)
+        self.shows_motion = _discard_artefacts(self._clusters, self._evidence, self.laser, walls)
 
     @cached_property
     def legs(self) -> list[Leg]:
@@ -85,13 +87,13 @@ def _length(vector: complex) -> float:
 
 
 @kernel
-def _discount_artefacts(clusters: Array, evidence: Array, laser: complex, walls: Field) -> bool:
+def _discard_artefacts(clusters: Array, evidence: Array, laser: complex, walls: Field) -> bool:
     """Stray echoes and images in mirrors prove no motion. Returns whether anything else does."""
     shows_motion = False
     for cluster in range(len(clusters)):
         if evidence[cluster] >= UNECHOED:
             spot = complex(clusters[cluster, 0], clusters[cluster, 1])
-            is_far = _length(spot - laser) > _SHOWS_IN_FULL_WITHIN and clusters[cluster, ECHOES] > 2
+            is_far = _length(spot - laser) > _SHOWS_IN_FULL_WITHIN and clusters[cluster, ECHOES] >= _LEAST_FAR_ECHOES
             is_stray = clusters[cluster, WIDTH] < (_THINNEST_FAR if is_far else _THINNEST)
             if is_stray or _is_behind_a_wall(walls, laser, spot):
                 evidence[cluster] = UNSEEN
@@ -106,7 +108,7 @@ def _is_behind_a_wall(walls: Field, laser: complex, spot: complex) -> bool:
     while along < length:
         point = laser + (spot - laser) * along / length
         clearance = slope_at(walls, point.real, point.imag)[0]
-        if clearance < 0.3 * walls.spacing:
+        if clearance < _INSIDE_WALL * walls.spacing:
             return True
         along += max(clearance - walls.spacing, walls.spacing / 2)
     return False

@@ -1,4 +1,4 @@
-"""One person's track: which legs are theirs, and whether they have proved to be a person at all."""
+"""One person's track: data association (which legs are theirs) and track confirmation (is it a person at all)."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -6,42 +6,43 @@ from itertools import dropwhile, permutations
 from typing import NamedTuple
 
 from gazeway.geometry import Pose
-from gazeway.perception.people.gait_filter import BOTH, LEFT, RIGHT, Expectation, GaitFilter
+from gazeway.perception.people.gait_filter import BOTH, LEFT, RIGHT, GaitFilter, PredictedLegs
 from gazeway.perception.people.leg_detector import Leg, LegScan
-from gazeway.perception.people.scan_history import ARRIVED, RECEDED, STANDING, UNECHOED
+from gazeway.perception.people.scan_history import ARRIVED, RECEDED, STATIC, UNECHOED
 
-# Association
-_REACH = 0.75  # m from the expected body to a leg: half a stride, and the prediction's error
+# Data association
+_GATE = 0.75  # m from the expected body to a leg: half a stride, and the prediction's error
 _LONGEST_STRIDE = 0.85  # m between two legs, at a brisk walk
 _WIDEST_LEG = 0.19  # m, with loose trousers
 _CLUTTER_COST = 6.0  # of leaving a moving leg unexplained: one such in 400 m2; with less, a dead stop loses the track
 _STILL_CLUTTER_COST = 0.5  # of leaving any other: one in 1.6 m2, as under a table
 _MANOEUVRE_COST = 3.0  # of a sudden change of velocity: one in 20 scans
-_SAME_SPOT = 0.12  # m: a standing leg, seen from another side
+_SAME_SPOT = 0.12  # m: a leg at rest, seen from another side
+_KEPT_FOOTPRINTS = 3  # one for each leg, and the last that was left
 
-# Confirmation, chosen on the scans of the `people` benchmark and on simulated homes
+# Track confirmation, chosen on the scans of the `people` benchmark and on simulated homes
 _TRAIL_SECONDS = 1.5  # in which a slow walker takes a step
-_LEAST_SIGHTINGS = 3  # by one laser
-_LEAST_ARRIVALS = 2  # sightings in space that was seen empty
-_LEAST_WAY = 0.08  # m that the body has come
-_LEAST_WAY_PER_METRE = 0.05  # far things jitter more, and can wait
-_LEAST_OWN_WAY = 0.06  # m, apart from what the chair's motion explains
-_DOUBTFUL_SIGHTINGS = 3  # where beams had only lacked an echo before
-_DOUBTFUL_WAY = 0.3  # m, likewise
+_LEAST_DETECTIONS = 3  # by one laser; two may be a chance pair
+_LEAST_ARRIVALS = 2  # detections in space that was seen empty
+_LEAST_TRAVEL = 0.08  # m that the body has come
+_LEAST_TRAVEL_PER_METRE = 0.05  # far things jitter more, and can wait
+_LEAST_OWN_TRAVEL = 0.06  # m, apart from what the chair's motion explains
+_DOUBTFUL_DETECTIONS = 3  # where beams had only lacked an echo before
+_DOUBTFUL_TRAVEL = 0.3  # m, likewise
 _DOUBTFUL_SPEED = 0.6  # m/s: faster than a glint on dark furniture, which keeps pace with the chair
 _FASTEST = 2.5  # m/s: a jog
 
-# The end of a track
+# Track deletion
 _TENTATIVE_SECONDS = 0.3  # out of sight: two scans missed
 _HIDDEN_SECONDS = 0.6  # out of sight: behind someone else for a step
 _SLOWEST = 0.12  # m/s: above the filter's noise at rest
-_PROVEN_WAY = 0.8  # m: farther than the parts of one piece of furniture lie apart
+_PROVEN_TRAVEL = 0.8  # m: farther than the parts of one piece of furniture lie apart
 _UNPROVEN_PAUSE_SECONDS = 0.6  # so that a false track does not linger
 _PAUSE_SECONDS = 30.0  # after which someone who stands is known only by their shape
 
 
 class Association(NamedTuple):
-    """One reading of a scan. It costs less than claiming nothing by as much as it is likelier, in logarithms."""
+    """A hypothesis of which legs are a track's. Its cost is a negative log-likelihood ratio against having none."""
 
     cost: float = 0.0
     parts: tuple[int, ...] = ()  # which of LEFT, RIGHT and BOTH each leg is taken for
@@ -60,31 +61,31 @@ class PersonTrack:
 
     def is_lost(self, t: float) -> bool:
         hidden_for = _HIDDEN_SECONDS if self.is_confirmed else _TENTATIVE_SECONDS
-        pause = _PAUSE_SECONDS if self._farthest > _PROVEN_WAY else _UNPROVEN_PAUSE_SECONDS
+        pause = _PAUSE_SECONDS if self._farthest > _PROVEN_TRAVEL else _UNPROVEN_PAUSE_SECONDS
         return abs(t - self.seen_at) > hidden_for or t - self._moved_at > pause
 
-    def best_claim(self, legs: Sequence[Leg]) -> Association:
+    def best_association(self, legs: Sequence[Leg]) -> Association:
         body = self.gait.position
-        near = [leg for leg in legs if abs(leg.position - body) < _REACH and self._may_own(leg)]
+        near = [leg for leg in legs if abs(leg.position - body) < _GATE and self._may_own(leg)]
         if not near:
             return Association()
         steady, sudden = self.gait.expected()
-        claims = [Association(), *self._claims(near, steady)]
+        associations = [Association(), *self._associations(near, steady)]
         if self.is_confirmed:
-            for claim in self._claims([leg for leg in near if self._has_come(leg)], sudden):
-                claims.append(claim._replace(cost=claim.cost + _MANOEUVRE_COST, is_manoeuvre=True))
-        return min(claims, key=lambda claim: claim.cost)
+            for association in self._associations([leg for leg in near if self._has_come(leg)], sudden):
+                associations.append(association._replace(cost=association.cost + _MANOEUVRE_COST, is_manoeuvre=True))
+        return min(associations, key=lambda association: association.cost)
 
-    def take(self, claim: Association, scan: LegScan) -> None:
-        legs, self.seen_at = claim.legs, max(self.seen_at, scan.t)
-        self.gait.correct(claim.parts, [leg.position for leg in legs], claim.is_manoeuvre)
+    def update(self, association: Association, scan: LegScan) -> None:
+        legs, self.seen_at = association.legs, max(self.seen_at, scan.t)
+        self.gait.correct(association.parts, [leg.position for leg in legs], association.is_manoeuvre)
         self._farthest = max(self._farthest, abs(self.gait.position - self._origin))
         for leg in legs:
             if leg.evidence >= UNECHOED or abs(self.gait.velocity) > _SLOWEST:
                 self._moved_at = scan.t
             if self._has_come(leg):
                 others = [spot for spot in self._footprints if abs(spot - leg.position) > _SAME_SPOT]
-                self._footprints = [*others[-2:], leg.position]
+                self._footprints = [*others[1 - _KEPT_FOOTPRINTS :], leg.position]
         if not self.is_confirmed:
             self._trail.append((scan, legs))
             while scan.t - self._trail[0][0].t > _TRAIL_SECONDS:
@@ -93,19 +94,19 @@ class PersonTrack:
         if self.is_confirmed:
             self._trail.clear()
 
-    def _claims(self, legs: Sequence[Leg], expected: Expectation) -> Iterator[Association]:
-        worth = {leg: _CLUTTER_COST if self._has_come(leg) else _STILL_CLUTTER_COST for leg in legs}
+    def _associations(self, legs: Sequence[Leg], expected: PredictedLegs) -> Iterator[Association]:
+        clutter_cost = {leg: _CLUTTER_COST if self._has_come(leg) else _STILL_CLUTTER_COST for leg in legs}
         for leg in legs:
             for part in (BOTH,) if leg.width > _WIDEST_LEG else (LEFT, RIGHT):
-                yield Association(expected.cost(part, leg.position) - worth[leg], (part,), (leg,))
+                yield Association(expected.cost(part, leg.position) - clutter_cost[leg], (part,), (leg,))
         for left, right in permutations(legs, 2):
             if abs(left.position - right.position) < _LONGEST_STRIDE:
                 cost = expected.cost_of_pair(left.position, right.position)
-                yield Association(cost - worth[left] - worth[right], (LEFT, RIGHT), (left, right))
+                yield Association(cost - clutter_cost[left] - clutter_cost[right], (LEFT, RIGHT), (left, right))
 
     def _may_own(self, leg: Leg) -> bool:
         """What stood there before they came is furniture."""
-        return leg.evidence != STANDING or self._has_come(leg)
+        return leg.evidence != STATIC or self._has_come(leg)
 
     def _has_come(self, leg: Leg) -> bool:
         return leg.evidence >= UNECHOED or any(abs(spot - leg.position) < _SAME_SPOT for spot in self._footprints)
@@ -114,24 +115,24 @@ class PersonTrack:
         scan, legs = self._trail[-1]
         detections = [detection for detection in self._trail if detection[0].sensor == scan.sensor]
         speed = abs(self.gait.velocity)
-        if len(detections) < _LEAST_SIGHTINGS or speed > _FASTEST:
+        if len(detections) < _LEAST_DETECTIONS or speed > _FASTEST:
             return False
         first, first_legs = detections[0]
         arrived = [leg for leg in legs if leg.evidence >= UNECHOED and _is_missing(leg, scan, first)]
         vacated = (_is_missing(leg, then, scan) for then, seen in (detections[0], detections[-2]) for leg in seen)
         if not arrived or not any(vacated):
             return False
-        way = max(min(abs(leg.position - other.position) for other in first_legs) for leg in arrived)
-        way = min(way, speed * (scan.t - first.t))
+        travel = max(min(abs(leg.position - other.position) for other in first_legs) for leg in arrived)
+        travel = min(travel, speed * (scan.t - first.t))
         grades = (max(leg.evidence for leg in seen) for _, seen in self._trail)
         evidence = list(dropwhile(lambda grade: grade < UNECHOED, grades))
         moving = sum(grade >= UNECHOED for grade in evidence)
         if moving < len(evidence) / 2:
             return False
         if evidence.count(ARRIVED) + evidence.count(RECEDED) / 2 >= _LEAST_ARRIVALS:
-            return way > _LEAST_WAY + _LEAST_WAY_PER_METRE * abs(legs[0].position - scan.laser)
-        is_consistent = moving >= max(_DOUBTFUL_SIGHTINGS, len(self._trail) / 2)
-        return is_consistent and way > _DOUBTFUL_WAY and speed > _DOUBTFUL_SPEED
+            return travel > _LEAST_TRAVEL + _LEAST_TRAVEL_PER_METRE * abs(legs[0].position - scan.laser)
+        is_consistent = moving >= max(_DOUBTFUL_DETECTIONS, len(self._trail) / 2)
+        return is_consistent and travel > _DOUBTFUL_TRAVEL and speed > _DOUBTFUL_SPEED
 
 
 def _is_missing(leg: Leg, scan: LegScan, other: LegScan) -> bool:
@@ -142,5 +143,5 @@ def _is_missing(leg: Leg, scan: LegScan, other: LegScan) -> bool:
     direction = (leg.position - scan.laser) / abs(leg.position - scan.laser)
     glint = leg.position + 1j * direction * ((other.laser - scan.laser) / direction).imag
     riding = complex(*other.pose.compose(scan.pose.between(Pose(leg.position.real, leg.position.imag)))[:2])
-    is_carried = any(abs(one.position - spot) < _LEAST_OWN_WAY for one in other.legs for spot in (glint, riding))
+    is_carried = any(abs(one.position - spot) < _LEAST_OWN_TRAVEL for one in other.legs for spot in (glint, riding))
     return not is_carried and not other.has_echo_at(leg)

@@ -25,9 +25,9 @@ _CLEAR_ROUND = 0.45  # m from their middle, within which furniture has more part
 _CLEAR_BETWEEN = 0.03  # m from their middle, where a surface that lost some beams shows again
 _WALL_STEP = 0.05  # m: a map's usual cell
 _WALL_STEPS = 12  # farther than someone who stood by smeared the map
-_SAME_SPOT = 0.15  # m: a standing leg, seen from another side
-_LEAST_SIGHTINGS = 2  # of both legs
-_PAIR_SECONDS = 2.5  # for which one leg is enough
+_SAME_SPOT = 0.15  # m: a leg at rest, seen from another side
+_LEAST_DETECTIONS = 2  # of both legs; one may be chance
+_PAIR_SECONDS = 2.5  # for which one leg is enough, while it hides the other
 _HIDDEN_SECONDS = 0.6  # dark trousers go without an echo for some scans
 
 
@@ -52,7 +52,7 @@ class StandingPeople:
         self._stances: list[_Stance] = []
 
     def at(self, t: float) -> list[complex]:
-        return [one.middle for one in self._stances if one.detections >= _LEAST_SIGHTINGS and not one.is_lost(t)]
+        return [one.middle for one in self._stances if one.detections >= _LEAST_DETECTIONS and not one.is_lost(t)]
 
     def legs_near(self, spot: complex, within: float) -> list[complex]:
         return [leg for stance in self._stances if abs(stance.middle - spot) < within for leg in stance.legs]
