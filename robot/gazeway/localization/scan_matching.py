@@ -104,11 +104,13 @@ def _build_linear_system(
         offset += damping**2 * sides[point] * residuals[point]
         total += damping**2
 
-    prior_gradient, surprise = _product(information, prior_error), 0.0
+    prior_gradient, mahalanobis_squared = _product(information, prior_error), 0.0
     for row in range(3):
-        surprise += prior_error[row] * prior_gradient[row] / _PRIOR_SCALE**2
-    scan_weight, prior_weight = _point_information(len(residuals)), 1 / (1 + surprise)  # the prior's kernel is Cauchy's
+        mahalanobis_squared += prior_error[row] * prior_gradient[row]
+    prior_weight = 1 / (1 + mahalanobis_squared / _PRIOR_SCALE**2)  # the Cauchy kernel
+    prior_cost = _PRIOR_SCALE**2 * math.log1p(mahalanobis_squared / _PRIOR_SCALE**2)
 
+    scan_weight = _point_information(len(residuals))
     hessian, gradient = np.empty((3, 3)), np.empty(3)
     for row in range(3):
         from_scan = _weighted_dot(weights, jacobian[row], residuals)
@@ -117,8 +119,7 @@ def _build_linear_system(
             from_scan = _weighted_dot(weights, jacobian[row], jacobian[column])
             hessian[row, column] = scan_weight * from_scan + prior_weight * information[row, column]
             hessian[column, row] = hessian[row, column]
-    cost = scan_weight * scan_cost + _PRIOR_SCALE**2 * math.log1p(surprise)
-    return hessian, gradient, cost, offset / (total + 1e-9)
+    return hessian, gradient, scan_weight * scan_cost + prior_cost, offset / (total + 1e-9)
 
 
 @kernel
