@@ -62,7 +62,8 @@ def prune(points: Array, now: float) -> Array:
     for index in range(len(points)):
         point = points[index]
         if point["misses"] < MISSES_TO_CLEAR and now - point["last_seen"] <= _lifetime(point):
-            points[count] = point
+            if count < index:
+                points[count] = point
             count += 1
     return points[:count]
 
