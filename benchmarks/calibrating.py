@@ -7,7 +7,7 @@ import numpy as np
 
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.calibration import calibrate
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.perception.percept import Perception
 from gazeway.profile.chair import CYCLE, Chair
 from gazeway.simulation.simulator import Simulator
@@ -25,12 +25,12 @@ def wrong_profile(chair: Chair, seed: int) -> Chair:
     return chair.model_copy(update={"lasers": tuple(lasers)})
 
 
-def recorded_drive(simulator: Simulator, rounds: int = 6) -> dict[str, list[Sweep]]:
+def recorded_drive(simulator: Simulator, rounds: int = 6) -> dict[str, list[LoggedScan]]:
     perception, drives = Perception(), defaultdict(list)
     for twist, seconds in ROUND * rounds:
         for cycle in range(round((seconds + 1) / CYCLE)):
             for scan, odometry in perception.update(simulator.read(), simulator.now).scans:
-                drives[scan.sensor].append(Sweep(scan, odometry))
+                drives[scan.sensor].append(LoggedScan(scan, odometry))
             simulator.send(twist.scaled(min(cycle * CYCLE, 1, seconds + 1 - cycle * CYCLE)))
             simulator.advance()
     return drives

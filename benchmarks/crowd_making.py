@@ -21,7 +21,7 @@ from gazeway.planning.planner import Route
 from gazeway.profile.chair import Chair
 from gazeway.simulation.people import BODY_RADIUS
 from gazeway.simulation.scenario import Object, Person, Scenario
-from gazeway.world.distance import slope_at
+from gazeway.world.distance import distance_and_gradient
 from gazeway.world.floor_plan import FloorPlan
 
 _SPARE, _SPARE_FOR_PEOPLE = 0.06, 0.15
@@ -134,7 +134,7 @@ class _Maker:
 
     def _room(self, spot: complex) -> float:
         to_fixed = np.hypot(self._fixed[:, 0] - spot.real, self._fixed[:, 1] - spot.imag).min(initial=math.inf)
-        return min(slope_at(self._field, spot.real, spot.imag)[0], to_fixed)
+        return min(distance_and_gradient(self._field, spot.real, spot.imag)[0], to_fixed)
 
     def _aside(self, index: int, angle: float) -> complex | None:
         """As far as one can walk straight from the route, up to 3 m, if that is out of the way."""

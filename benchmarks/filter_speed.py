@@ -13,7 +13,7 @@ from gazeway.geometry import Pose
 from gazeway.jobs import InlineExecutor
 from gazeway.logs.localizing import percept_of
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.methods import make_localizer
 from gazeway.profile.chair import Chair, FilterSettings
 from gazeway.world.floor_plan import FloorPlan
@@ -23,7 +23,7 @@ from gazeway.world.loading import load_map
 _PARTICLES, _BEAMS = 2000, 60
 _NAV2_METRES, _NAV2_RADIANS = 0.25, 0.2  # Nav2 updates only after this much motion
 
-Filter = Callable[[Sweep], tuple[float, Pose]]  # gives the seconds that an update took, and the pose
+Filter = Callable[[LoggedScan], tuple[float, Pose]]  # gives the seconds that an update took, and the pose
 
 
 def run(options: Options) -> None:
@@ -69,7 +69,7 @@ def _spread(name: str, seconds: list[float]) -> dict[str, object]:
     }
 
 
-def _after_motion(sweeps: list[Sweep]) -> list[Sweep]:
+def _after_motion(sweeps: list[LoggedScan]) -> list[LoggedScan]:
     chosen = sweeps[:1]
     for sweep in sweeps:
         if not sweep.odometry.is_near(chosen[-1].odometry, _NAV2_METRES, _NAV2_RADIANS):
@@ -83,7 +83,7 @@ def _ours(plan: FloorPlan, start: Pose | None, **settings: object) -> Filter:
     if start:
         localizer.place(start)
 
-    def update(sweep: Sweep) -> tuple[float, Pose]:
+    def update(sweep: LoggedScan) -> tuple[float, Pose]:
         percept, began = percept_of(sweep), time.perf_counter()
         pose = localizer.update(percept).pose
         return time.perf_counter() - began, pose
@@ -104,7 +104,7 @@ def _nav2(plan: FloorPlan, start: Pose) -> Filter:
     peer.set_initial_pose(amcl.Vector3D(*start), covariance)
     peer.set_laser_pose(amcl.Vector3D(0.0, 0.0, 0.0))
 
-    def update(sweep: Sweep) -> tuple[float, Pose]:
+    def update(sweep: LoggedScan) -> tuple[float, Pose]:
         scan, odometry = sweep.scan, amcl.Vector3D(*sweep.odometry)
         # It takes every (n - 1) // (beams - 1)th range, so of 178 it takes exactly 60.
         beams = np.c_[np.minimum(scan.ranges, scan.max_range), scan.angles][:178]

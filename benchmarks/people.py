@@ -16,7 +16,7 @@ from benchmarks.harness import Figures, Options, gazeway, print_table
 from gazeway.geometry import Pose
 from gazeway.logs.localizing import localize, percept_of
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.mapping.observation import Observation
 from gazeway.mapping.slam import Slam
 from gazeway.perception.people.tracker import TrackedPerson
@@ -75,7 +75,7 @@ def _nobody(path: Path) -> Figures:
         spots.append(survey.add(Observation(View.of(scan, guess), np.empty((0, 2)))))
         step = Pose.of(np.mean([step, before.between(survey.pose)], axis=0))
     grid = survey.plan(path.stem).grid
-    drive = [(Sweep(scan, pose), pose) for scan, pose in zip(scans, map(survey.pose_of, spots), strict=True)]
+    drive = [(LoggedScan(scan, pose), pose) for scan, pose in zip(scans, map(survey.pose_of, spots), strict=True)]
     false = [walker for walkers in _walkers_along(grid, drive) for walker in walkers]
     return {
         "scans": path.stem,
@@ -85,7 +85,7 @@ def _nobody(path: Path) -> Figures:
     }
 
 
-def _walkers_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[TrackedPerson, ...]]:
+def _walkers_along(grid: Grid, drive: Sequence[tuple[LoggedScan, Pose | None]]) -> list[tuple[TrackedPerson, ...]]:
     watch = ObstacleTracker(grid, Chair().corners)
     return [watch.update(percept_of(sweep), pose).walkers for sweep, pose in drive]
 
@@ -99,5 +99,5 @@ def _matches(people: Sequence[complex], labels: Sequence[complex]) -> int:
     return int(is_near[linear_sum_assignment(is_near, maximize=True)].sum())
 
 
-def _minutes(drive: Sequence[tuple[Sweep, Pose | None]]) -> float:
+def _minutes(drive: Sequence[tuple[LoggedScan, Pose | None]]) -> float:
     return (drive[-1][0].scan.t - drive[0][0].scan.t) / 60

@@ -18,7 +18,7 @@ from gazeway.planning.footprint import Footprint, clearance_at, footprint_of
 from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
 from gazeway.planning.planner import Route
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan
 
 _TIME_LIMIT = 5.0
@@ -66,7 +66,7 @@ def _figures(rows: Array) -> Figures:
 def _fits(metres: Any, lanes: Any, numbers: Any, x: float, y: float, theta: float, repeats: int) -> bool:
     """Plain arrays, since numba is slow to take named tuples from Python."""
     field, footprint = (
-        Field(metres, numbers[0], numbers[1], numbers[2]),
+        DistanceField(metres, numbers[0], numbers[1], numbers[2]),
         Footprint(lanes, lanes, numbers[3], numbers[4], numbers[5]),
     )
     least = np.inf

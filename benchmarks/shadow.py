@@ -13,8 +13,8 @@ from benchmarks.harness import Figures, Options, gazeway, on_all_cores, print_ta
 from gazeway.geometry import Pose, Twist
 from gazeway.logs.localizing import localize
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Sweep
-from gazeway.logs.shadowing import Shadow
+from gazeway.logs.recording import LoggedScan
+from gazeway.logs.shadowing import ShadowRun
 from gazeway.profile.chair import Chair
 from gazeway.world.loading import load_map
 
@@ -35,7 +35,7 @@ def run(options: Options) -> None:
         print_table(on_all_cores(work, logs, options))
 
 
-def doubled(sweeps: Sequence[Sweep], since: float, side: int) -> list[Sweep]:
+def doubled(sweeps: Sequence[LoggedScan], since: float, side: int) -> list[LoggedScan]:
     """The left wheel (0) or the right one (1) counts twice what it rolls from the log's time `since` on."""
     changed = [sweeps[0]]
     for last, sweep in pairwise(sweeps):
@@ -44,7 +44,7 @@ def doubled(sweeps: Sequence[Sweep], since: float, side: int) -> list[Sweep]:
             counts = list(_wheel_counts(step))
             counts[side] *= 2
             step = Pose().integrate(Twist.of_wheels(*counts, _TRACK), 1.0)
-        changed.append(Sweep(sweep.scan, changed[-1].odometry.compose(step)))
+        changed.append(LoggedScan(sweep.scan, changed[-1].odometry.compose(step)))
     return changed
 
 
@@ -64,7 +64,7 @@ def _inputs(options: Options, log: str) -> tuple[Path, Path, Pose]:
 
 def _healthy(options: Options, log: str) -> Figures:
     path, map_file, start = _inputs(options, log)
-    shadow = Shadow(load_map(map_file), Chair(), start)
+    shadow = ShadowRun(load_map(map_file), Chair(), start)
     faults = Counter(fault.event.code for fault in shadow.faults(open_log(path).sweeps()))
     return {
         "log": log,
@@ -92,7 +92,7 @@ def _doubled(options: Options, log: str) -> Figures:
             if counts[struck:due, side].sum() < _LEAST_ROLL:
                 standing += 1
                 continue
-            faults = Shadow(plan, Chair(), poses[first]).faults(doubled(sweeps[first:last], times[struck], side))
+            faults = ShadowRun(plan, Chair(), poses[first]).faults(doubled(sweeps[first:last], times[struck], side))
             delays.append(next((fault.t - times[struck] for fault in faults if fault.t > times[struck]), math.inf))
     return {
         "doubled in": log,

@@ -85,7 +85,7 @@ def against_visibility(seed: int) -> tuple[float, float]:
     free = shapely.box(0, 0, 10, 10) - shapely.union_all(shapely.buffer(lines, 0.4, quad_segs=2))
     spots = random.uniform(0, 10, (200, 2))
     start, goal = spots[shapely.contains_xy(free, *spots.T)][:2]
-    way, points = TangentGraph(free).shortest_way(start, goal), np.vstack([start, goal, shapely.get_coordinates(free)])
+    way, points = TangentGraph(free).shortest_path(start, goal), np.vstack([start, goal, shapely.get_coordinates(free)])
     pairs = np.array(list(itertools.combinations(range(len(points)), 2)))
     pairs = pairs[shapely.covers(free.buffer(1e-7), shapely.linestrings(points[pairs]))]
     graph = np.zeros((len(points), len(points)))

@@ -53,7 +53,7 @@ class Navigator:
         for order in orders:
             if isinstance(order, SetPose):
                 self.localizer.place(order.pose)
-                self._obstacles.forget()
+                self._obstacles.clear()
             elif isinstance(order, Reset):
                 self.monitor.reset()
 

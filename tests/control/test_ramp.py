@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.control.latency import LatencyCompensator
 from gazeway.control.velocity_smoother import VelocitySmoother
 from gazeway.geometry import Pose, Twist
@@ -27,5 +27,5 @@ def test_no_wish_breaks_the_limits_of_comfort(wishes):
 def test_the_drives_lag_is_learnt(cycles):
     lag, speeds = LatencyCompensator(0.3), 0.25 - 0.25 * np.cos(np.arange(600) * CYCLE)
     for commanded, measured in zip(speeds[cycles:], speeds, strict=False):
-        lag.predict(Motion(Pose(), Twist(measured, 0), Twist(commanded, 0)))
+        lag.predict(FollowerInput(Pose(), Twist(measured, 0), Twist(commanded, 0)))
     assert lag.seconds == pytest.approx(cycles * CYCLE, abs=0.015)

@@ -125,7 +125,7 @@ def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
     (cut := tmp_path / flight.file.name.replace(".mcap", ".open.mcap")).write_bytes(whole[: len(whole) * 3 // 4])
     notes, cycles = assert_reproduced(cut)
     assert "as far as it goes" in notes[0]
-    shelf.mend(shelf.files()[0])
+    shelf.repair(shelf.files()[0])
     assert assert_reproduced(shelf.files()[0].path) == ([], cycles)
     for content in (b"", whole[:300], b"notes"):
         cut.write_bytes(content)
@@ -134,7 +134,7 @@ def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
 
 
 def test_a_recording_of_another_version_replays_from_its_first_pose(flight, monkeypatch):
-    monkeypatch.setattr("gazeway.flight.replay.layout", lambda: "another")
+    monkeypatch.setattr("gazeway.flight.replay.source_hash", lambda: "another")
     replay = Replay(flight.file)
     cycles = list(replay.run())
     assert any(cycle.snapshot.status is Status.DRIVING and any(cycle.command) for cycle in cycles)

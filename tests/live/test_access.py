@@ -17,10 +17,10 @@ from gazeway_server.access.rules import RULES, rules_at
 from gazeway_server.chair.service import ChairService
 from gazeway_server.client import Client, Refused
 from gazeway_server.database.store import Store
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 from gazeway_server.runtime.app import create_app
 from gazeway_server.runtime.settings import read_settings
-from gazeway_server.setup.home import Home
+from gazeway_server.setup.setup_service import SetupService
 from testbed.server import FROM_AFAR, PASSWORD, Server, wait_for
 
 # Written out again, so that a slip in the product's table cannot also change what is expected.
@@ -65,7 +65,7 @@ def routes(tmp_path_factory, flat):
         closing(Store(settings.database_url)) as store,
         closing(ChairService(store, store.floors.keep(flat), Chair(), settings)) as service,
     ):
-        app = create_app(Home(store, service, ""), CredentialStore(service.writer), Words())
+        app = create_app(SetupService(store, service, ""), CredentialStore(service.writer), Translations())
     mounts = {("GET", f"{route.path}/{{file:path}}") for route in app.routes if isinstance(route, Mount)}
     routed = [route for route in iter_route_contexts(app.routes) if not isinstance(route.route, Mount)]
     return mounts | {(method, route.path) for route in routed for method in route.methods or ["WS"] if method != "HEAD"}

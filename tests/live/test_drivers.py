@@ -10,7 +10,7 @@ from gazeway.devices import cia402
 from gazeway.devices.clock import host_time
 from gazeway.devices.doctor import examine
 from gazeway.devices.rig import Rig
-from gazeway.devices.switch import Switch
+from gazeway.devices.switch import TakeOverSwitchDevice
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.localization.localizer import Estimate
@@ -29,7 +29,7 @@ from gazeway.perception.view import View
 from gazeway.profile.drives import TakeOverSwitch
 from gazeway.safety.health_monitor import LONGEST_PAUSE, HealthMonitor
 from gazeway.simulation.scenario import Fault, Scenario
-from gazeway.world.distance import slope_at
+from gazeway.world.distance import distance_and_gradient
 from gazeway.world.loading import load_map
 from gazeway.world.walls import walls_of
 from support.benches import HALL, bench_of, example, wired
@@ -85,7 +85,7 @@ def test_echoes_lie_on_the_walls_also_on_a_noisy_wire(name, laser):
         chair.heard.clear()
         chair.run(lambda: len(chair.all(Scan)) > 15)
         points = np.vstack([HALL.transform(View.of(scan, HALL).points) for scan in chair.all(Scan)])
-        assert np.percentile([abs(slope_at(walls, x, y)[0]) for x, y in points], 98) < 0.06
+        assert np.percentile([abs(distance_and_gradient(walls, x, y)[0]) for x, y in points], 98) < 0.06
 
 
 @pytest.mark.parametrize("is_free", [False, True])
@@ -163,7 +163,7 @@ def test_a_command_after_a_pause_is_withheld_and_that_is_reported():
 
 
 def test_a_switch_whose_port_hangs_is_an_outage():
-    switch = Switch(TakeOverSwitch(port="loop://"))
+    switch = TakeOverSwitchDevice(TakeOverSwitch(port="loop://"))
     switch.problem = None
     assert [bool(switch.read(0)) for _ in range(7)] == [False] * 6 + [True]
 

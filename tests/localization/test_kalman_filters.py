@@ -36,7 +36,7 @@ def test_the_motion_models_jacobians_match_finite_differences(state):
 @given(states)
 def test_a_reflectors_jacobian_matches_finite_differences(state):
     def sighted(near):
-        values, slopes = reflector_ekf.sighted(near[:3], Pose(0.4, 0.1, 0.2), near[None, 3:] + (5, 0))
+        values, slopes = reflector_ekf.predicted_measurements(near[:3], Pose(0.4, 0.1, 0.2), near[None, 3:] + (5, 0))
         return values[0], slopes[0]
 
     assert_slopes(sighted, state[:5])

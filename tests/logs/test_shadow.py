@@ -8,8 +8,8 @@ from benchmarks.shadow import doubled
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
-from gazeway.logs.recording import Sweep
-from gazeway.logs.shadowing import Shadow
+from gazeway.logs.recording import LoggedScan
+from gazeway.logs.shadowing import ShadowRun
 from gazeway.profile.chair import Chair
 from support.bags import Messages, save_bag
 from support.carmen import flaser
@@ -24,11 +24,11 @@ def sweeps():
 
 
 def faults_in(sweeps):
-    return list(Shadow(FLAT, Chair(), tour()[0]).faults(sweeps))
+    return list(ShadowRun(FLAT, Chair(), tour()[0]).faults(sweeps))
 
 
 def changed(sweep, **changes):
-    return Sweep(replace(sweep.scan, **changes), sweep.odometry)
+    return LoggedScan(replace(sweep.scan, **changes), sweep.odometry)
 
 
 def run(folder, sweeps, *arguments):
@@ -72,14 +72,16 @@ def test_each_episode_of_a_bad_laser_gets_one_row(sweeps, event):
 def test_a_chair_that_is_carried_off_loses_its_pose(sweeps):
     jump = sweeps[29].odometry.compose(sweeps[-30].odometry.inverse())
     after = [
-        Sweep(replace(one.scan, t=106 + 0.2 * n), jump.compose(one.odometry)) for n, one in enumerate(sweeps[-30:])
+        LoggedScan(replace(one.scan, t=106 + 0.2 * n), jump.compose(one.odometry)) for n, one in enumerate(sweeps[-30:])
     ]
     assert [(t, event) for t, _, event in faults_in(sweeps[:30] + after)] == [(106, Event.POSE_LOST)]
 
 
 def test_a_clock_that_is_set_back_and_a_counter_that_is_reset_are_no_fault(sweeps):
-    later = [Sweep(replace(scan, t=scan.t - 50), Pose(40, 0, 1).compose(odometry)) for scan, odometry in sweeps[30:60]]
-    shadow = Shadow(FLAT, Chair(), tour()[0])
+    later = [
+        LoggedScan(replace(scan, t=scan.t - 50), Pose(40, 0, 1).compose(odometry)) for scan, odometry in sweeps[30:60]
+    ]
+    shadow = ShadowRun(FLAT, Chair(), tour()[0])
     assert list(shadow.faults(sweeps[:30] + later)) == [] and shadow.metres < 7
 
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from benchmarks.calibrating import ROUND
 from gazeway.geometry import Pose
 from gazeway.mapping.mapper import Mapper
-from gazeway.mapping.observation import Observer
+from gazeway.mapping.observation import ObservationSampler
 from gazeway.mapping.slam import Slam
 from gazeway.perception.percept import Perception
 from gazeway.perception.view import View
@@ -65,7 +65,12 @@ def test_one_drive_gives_walls_reflectors_and_signals():
     )
     lasers = tuple(laser.model_copy(update={"reflector_intensity": 1000}) for laser in Chair().lasers)
     chair, start = Chair(lasers=lasers, wifi=Wifi()), Pose(1.3, 3.0, 1.57)
-    simulator, perception, observer, survey = Simulator(world, chair, start), Perception(), Observer(chair), Slam(start)
+    simulator, perception, observer, survey = (
+        Simulator(world, chair, start),
+        Perception(),
+        ObservationSampler(chair),
+        Slam(start),
+    )
     for twist, seconds in ROUND:
         for _ in range(round(seconds / CYCLE)):
             if observation := observer.of(perception.update(simulator.read(), simulator.now)):

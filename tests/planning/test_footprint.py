@@ -3,7 +3,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gazeway.planning.costmap import costmap_of
-from gazeway.planning.footprint import ROOMY, clearance_at, footprint_of
+from gazeway.planning.footprint import MAX_CLEARANCE, clearance_at, footprint_of
 from gazeway.profile.chair import Chair
 from support.maps import true_clearance
 from testbed.layouts import home
@@ -21,6 +21,8 @@ def test_discs_give_the_polygons_clearance_within_millimetres(chair):
     def check(x, y, theta):
         (truth,) = true_clearance(PLAN, [(x, y, theta)], chair)
         assume(truth == 0 or truth > 0.02)
-        assert max(clearance_at(field, footprint, x, y, theta), 0) == pytest.approx(min(truth, ROOMY), abs=0.006)
+        assert max(clearance_at(field, footprint, x, y, theta), 0) == pytest.approx(
+            min(truth, MAX_CLEARANCE), abs=0.006
+        )
 
     check()

@@ -9,7 +9,7 @@ from gazeway_server.access.identity import Identity, Role
 from gazeway_server.database.migrate import database_url
 from gazeway_server.database.models import ValueRow
 from gazeway_server.database.store import Store
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.rider.rider_state import RiderState
 from gazeway_server.supervision.alert_rules import AlertRules
 from gazeway_server.supervision.alerts import Alerts
@@ -18,7 +18,7 @@ from gazeway_server.supervision.viewers import Viewers
 
 @pytest.fixture
 def writer(tmp_path):
-    with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
+    with closing(Store(database_url(tmp_path))) as store, closing(WriteQueue(store)) as writer:
         yield writer
 
 
@@ -44,7 +44,7 @@ def test_a_call_without_its_alert_sounds_at_the_start_and_an_unanswered_rider_ca
 def test_a_fault_that_recurs_is_sent_again_after_a_quiet_time(writer):
     alerts = Alerts(writer)
     for causes in ({"bumper": "a"}, {"bumper": "a"}, {}, {"bumper": "a"}):
-        alerts.hold(causes)
+        alerts.set_active_causes(causes)
     (alert,) = alerts.open
     for minutes, due in ((4, []), (6, [alert]), (0, [])):
         alerts.note_delivery(alert, ago(minutes=minutes))
@@ -65,7 +65,7 @@ def test_a_tablet_that_stays_away_is_an_alert(writer, monkeypatch):
 def test_a_session_ends_only_when_unused_and_a_removed_supervisors_code_is_void(writer):
     keyring = CredentialStore(writer)
     secret, code = (
-        keyring.begin_session(bob := keyring.keep_account("Bob", Role.SUPERVISOR, "")),
+        keyring.begin_session(bob := keyring.save_account("Bob", Role.SUPERVISOR, "")),
         keyring.offer_pairing("a"),
     )
     (session,) = keyring.tokens.values()

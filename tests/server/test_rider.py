@@ -9,18 +9,18 @@ from gazeway.errors import GazewayError
 from gazeway_server.bridges.markers import split_marker
 from gazeway_server.database.migrate import database_url
 from gazeway_server.database.store import Store
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.rider.rider_state import RiderState
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 from gazeway_server.supervision.alerts import Alerts
 from support.maps import ROOT
 
 
 def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
-    with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
+    with closing(Store(database_url(tmp_path))) as store, closing(WriteQueue(store)) as writer:
         care, later = RiderState(writer, Alerts(writer)), time.monotonic() + 31
         care.try_settings(input="one_switch")
-        care.keep_settings(speed=0.6)
+        care.save_settings(speed=0.6)
         assert care.settings.input == "one_switch"
         monkeypatch.setattr(time, "monotonic", lambda: later)
         assert (care.settings.input, care.settings.speed) == ("mouse_dwell", 0.6)
@@ -30,12 +30,12 @@ def test_every_phrase_that_the_page_asks_for_exists():
     scripts = "".join(file.read_text() for file in (ROOT / "web/static/js/rider").glob("*.js"))
     keys = set(re.findall(r'say\("(\w+)"', scripts))
     assert len(keys) > 5
-    assert keys <= Words().all.keys()
+    assert keys <= Translations().all.keys()
 
 
 def test_a_translation_may_be_partial_and_covers_events(tmp_path):
     (tmp_path / "de.json").write_text(json.dumps({"going_to": "Fahrt: $name", "event.stopped": "Gestoppt."}), "utf-16")
-    words = Words(tmp_path / "de.json")
+    words = Translations(tmp_path / "de.json")
     assert [words("going_to", name="$Küche"), words("event.stopped"), words("go")] == [
         "Fahrt: $Küche",
         "Gestoppt.",
@@ -57,7 +57,7 @@ def test_a_translation_may_be_partial_and_covers_events(tmp_path):
 def test_a_bad_translation_names_the_cause(tmp_path, text, cause):
     (tmp_path / "a.json").write_text(text, "cp1251")
     with pytest.raises(GazewayError, match=cause):
-        Words(tmp_path / "a.json")
+        Translations(tmp_path / "a.json")
 
 
 @pytest.mark.parametrize(

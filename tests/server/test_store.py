@@ -24,12 +24,12 @@ from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.access.identity import Role
 from gazeway_server.api.schemas import Trip
 from gazeway_server.cli.backup import backup, restore
-from gazeway_server.database.backup import holding
+from gazeway_server.database.backup import lock_data_dir
 from gazeway_server.database.migrate import database_url, file_url, open_database
-from gazeway_server.database.models import Base, LastPoseRow, OrderRow, TripRow
+from gazeway_server.database.models import AuditLogRow, Base, LastPoseRow, TripRow
 from gazeway_server.database.store import Store
-from gazeway_server.database.writer import Writer
-from gazeway_server.setup.home import starting_map
+from gazeway_server.database.write_queue import WriteQueue
+from gazeway_server.setup.setup_service import starting_map
 from testbed.databases import new_database
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
@@ -170,8 +170,8 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     store.keep(TripRow(**trip_facts("one", map_id, events=[], ordered_by="Ånna")))
     store.keep(LastPoseRow(map_id=map_id, x=1, y=2, theta=3))
     order = {"at": NOON, "who": "a", "role": "b", "address": "c", "action": "d", "detail": "e", "status": 200}
-    store.keep(OrderRow(id=1, **order))
-    with closing(Writer(store)) as writer:
+    store.keep(AuditLogRow(id=1, **order))
+    with closing(WriteQueue(store)) as writer:
         secret = CredentialStore(writer).issue("client", "BCI", Role.RIDER)[1]
         assert asyncio.run(writer.flushed(30))
     before = contents(url)
@@ -183,7 +183,7 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     store.remove(TripRow, TripRow.id == "one")
     with pytest.raises(GazewayError, match="not empty"):
         restore(tmp_path / "a.backup", tmp_path, address, False)
-    with holding(tmp_path), pytest.raises(GazewayError, match="a server is using it"):
+    with lock_data_dir(tmp_path), pytest.raises(GazewayError, match="a server is using it"):
         restore(tmp_path / "a.backup", tmp_path, address, True)
     (tmp_path / "cut.backup").write_bytes((tmp_path / "a.backup").read_bytes()[:-9000])
     with pytest.raises(GazewayError, match="is damaged"):
@@ -191,8 +191,8 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     restore(tmp_path / "a.backup", tmp_path, address, True)
     assert contents(url) == before
     assert contents(file_url(next(tmp_path.glob("replaced-*.db"))))["maps"] == before["maps"]
-    store.keep(OrderRow(**order))
-    with closing(Writer(store)) as writer:
+    store.keep(AuditLogRow(**order))
+    with closing(WriteQueue(store)) as writer:
         assert (CredentialStore(writer).identify(secret).name, len(store.history.orders(9))) == ("BCI", 2)
 
 

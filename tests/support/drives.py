@@ -7,7 +7,7 @@ import numpy as np
 
 from gazeway.geometry import Pose
 from gazeway.logs.localizing import localize
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.perception.readings import Scan
 from gazeway.planning.outline_planner import OutlinePlanner
 from gazeway.profile.chair import Chair
@@ -34,7 +34,7 @@ def record(poses, world=FLAT, mounting=None, angles=HALF_CIRCLE, reach=10.0, see
         laser = pose.compose(mounting)
         ranges = cast_fan(ray_map(world.grid), laser.x, laser.y, angles + laser.theta, reach)
         ranges += 0.01 * random.standard_normal(len(angles))
-        sweeps.append(Sweep(Scan(100 + 0.2 * index, "laser", mounting, angles, ranges, reach), odometry))
+        sweeps.append(LoggedScan(Scan(100 + 0.2 * index, "laser", mounting, angles, ranges, reach), odometry))
     return sweeps
 
 

@@ -8,7 +8,7 @@ from gazeway.perception.percept import Percept
 from gazeway.planning.planner import Route
 
 
-class Motion(NamedTuple):
+class FollowerInput(NamedTuple):
     pose: Pose
     measured: Twist
     commanded: Twist  # in the last cycle, after the guard
@@ -33,4 +33,4 @@ class Follower(Protocol):
     def follow(self, route: Route, progress: float | None = 0.0) -> None:
         """Starts from rest at `progress`. With None, it keeps moving, on a route that begins like the last one."""
 
-    def steer(self, motion: Motion, limit_ahead: MotionLimit) -> Twist: ...
+    def steer(self, motion: FollowerInput, limit_ahead: MotionLimit) -> Twist: ...

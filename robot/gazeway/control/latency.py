@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.geometry import Pose, Twist
 from gazeway.profile.chair import CYCLE
 
@@ -26,7 +26,7 @@ class LatencyCompensator:
     def forget_commands(self) -> None:
         self._commands.extend([Twist()] * len(self._commands))
 
-    def predict(self, motion: Motion) -> Pose:
+    def predict(self, motion: FollowerInput) -> Pose:
         self._commands.append(motion.commanded)
         span = (len(self._commands) - 1) * CYCLE
         for oldest, newest, measured in zip(self._commands[0], motion.commanded, motion.measured, strict=True):

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gazeway.control.follower import Motion, MotionLimit
+from gazeway.control.follower import FollowerInput, MotionLimit
 from gazeway.control.latency import LatencyCompensator
 from gazeway.control.speed_profile import BRAKING_SHARE, speed_profile_of
 from gazeway.control.velocity_smoother import JerkLimitedRamp, stopping_distance
@@ -52,7 +52,7 @@ class PredictiveFollower:
             self._latency.forget_commands()
             self.progress = progress
 
-    def steer(self, motion: Motion, limit_ahead: MotionLimit) -> Twist:
+    def steer(self, motion: FollowerInput, limit_ahead: MotionLimit) -> Twist:
         pose = self._latency.predict(motion)
         end = float(self._profile.progress[-1])
         reference, drive, turn = self._reference_at(self.progress)

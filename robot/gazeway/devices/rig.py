@@ -13,7 +13,7 @@ from gazeway.devices.hokuyo import Hokuyo
 from gazeway.devices.ld06 import Ld06
 from gazeway.devices.protocols import Drive
 from gazeway.devices.rplidar import Rplidar
-from gazeway.devices.switch import Switch
+from gazeway.devices.switch import TakeOverSwitchDevice
 from gazeway.devices.voltage_drive import VoltageDrive
 from gazeway.devices.whill import Whill
 from gazeway.devices.wifi import WifiScanner
@@ -40,7 +40,7 @@ class Rig:
             VoltageDrive(wheels, chair.drive) if isinstance(wheels, Board) and chair.drive.motor else wheels
         )
         self._sensors = [_LASERS[laser.kind](laser) for laser in chair.lasers]
-        self._sensors += [Switch(chair.drive.take_over)] if chair.drive.take_over else []
+        self._sensors += [TakeOverSwitchDevice(chair.drive.take_over)] if chair.drive.take_over else []
         self._optional_sensors: list[Device] = [WifiScanner(chair.wifi)] if chair.wifi else []
         self.devices: list[Device] = [wheels, *self._sensors, *self._optional_sensors]
         self._may_move, self._sent_at, self._taken_over_at = False, -math.inf, -math.inf

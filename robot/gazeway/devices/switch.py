@@ -11,7 +11,7 @@ _POLL_SECONDS = 0.01
 _MOST_UNREAD_CYCLES = 6  # in cycles, since a computer that stalled as a whole is no fault of the switch
 
 
-class Switch(SerialDevice):
+class TakeOverSwitchDevice(SerialDevice):
     def __init__(self, switch: TakeOverSwitch) -> None:
         super().__init__("take-over switch", switch.port, 9600)
         self._line, self.identity = switch.line, f"on {switch.line.upper()}"

@@ -24,7 +24,7 @@ from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.navigator import Navigator
 from gazeway.perception.view import EMPTY_VIEW
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import Grid
 from gazeway.world.rays import RayMap
@@ -34,7 +34,7 @@ _STATIC_TYPES = (
     Chair,
     FloorPlan,
     Grid,
-    Field,
+    DistanceField,
     RayMap,
     SignalMap,
     GlobalSearch,
@@ -60,7 +60,7 @@ _ALLOWED_GLOBALS = {
 
 
 @cache
-def layout() -> str:
+def source_hash() -> str:
     """A hash of the navigator's source code. A checkpoint is loaded only by the code that wrote it."""
     root = Path(__file__).parents[1]
     files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).rglob("*.py"))

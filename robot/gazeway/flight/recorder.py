@@ -12,7 +12,7 @@ from typing import Any
 
 from gazeway.events import Event
 from gazeway.flight import retention
-from gazeway.flight.checkpoint import Checkpoints, layout
+from gazeway.flight.checkpoint import Checkpoints, source_hash
 from gazeway.flight.cycle import RecordedCycle, recordable
 from gazeway.flight.job_ledger import JobLedger
 from gazeway.flight.mcap_writer import FileHeader, McapWriter
@@ -92,7 +92,7 @@ class RecordedNavigator:
         last, self._opened_at = self._snapshot, now
         metadata = {
             "chair": self._chair.model_dump(exclude_unset=True),
-            "layout": layout(),
+            "layout": source_hash(),
             "jobs": self._jobs.count,
             "pose": last.estimate.pose if last and last.estimate.localized else None,
             "latched": [event.code for event in last.events if event.latches] if last else [],
@@ -109,7 +109,7 @@ class RecordedNavigator:
 
 class _WriterThread:
     def __init__(self, recordings: retention.RecordingFolder, plan: FloorPlan) -> None:
-        typestore(), layout()  # both are slow the first time
+        typestore(), source_hash()  # both are slow the first time
         self._recordings, self._plan, self._home = recordings, plan, home_bytes([plan])
         self._queue: queue.Queue[Any] = queue.Queue(_QUEUE_LENGTH)
         self._file: McapWriter | None = None
@@ -136,7 +136,7 @@ class _WriterThread:
         for file in found:
             with suppress(OSError):
                 if file.is_open:
-                    self._recordings.mend(file)
+                    self._recordings.repair(file)
 
     def _run(self) -> None:
         while True:

@@ -13,7 +13,7 @@ from gazeway.errors import GazewayError
 from gazeway.events import Event
 from gazeway.files.settings import validate
 from gazeway.files.text import require_file
-from gazeway.flight.checkpoint import Checkpoints, layout
+from gazeway.flight.checkpoint import Checkpoints, source_hash
 from gazeway.flight.cycle import CycleCodec, RecordedCycle
 from gazeway.flight.job_ledger import JobLedger
 from gazeway.flight.mcap_writer import CHECKPOINT_ATTACHMENT, FORMAT, HOME_ATTACHMENT, START_ATTACHMENT
@@ -88,7 +88,7 @@ class Replay:
         self.chair, self._jobs = validate(metadata["chair"], Chair, f"{self._path}, its chair"), JobLedger()
         latched = [Event[code.upper()] for code in metadata["latched"]]
         self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
-        self._is_exact = metadata["layout"] == layout() and self._load_checkpoint(checkpoint)
+        self._is_exact = metadata["source_hash"] == source_hash() and self._load_checkpoint(checkpoint)
         if self._is_exact:
             self._jobs.count = metadata["jobs"]
             return

@@ -66,7 +66,7 @@ class RecordingFolder(NamedTuple):
                 excess -= file.size
         return shutil.disk_usage(self.folder).free > _SPARE_BYTES
 
-    def mend(self, file: RecordingFile) -> None:
+    def repair(self, file: RecordingFile) -> None:
         """Rewrites an unfinished file with the index that other programs need."""
         temporary = file.path.with_name(f"{file.name}.mending")
         try:

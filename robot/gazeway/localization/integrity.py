@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
-from gazeway.world.distance import slope_at
+from gazeway.world.distance import distance_and_gradient
 from gazeway.world.rays import cast_ray
 from gazeway.world.walls import Walls
 
@@ -68,7 +68,7 @@ def fit_at(walls: Walls, echoes: Array, pose: tuple[float, float, float]) -> Sca
         y = pose[1] + sin * echoes[beam, X] + cos * echoes[beam, Y]
         dx, dy = cos * echoes[beam, DX] - sin * echoes[beam, DY], sin * echoes[beam, DX] + cos * echoes[beam, DY]
         measured = echoes[beam, RANGE]
-        distance = slope_at(walls.field, x + measured * dx, y + measured * dy)[0]
+        distance = distance_and_gradient(walls.field, x + measured * dx, y + measured * dy)[0]
         on_wall = abs(distance) < _HIT_METRES + _HIT_PER_METRE * measured
         crossed = distance < 0 and not on_wall
         crossed = (

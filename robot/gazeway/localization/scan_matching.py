@@ -11,7 +11,7 @@ import numpy as np
 from gazeway.compiled import inner_kernel, kernel, wrapped
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 # A surface point's row is its X and Y, its beam's direction DX and DY, and then these.
 NORMAL_X, NORMAL_Y = 4, 5
@@ -56,7 +56,7 @@ class _Associations(NamedTuple):
 
 @kernel
 def match_scan(
-    field: Field, points: Array, start: PoseTuple, prior: PoseTuple, covariance: Array, face: float
+    field: DistanceField, points: Array, start: PoseTuple, prior: PoseTuple, covariance: Array, face: float
 ) -> Match:
     """`covariance` is the prior's. `face` is how far a wall's surface lies in front of the middle of its cells."""
     information = _inverse(covariance)
@@ -75,14 +75,14 @@ def match_scan(
 
 
 @kernel
-def _associate(field: Field, points: Array, pose: PoseTuple, face: float) -> _Associations:
+def _associate(field: DistanceField, points: Array, pose: PoseTuple, face: float) -> _Associations:
     """The distance field stands in for a search for the nearest neighbour: its slope is the wall's normal."""
     residuals, jacobian, sides = np.empty(len(points)), np.empty((3, len(points))), np.empty(len(points))
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     for point in range(len(points)):
         arm_x, arm_y = _rotated(cos, sin, points[point, X], points[point, Y])
         beam_x, beam_y = _rotated(cos, sin, points[point, DX], points[point, DY])
-        distance, normal_x, normal_y = slope_at(field, pose[0] + arm_x, pose[1] + arm_y)
+        distance, normal_x, normal_y = distance_and_gradient(field, pose[0] + arm_x, pose[1] + arm_y)
         side = 1.0 if normal_x * beam_x + normal_y * beam_y < 0 else -1.0
         residuals[point], sides[point] = distance - side * face, side
         jacobian[0, point], jacobian[1, point] = normal_x, normal_y
@@ -129,13 +129,13 @@ def _solve(hessian: Array, gradient: Array) -> PoseTuple:
 
 
 @kernel
-def posterior_covariance(field: Field, points: Array, pose: PoseTuple, covariance: Array) -> Array:
+def posterior_covariance(field: DistanceField, points: Array, pose: PoseTuple, covariance: Array) -> Array:
     """The covariance after a match. It uses the scan's normals: a ragged map would feign information along a wall."""
     information, gained = _inverse(covariance), np.zeros((3, 3))
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     for point in range(len(points)):
         arm_x, arm_y = _rotated(cos, sin, points[point, X], points[point, Y])
-        if abs(slope_at(field, pose[0] + arm_x, pose[1] + arm_y)[0]) < _FINE_SCALE:
+        if abs(distance_and_gradient(field, pose[0] + arm_x, pose[1] + arm_y)[0]) < _FINE_SCALE:
             normal_x, normal_y = _rotated(cos, sin, points[point, NORMAL_X], points[point, NORMAL_Y])
             jacobian = (normal_x, normal_y, normal_y * arm_x - normal_x * arm_y)
             for row in range(3):

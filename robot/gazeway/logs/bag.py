@@ -16,7 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.feeds import CameraFeed, GyroFeed
-from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, MOST_BEAMS, LogOptions, Sweep
+from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, MOST_BEAMS, LoggedScan, LogOptions
 from gazeway.logs.tf_tree import TfTree, frame_name, planar
 from gazeway.logs.topics import topic_roles
 from gazeway.perception.odometry import pose_at
@@ -43,7 +43,7 @@ class Bag:
             self._needs_intensities = "intensities" in options.sensors
             self._probe(reader, self._camera.mounting if self._camera else options.mounting)
 
-    def sweeps(self) -> Iterator[Sweep]:
+    def sweeps(self) -> Iterator[LoggedScan]:
         track: deque[tuple[float, Pose]] = deque(maxlen=500)
         without_odometry, first_scan = 0, math.inf
         camera, gyro = self._camera and CameraFeed(self._camera), GyroFeed()
@@ -58,13 +58,13 @@ class Bag:
                     half_sweep = min(abs(message.time_increment) * len(message.ranges), 0.25) / 2
                     moment = t + (half_sweep if self._trusts_stamps else -half_sweep)
                     odometry = _odometry_at(track, moment if math.isfinite(moment) else t)
-                    yield Sweep(self._scan(t, message), odometry, gyro.turning, has_odometry=_is_current(track, t))
+                    yield LoggedScan(self._scan(t, message), odometry, gyro.turning, has_odometry=_is_current(track, t))
                 elif role == "gyro":
                     gyro.add(t, message)
                 elif camera and role not in ("odometry", "tf"):
                     if picture := camera.add(role, t, message):
                         blind = Scan(picture.t, "camera", Pose(), np.empty(0), np.empty(0), 0.0)
-                        yield Sweep(blind, _odometry_at(track, picture.t), None, picture, _is_current(track, t))
+                        yield LoggedScan(blind, _odometry_at(track, picture.t), None, picture, _is_current(track, t))
                 elif (pose := self._wheel_pose(role, message)) and math.isfinite(sum(pose)):
                     if track and t < track[-1][0] - _SAME_CLOCK:
                         track.clear()  # the clock was set back

@@ -14,7 +14,7 @@ from scipy import optimize
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose, Twist, wrap
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.mapping.icp import align, submap_of, surface_points_of
 from gazeway.perception.view import View
 from gazeway.profile.chair import Chair
@@ -46,7 +46,7 @@ class _MatchedMotion(NamedTuple):
     whitening: Array
 
 
-def calibrate(chair: Chair, drives: Mapping[str, Sequence[Sweep]]) -> DriveCalibration:
+def calibrate(chair: Chair, drives: Mapping[str, Sequence[LoggedScan]]) -> DriveCalibration:
     """`drives` holds the sweeps of some of the chair's lasers, with the odometry that this profile gave."""
     lasers, track_width = [laser for laser in chair.lasers if laser.name in drives], chair.drive.track_width
     motions = [
@@ -86,7 +86,7 @@ def _residual(motion: _MatchedMotion, parameters: Array, track_width: float) -> 
     return np.array([x - motion.laser_step.x, y - motion.laser_step.y, wrap(theta - motion.laser_step.theta)])
 
 
-def _motions(sweeps: Sequence[Sweep], laser: int, mounting: Pose, track_width: float) -> list[_MatchedMotion]:
+def _motions(sweeps: Sequence[LoggedScan], laser: int, mounting: Pose, track_width: float) -> list[_MatchedMotion]:
     motions, first, wheels = list[_MatchedMotion](), 0, list[tuple[float, float]]()
     for index in range(1, len(sweeps)):
         step = sweeps[index - 1].odometry.between(sweeps[index].odometry)
@@ -103,7 +103,7 @@ def _motions(sweeps: Sequence[Sweep], laser: int, mounting: Pose, track_width: f
     return motions
 
 
-def _surfaces(sweep: Sweep) -> Array:
+def _surfaces(sweep: LoggedScan) -> Array:
     """In the laser's own frame."""
     return surface_points_of(View.of(replace(sweep.scan, mounting=Pose()), Pose()))
 

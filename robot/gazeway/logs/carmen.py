@@ -13,7 +13,7 @@ import numpy as np
 from gazeway.errors import GazewayError
 from gazeway.geometry import FARTHEST, Array, Pose
 from gazeway.logs.lines import LogLines
-from gazeway.logs.recording import LASER_NAME, MOST_BEAMS, Sweep
+from gazeway.logs.recording import LASER_NAME, MOST_BEAMS, LoggedScan
 from gazeway.perception.readings import Scan
 
 _KINDS = ("FLASER", "ROBOTLASER1")
@@ -62,7 +62,7 @@ class CarmenLog:
                 f"the log does not state its field of view, so its {count} beams are taken to span 180 deg"
             )
 
-    def sweeps(self) -> Iterator[Sweep]:
+    def sweeps(self) -> Iterator[LoggedScan]:
         t, odometry, damaged = 0.0, None, []
         for number, text in enumerate(self._lines, 1):
             words = _words(text, (self._kind,))
@@ -80,11 +80,11 @@ class CarmenLog:
                 self.notes.append(f"the log is cut off in line {number}, which is left out")
             elif line is None:
                 damaged.append(number)
-                yield Sweep(Scan(t, LASER_NAME, self._mounting, np.empty(0), np.empty(0), 0.0), odometry or Pose())
+                yield LoggedScan(Scan(t, LASER_NAME, self._mounting, np.empty(0), np.empty(0), 0.0), odometry or Pose())
             else:
                 t = t if line.t is None else line.t
                 odometry = self._odometry_of(line)
-                yield Sweep(self._scan(t, line), odometry)
+                yield LoggedScan(self._scan(t, line), odometry)
         if damaged:
             self.notes.append(f"damaged scans are taken as blind: {len(damaged)}, the first in line {damaged[0]}")
         if self._lines.is_cut_short:

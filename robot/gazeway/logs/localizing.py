@@ -7,7 +7,7 @@ from typing import TextIO
 from gazeway.geometry import Pose, Twist
 from gazeway.jobs import InlineExecutor
 from gazeway.localization.localizer import Estimate
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.methods import make_localizer
 from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Percept
@@ -17,7 +17,7 @@ from gazeway.profile.chair import Chair, OdometrySettings
 from gazeway.world.floor_plan import FloorPlan
 
 
-def percept_of(sweep: Sweep) -> Percept:
+def percept_of(sweep: LoggedScan) -> Percept:
     scan, odometry = sweep.scan, sweep.odometry
     view, detections = View.of(scan, odometry), find_signs(sweep.picture) if sweep.picture else []
     seen, gyro_angles = [(detection, odometry) for detection in detections], [sweep.turning] if sweep.turning else []
@@ -27,8 +27,8 @@ def percept_of(sweep: Sweep) -> Percept:
 
 
 def localize(
-    sweeps: Iterable[Sweep], plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0
-) -> Iterator[tuple[Sweep, Estimate]]:
+    sweeps: Iterable[LoggedScan], plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0
+) -> Iterator[tuple[LoggedScan, Estimate]]:
     """Each estimate rests on its own sweep and those before it."""
     localizer = make_localizer(plan, chair, seed, InlineExecutor())
     if start:
@@ -37,12 +37,12 @@ def localize(
         yield sweep, localizer.update(percept_of(sweep))
 
 
-def _corrected(sweeps: Iterable[Sweep], by: OdometrySettings) -> Iterator[Sweep]:
+def _corrected(sweeps: Iterable[LoggedScan], by: OdometrySettings) -> Iterator[LoggedScan]:
     last = pose = Pose()
     for sweep in sweeps:
         pose, last = pose.compose(corrected(last.between(sweep.odometry), by)), sweep.odometry
         is_corrected = by.drift or by.translation or by.rotation
-        yield Sweep(sweep.scan, pose, sweep.turning, sweep.picture) if is_corrected else sweep
+        yield LoggedScan(sweep.scan, pose, sweep.turning, sweep.picture) if is_corrected else sweep
 
 
 class PoseWriter:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gazeway.errors import GazewayError
 from gazeway.geometry import Pose, Twist
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.perception.readings import Odometry, Reading
 from gazeway.profile.chair import CYCLE
 
@@ -30,7 +30,7 @@ class PlaybackCycle(NamedTuple):
 
 
 class Playback:
-    def __init__(self, sweeps: Iterable[Sweep]) -> None:
+    def __init__(self, sweeps: Iterable[LoggedScan]) -> None:
         rest = dropwhile(_is_incomplete, sweeps)  # a recorder hears some topics sooner than others
         first = list(islice(rest, _PROBED_SWEEPS))
         intervals = [later.scan.t - earlier.scan.t for earlier, later in pairwise(first)]
@@ -65,9 +65,9 @@ class Playback:
             last, latest, now, pose, metres = sweep, max(t, latest), moment, pose.compose(part), metres + length
 
 
-def _is_incomplete(sweep: Sweep) -> bool:
+def _is_incomplete(sweep: LoggedScan) -> bool:
     return not (sweep.has_odometry and (sweep.picture or len(sweep.scan.ranges)))
 
 
-def _readings(sweep: Sweep, now: float) -> list[Reading]:
+def _readings(sweep: LoggedScan, now: float) -> list[Reading]:
     return [replace(reading, t=now) for reading in (sweep.picture or sweep.scan, sweep.turning) if reading]

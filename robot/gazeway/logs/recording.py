@@ -17,7 +17,7 @@ class _ScanWithOdometry(NamedTuple):
     odometry: Pose  # when the scan was taken
 
 
-class Sweep(_ScanWithOdometry):
+class LoggedScan(_ScanWithOdometry):
     """One scan of a log with all else from that moment. It unpacks as a pair of scan and odometry."""
 
     turning: GyroAngle | None = None
@@ -31,7 +31,7 @@ class Sweep(_ScanWithOdometry):
         turning: GyroAngle | None = None,
         picture: CameraFrame | None = None,
         has_odometry: bool = True,
-    ) -> "Sweep":
+    ) -> "LoggedScan":
         sweep = super().__new__(cls, scan, odometry)
         sweep.turning, sweep.picture, sweep.has_odometry = turning, picture, has_odometry
         return sweep
@@ -54,5 +54,5 @@ class LogReader(Protocol):
     notes: list[str]  # what was doubtful or damaged; complete once the sweeps have ended
     share_read: float
 
-    def sweeps(self) -> Iterator[Sweep]:
+    def sweeps(self) -> Iterator[LoggedScan]:
         """One for each scan of the log, in its order, read as they are asked for. A damaged scan has no beams."""

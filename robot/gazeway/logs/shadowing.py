@@ -8,7 +8,7 @@ from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Pose
 from gazeway.jobs import InlineExecutor
 from gazeway.logs.playback import Playback
-from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, Sweep
+from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, LoggedScan
 from gazeway.methods import make_localizer, matches_scans, sensors_needed
 from gazeway.perception.percept import Perception
 from gazeway.profile.chair import Chair
@@ -25,7 +25,7 @@ class ShadowFault(NamedTuple):
     event: Event
 
 
-class Shadow:
+class ShadowRun:
     def __init__(self, plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0) -> None:
         self._chair, self._perception = chair, Perception(chair.odometry)
         self._localizer = make_localizer(plan, chair, seed, InlineExecutor())
@@ -34,7 +34,7 @@ class Shadow:
         self.has_found_itself = start is not None
         self.metres = self.metres_lost = self.metres_in_doubt = 0.0
 
-    def faults(self, sweeps: Iterable[Sweep]) -> Iterator[ShadowFault]:
+    def faults(self, sweeps: Iterable[LoggedScan]) -> Iterator[ShadowFault]:
         """Each fault that would have ended a trip, once for each episode."""
         playback = Playback(sweeps)
         longest_silence = max(LONGEST_SILENCE, MISSED_READINGS * playback.period)

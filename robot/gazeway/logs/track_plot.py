@@ -7,7 +7,7 @@ import numpy as np
 from gazeway.geometry import Pose
 from gazeway.localization.localizer import Estimate
 from gazeway.logs.localizing import percept_of
-from gazeway.logs.recording import Sweep
+from gazeway.logs.recording import LoggedScan
 from gazeway.world.grid import Grid
 from gazeway.world.plot import AMBER, RED, TEAL, Plot
 
@@ -21,7 +21,7 @@ class TrackPlot:
         self._last: Pose | None = None
         self._last_scan: Pose | None = None
 
-    def add(self, sweep: Sweep, estimate: Estimate) -> None:
+    def add(self, sweep: LoggedScan, estimate: Estimate) -> None:
         pose, last, self._last = estimate.pose, self._last, estimate.pose if estimate.localized else None
         if not estimate.localized:
             self._plot.dots(np.array([pose]), RED, 3)

@@ -23,7 +23,7 @@ class Observation(NamedTuple):
     signals: Sequence[Mapping[str, float]] = ()
 
 
-class Observer:
+class ObservationSampler:
     """Picks the cycles in which the chair has moved, or a Wi-Fi scan has arrived."""
 
     def __init__(self, chair: Chair) -> None:

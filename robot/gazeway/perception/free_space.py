@@ -45,7 +45,7 @@ def read_cell(grid: RollingGrid, x: float, y: float) -> float:
 
 
 @kernel
-def stamp_beams(grid: RollingGrid, beams: Array, reach: float, t: float) -> None:
+def mark_beams(grid: RollingGrid, beams: Array, reach: float, t: float) -> None:
     for beam in range(len(beams)):
         x, y, dx, dy = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY]
         for step in range(int(min(beams[beam, RANGE] + _BEHIND_ECHO, reach) / STEP)):
@@ -66,13 +66,13 @@ def cells_under(corners: Array) -> Array:
 
 
 @kernel
-def stamp_points(grid: RollingGrid, points: Array, t: float) -> None:
+def mark_points(grid: RollingGrid, points: Array, t: float) -> None:
     for point in range(len(points)):
         write_cell(grid, points[point, 0], points[point, 1], t)
 
 
 @kernel
-def stamps_at(grid: RollingGrid, points: Array) -> Array:
+def last_seen_at(grid: RollingGrid, points: Array) -> Array:
     times = np.empty(len(points))
     for point in range(len(points)):
         times[point] = read_cell(grid, points[point, 0], points[point, 1])

@@ -15,7 +15,7 @@ from gazeway.geometry import Array, Pose
 from gazeway.perception.free_space import CELL, REACH, STEP, RollingGrid, read_cell, write_cell
 from gazeway.perception.obstacle_memory import PERSON_ROOM, THING_ROOM
 from gazeway.perception.readings import Scan
-from gazeway.world.distance import slope_at
+from gazeway.world.distance import distance_and_gradient
 from gazeway.world.rays import cast_ray
 from gazeway.world.walls import Walls
 
@@ -49,14 +49,14 @@ class NoEchoRegions(NamedTuple):
     # Space that only beams without an echo have crossed of late. It has room where someone may stand.
     doubtful: Array = np.empty((0, 3))
     dark_obstacles: Array = np.empty((0, 3))
-    silent_walls: Array = np.empty((0, 3))  # where the map says that such beams end
+    no_echo_walls: Array = np.empty((0, 3))  # where the map says that such beams end
 
 
 class NoEchoClassifier:
     def __init__(self, walls: Walls) -> None:
         self._walls, self._echo_scores = walls, RollingGrid.blank()
         self._by_laser: dict[str, NoEchoRegions] = {}
-        self.shadows = NoEchoRegions()
+        self.regions = NoEchoRegions()
 
     def update(self, scan: Scan, odometry: Pose, on_map: Pose | None, free_space: RollingGrid) -> None:
         """`odometry` and `on_map` are both the chair's pose at the scan."""
@@ -69,7 +69,7 @@ class NoEchoClassifier:
             self._walls, self._echo_scores, free_space, angles, ranges, frames, reach, float(scan.t)
         )
         self._by_laser[scan.sensor] = NoEchoRegions(*found)
-        self.shadows = NoEchoRegions(*map(np.concatenate, zip(*self._by_laser.values(), strict=True)))
+        self.regions = NoEchoRegions(*map(np.concatenate, zip(*self._by_laser.values(), strict=True)))
 
 
 @kernel
@@ -100,7 +100,7 @@ def _score_surfaces(
                 from_last = (x[inner] - x[last]) ** 2 + (y[inner] - y[last]) ** 2
                 if 0 < ranges[inner] < reach and min(from_first, from_last) > _INSIDE_METRES**2:
                     before_x, before_y = x[inner] - _INSIDE_METRES * dx[inner], y[inner] - _INSIDE_METRES * dy[inner]
-                    _, normal_x, normal_y = slope_at(walls.field, before_x, before_y)
+                    _, normal_x, normal_y = distance_and_gradient(walls.field, before_x, before_y)
                     if (normal_x * dx[inner] + normal_y * dy[inner]) ** 2 < _SQUARE_ON**2 * (normal_x**2 + normal_y**2):
                         _add_score(echo_scores, x[inner], y[inner], 1.0)
             first = beam
@@ -185,7 +185,7 @@ def _mapped_surface(
     if wall == math.inf:
         return math.inf, 0.0
     x, y = laser[0] + wall * dx, laser[1] + wall * dy
-    _, normal_x, normal_y = slope_at(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
+    _, normal_x, normal_y = distance_and_gradient(walls.field, x - _INSIDE_METRES * dx, y - _INSIDE_METRES * dy)
     score = _MOST_SCORE
     for aside in (-_SURFACE_CELL, 0.0, _SURFACE_CELL):  # one cell proves little: a pane may begin in it
         score = min(score, _score_at(echo_scores, x - aside * normal_y, y + aside * normal_x))
@@ -209,4 +209,4 @@ def _longest_unseen(
 @inner_kernel
 def _is_off_walls(walls: Walls, laser: tuple[float, float, float], angle: float, along: float) -> bool:
     x, y = laser[0] + along * math.cos(laser[2] + angle), laser[1] + along * math.sin(laser[2] + angle)
-    return slope_at(walls.field, x, y)[0] > _BY_A_WALL
+    return distance_and_gradient(walls.field, x, y)[0] > _BY_A_WALL

@@ -9,7 +9,7 @@ from gazeway.perception.obstacle_memory import PERSON_ROOM
 from gazeway.perception.obstacles.clearing import MISSES_TO_CLEAR, PERSON_LIFETIME
 from gazeway.perception.obstacles.marking import POINT_SPACING
 from gazeway.perception.sonar import SonarEcho
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 _NOTICED_WITHIN = 1.6  # m; farther off, a cone is wider than a door
 _MAPPED_METRES = 0.15  # from a wall, within which an echo is that wall's: the errors of the range and of the pose
@@ -21,7 +21,7 @@ _HEARD_AT, _MISSES = 2, 3  # the columns after a point's x and y
 
 
 class SonarMemory:
-    def __init__(self, walls: Field) -> None:
+    def __init__(self, walls: DistanceField) -> None:
         self._walls = walls
         self._last_unmapped_range: dict[int, float] = {}
         self.clear()
@@ -43,7 +43,7 @@ class SonarMemory:
         points = points[(points[:, _MISSES] < MISSES_TO_CLEAR) & (ping.t - points[:, _HEARD_AT] < PERSON_LIFETIME)]
         arc, last = chair.transform(echo.arc.points), self._last_unmapped_range.pop(ping.sonar, math.inf)
         if ping.range < _NOTICED_WITHIN and all(
-            slope_at(self._walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
+            distance_and_gradient(self._walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
         ):
             self._last_unmapped_range[ping.sonar] = ping.range
             if abs(ping.range - last) < _SAME_ECHO:

@@ -23,7 +23,7 @@ _NO_POINTS = np.empty((0, 2))
 class Surroundings(NamedTuple):
     obstacles: Array = np.empty((0, 3))  # rows of x, y and the room to leave it
     walkers: tuple[TrackedPerson, ...] = ()
-    visitors: Array = _NO_POINTS  # points on legs that were seen to walk up, and so are not a table's
+    arrived_legs: Array = _NO_POINTS  # points on legs that were seen to walk up, and so are not a table's
     seen_at: Array | float = math.inf  # of each obstacle
     companions: tuple[TrackedPerson, ...] = ()  # walkers who go along with the chair; their legs are no obstacles
     first_steps: tuple[complex, ...] = ()  # legs that take their first steps
@@ -37,7 +37,7 @@ class ObstacleTracker:
         self._sonar_memory = SonarMemory(self._walls)
         self._surroundings = Surroundings()
 
-    def forget(self) -> None:
+    def clear(self) -> None:
         """For when the pose was wrong: the last scans were laid on the wrong part of the map."""
         self._memory.clear()
         self._sonar_memory.clear()
@@ -46,7 +46,7 @@ class ObstacleTracker:
 
     def update(self, percept: Percept, pose: Pose | None) -> Surroundings:
         if pose is None:
-            self.forget()
+            self.clear()
             return self._surroundings
         odometry_frame = pose.compose(percept.odometry.inverse())
         if percept.echoes and not percept.lasers:

@@ -7,7 +7,7 @@ import numpy as np
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.view import DX, DY, RANGE, X, Y
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 NOTICED_WITHIN = 6.0  # m; farther off, a leg has two echoes or fewer
 # The columns after x and y: the number of the echo's surface, and which of the shapes below that has.
@@ -29,7 +29,7 @@ _LEG_FROM_WALL = 0.12  # m; a body keeps its shins farther from a wall than this
 
 
 @kernel
-def unmapped_echoes(walls: Field, beams: Array) -> Array:
+def unmapped_echoes(walls: DistanceField, beams: Array) -> Array:
     """Rows of x, y, SURFACE and SHAPE, from one laser's beams in the map's frame."""
     found, count, first = np.empty((len(beams), 4)), integer(0), integer(0)
     first_beam = integer(0)
@@ -39,7 +39,10 @@ def unmapped_echoes(walls: Field, beams: Array) -> Array:
         if is_unmapped:
             measured = beams[beam, RANGE]
             x, y = beams[beam, X] + measured * beams[beam, DX], beams[beam, Y] + measured * beams[beam, DY]
-            is_unmapped = slope_at(walls, x, y)[0] > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
+            is_unmapped = (
+                distance_and_gradient(walls, x, y)[0]
+                > walls.spacing / 2 + _MAPPED_METRES + _MAPPED_PER_METRE * measured
+            )
         if count > first:
             gap = math.hypot(x - found[count - 1, 0], y - found[count - 1, 1])
             if not is_unmapped or gap > _SAME_SURFACE + _SAME_SURFACE_PER_METRE * measured:
@@ -79,7 +82,7 @@ def _is_occluded(beams: Array, beam: int, side: int) -> bool:
 
 
 @inner_kernel
-def _shape_of(walls: Field, points: Array, first: int, end: int, laser_x: float, laser_y: float) -> int:
+def _shape_of(walls: DistanceField, points: Array, first: int, end: int, laser_x: float, laser_y: float) -> int:
     count = end - first
     dx, dy = points[end - 1, 0] - points[first, 0], points[end - 1, 1] - points[first, 1]
     width = math.hypot(dx, dy)
@@ -95,6 +98,6 @@ def _shape_of(walls: Field, points: Array, first: int, end: int, laser_x: float,
     distance = math.hypot(x - laser_x, y - laser_y)
     across_beams = abs((x - laser_x) * dy - (y - laser_y) * dx) / distance * count / (count - 1)
     is_flat = width > _WIDEST_LEG and distance < _FLATNESS_SHOWS_WITHIN and squares - mean**2 < _FLAT**2
-    if across_beams < _THINNEST_LEG or is_flat or slope_at(walls, x, y)[0] < _LEG_FROM_WALL:
+    if across_beams < _THINNEST_LEG or is_flat or distance_and_gradient(walls, x, y)[0] < _LEG_FROM_WALL:
         return SLIGHT
     return STOUT if width > _WIDEST_LEG else LEG

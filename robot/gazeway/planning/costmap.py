@@ -12,8 +12,8 @@ import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.planning.footprint import ROOMY
-from gazeway.world.distance import Field, distances_to
+from gazeway.planning.footprint import MAX_CLEARANCE
+from gazeway.world.distance import DistanceField, distances_to
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 
 # Metres by which keep-out zones are inflated for error in the pose, since no sensor sees their edges.
@@ -25,20 +25,20 @@ _DISTANCE_HEADROOM = 0.1  # metres by which the field stays exact beyond the lar
 
 
 class Costmap(NamedTuple):
-    fine: Field  # distance to walls, unknown space and keep-out zones
-    coarse: Field  # the maximum of `fine` in each block, so that it never closes a gap that is open
+    fine: DistanceField  # distance to walls, unknown space and keep-out zones
+    coarse: DistanceField  # the maximum of `fine` in each block, so that it never closes a gap that is open
 
 
 @lru_cache(maxsize=1)
 def costmap_of(grid: Grid, chair_radius: float) -> Costmap:
     subdivisions = max(1, min(math.ceil(grid.resolution / _SPACING), math.isqrt(_MOST_NODES // grid.cells.size)))
-    spacing, farthest = grid.resolution / subdivisions, chair_radius + ROOMY + _DISTANCE_HEADROOM
+    spacing, farthest = grid.resolution / subdivisions, chair_radius + MAX_CLEARANCE + _DISTANCE_HEADROOM
     metres = distances_to(_corners_of(grid.cells != FREE, subdivisions), spacing, farthest)
     if (zones := grid.cells == KEEP_OUT).any():
         np.minimum(
             metres, distances_to(_corners_of(zones, subdivisions), spacing, farthest) - KEEP_OUT_MARGIN, out=metres
         )
-    return costmap_from_field(Field(metres, spacing, grid.x, grid.y))
+    return costmap_from_field(DistanceField(metres, spacing, grid.x, grid.y))
 
 
 def _corners_of(cells: Array, subdivisions: int) -> Array:
@@ -47,11 +47,11 @@ def _corners_of(cells: Array, subdivisions: int) -> Array:
     return padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]
 
 
-def costmap_from_field(fine: Field) -> Costmap:
+def costmap_from_field(fine: DistanceField) -> Costmap:
     block = max(1, round(_COARSE_SPACING / fine.spacing))
     middle = (block - 1) / 2 * fine.spacing
     return Costmap(
-        fine, Field(_block_maxima(fine.metres, block), block * fine.spacing, fine.x + middle, fine.y + middle)
+        fine, DistanceField(_block_maxima(fine.metres, block), block * fine.spacing, fine.x + middle, fine.y + middle)
     )
 
 

@@ -13,9 +13,9 @@ import numpy as np
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.planning.banded_cholesky import BAND, solve_banded
-from gazeway.planning.footprint import ROOMY, Footprint, is_in_open_space, nearest_discs
+from gazeway.planning.footprint import MAX_CLEARANCE, Footprint, is_in_open_space, nearest_discs
 from gazeway.planning.planner import TURN_METRES, progress_of
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 _INITIAL_DAMPING = 3.0  # of Levenberg-Marquardt; this schedule trades iterations against rejected steps
 _DAMPING_DECREASE = 2.5  # divides the damping after a step that lowers the cost
@@ -52,7 +52,7 @@ _SQUEEZE_REPULSION = 1000.0  # extra repulsion for each metre of clearance below
 
 def smooth(
     poses: Array,
-    field: Field,
+    field: DistanceField,
     footprint: Footprint,
     stages: tuple[SmoothingStage, ...],
     is_moving: bool,
@@ -86,7 +86,7 @@ def _resampled(poses: Array, spacing: float) -> tuple[Array, float]:
 
 
 def _optimize(
-    poses: Array, field: Field, footprint: Footprint, stage: SmoothingStage, reverse_weight: float, fixed: int
+    poses: Array, field: DistanceField, footprint: Footprint, stage: SmoothingStage, reverse_weight: float, fixed: int
 ) -> Array:
     damping, (poses, spacing) = _INITIAL_DAMPING, _resampled(poses, stage.spacing)
     cost, band, gradient = _normal_equations(poses, field, footprint, spacing, stage, reverse_weight)
@@ -121,7 +121,12 @@ def _add_term(
 
 @kernel
 def _normal_equations(
-    poses: Array, field: Field, footprint: Footprint, spacing: float, stage: SmoothingStage, reverse_weight: float
+    poses: Array,
+    field: DistanceField,
+    footprint: Footprint,
+    spacing: float,
+    stage: SmoothingStage,
+    reverse_weight: float,
 ) -> tuple[float, Array, Array]:
     steps = len(poses) - 1
     band, gradient = np.zeros((3 * len(poses), BAND)), np.zeros(3 * len(poses))
@@ -170,12 +175,12 @@ def _normal_equations(
                 continue
             ahead, left, radius = footprint.lanes[0, disc], footprint.lanes[1, disc], footprint.lanes[2, disc]
             arm_x, arm_y = cos * ahead - sin * left, sin * ahead + cos * left
-            distance, along_x, along_y = slope_at(field, x + arm_x, y + arm_y)
+            distance, along_x, along_y = distance_and_gradient(field, x + arm_x, y + arm_y)
             clearance = distance - radius
             nearness = 1 / (max(clearance, 0.0) + _REPULSION_OFFSET)
             squeeze = _SQUEEZE_REPULSION if clearance < _SQUEEZE_CLEARANCE else 0.0
             barrier = stage.barrier if clearance < _BARRIER_CLEARANCE else 0.0
-            push = nearness - 1 / (ROOMY + _REPULSION_OFFSET) + squeeze * (_SQUEEZE_CLEARANCE - clearance)
+            push = nearness - 1 / (MAX_CLEARANCE + _REPULSION_OFFSET) + squeeze * (_SQUEEZE_CLEARANCE - clearance)
             push += barrier * (_BARRIER_CLEARANCE - clearance)
             slope = -(squeeze + barrier + (nearness**2 if clearance > 0 else 0.0))
             row[0], row[1], row[2] = slope * along_x, slope * along_y, slope * (along_y * arm_x - along_x * arm_y)

@@ -11,9 +11,9 @@ import numpy as np
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.planning.footprint import Footprint, clearance_at
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
-CLEAR = 0.08  # metres of clearance from which the search can go on
+ESCAPED_CLEARANCE = 0.08  # metres of clearance from which the search can go on
 DEEPEST_OVERLAP = 0.08  # metres: a cell of the map and the pose's error; a chair that overlaps more is misplaced
 _STEP = 0.025  # metres between poses, as in a route
 _MAX_STEPS = 160  # 4 m in all, after which it gives up
@@ -24,7 +24,7 @@ _KEPT_CLEARANCE = 0.03  # metres; any clearance beyond this may be spent on turn
 _CURVATURES = (3.0, 2.0, 1.3, 0.8, 0.5, 0.3, 0.2, 0.12, 0.07, 0.04, 0.02, 0.0)  # per metre, sharpest first
 
 
-def escape(field: Field, footprint: Footprint, start: Pose) -> Array | None:
+def escape(field: DistanceField, footprint: Footprint, start: Pose) -> Array | None:
     """The shortest manoeuvre found from the start to a pose with clearance, or None."""
     paths = [
         _manoeuvre(field, footprint, tuple(map(float, start)), gear, side)
@@ -35,7 +35,7 @@ def escape(field: Field, footprint: Footprint, start: Pose) -> Array | None:
 
 
 @kernel
-def _manoeuvre(field: Field, footprint: Footprint, start: tuple[float, ...], gear: float, side: float) -> Array:
+def _manoeuvre(field: DistanceField, footprint: Footprint, start: tuple[float, ...], gear: float, side: float) -> Array:
     poses = np.empty((_MAX_STEPS + _MAX_RUN_STEPS + 1, 3))
     x, y, theta = start
     at_start = clearance_at(field, footprint, x, y, theta)
@@ -64,7 +64,7 @@ def _integrate(x: float, y: float, theta: float, metres: float, turn: float) -> 
 
 @inner_kernel
 def _sharpest_turn(
-    field: Field,
+    field: DistanceField,
     footprint: Footprint,
     x: float,
     y: float,
@@ -86,7 +86,7 @@ def _sharpest_turn(
 
 @inner_kernel
 def _clear_run(
-    field: Field, footprint: Footprint, x: float, y: float, theta: float, gear: float, min_straight: float
+    field: DistanceField, footprint: Footprint, x: float, y: float, theta: float, gear: float, min_straight: float
 ) -> int:
     """The number of straight steps that bring the chair clear, or zero if no straight run does."""
     for run in range(1, _MAX_RUN_STEPS + 1):
@@ -94,6 +94,6 @@ def _clear_run(
         clearance = clearance_at(field, footprint, to_x, to_y, theta)
         if clearance < min_straight:
             break
-        if clearance >= CLEAR and run >= _MAX_RUN_STEPS // 3:
+        if clearance >= ESCAPED_CLEARANCE and run >= _MAX_RUN_STEPS // 3:
             return run
     return 0

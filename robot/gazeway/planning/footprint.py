@@ -13,9 +13,9 @@ import shapely
 
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
-ROOMY = 0.35  # metres at which clearance is capped and stops costing anything, like a costmap's inflation radius
+MAX_CLEARANCE = 0.35  # metres at which clearance stops costing anything, like a costmap's inflation radius
 _COVER_TOLERANCE = 0.0025  # metres by which the discs may fall short of the outline; less takes more discs
 _RIM_SPACING = 0.01  # metres between the points of the outline that the discs must cover
 _DISC_BITS = 11  # low bits of a sort key that hold the disc's index
@@ -55,16 +55,17 @@ def footprint_of(outline: tuple[tuple[float, float], ...]) -> Footprint:
 
 
 @inner_kernel
-def is_in_open_space(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> bool:
+def is_in_open_space(field: DistanceField, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> bool:
     u, v = footprint.centre_x, footprint.centre_y
-    return slope_at(field, x + cos * u - sin * v, y + sin * u + cos * v)[0] - footprint.radius >= ROOMY
+    distance = distance_and_gradient(field, x + cos * u - sin * v, y + sin * u + cos * v)[0]
+    return distance - footprint.radius >= MAX_CLEARANCE
 
 
 @inner_kernel
 def _disc_clearance(
-    field: Field, lanes: Array, disc: int, x: float, y: float, cos: float, sin: float
+    field: DistanceField, lanes: Array, disc: int, x: float, y: float, cos: float, sin: float
 ) -> tuple[float, bool]:
-    """A disc's clearance, and whether its obstacle is on the right. It is `slope_at`, rewritten to vectorize."""
+    """A disc's clearance, and whether its obstacle is on the right. It is a vectorized `distance_and_gradient`."""
     metres, single, one = field.metres, np.float32, np.uint64(1)
     ahead, left = single(cos / field.spacing), single(sin / field.spacing)
     u = single((x - field.x) / field.spacing) + ahead * lanes[0, disc] - left * lanes[1, disc]
@@ -81,12 +82,12 @@ def _disc_clearance(
 
 
 @inner_kernel
-def clearance_at(field: Field, footprint: Footprint, x: float, y: float, theta: float) -> float:
-    """From the outline to the nearest obstacle, up to ROOMY; negative when they overlap."""
+def clearance_at(field: DistanceField, footprint: Footprint, x: float, y: float, theta: float) -> float:
+    """From the outline to the nearest obstacle, up to MAX_CLEARANCE; negative when they overlap."""
     cos, sin = math.cos(theta), math.sin(theta)
     if is_in_open_space(field, footprint, x, y, cos, sin):
-        return ROOMY
-    micrometres = np.int32(ROOMY * 1e6)  # a minimum of integers vectorizes, and one of floats does not
+        return MAX_CLEARANCE
+    micrometres = np.int32(MAX_CLEARANCE * 1e6)  # a minimum of integers vectorizes, and one of floats does not
     for disc in range(footprint.lanes.shape[1]):
         clearance = _disc_clearance(field, footprint.lanes, disc, x, y, cos, sin)[0]
         micrometres = min(micrometres, np.int32(np.float32(1e6) * np.float32(clearance)))
@@ -94,9 +95,11 @@ def clearance_at(field: Field, footprint: Footprint, x: float, y: float, theta: 
 
 
 @inner_kernel
-def nearest_discs(field: Field, footprint: Footprint, x: float, y: float, cos: float, sin: float) -> tuple[int, ...]:
+def nearest_discs(
+    field: DistanceField, footprint: Footprint, x: float, y: float, cos: float, sin: float
+) -> tuple[int, ...]:
     """The disc nearest an obstacle at the front left, front right, rear left and rear right, or -1 for none."""
-    lanes, none = footprint.lanes, np.int32(int(ROOMY * 1e5) << _DISC_BITS)
+    lanes, none = footprint.lanes, np.int32(int(MAX_CLEARANCE * 1e5) << _DISC_BITS)
     front_left = front_right = rear_left = rear_right = none
     for disc in range(lanes.shape[1]):
         clearance, is_right = _disc_clearance(field, lanes, disc, x, y, cos, sin)
@@ -122,7 +125,7 @@ def _disc_of(sort_key: np.int32, none: np.int32) -> int:
 
 
 @kernel
-def clearances(field: Field, footprint: Footprint, poses: Array) -> Array:
+def clearances(field: DistanceField, footprint: Footprint, poses: Array) -> Array:
     metres = np.empty(len(poses))
     for index in range(len(poses)):
         metres[index] = clearance_at(field, footprint, poses[index, 0], poses[index, 1], poses[index, 2])

@@ -9,9 +9,9 @@ import numpy as np
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.planning.costmap import Costmap
-from gazeway.planning.footprint import ROOMY, Footprint
+from gazeway.planning.footprint import MAX_CLEARANCE, Footprint
 from gazeway.planning.wavefront import Wavefront, propagate_wavefront
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
 START_ZONE_RADIUS = 1.2  # metres round the start within which a chair parked too close may stay too close
 _INFLATION_COST = 3  # extra cost of a metre at zero clearance; trades a route's length against its clearance
@@ -23,7 +23,7 @@ _COARSE_OPTIMISM = 0.02  # metres taken off a coarse node's clearance, which is 
 
 
 class Heuristic(NamedTuple):
-    grid: Field
+    grid: DistanceField
     wavefront: Wavefront
     disc_x: float
     disc_y: float
@@ -34,7 +34,7 @@ def clearance_cost(clearance: float) -> float:
     """The cost of one metre at a clearance. It plays the part of a costmap's inflation cost."""
     return (
         1
-        + _INFLATION_COST * (max(ROOMY - clearance, 0.0) / ROOMY) ** 3
+        + _INFLATION_COST * (max(MAX_CLEARANCE - clearance, 0.0) / MAX_CLEARANCE) ** 3
         + _SQUEEZE_COST * max(_SQUEEZE_CLEARANCE - clearance, 0.0)
     )
 
@@ -59,7 +59,7 @@ def heuristic_to(
     return Heuristic(coarse, wavefront, disc_x, disc_y)
 
 
-def _cells_near(grid: Field, x: float, y: float, radius: float) -> tuple[Array, Array]:
+def _cells_near(grid: DistanceField, x: float, y: float, radius: float) -> tuple[Array, Array]:
     """The flat indices of the nodes within a radius, and their distances. The grid's rim is left out."""
     height, width = grid.metres.shape
     u, v, reach = (x - grid.x) / grid.spacing, (y - grid.y) / grid.spacing, radius / grid.spacing
@@ -70,7 +70,7 @@ def _cells_near(grid: Field, x: float, y: float, radius: float) -> tuple[Array, 
 
 
 @kernel
-def _step_costs(grid: Field, radius: float, margin: float) -> Array:
+def _step_costs(grid: DistanceField, radius: float, margin: float) -> Array:
     step_costs = np.full(grid.metres.shape, np.inf, np.float32)
     for row in range(1, len(step_costs) - 1):
         for column in range(1, grid.metres.shape[1] - 1):

@@ -16,7 +16,7 @@ from gazeway.planning.footprint import Footprint, clearance_at
 from gazeway.planning.heuristic import START_ZONE_RADIUS, Heuristic, clearance_cost, heuristic_at
 from gazeway.planning.planner import TURN_METRES
 from gazeway.planning.priority_queue import pop, push
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
 FOUND = 0
 NO_PATH = 1
@@ -59,7 +59,7 @@ _PARENT = 6
 
 
 class SearchProblem(NamedTuple):
-    field: Field
+    field: DistanceField
     footprint: Footprint
     heuristic: Heuristic
     source: tuple[float, float, float]

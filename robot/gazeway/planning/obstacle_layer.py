@@ -5,7 +5,7 @@ import math
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
 from gazeway.planning.costmap import Costmap, costmap_from_field
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
 
 def with_obstacles(costmap: Costmap, obstacles: Array, reach: float) -> Costmap:
@@ -16,7 +16,7 @@ def with_obstacles(costmap: Costmap, obstacles: Array, reach: float) -> Costmap:
 
 
 @kernel
-def _mark_obstacles(field: Field, obstacles: Array, reach: float) -> None:
+def _mark_obstacles(field: DistanceField, obstacles: Array, reach: float) -> None:
     metres, spacing = field.metres, field.spacing
     for point in range(len(obstacles)):
         u, v, inflation = (

@@ -12,15 +12,15 @@ from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Outline, Pose, wrap
 from gazeway.planning.costmap import Costmap, costmap_of
 from gazeway.planning.elastic_band import CAREFUL_STAGES, QUICK_STAGES, smooth
-from gazeway.planning.escape import CLEAR, DEEPEST_OVERLAP, escape
-from gazeway.planning.footprint import ROOMY, Footprint, clearance_at, clearances, footprint_of
+from gazeway.planning.escape import DEEPEST_OVERLAP, ESCAPED_CLEARANCE, escape
+from gazeway.planning.footprint import MAX_CLEARANCE, Footprint, clearance_at, clearances, footprint_of
 from gazeway.planning.heuristic import START_ZONE_RADIUS, Heuristic, heuristic_at, heuristic_to
 from gazeway.planning.hybrid_astar import FOUND, OUT_OF_BUDGET, REVERSE_COST, SearchProblem, search
 from gazeway.planning.obstacle_layer import with_obstacles
 from gazeway.planning.planner import Refusal, Route
 from gazeway.planning.safe_pace import SafePace
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 
@@ -55,7 +55,10 @@ class OutlinePlanner:
         return Refusal(reason or self._why_unreachable(start, goal), self._nearest_reachable(costmap, start, goal))
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
-        costmap, goal = with_obstacles(self._costmap, obstacles, self._footprint.radius + ROOMY), _normalized(goal)
+        costmap, goal = (
+            with_obstacles(self._costmap, obstacles, self._footprint.radius + MAX_CLEARANCE),
+            _normalized(goal),
+        )
         least = -DEEPEST_OVERLAP if len(lead_in) == 1 else MARGIN
         if clearances(costmap.fine, self._footprint, lead_in).min() < least or self._why_goal_is_invalid(costmap, goal):
             return None
@@ -64,14 +67,14 @@ class OutlinePlanner:
         return self._route(costmap, Pose.of(lead_in[-1]), goal, _BUDGETS[:1], lead_in[:-1])
 
     def escape_route(self, start: Pose, obstacles: Array) -> Route | None:
-        return self._escape(with_obstacles(self._costmap, obstacles, self._footprint.radius + ROOMY), start)
+        return self._escape(with_obstacles(self._costmap, obstacles, self._footprint.radius + MAX_CLEARANCE), start)
 
     def with_outline(self, outline: Outline) -> Self:
         grown = copy(self)
         grown._outline = outline
         return grown
 
-    def route_along(self, field: Field, poses: Array) -> Route:
+    def route_along(self, field: DistanceField, poses: Array) -> Route:
         clearance = clearances(field, self._footprint, poses)
         return Route(poses, clearance, self._safe_pace.safe_pace(field, self._footprint, poses, clearance))
 
@@ -87,7 +90,7 @@ class OutlinePlanner:
         """Starts with an escape if the clearance is small, since the search may lose a centimetre of it."""
         clearance = self._clearance(costmap, start)
         searched = cache(lambda: self._route(costmap, start, goal, budgets))
-        if clearance >= CLEAR or (clearance >= _TIGHT_START_CLEARANCE and searched()):
+        if clearance >= ESCAPED_CLEARANCE or (clearance >= _TIGHT_START_CLEARANCE and searched()):
             return searched()
         escape_route = self._escape(costmap, start)
         onward = escape_route and self._route(costmap, escape_route.end, goal, budgets)

@@ -13,7 +13,7 @@ from gazeway.planning.footprint import footprint_of
 from gazeway.planning.outline_planner import MARGIN
 from gazeway.planning.planner import Planner, Refusal
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan, Place
 from gazeway.world.grid import FREE, Grid
 from gazeway.world.lines import rings_of, shape_of
@@ -74,14 +74,14 @@ def check_reachability(plan: FloorPlan, chair: Chair, planner: Planner, start: P
     return Reachability(start, needed, floor, min(reachable.area, floor), rings_of(reachable), gaps, places)
 
 
-def _label_near(labels: Array, field: Field, pose: Pose) -> int:
+def _label_near(labels: Array, field: DistanceField, pose: Pose) -> int:
     row, column = (round((value - low) / field.spacing) for value, low in ((pose.y, field.y), (pose.x, field.x)))
     reach = round(_START_RADIUS / field.spacing)
     near = labels[max(row - reach, 0) : row + reach + 1, max(column - reach, 0) : column + reach + 1]
     return int(np.bincount(near[near > 0], minlength=1).argmax())
 
 
-def _gaps(field: Field, is_reached: Array, needed: float) -> Iterator[NarrowGap]:
+def _gaps(field: DistanceField, is_reached: Array, needed: float) -> Iterator[NarrowGap]:
     """The gaps between rooms that are too narrow. One that can be bypassed counts only if it is as wide as a door."""
     labels = basins(field.metres, _NARROWEST_GAP / 2, needed / 2 + _ROOM_HEADROOM, np.inf)
     is_room = np.bincount(labels.ravel()) * field.spacing**2 >= _SMALLEST_ROOM_M2
@@ -96,7 +96,7 @@ def _gaps(field: Field, is_reached: Array, needed: float) -> Iterator[NarrowGap]
                 yield NarrowGap((x1, y1, x2, y2), round(width, 3), round(needed - width, 3), cuts_off)
 
 
-def _jambs(field: Field, row: int, column: int) -> tuple[Array, Array]:
+def _jambs(field: DistanceField, row: int, column: int) -> tuple[Array, Array]:
     """The two sides of a gap: the nearest blocked point, and the one across from it."""
     reach = round((2 * float(field.metres[row, column]) + _JAMB_SEARCH_MARGIN) / field.spacing)
     top, left = max(row - reach, 0), max(column - reach, 0)

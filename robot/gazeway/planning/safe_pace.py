@@ -10,10 +10,10 @@ import shapely
 
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array
-from gazeway.planning.footprint import ROOMY, Footprint
+from gazeway.planning.footprint import MAX_CLEARANCE, Footprint
 from gazeway.planning.planner import directions_of, progress_of
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 _SWERVE_SECONDS = 0.28  # for which one wheel drives on after the other has failed; from the benchmark `faults`
 _SWERVE_METRES = 0.1  # that the chair rolls on meanwhile, at the speed of a door
@@ -39,7 +39,7 @@ class SafePace:
             len(self._lasers), len(centres)
         )
 
-    def safe_pace(self, field: Field, footprint: Footprint, poses: Array, clearance: Array) -> Array:
+    def safe_pace(self, field: DistanceField, footprint: Footprint, poses: Array, clearance: Array) -> Array:
         """The limit at each pose. `field` is the costmap's distance field."""
         drive, turn = directions_of(poses)
         angles = _min_ahead(_swerve_angles(field, footprint.discs, poses, clearance), progress_of(poses))
@@ -59,14 +59,14 @@ def swerve_pace(angles: Array, drive: Array, turn: Array, track_width: float) ->
 
 
 @kernel
-def _swerve_angles(field: Field, discs: Array, poses: Array, clearance: Array) -> Array:
+def _swerve_angles(field: DistanceField, discs: Array, poses: Array, clearance: Array) -> Array:
     """How far the chair could turn before it touched. A jamb beside the axle allows far more than one at the front."""
     angles = np.full(len(poses), math.pi)
     for index in range(len(poses)):
         cos, sin = math.cos(poses[index, 2]), math.sin(poses[index, 2])
-        for disc in range(len(discs) if clearance[index] < ROOMY else 0):
+        for disc in range(len(discs) if clearance[index] < MAX_CLEARANCE else 0):
             arm_x, arm_y = cos * discs[disc, 0] - sin * discs[disc, 1], sin * discs[disc, 0] + cos * discs[disc, 1]
-            distance, along_x, along_y = slope_at(field, poses[index, 0] + arm_x, poses[index, 1] + arm_y)
+            distance, along_x, along_y = distance_and_gradient(field, poses[index, 0] + arm_x, poses[index, 1] + arm_y)
             lever = abs(along_y * arm_x - along_x * arm_y) + 1e-9
             angles[index] = min(angles[index], max(distance - discs[disc, 2], 0.0) / lever)
     return angles
@@ -84,7 +84,7 @@ def _min_ahead(values: Array, progress: Array) -> Array:
 
 @kernel
 def _occluded_closing_speed(
-    field: Field,
+    field: DistanceField,
     bystanders: Array,
     lasers: Array,
     in_view: Array,
@@ -101,7 +101,7 @@ def _occluded_closing_speed(
             speed = drive[index] * bystanders[spot, 2] + turn[index] * bystanders[spot, 3]
             u = x + cos * bystanders[spot, 0] - sin * bystanders[spot, 1]
             v = y + sin * bystanders[spot, 0] + cos * bystanders[spot, 1]
-            is_hidden = speed > closing[index] and slope_at(field, u, v)[0] >= _BODY_RADIUS
+            is_hidden = speed > closing[index] and distance_and_gradient(field, u, v)[0] >= _BODY_RADIUS
             for laser in range(len(lasers)):
                 if is_hidden and in_view[laser, spot]:
                     ahead, left = lasers[laser, 0], lasers[laser, 1]
@@ -111,10 +111,12 @@ def _occluded_closing_speed(
 
 
 @inner_kernel
-def _is_occluded(field: Field, x: float, y: float, to_x: float, to_y: float) -> bool:
+def _is_occluded(field: DistanceField, x: float, y: float, to_x: float, to_y: float) -> bool:
     length, along = math.hypot(to_x - x, to_y - y), 0.0
     while along < length:
-        free_distance = slope_at(field, x + (to_x - x) * along / length, y + (to_y - y) * along / length)[0]
+        free_distance = distance_and_gradient(field, x + (to_x - x) * along / length, y + (to_y - y) * along / length)[
+            0
+        ]
         if free_distance < field.spacing / 4:
             return True
         along += free_distance

@@ -168,7 +168,7 @@ class Chair(Settings):
         """Which of the points (n, 2), in the chair's frame, lie within some laser's field of view."""
         return _any_of([laser.sees(points) for laser in self.lasers], points)
 
-    def in_earshot(self, points: Array) -> Array:
+    def in_sonar_view(self, points: Array) -> Array:
         """Which of the points no laser covers, but a sonar faces."""
         is_faced = _any_of([sonar.faces(points, _SONAR_HALF_ANGLE) for sonar in self.sonars], points)
         return is_faced & ~self.in_view(points)
@@ -182,7 +182,7 @@ class Chair(Settings):
     @property
     def sees_behind(self) -> bool:
         behind = self.leading_edge(-1) - (0.1, 0)
-        return bool((self.in_view(behind) | self.in_earshot(behind)).all())
+        return bool((self.in_view(behind) | self.in_sonar_view(behind)).all())
 
     @property
     def body(self) -> Body:

@@ -80,7 +80,7 @@ class Guard:
             return False
         if (
             self._visibility
-            and len(walls := self._visibility.unseen.silent_walls)
+            and len(walls := self._visibility.unseen.no_echo_walls)
             and not self._are_clear(sweeps, walls[:, :2].copy(), 0.0)
         ):
             return False

@@ -18,7 +18,7 @@ def limit_manual_speed(request: Twist, situation: Situation) -> Twist | None:
     (_, corners, radius), unseen = situation.body, situation.unseen
     if not sweep_is_clear(corners, radius, unseen.doubtful[:, :2].copy(), *request.scaled(_LOOK_AHEAD_SECONDS), 0.0):
         request = request.scaled(min(1.0, DOUBTFUL_SPEED / max(abs(request.speed), 1e-9)))
-    without_echo = (rows[:, :2] for rows in (unseen.dark_obstacles, unseen.silent_walls))
+    without_echo = (rows[:, :2] for rows in (unseen.dark_obstacles, unseen.no_echo_walls))
     points = np.vstack([nearby_points(situation.percept, radius + _OBSTACLE_RANGE), *without_echo])
     for share in _SPEED_SHARES:
         if sweep_is_clear(corners, radius, points, *request.scaled(share * _LOOK_AHEAD_SECONDS), _MARGIN):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
-from gazeway.planning.footprint import ROOMY
+from gazeway.planning.footprint import MAX_CLEARANCE
 from gazeway.profile.chair import Body
 from gazeway.world.polygon import distance_and_normal, signed_distance
 
@@ -19,7 +19,7 @@ _LEAST_ROOM = -0.01  # metres, so that even an echo on the outline does not bar 
 class Gaps(NamedTuple):
     """At each pose, of the nearest obstacle."""
 
-    metres: Array  # beyond the room that it needs, up to ROOMY
+    metres: Array  # beyond the room that it needs, up to MAX_CLEARANCE
     rooms: Array
     swerve_angles: Array  # how far the chair could turn before any gap closed
 
@@ -41,14 +41,14 @@ def as_near_as_now(corners: Array, pose: tuple[float, float, float], obstacles: 
 
 @kernel
 def _gaps_along(corners: Array, radius: float, poses: Array, obstacles: Array) -> tuple[Array, Array, Array]:
-    gaps, rooms, angles = np.full(len(poses), ROOMY), np.zeros(len(poses)), np.full(len(poses), math.pi)
+    gaps, rooms, angles = np.full(len(poses), MAX_CLEARANCE), np.zeros(len(poses)), np.full(len(poses), math.pi)
     cos, sin = np.cos(poses[:, 2]), np.sin(poses[:, 2])
     for point in range(len(obstacles)):
         room, index = obstacles[point, 2], 0
         while index < len(poses):
             dx, dy = obstacles[point, 0] - poses[index, 0], obstacles[point, 1] - poses[index, 1]
             spare = math.sqrt(dx * dx + dy * dy) - radius - room
-            if spare < ROOMY:
+            if spare < MAX_CLEARANCE:
                 x, y = cos[index] * dx + sin[index] * dy, cos[index] * dy - sin[index] * dx
                 gap = signed_distance(corners, x, y)
                 if gap - room < gaps[index]:
@@ -56,5 +56,5 @@ def _gaps_along(corners: Array, radius: float, poses: Array, obstacles: Array) -
                 if gap < angles[index] * radius:
                     _, along_x, along_y = distance_and_normal(corners, x, y)
                     angles[index] = min(angles[index], max(gap, 0.0) / (abs(x * along_y - y * along_x) + 1e-9))
-            index += 1 + int(max(spare - ROOMY, 0.0) / _POSE_SPACING)
+            index += 1 + int(max(spare - MAX_CLEARANCE, 0.0) / _POSE_SPACING)
     return gaps, rooms, angles

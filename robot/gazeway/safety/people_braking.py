@@ -93,7 +93,7 @@ def _gap_and_closing(corners: Array, spot: complex, twist: Twist) -> tuple[float
 
 
 def is_anyone_leaning(corners: Array, around: Surroundings, pose: Pose) -> bool:
-    return _has_shins_near(corners, pose.inverse().transform(around.visitors))
+    return _has_shins_near(corners, pose.inverse().transform(around.arrived_legs))
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.events import Event
 from gazeway.geometry import Array, Twist
 from gazeway.localization.localizer import Estimate
@@ -29,8 +29,8 @@ class Situation(NamedTuple):
         return self.percept.t
 
     @property
-    def motion(self) -> Motion:
-        return Motion(self.estimate.pose, self.percept.twist, self.commanded, self.percept)
+    def motion(self) -> FollowerInput:
+        return FollowerInput(self.estimate.pose, self.percept.twist, self.commanded, self.percept)
 
     @property
     def is_still(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from gazeway.geometry import Array, Pose, Twist
-from gazeway.perception.free_space import CELL, REACH, RollingGrid, cells_under, stamp_beams, stamp_points, stamps_at
+from gazeway.perception.free_space import CELL, REACH, RollingGrid, cells_under, last_seen_at, mark_beams, mark_points
 from gazeway.perception.no_echo import NoEchoClassifier
 from gazeway.perception.percept import Percept
 from gazeway.perception.view import transformed_beams
@@ -31,7 +31,7 @@ class UnseenSpace(NamedTuple):
     beside: Array = np.empty((0, 3))  # just outside the outline and out of view; a turn may sweep it
     doubtful: Array = np.empty((0, 3))  # in view, but the beams that cross it bring no echo
     dark_obstacles: Array = np.empty((0, 3))  # what swallows beams that should have echoed
-    silent_walls: Array = np.empty((0, 3))  # mapped surfaces that give no echo
+    no_echo_walls: Array = np.empty((0, 3))  # mapped surfaces that give no echo
 
 
 class Visibility:
@@ -41,23 +41,23 @@ class Visibility:
         self.unseen, self._blind_edges = UnseenSpace(), {}
         for direction in (1.0, -1.0):
             edge = Pose(direction * _LOOK_BEYOND).transform(chair.leading_edge(direction))
-            is_heard = chair.in_earshot(Pose(direction * _CONES_MEET).transform(edge))
+            is_heard = chair.in_sonar_view(Pose(direction * _CONES_MEET).transform(edge))
             self._blind_edges[direction] = edge[~is_heard & ~chair.in_view(edge)]
         halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(CELL))
-        self._blind_halo = np.c_[halo, np.zeros(len(halo))][~chair.in_view(halo) & ~chair.in_earshot(halo)]
+        self._blind_halo = np.c_[halo, np.zeros(len(halo))][~chair.in_view(halo) & ~chair.in_sonar_view(halo)]
 
     def update(self, percept: Percept, pose: Pose | None) -> UnseenSpace:
         for views, reach in ((percept.new_views, REACH), ([echo.arc for echo in percept.echoes], _SONAR_REACH)):
             for view in views:
-                stamp_beams(self._free_space, transformed_beams(view.beams, view.odometry[:]), reach, float(view.t))
-                stamp_points(self._free_space, view.odometry.transform(self._under), float(view.t))
+                mark_beams(self._free_space, transformed_beams(view.beams, view.odometry[:]), reach, float(view.t))
+                mark_points(self._free_space, view.odometry.transform(self._under), float(view.t))
         for scan, odometry in percept.scans:
             on_map = pose and pose.compose(percept.odometry.between(odometry))
             self._no_echo.update(scan, odometry, on_map, self._free_space)
         beside = self._blind_halo
         if len(beside):
             beside = beside[~self._are_seen(beside[:, :2], percept.odometry, percept.t)]
-        shadows = (percept.odometry.inverse().transform_rows(rows) for rows in self._no_echo.shadows)
+        shadows = (percept.odometry.inverse().transform_rows(rows) for rows in self._no_echo.regions)
         self.unseen = UnseenSpace(beside, *shadows)
         return self.unseen
 
@@ -69,4 +69,4 @@ class Visibility:
         return len(edge) == 0 or bool(self._are_seen(edge, percept.odometry.integrate(twist, seconds), percept.t).all())
 
     def _are_seen(self, points: Array, odometry: Pose, now: float) -> Array:
-        return now - stamps_at(self._free_space, odometry.transform(points)) <= _REMEMBERED_SECONDS
+        return now - last_seen_at(self._free_space, odometry.transform(points)) <= _REMEMBERED_SECONDS

@@ -34,7 +34,7 @@ def seed_of_trip(seed: int, number: int) -> int:
     return seed * 1_000_003 + number
 
 
-class Report:
+class BatchReport:
     def __init__(self, folder: Path, plan: FloorPlan, chair: Chair, scenario: Scenario) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)

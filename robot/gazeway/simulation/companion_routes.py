@@ -9,7 +9,7 @@ from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.planning.wavefront import propagate_wavefront
 from gazeway.simulation.people import BODY_RADIUS
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 from gazeway.world.polygon import signed_distance
 
 _CELL = 0.1  # metres; a body leaves three cells free in a door of 75 cm
@@ -30,7 +30,7 @@ _NEIGHBOURS = np.array([up * _SIDE + across for up in (-1, 0, 1) for across in (
 
 
 class CompanionObstacles(NamedTuple):
-    walls: Field
+    walls: DistanceField
     edges: Array  # rows that begin with x, y, x, y
     people: Array  # complex
 
@@ -45,7 +45,7 @@ class SweptOutline(NamedTuple):
 @inner_kernel
 def gap_to_solids(obstacles: CompanionObstacles, spot: complex) -> float:
     """From a body to the nearest wall, keep-out zone or thing."""
-    distance, edges = slope_at(obstacles.walls, spot.real, spot.imag)[0], obstacles.edges
+    distance, edges = distance_and_gradient(obstacles.walls, spot.real, spot.imag)[0], obstacles.edges
     for edge in range(len(edges)):
         x, y = spot.real - edges[edge, 0], spot.imag - edges[edge, 1]
         along_x, along_y = edges[edge, 2] - edges[edge, 0], edges[edge, 3] - edges[edge, 1]

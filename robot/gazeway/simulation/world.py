@@ -23,7 +23,7 @@ from gazeway.simulation.sensors.optics import SURFACES, sweep
 from gazeway.simulation.shapes import edges_of, shorten
 from gazeway.simulation.timed_objects import ObjectSchedule
 from gazeway.simulation.undercarriage import LEVEL
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.polygon import signed_distance
 from gazeway.world.rays import RayMap, cast_fan, ray_map
@@ -152,7 +152,7 @@ class World:
         return (self._distance(self.chair_pose, position) - self._distance(soon, position)) / _INSTANT
 
     @cached_property
-    def _walls(self) -> Field:
+    def _walls(self) -> DistanceField:
         """The planner's own field, which is most likely cached."""
         return costmap_of(self._grid, footprint_of(tuple(map(tuple, self._corners.tolist()))).radius).fine
 

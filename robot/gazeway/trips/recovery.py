@@ -5,7 +5,7 @@ import math
 from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.perception.obstacle_memory import THING_ROOM
-from gazeway.planning.escape import CLEAR
+from gazeway.planning.escape import ESCAPED_CLEARANCE
 from gazeway.safety.guard import nearby_points
 from gazeway.safety.situation import Situation
 from gazeway.world.polygon import least_gap
@@ -63,4 +63,7 @@ class Recovery:
 
 def is_wedged(situation: Situation) -> bool:
     body = situation.body
-    return least_gap(body.corners, nearby_points(situation.percept, body.radius + CLEAR), CLEAR) < CLEAR
+    return (
+        least_gap(body.corners, nearby_points(situation.percept, body.radius + ESCAPED_CLEARANCE), ESCAPED_CLEARANCE)
+        < ESCAPED_CLEARANCE
+    )

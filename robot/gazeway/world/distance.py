@@ -11,7 +11,7 @@ from gazeway.geometry import Array
 _TILE = 512
 
 
-class Field(NamedTuple):
+class DistanceField(NamedTuple):
     metres: Array  # float32 [row, column]
     spacing: float
     x: float  # of metres[0, 0]
@@ -36,7 +36,7 @@ def distances_to(marked: Array, spacing: float, farthest: float) -> Array:
 
 
 @inner_kernel
-def slope_at(field: Field, x: float, y: float) -> tuple[float, float, float]:
+def distance_and_gradient(field: DistanceField, x: float, y: float) -> tuple[float, float, float]:
     """The bilinearly interpolated distance, and its gradient in x and y. Outside the grid, the rim's value holds."""
     metres = field.metres
     u = min(max((x - field.x) / field.spacing, 0.0), metres.shape[1] - 1.001)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gazeway.world.distance import Field, distances_to
+from gazeway.world.distance import DistanceField, distances_to
 from gazeway.world.grid import OCCUPIED, Grid
 from gazeway.world.rays import RayMap, ray_map
 
@@ -13,7 +13,7 @@ FARTHEST_WALL = 0.6  # metres at which the distance field is capped
 
 
 class Walls(NamedTuple):
-    field: Field  # distance to the middle of the nearest occupied cell; negative deep inside a thick wall
+    field: DistanceField  # distance to the middle of the nearest occupied cell; negative deep inside a thick wall
     rays: RayMap
 
 
@@ -24,4 +24,4 @@ def walls_of(grid: Grid) -> Walls:
     metres = distances_to(occupied, grid.resolution, FARTHEST_WALL)
     metres[occupied] = np.float32(grid.resolution) - distances_to(~occupied, grid.resolution, FARTHEST_WALL)[occupied]
     half = grid.resolution / 2
-    return Walls(Field(metres, grid.resolution, grid.x + half, grid.y + half), rays)
+    return Walls(DistanceField(metres, grid.resolution, grid.x + half, grid.y + half), rays)

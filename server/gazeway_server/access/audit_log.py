@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from sqlalchemy import func, select
 
 from gazeway_server.access.identity import Identity
-from gazeway_server.database.models import OrderRow
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.models import AuditLogRow
+from gazeway_server.database.write_queue import WriteQueue
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ _REPEAT_SECONDS = 2.0  # s in which an identical request is not logged again
 
 
 class AuditLog:
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: WriteQueue) -> None:
         self._writer, self._count = writer, 0
         self._last: tuple[object, float] = None, 0.0
 
@@ -31,8 +31,8 @@ class AuditLog:
             return
         self._last, store, at = (facts, time.monotonic() + _REPEAT_SECONDS), self._writer.store, datetime.now(UTC)
         _log.info("An order", extra={"facts": facts})
-        self._writer.write(lambda: store.keep(OrderRow(at=at, **facts)))
+        self._writer.write(lambda: store.keep(AuditLogRow(at=at, **facts)))
         if self._count % _PRUNE_EVERY == 0:
-            newest = select(func.max(OrderRow.id)).scalar_subquery()
-            self._writer.write(lambda: store.remove(OrderRow, OrderRow.id <= newest - _MAX_KEPT))
+            newest = select(func.max(AuditLogRow.id)).scalar_subquery()
+            self._writer.write(lambda: store.remove(AuditLogRow, AuditLogRow.id <= newest - _MAX_KEPT))
         self._count += 1

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from gazeway_server.access import hashing
 from gazeway_server.access.identity import Identity, Role, current_identity
 from gazeway_server.database.models import AccountRow, TokenRow
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 
 _SESSION_LIFE = timedelta(days=30)  # of a session that is not used
 PAIRING_SECONDS = 600  # s for which a pairing code is valid
@@ -28,7 +28,7 @@ class _Pairing(NamedTuple):
 
 
 class CredentialStore:
-    def __init__(self, writer: Writer, wants_code: bool = False) -> None:
+    def __init__(self, writer: WriteQueue, wants_code: bool = False) -> None:
         self._writer = writer
         self.accounts = {row.id: row for row in writer.store.rows(AccountRow)}
         self.tokens = {row.id: row for row in writer.store.rows(TokenRow)}
@@ -65,7 +65,7 @@ class CredentialStore:
     def is_one_time_code(self, typed: str) -> bool:
         return self.one_time_code is not None and hashing.code_digest(typed) == hashing.code_digest(self.one_time_code)
 
-    def keep_account(self, name: str, role: Role, password_hash: str) -> AccountRow:
+    def save_account(self, name: str, role: Role, password_hash: str) -> AccountRow:
         """Creates the account, or updates the one of that name and signs it out everywhere."""
         account = self.account_named(name) or AccountRow(id=uuid.uuid4().hex, name=name, created_at=datetime.now(UTC))
         self._sign_out(account, keep_newest=0)

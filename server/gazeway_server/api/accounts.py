@@ -79,7 +79,7 @@ async def add_account(account: NewAccount, credentials: CredentialsDep, request:
         raise ApiError(409, "name_taken", "There is an account of that name already.")
     if len(credentials.accounts) >= MAX_ACCOUNTS:
         raise ApiError(409, "no_room", f"There may be {MAX_ACCOUNTS} accounts at most.")
-    return Account.model_validate(credentials.keep_account(account.name, Role(account.role), password_hash))
+    return Account.model_validate(credentials.save_account(account.name, Role(account.role), password_hash))
 
 
 @router.delete("/accounts/{account_id}", status_code=204)

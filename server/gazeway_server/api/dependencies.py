@@ -13,7 +13,7 @@ from gazeway_server.chair.service import ChairService
 from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.history_repository import HistoryRepository
 from gazeway_server.rider.menu import Menu
-from gazeway_server.setup.home import Home
+from gazeway_server.setup.setup_service import SetupService
 
 Result = TypeVar("Result")
 
@@ -48,11 +48,11 @@ async def _menu(connection: HTTPConnection) -> Menu:
     return connection.app.state.menu
 
 
-async def _setup(connection: HTTPConnection) -> Home:
+async def _setup(connection: HTTPConnection) -> SetupService:
     return connection.app.state.setup
 
 
-SetupDep = Annotated[Home, Depends(_setup)]
+SetupDep = Annotated[SetupService, Depends(_setup)]
 
 
 async def _stored(map_id: Annotated[int, Path(ge=1, lt=2**31)], setup: SetupDep) -> StoredMap:

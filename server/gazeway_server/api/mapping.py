@@ -16,9 +16,9 @@ from gazeway_server.api.dependencies import ServiceDep, SetupDep
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.maps import WholeMap
 from gazeway_server.api.schemas import Points, Spot, downsample
-from gazeway_server.setup.home import Home
 from gazeway_server.setup.mapping_drive import MappingDrive
 from gazeway_server.setup.pictures import data_url
+from gazeway_server.setup.setup_service import SetupService
 
 router = APIRouter(tags=["set-up"])
 
@@ -36,7 +36,7 @@ class MappingState(BaseModel):
     problem: str
 
     @classmethod
-    def of(cls, setup: Home) -> "MappingState | None":
+    def of(cls, setup: SetupService) -> "MappingState | None":
         mapping, report = setup.mapping, setup.service.report
         if mapping is None:
             return None

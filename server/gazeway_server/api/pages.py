@@ -12,12 +12,12 @@ from gazeway_server.access.authorization import TABLET_COOKIE
 from gazeway_server.access.identity import current_identity
 from gazeway_server.access.rules import RIDER, SUPERVISOR
 from gazeway_server.api.sessions import account_of, set_tablet_cookie
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 
 _WEB = bundled_folder(gazeway_server.__file__, "web", "web")
 
 
-def install(app: FastAPI, words: Words) -> None:
+def install(app: FastAPI, words: Translations) -> None:
     templates, state = Jinja2Templates(_WEB / "templates"), app.state
 
     @app.get("/", include_in_schema=False)

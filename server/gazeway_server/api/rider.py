@@ -112,7 +112,7 @@ async def settings(service: ServiceDep) -> RiderSettings:
 @router.patch("/settings")
 async def change_settings(changes: RiderSettings, service: ServiceDep) -> RiderSettings:
     """Changes and stores the settings that are given."""
-    service.keep_settings(**changes.model_dump(exclude_unset=True))
+    service.save_settings(**changes.model_dump(exclude_unset=True))
     return service.rider_state.settings
 
 

@@ -106,7 +106,7 @@ async def make_first_account(
         raise ApiError(401, "wrong_code", "That code is wrong, or has been used. Each start prints a new one.")
     credentials.one_time_code = None
     return _signed_in(
-        credentials.keep_account(first.name, Role.SUPERVISOR, password_hash), credentials, request, response
+        credentials.save_account(first.name, Role.SUPERVISOR, password_hash), credentials, request, response
     )
 
 
@@ -119,7 +119,7 @@ async def change_password(
     if not (await _verify_password(credentials, account, change.old) and account):
         raise ApiError(409, "wrong_password", "The present password is wrong.")
     return _signed_in(
-        credentials.keep_account(account.name, Role(account.role), password_hash), credentials, request, response
+        credentials.save_account(account.name, Role(account.role), password_hash), credentials, request, response
     )
 
 

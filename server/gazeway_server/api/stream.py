@@ -21,7 +21,7 @@ from gazeway_server.rider.gaze_feed import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
 from gazeway_server.rider.screen import Screen
 from gazeway_server.rider.settings import RiderSettings
-from gazeway_server.setup.home import Home
+from gazeway_server.setup.setup_service import SetupService
 from gazeway_server.supervision.viewers import Page
 from gazeway_server.worker.messages import WorkerReport
 
@@ -84,7 +84,7 @@ async def stream(socket: WebSocket, menu: MenuDep, setup: SetupDep) -> None:
             sending.cancel()
 
 
-async def _send_frames(socket: WebSocket, menu: Menu, setup: Home) -> None:
+async def _send_frames(socket: WebSocket, menu: Menu, setup: SetupService) -> None:
     """A frame is built only when the client can take it, so a slow client skips frames and nothing queues up."""
     with contextlib.suppress(WebSocketDisconnect, RuntimeError):
         while True:
@@ -95,12 +95,12 @@ async def _send_frames(socket: WebSocket, menu: Menu, setup: Home) -> None:
 
 
 @lru_cache(maxsize=1)
-def _cached_frame_json(menu: Menu, setup: Home, *_cache_key: object) -> str:
+def _cached_frame_json(menu: Menu, setup: SetupService, *_cache_key: object) -> str:
     """Serializes a frame once for all the streams that want it at the same moment."""
     return _frame(menu, setup).model_dump_json()
 
 
-def _frame(menu: Menu, setup: Home) -> Frame:
+def _frame(menu: Menu, setup: SetupService) -> Frame:
     service, rider_state = menu.service, menu.service.rider_state
     rider = {
         "screen": menu.screen,

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from gazeway.events import Event
 from gazeway_server.database.models import ValueRow
 from gazeway_server.database.store import Store
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 
 
 class Latches:
-    def __init__(self, store: Store, writer: Writer) -> None:
+    def __init__(self, store: Store, writer: WriteQueue) -> None:
         self._writer = writer
         self.events = tuple(Event[name] for name in (store.value("latched") or {}).get("events", ()))
 

@@ -17,7 +17,7 @@ from gazeway_server.chair.pending_orders import PendingOrders
 from gazeway_server.chair.trip_log import TripLog
 from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.store import Store
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.rider.gaze_feed import GazeFeed
 from gazeway_server.rider.rider_state import RiderState
 from gazeway_server.runtime.settings import ServerSettings
@@ -39,7 +39,7 @@ class ChairService:
         self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
         self._parked: Pose | None = None
         self._on_observation: Callable[[Observation | None], None] | None = None
-        self.writer = Writer(store)
+        self.writer = WriteQueue(store)
         self.alerts, self.viewers, self.proposals = Alerts(self.writer), Viewers(), Proposals()
         self._alert_rules = AlertRules(self.alerts, self.viewers, chair.drive.is_real)
         if store.close_open_trips():
@@ -115,8 +115,8 @@ class ChairService:
         self._on_observation = receive
         self.send(SendObservations(receive is not None))
 
-    def keep_settings(self, **changes: object) -> None:
-        self.rider_state.keep_settings(**changes)
+    def save_settings(self, **changes: object) -> None:
+        self.rider_state.save_settings(**changes)
         self.send(self.rider_state.settings.order)
 
     async def next_change(self) -> None:

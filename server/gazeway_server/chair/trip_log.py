@@ -17,7 +17,7 @@ from gazeway.trips.trip_metrics import TripFigures
 from gazeway_server.chair.journey import Journey
 from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.models import LastPoseRow, SnagRow, TripRow
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.supervision.alert_rules import is_failure
 from gazeway_server.worker.messages import WorkerReport
 
@@ -32,7 +32,7 @@ _STUCK_SECONDS = 3.0  # s; a wait of this length is stored as a snag
 
 
 class TripLog:
-    def __init__(self, writer: Writer, stored_map: StoredMap) -> None:
+    def __init__(self, writer: WriteQueue, stored_map: StoredMap) -> None:
         self._writer, self._map = writer, stored_map
         self.current: TripRow | None = None
         self.last: TripRow | None = None  # the one that ended most recently

@@ -34,7 +34,7 @@ def restore(
 
     settings = read_settings(data_dir=data_dir, database=database)
     url = settings.database_url
-    with backups.unpacked(file) as source, backups.holding(settings.data_dir, alone=True):
+    with backups.unpacked(file) as source, backups.lock_data_dir(settings.data_dir, alone=True):
         backups.require_no_server(url)
         if not backups.is_empty(url):
             if not replace:

@@ -11,7 +11,7 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 if TYPE_CHECKING:
-    from gazeway.logs.recording import Sweep
+    from gazeway.logs.recording import LoggedScan
     from gazeway.profile.chair import Chair
 
 _STALE_SECONDS = 0.15  # s; a scan is left out if the odometry is older than this
@@ -73,18 +73,18 @@ def calibrate(
         print(f"x = {x:.3f}\ny = {y:.3f}\ntheta = {theta:.4f}")
 
 
-def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
+def _record(chair: "Chair", seconds: float) -> dict[str, list["LoggedScan"]]:
     """Records scans and odometry while someone drives or pushes the chair. It sends no drive command."""
     from gazeway.devices.clock import host_time
     from gazeway.devices.rig import Rig
-    from gazeway.logs.recording import Sweep
+    from gazeway.logs.recording import LoggedScan
     from gazeway.perception.percept import Perception
     from gazeway.profile.chair import CYCLE
     from gazeway_server.cli.progress import progress_bar
 
     if chair.drive.motor:
         raise GazewayError("tachometers do not tell the direction in which someone else drives, so give a LOG")
-    drives: dict[str, list[Sweep]] = {laser.name: [] for laser in chair.lasers}
+    drives: dict[str, list[LoggedScan]] = {laser.name: [] for laser in chair.lasers}
     with Rig(chair) as rig, progress_bar() as bar, suppress(KeyboardInterrupt):
         rig.wait_until_connected()
         typer.echo("Drive by joystick or push, with straight stretches and turns on the spot both ways.", err=True)
@@ -98,7 +98,7 @@ def _record(chair: "Chair", seconds: float) -> dict[str, list["Sweep"]]:
                 typer.echo(f"{outage.device}: {outage.cause}. The recording goes on when it is back.", err=True)
             missing = {outage.device for outage in percept.outages}
             for scan, odometry in percept.scans if now - percept.odometry_at < _STALE_SECONDS else ():
-                drives[scan.sensor].append(Sweep(scan, odometry))
+                drives[scan.sensor].append(LoggedScan(scan, odometry))
             bar.update(task, completed=now - began)
             time.sleep(CYCLE)
     return drives

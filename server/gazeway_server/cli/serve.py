@@ -60,6 +60,6 @@ def serve(
 
 def words() -> None:
     """Print every phrase that the rider sees or hears, to be translated."""
-    from gazeway_server.rider.words import Words
+    from gazeway_server.rider.words import Translations
 
-    print(json.dumps(Words().all, indent=2, ensure_ascii=False))
+    print(json.dumps(Translations().all, indent=2, ensure_ascii=False))

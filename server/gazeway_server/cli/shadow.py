@@ -11,8 +11,8 @@ from gazeway.errors import GazewayError
 from gazeway_server.cli import options
 
 if TYPE_CHECKING:
-    from gazeway.logs.recording import Sweep
-    from gazeway.logs.shadowing import Shadow, ShadowFault
+    from gazeway.logs.recording import LoggedScan
+    from gazeway.logs.shadowing import ShadowFault, ShadowRun
 
 
 def shadow(
@@ -34,7 +34,7 @@ def shadow(
     from gazeway.files.writing import replacing
     from gazeway.logs.opening import open_log
     from gazeway.logs.recording import LogOptions
-    from gazeway.logs.shadowing import Shadow
+    from gazeway.logs.shadowing import ShadowRun
     from gazeway.methods import require_methods, sensors_needed
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
@@ -54,12 +54,12 @@ def shadow(
     with replacing(out) as table, progress_bar() as bar:
         task = bar.add_task("Shadowing", total=1.0)
 
-        def sweeps() -> Iterator["Sweep"]:
+        def sweeps() -> Iterator["LoggedScan"]:
             for sweep in recording.sweeps():
                 bar.update(task, completed=recording.share_read)
                 yield sweep
 
-        run = Shadow(plan, chair, start, seed)
+        run = ShadowRun(plan, chair, start, seed)
         faults = list(run.faults(sweeps()))
         if not run.has_found_itself:
             raise GazewayError(f"no trip could have begun: {log} fits no one place on {source}; try --start")
@@ -71,7 +71,7 @@ def shadow(
     print(f"{_summary(run, faults)} The list is in {out}.")
 
 
-def _summary(run: "Shadow", faults: list["ShadowFault"]) -> str:
+def _summary(run: "ShadowRun", faults: list["ShadowFault"]) -> str:
     text = f"{len(faults)} {'fault' if len(faults) == 1 else 'faults'} in {run.metres:.1f} m"
     if run.metres >= 1:
         text += f", or {100 * len(faults) / run.metres:.2f} per 100 m"

@@ -26,7 +26,7 @@ def simulate(
 ) -> None:
     """Drive a simulated chair through a list of trips."""
     from gazeway.methods import require_methods
-    from gazeway.simulation.batch import Report, read_trips, seed_of_trip
+    from gazeway.simulation.batch import BatchReport, read_trips, seed_of_trip
     from gazeway.simulation.ride import simulate_trip
     from gazeway.simulation.scenario import Scenario, load_scenario
     from gazeway_server.cli.progress import announce_compiling, progress_bar
@@ -38,7 +38,7 @@ def simulate(
     require_methods(plan, chair)
     if not known_start:
         options.require_start(chair, "--known-start")
-    report = Report(out, plan, chair, scenario)
+    report = BatchReport(out, plan, chair, scenario)
     announce_compiling()
     with progress_bar() as bar:
         for number, (start, goal) in enumerate(bar.track(trips, description="Driving"), 1):

@@ -21,7 +21,7 @@ _SERVER = "gazeway serve"  # the application name by which PostgreSQL lists a se
 
 
 @contextmanager
-def holding(data_dir: Path, alone: bool = False) -> Iterator[None]:
+def lock_data_dir(data_dir: Path, alone: bool = False) -> Iterator[None]:
     """Locks the data folder. Servers share the lock and a restore needs it alone, so the two never overlap."""
     make_folder(data_dir)
     with (data_dir / "lock").open("a") as file:

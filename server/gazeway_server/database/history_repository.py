@@ -6,7 +6,7 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import defer
 
 from gazeway_server.database.floor_repository import Transaction
-from gazeway_server.database.models import CUT_SHORT, AlertRow, OrderRow, SnagRow, TripRow
+from gazeway_server.database.models import CUT_SHORT, AlertRow, AuditLogRow, SnagRow, TripRow
 
 MAX_SNAGS = 5000
 
@@ -47,7 +47,7 @@ class HistoryRepository:
         with self._reading() as session:
             return list(session.scalars(query.order_by(AlertRow.raised_at.desc()).limit(limit)))
 
-    def orders(self, limit: int, after: int | None = None) -> list[OrderRow]:
-        query = select(OrderRow) if after is None else select(OrderRow).where(OrderRow.id < after)
+    def orders(self, limit: int, after: int | None = None) -> list[AuditLogRow]:
+        query = select(AuditLogRow) if after is None else select(AuditLogRow).where(AuditLogRow.id < after)
         with self._reading() as session:
-            return list(session.scalars(query.order_by(OrderRow.id.desc()).limit(limit)))
+            return list(session.scalars(query.order_by(AuditLogRow.id.desc()).limit(limit)))

@@ -166,7 +166,7 @@ class TokenRow(Base):
     created_at: Mapped[datetime]
 
 
-class OrderRow(Base):
+class AuditLogRow(Base):
     """An entry of the audit log."""
 
     __tablename__ = "orders"

@@ -17,10 +17,10 @@ from gazeway_server.rider.nudge_screen import open_nudges
 from gazeway_server.rider.preview_screens import ask_to_confirm, open_preview, place_choices, proposal_screen
 from gazeway_server.rider.screen import Choice, PickContext, Screen
 from gazeway_server.rider.settings_screens import SPEEDS, settings_screen
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 
 
-def make_menu(service: ChairService, words: Words) -> Menu:
+def make_menu(service: ChairService, words: Translations) -> Menu:
     menu: Menu = Menu(service, words, lambda: _by_state(menu))
     return menu
 
@@ -102,7 +102,7 @@ def _travelling(menu: Menu, trip: TripRow, snapshot: Snapshot) -> Screen:
     speed = service.rider_state.settings.speed
 
     def pace(key: str, share: float) -> Choice:
-        return menu.choice(key, key, lambda _: service.keep_settings(speed=share))
+        return menu.choice(key, key, lambda _: service.save_settings(speed=share))
 
     choices = [
         menu.choice("pause", "pause", lambda _: service.send(Pause())),

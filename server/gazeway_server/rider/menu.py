@@ -11,7 +11,7 @@ from gazeway.events import Event
 from gazeway.trips.snapshot import Status
 from gazeway_server.chair.service import ChairService
 from gazeway_server.rider.screen import Action, Choice, Kind, PickContext, Screen, ScreenBuilder
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 
 _NOTICE_SECONDS = 30.0  # s for which a trip's outcome or a refusal is shown
 _SHOWN_PICK_SECONDS = 4.0  # s
@@ -27,7 +27,7 @@ class LastPick(BaseModel):
 class Menu:
     """The chair's state decides the screen, unless the rider has opened one and the chair stands still."""
 
-    def __init__(self, service: ChairService, words: Words, by_state: ScreenBuilder) -> None:
+    def __init__(self, service: ChairService, words: Translations, by_state: ScreenBuilder) -> None:
         self.service, self.words, self._by_state = service, words, by_state
         self.serial = 0  # counts the screens opened, so that a slow answer cannot land on a later one
         self.pose_chosen_at = -math.inf

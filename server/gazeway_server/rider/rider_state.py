@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from gazeway_server.access.identity import current_identity
 from gazeway_server.database.models import ValueRow
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.rider.settings import RiderSettings
 from gazeway_server.supervision.alerts import HELP, Alerts
 
@@ -23,7 +23,7 @@ class HelpCall(BaseModel):
 
 
 class RiderState:
-    def __init__(self, writer: Writer, alerts: Alerts) -> None:
+    def __init__(self, writer: WriteQueue, alerts: Alerts) -> None:
         self._writer, self._alerts, store = writer, alerts, writer.store
         self._settings = RiderSettings.model_validate(store.value("rider_settings") or {})
         self._trial: dict[str, object] = {}
@@ -40,7 +40,7 @@ class RiderState:
     def trial_seconds_left(self) -> int:
         return math.ceil(max(0.0, self._trial_ends - time.monotonic()))
 
-    def keep_settings(self, **changes: object) -> None:
+    def save_settings(self, **changes: object) -> None:
         self._settings = settings = self._settings.changed(**changes)
         if changes.keys() & self._trial.keys():
             self.try_settings()

@@ -75,7 +75,7 @@ def _values(menu: Menu, key: str, back_to: ScreenBuilder) -> Screen:
             rider_state.try_settings(**{key: value})
             menu.open(lambda: _trial(menu, key, value, back_to))
         else:
-            menu.service.keep_settings(**{key: value})
+            menu.service.save_settings(**{key: value})
 
     def choice(value: object) -> Choice:
         is_chosen = getattr(rider_state.settings, key) == value
@@ -92,7 +92,7 @@ def _trial(menu: Menu, key: str, value: object, back_to: ScreenBuilder) -> Scree
     rider_state, words = menu.service.rider_state, menu.words
     if not rider_state.trial_seconds_left:
         return back_to()
-    keep = menu.choice("keep", "chosen", lambda _: menu.service.keep_settings(**{key: value}))
+    keep = menu.choice("keep", "chosen", lambda _: menu.service.save_settings(**{key: value}))
     return Screen(
         name="trial",
         headline=words("keep_question", name=_label(menu, key, value)),
@@ -106,7 +106,7 @@ def _accuracy(menu: Menu, back_to: ScreenBuilder) -> Screen:
 
     def choice(size: object) -> Choice:
         def take(_: object) -> None:
-            menu.service.keep_settings(target_size=size)
+            menu.service.save_settings(target_size=size)
             menu.open(back_to)
 
         return Choice(

@@ -13,7 +13,7 @@ from gazeway.resources import bundled_folder
 _ENGLISH = bundled_folder(gazeway_server.__file__, "web", "web") / "words.json"
 
 
-class Words:
+class Translations:
     def __init__(self, translation: Path | None = None) -> None:
         self.all: dict[str, str] = json.loads(read_text(_ENGLISH))
         self.all |= {f"event.{event.code}": event.for_rider for event in Event}

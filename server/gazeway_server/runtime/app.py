@@ -31,8 +31,8 @@ from gazeway_server.api import (
 )
 from gazeway_server.api.idempotency import IdempotencyCache
 from gazeway_server.rider.main_screens import make_menu
-from gazeway_server.rider.words import Words
-from gazeway_server.setup.home import Home
+from gazeway_server.rider.words import Translations
+from gazeway_server.setup.setup_service import SetupService
 from gazeway_server.supervision.webhook import Webhook
 
 _ROUTES = (
@@ -52,7 +52,7 @@ _ROUTES = (
 )
 
 
-def create_app(setup: Home, credentials: CredentialStore, words: Words) -> FastAPI:
+def create_app(setup: SetupService, credentials: CredentialStore, words: Translations) -> FastAPI:
     service, settings = setup.service, setup.service.settings
     webhook = Webhook(str(settings.webhook), service.alerts) if settings.webhook else None
 

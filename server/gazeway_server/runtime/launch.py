@@ -15,12 +15,12 @@ from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.chair.service import ChairService
-from gazeway_server.database.backup import holding, with_server_name
+from gazeway_server.database.backup import lock_data_dir, with_server_name
 from gazeway_server.database.store import Store
-from gazeway_server.rider.words import Words
+from gazeway_server.rider.words import Translations
 from gazeway_server.runtime.log_setup import announce, configure_logs
 from gazeway_server.runtime.settings import ServerSettings
-from gazeway_server.setup.home import Home, starting_map
+from gazeway_server.setup.setup_service import SetupService, starting_map
 from gazeway_server.worker.process import WorkerProcess
 
 
@@ -29,16 +29,16 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
         raise GazewayError("--time-scale is for a simulated chair only")
     configure_logs(settings.log_format)
     _require_usable_certificate(settings)
-    words = Words(settings.words)
+    words = Translations(settings.words)
     with ExitStack() as resources:
         listener = resources.enter_context(_listen(settings.host, settings.port))
-        resources.enter_context(holding(settings.data_dir))
+        resources.enter_context(lock_data_dir(settings.data_dir))
         if not settings.record_mb and settings.recording_folder.folder.is_dir():
             settings.recording_folder._replace(max_bytes=math.inf).make_room(0)  # old recordings still expire
         store = resources.enter_context(closing(Store(with_server_name(settings.database_url))))
         stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
         service = resources.enter_context(closing(ChairService(store, stored, chair, settings)))
-        setup = resources.enter_context(closing(Home(store, service, key)))
+        setup = resources.enter_context(closing(SetupService(store, service, key)))
         credentials = CredentialStore(service.writer, settings.new_code)
         service.worker.configure(worker)
         server = _web_server(setup, credentials, words)
@@ -49,7 +49,7 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
         server.run([listener])
 
 
-def _web_server(setup: Home, credentials: CredentialStore, words: Words) -> uvicorn.Server:
+def _web_server(setup: SetupService, credentials: CredentialStore, words: Translations) -> uvicorn.Server:
     from gazeway_server.runtime.app import create_app  # imported while the worker loads its kernels
 
     config = uvicorn.Config(

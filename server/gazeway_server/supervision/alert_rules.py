@@ -54,7 +54,7 @@ class AlertRules:
             causes["screen_gone"] = (
                 "The rider's screen has been gone for a minute. Without it they cannot move or call."
             )
-        self._alerts.hold(causes)
+        self._alerts.set_active_causes(causes)
 
     def _faults(self, snapshot: Snapshot) -> dict[str, str]:
         now, events = time.monotonic(), set(snapshot.events)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 
 from gazeway_server.database.models import AlertRow
-from gazeway_server.database.writer import Writer
+from gazeway_server.database.write_queue import WriteQueue
 
 _log = logging.getLogger(__name__)
 
@@ -16,7 +16,7 @@ _REMIND_OF_HELP = timedelta(minutes=2)  # before an unanswered call for help is 
 
 
 class Alerts:
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: WriteQueue) -> None:
         self._writer = writer
         self._open = {row.code: row for row in writer.store.rows(AlertRow, AlertRow.acknowledged_at.is_(None))}
         self.active_codes: set[str] = set()  # the codes whose cause still holds
@@ -42,7 +42,7 @@ class Alerts:
         _log.info("An alert", extra={"facts": {"code": code, "detail": message}})
         self._writer.keep(alert)
 
-    def hold(self, causes: Mapping[str, str]) -> None:
+    def set_active_causes(self, causes: Mapping[str, str]) -> None:
         """Takes every current cause, by code. A cause raises its alert once, however long it lasts."""
         for code in causes.keys() - self.active_codes:
             self.raise_alert(code, causes[code])

@@ -13,7 +13,7 @@ from typing import Any
 from gazeway.compiled import when_compiling
 from gazeway.flight.recorder import RecordedNavigator
 from gazeway.geometry import Twist
-from gazeway.mapping.observation import Observer
+from gazeway.mapping.observation import ObservationSampler
 from gazeway.perception.readings import Reading
 from gazeway.profile.chair import CYCLE
 from gazeway.simulation.scenario import FaultKind, Scenario
@@ -58,7 +58,7 @@ class ControlLoop:
         self._command, self._reported_at = Twist(), 0.0
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
-        self._chair, self._observer = chair, Observer(chair) if config.sends_observations else None
+        self._chair, self._observer = chair, ObservationSampler(chair) if config.sends_observations else None
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
@@ -125,7 +125,7 @@ class ControlLoop:
                 case PlayScenario(Scenario() as scenario) if self._simulator:
                     self._simulator.play(scenario)
                 case SendObservations(is_on):
-                    self._observer = Observer(self._chair) if is_on else None
+                    self._observer = ObservationSampler(self._chair) if is_on else None
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
                 case Reset() as order if isinstance(self._platform, RealPlatform):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.control.papers.segment_follower import SegmentFollower
 from gazeway.control.papers.segments import Segment, segments_of
 from gazeway.geometry import Pose, Twist
@@ -37,11 +37,11 @@ class LookAheadFollower(SegmentFollower):
             Pose(segment.gear * max(self.LOOK_AHEAD_RANGE[0] - gaps[-1], 0.0))
         )
 
-    def _target(self, segment: Segment, pose: Pose, motion: Motion) -> Pose:
+    def _target(self, segment: Segment, pose: Pose, motion: FollowerInput) -> Pose:
         """The point to steer for, in the frame of `pose`."""
         return pose.between(self._aim(segment, pose))
 
-    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: Motion) -> Twist:
+    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: FollowerInput) -> Twist:
         x, y, _ = self._target(segment, pose, motion)
         speed *= max(math.cos(math.atan2(y, x)), _MIN_ALIGNMENT) ** 2
         return Twist(speed, speed * 2 * y / max(x**2 + y**2, _MIN_SQUARED_DISTANCE))

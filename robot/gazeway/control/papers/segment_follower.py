@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from gazeway.control.follower import Motion, MotionLimit
+from gazeway.control.follower import FollowerInput, MotionLimit
 from gazeway.control.latency import LatencyCompensator
 from gazeway.control.papers.segments import Segment
 from gazeway.geometry import Pose, Twist, wrap
@@ -71,7 +71,7 @@ class SegmentFollower(ABC):
         """The point to face before a segment is driven."""
 
     @abstractmethod
-    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: Motion) -> Twist:
+    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: FollowerInput) -> Twist:
         """The command as if the segment were driven forwards. In reverse, `pose` is turned to face backwards."""
 
     @property
@@ -90,7 +90,7 @@ class SegmentFollower(ABC):
         self._segments = segments[first:]
         self._begin_segment()
 
-    def steer(self, motion: Motion, limit_ahead: MotionLimit) -> Twist:
+    def steer(self, motion: FollowerInput, limit_ahead: MotionLimit) -> Twist:
         pose = self._latency.predict(motion)
         while self._segments:
             segment = self._segments[0]
@@ -121,7 +121,7 @@ class SegmentFollower(ABC):
         gaps[:, 2] = ((gaps[:, 2] + math.pi) % math.tau - math.pi) * (TURN_METRES / 4 if segment.gear else TURN_METRES)
         self.progress = max(self.progress, float(route.progress[first + np.square(gaps).sum(axis=1).argmin()]))
 
-    def _segment_command(self, segment: Segment, pose: Pose, top_speed: float, motion: Motion) -> Twist | None:
+    def _segment_command(self, segment: Segment, pose: Pose, top_speed: float, motion: FollowerInput) -> Twist | None:
         """The command for this segment, or None at its end."""
         if segment.gear == 0:
             return self._turn(segment, pose, top_speed / TURN_METRES)

@@ -2,7 +2,7 @@
 
 import math
 
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.control.papers.segment_follower import PIController, SegmentFollower
 from gazeway.control.papers.segments import Segment, straight_segments_of
 from gazeway.geometry import Pose, Twist
@@ -28,7 +28,7 @@ class TurnDriveTurnFollower(SegmentFollower):
     def _aim(self, segment: Segment, pose: Pose) -> Pose:
         return Pose.of(self._route.poses[segment.last])
 
-    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: Motion) -> Twist:
+    def _drive(self, segment: Segment, pose: Pose, speed: float, motion: FollowerInput) -> Twist:
         (x, y), (to_x, to_y) = self._route.poses[[segment.first, segment.last], :2].tolist()
         off_line = Pose(x, y, math.atan2(to_y - y, to_x - x)).between(pose)
         look_ahead = _MIN_LOOK_AHEAD + _LOOK_AHEAD_SECONDS * speed + _LOOK_AHEAD_PER_ERROR * abs(off_line.y)

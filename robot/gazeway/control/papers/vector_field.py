@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gazeway.compiled import kernel
-from gazeway.control.follower import Motion
+from gazeway.control.follower import FollowerInput
 from gazeway.control.papers.look_ahead import LookAheadFollower
 from gazeway.control.papers.segments import Segment
 from gazeway.geometry import Array, Pose
@@ -33,7 +33,7 @@ class VectorFieldFollower(LookAheadFollower):
         super().__init__(chair)
         self._corners = chair.corners
 
-    def _target(self, segment: Segment, pose: Pose, motion: Motion) -> Pose:
+    def _target(self, segment: Segment, pose: Pose, motion: FollowerInput) -> Pose:
         x, y, _ = super()._target(segment, pose, motion)
         route, pull = self._route, complex(x, y)
         chair = pose if segment.gear > 0 else pose.compose(Pose(theta=math.pi))

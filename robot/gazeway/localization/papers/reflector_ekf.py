@@ -52,7 +52,7 @@ def _by_wheels(cos: float, sin: float, distance: float, seconds: float, track: f
     )
 
 
-def sighted(pose: Array, mounting: Pose, marks: Array) -> tuple[Array, Array]:
+def predicted_measurements(pose: Array, mounting: Pose, marks: Array) -> tuple[Array, Array]:
     """The range and bearing (n, 2) of marks from a laser, and their Jacobians (n, 2, 5) in the pose and the mark."""
     arm = np.exp(1j * pose[THETA]) * complex(mounting.x, mounting.y)
     offsets = marks[:, 0] + 1j * marks[:, 1] - complex(pose[X], pose[Y]) - arm
@@ -122,7 +122,7 @@ class ReflectorFilter:
         seen, marks = self._associate(found[:, :2], np.add(variances, (laser.systematic_error**2, 0)), mounting)
         columns = self._columns_of(marks[:_MOST_MARKS])
         seen = seen[:_MOST_MARKS]
-        expected, slopes = sighted(belief.mean, mounting, belief.mean[columns])
+        expected, slopes = predicted_measurements(belief.mean, mounting, belief.mean[columns])
         jacobian = np.zeros((len(seen), 2, len(belief.mean)))
         jacobian[:, :, :3], jacobian[:, 0, LASER_BIASES + number] = slopes[:, :, :3], 1.0
         for row, pair in enumerate(columns):
@@ -132,7 +132,7 @@ class ReflectorFilter:
 
     def _associate(self, found: Array, variances: Array, mounting: Pose) -> tuple[Array, list[int]]:
         """Data association: the detections that fit one mark and no other, and those marks."""
-        expected, slopes = sighted(self._belief.mean, mounting, self._mapped)
+        expected, slopes = predicted_measurements(self._belief.mean, mounting, self._mapped)
         predicted_variances = np.einsum(
             "nij,jk,nik->ni", slopes[:, :, :3], self._belief.covariance[:3, :3], slopes[:, :, :3]
         )

@@ -10,7 +10,7 @@ from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.people.scan_history import UNECHOED, UNSEEN, ScanHistory
 from gazeway.perception.view import View, X, Y
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 WIDTH, ECHOES = 2, 3  # the columns after the x and y of a cluster
 
@@ -37,7 +37,7 @@ class Leg(NamedTuple):
 class LegScan:
     """What may be legs in one scan, in the map's frame."""
 
-    def __init__(self, view: View, pose: Pose, unmapped: Array, walls: Field, history: ScanHistory) -> None:
+    def __init__(self, view: View, pose: Pose, unmapped: Array, walls: DistanceField, history: ScanHistory) -> None:
         self.t, self.sensor, self.pose = view.t, view.sensor, pose
         self.laser = complex(*pose.compose(Pose(view.beams[0, X], view.beams[0, Y]))[:2])
         self._echoes = view.points
@@ -87,7 +87,7 @@ def _length(vector: complex) -> float:
 
 
 @kernel
-def _discard_artefacts(clusters: Array, evidence: Array, laser: complex, walls: Field) -> bool:
+def _discard_artefacts(clusters: Array, evidence: Array, laser: complex, walls: DistanceField) -> bool:
     """Stray echoes and images in mirrors prove no motion. Returns whether anything else does."""
     shows_motion = False
     for cluster in range(len(clusters)):
@@ -103,11 +103,11 @@ def _discard_artefacts(clusters: Array, evidence: Array, laser: complex, walls: 
 
 
 @inner_kernel
-def _is_behind_a_wall(walls: Field, laser: complex, spot: complex) -> bool:
+def _is_behind_a_wall(walls: DistanceField, laser: complex, spot: complex) -> bool:
     length, along = abs(spot - laser), 0.0
     while along < length:
         point = laser + (spot - laser) * along / length
-        clearance = slope_at(walls, point.real, point.imag)[0]
+        clearance = distance_and_gradient(walls, point.real, point.imag)[0]
         if clearance < _INSIDE_WALL * walls.spacing:
             return True
         along += max(clearance - walls.spacing, walls.spacing / 2)

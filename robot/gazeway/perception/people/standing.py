@@ -13,7 +13,7 @@ from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.people.leg_detector import ECHOES, WIDTH, clusters_of
 from gazeway.perception.view import View, X, Y
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 
 _FARTHEST = 4.5  # m: beyond it, a shin has under three echoes
 _LEAST_ECHOES = 3  # fewer may be mixed pixels
@@ -47,7 +47,7 @@ class _Stance:
 
 
 class StandingPeople:
-    def __init__(self, walls: Field) -> None:
+    def __init__(self, walls: DistanceField) -> None:
         self._walls = walls
         self._stances: list[_Stance] = []
 
@@ -86,7 +86,7 @@ def _on_map(points: Array, laser: complex, pose: tuple[float, float, float]) -> 
 
 
 @kernel
-def _pairs_of_shins(echoes: Array, laser: complex, walls: Field) -> Array:
+def _pairs_of_shins(echoes: Array, laser: complex, walls: DistanceField) -> Array:
     clusters = clusters_of(echoes, laser)
     pairs, count, last, last_width = np.empty((len(clusters), 2), np.complex128), 0, complex(math.inf), 0.0
     for cluster in range(len(clusters)):
@@ -101,7 +101,7 @@ def _pairs_of_shins(echoes: Array, laser: complex, walls: Field) -> Array:
 
 
 @kernel
-def _is_part_of_a_wall(walls: Field, spot: complex) -> bool:
+def _is_part_of_a_wall(walls: DistanceField, spot: complex) -> bool:
     """A jamb or a piece of a dark wall may look like a shin, but on the map it goes on. This is a flood fill."""
     is_tried = np.zeros((2 * _WALL_STEPS + 1, 2 * _WALL_STEPS + 1), np.bool_)
     frontier = [(0, 0)]
@@ -113,7 +113,10 @@ def _is_part_of_a_wall(walls: Field, spot: complex) -> bool:
             for y in range(row - 1, row + 2):
                 if not is_tried[x, y]:
                     is_tried[x, y] = True
-                    if slope_at(walls, spot.real + x * _WALL_STEP, spot.imag + y * _WALL_STEP)[0] < _WALL_STEP:
+                    if (
+                        distance_and_gradient(walls, spot.real + x * _WALL_STEP, spot.imag + y * _WALL_STEP)[0]
+                        < _WALL_STEP
+                    ):
                         frontier.append((x, y))
     return False
 

@@ -14,7 +14,7 @@ from gazeway.perception.people.person_track import PersonTrack
 from gazeway.perception.people.scan_history import ARRIVED, STATIC, UNECHOED, UNSEEN, ScanHistory
 from gazeway.perception.people.standing import StandingPeople
 from gazeway.perception.view import View
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
 BODY_RADIUS = 0.25  # m: half the width of an adult's shoulders
 PAST_THE_SHIN = 0.15  # m by which a body reaches farther than the legs that a laser sees
@@ -32,7 +32,7 @@ class TrackedPerson(NamedTuple):
 
 
 class PeopleTracker:
-    def __init__(self, walls: Field) -> None:
+    def __init__(self, walls: DistanceField) -> None:
         self._walls = walls
         self._histories: dict[str, ScanHistory] = {}
         self._standing_people = StandingPeople(self._walls)

@@ -12,12 +12,12 @@ from gazeway.compiled import kernel
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Outline, Pose, wrap
 from gazeway.planning.costmap import Costmap, costmap_of
-from gazeway.planning.footprint import ROOMY, clearances, footprint_of
+from gazeway.planning.footprint import MAX_CLEARANCE, clearances, footprint_of
 from gazeway.planning.obstacle_layer import with_obstacles
 from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
 from gazeway.planning.planner import TURN_METRES, Refusal, Route
 from gazeway.profile.chair import Chair
-from gazeway.world.distance import Field, slope_at
+from gazeway.world.distance import DistanceField, distance_and_gradient
 from gazeway.world.floor_plan import FloorPlan
 
 _SPACING = 0.025  # metres between the poses of a route
@@ -42,7 +42,9 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         self._grid, self._footprint = plan.grid, footprint_of(chair.outline)
         self._outline_planner = OutlinePlanner(plan, chair)
         self._radius = chair.swept_radius + chair.methods.safety_ring
-        self._reach = max(self._footprint.radius, self._radius + _FREE_SPACE_MARGIN + _DISTANCE_HEADROOM - ROOMY)
+        self._reach = max(
+            self._footprint.radius, self._radius + _FREE_SPACE_MARGIN + _DISTANCE_HEADROOM - MAX_CLEARANCE
+        )
         self._costmap = costmap_of(plan.grid, self._reach)
         self._roadmap = self._build_roadmap(self._costmap, _NO_OBSTACLES)
 
@@ -50,7 +52,7 @@ class DiscPlanner(ABC, Generic[Roadmap]):
     def _build_roadmap(self, costmap: Costmap, obstacles: Array) -> Roadmap: ...
 
     @abstractmethod
-    def _connect(self, roadmap: Roadmap, field: Field, start: Array, goal: Array) -> Array | None:
+    def _connect(self, roadmap: Roadmap, field: DistanceField, start: Array, goal: Array) -> Array | None:
         """Waypoints (n, 2) from one point at which the disc fits to another."""
 
     def plan(self, start: Pose, goal: Goal) -> Route | Refusal:
@@ -65,7 +67,7 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         return Refusal(result.reason, nearest if is_reachable else None)
 
     def detour(self, lead_in: Array, goal: Goal, obstacles: Array) -> Route | None:
-        costmap = with_obstacles(self._costmap, obstacles, self._reach + ROOMY)
+        costmap = with_obstacles(self._costmap, obstacles, self._reach + MAX_CLEARANCE)
         return self._route(self._build_roadmap(costmap, obstacles), costmap.fine, lead_in, goal)
 
     def escape_route(self, start: Pose, obstacles: Array) -> Route | None:
@@ -77,7 +79,7 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         grown._outline_planner, grown._footprint = self._outline_planner.with_outline(outline), footprint_of(outline)
         return grown
 
-    def _route(self, roadmap: Roadmap, field: Field, lead_in: Array, goal: Goal) -> Route | None:
+    def _route(self, roadmap: Roadmap, field: DistanceField, lead_in: Array, goal: Goal) -> Route | None:
         start, at_start = Pose.of(lead_in[-1]), float(clearances(field, self._footprint, lead_in[:1])[0])
         if at_start < -_MAX_START_OVERLAP:
             return None
@@ -110,7 +112,7 @@ class DiscPlanner(ABC, Generic[Roadmap]):
                 return route and lead.followed_by(route)
         return None
 
-    def _entry_points(self, field: Field, point: Array, heading: float | None) -> Iterator[Array]:
+    def _entry_points(self, field: DistanceField, point: Array, heading: float | None) -> Iterator[Array]:
         """Points at or near `point` at which the disc fits, those in line with the heading first."""
         steps = np.arange(0, self._radius + _ENTRY_RANGE, _ENTRY_STEP)[:, None]
         in_line = [] if heading is None else (steps * np.exp(1j * heading) * (-1, 1)).ravel()
@@ -143,7 +145,7 @@ def turning_and_driving(waypoints: Array, heading: float, last_heading: float | 
     return poses if len(poses) > 2 else np.linspace(poses[0], poses[-1], 3)
 
 
-def shortcut(field: Field, points: Array, needed: Array) -> Array:
+def shortcut(field: DistanceField, points: Array, needed: Array) -> Array:
     """Path shortcutting: drops the points that a straight line can skip while it keeps the distance `needed`."""
     kept = [0]
     while kept[-1] < len(points) - 1:
@@ -155,7 +157,7 @@ def shortcut(field: Field, points: Array, needed: Array) -> Array:
 
 
 @kernel
-def min_distances_along(field: Field, starts: Array, ends: Array) -> Array:
+def min_distances_along(field: DistanceField, starts: Array, ends: Array) -> Array:
     """The least distance to an obstacle along each line."""
     distances = np.full(len(starts), np.inf)
     for line in range(len(starts)):
@@ -163,7 +165,7 @@ def min_distances_along(field: Field, starts: Array, ends: Array) -> Array:
         steps = int(math.hypot(dx, dy) / _LINE_CHECK_STEP) + 1
         for step in range(steps + 1):
             x, y = starts[line, 0] + dx * step / steps, starts[line, 1] + dy * step / steps
-            distances[line] = min(distances[line], slope_at(field, x, y)[0])
+            distances[line] = min(distances[line], distance_and_gradient(field, x, y)[0])
             if distances[line] <= 0:
                 break
     return distances

@@ -10,7 +10,7 @@ from gazeway.geometry import Array
 from gazeway.planning.costmap import Costmap
 from gazeway.planning.papers.disc_planner import DiscPlanner, min_distances_along, shortcut
 from gazeway.planning.priority_queue import pop, push
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 
 _CELL = 0.1  # metres, as in the paper
 _SIGHT_TOLERANCE = 0.01  # metres by which the line from an end to its first cell may fall short of the radius
@@ -26,7 +26,7 @@ class GridPlanner(DiscPlanner[_InflatedGrid]):
         stride = max(1, round(_CELL / costmap.fine.spacing))
         return _InflatedGrid(costmap.fine.metres[::stride, ::stride] >= self._radius, stride * costmap.fine.spacing)
 
-    def _connect(self, roadmap: _InflatedGrid, field: Field, start: Array, goal: Array) -> Array | None:
+    def _connect(self, roadmap: _InflatedGrid, field: DistanceField, start: Array, goal: Array) -> Array | None:
         """Shortcuts the grid path, whose staircase would make the chair zigzag."""
         first, last = (self._cell_near(roadmap, field, point) for point in (start, goal))
         cells = None if first is None or last is None else shortest_path(roadmap.is_free, first, last)
@@ -35,7 +35,7 @@ class GridPlanner(DiscPlanner[_InflatedGrid]):
         points = np.vstack([start, cells[:, ::-1] * roadmap.spacing + (field.x, field.y), goal])
         return shortcut(field, points, np.full(len(points), self._radius))
 
-    def _cell_near(self, roadmap: _InflatedGrid, field: Field, point: Array) -> tuple[int, int] | None:
+    def _cell_near(self, roadmap: _InflatedGrid, field: DistanceField, point: Array) -> tuple[int, int] | None:
         nearest = np.round((point - (field.x, field.y)) / roadmap.spacing).astype(int)
         cells = np.clip(nearest + np.argwhere(np.ones((5, 5))) - 2, 0, np.array(roadmap.is_free.shape[::-1]) - 1)
         spots = cells * roadmap.spacing + (field.x, field.y)

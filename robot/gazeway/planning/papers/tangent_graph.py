@@ -10,7 +10,7 @@ import shapely
 from gazeway.geometry import Array
 from gazeway.planning.costmap import KEEP_OUT_MARGIN, Costmap
 from gazeway.planning.papers.disc_planner import DiscPlanner, min_distances_along
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.grid import FREE, KEEP_OUT
 from gazeway.world.lines import rings_of, shape_of
 
@@ -31,7 +31,7 @@ class TangentGraph:
         corners = np.vstack([np.empty((0, 3), complex), *rows])
         self._corners = corners[(corners[:, 2] * corners[:, 1].conj()).imag > 0]  # those that jut into the free space
 
-    def shortest_way(self, start: Array, goal: Array) -> Array | None:
+    def shortest_path(self, start: Array, goal: Array) -> Array | None:
         nodes, to_previous, to_next = np.vstack([[complex(*start), 0, 0], [complex(*goal), 0, 0], self._corners]).T
         points, costs, parents = np.c_[nodes.real, nodes.imag], np.full(len(nodes), np.inf), {0: 0}
         costs[0], queue = 0.0, [(0.0, 0, 0.0)]
@@ -82,13 +82,13 @@ class TangentPlanner(DiscPlanner[TangentGraph]):
         blocked = shapely.union_all(shapely.buffer(shapely.points(obstacles[:, :2]), radii, quad_segs=_SIDES))
         return TangentGraph(self._free - blocked.simplify(_SIMPLIFY_TOLERANCE) if len(obstacles) else self._free)
 
-    def _connect(self, roadmap: TangentGraph, field: Field, start: Array, goal: Array) -> Array | None:
+    def _connect(self, roadmap: TangentGraph, field: DistanceField, start: Array, goal: Array) -> Array | None:
         """The polygons are a little larger than the discs that they stand for, so an end may lie just inside one."""
         if roadmap.free.is_empty:
             return None
         ends = np.array([start, goal])
         nearest = shapely.get_coordinates(shapely.shortest_line(roadmap.free, shapely.points(ends)))[::2]
-        path = roadmap.shortest_way(*nearest) if np.hypot(*(nearest - ends).T).max() < _MAX_SNAP else None
+        path = roadmap.shortest_path(*nearest) if np.hypot(*(nearest - ends).T).max() < _MAX_SNAP else None
         if path is None:
             return None
         direct = np.vstack([start, path[1:-1], goal])

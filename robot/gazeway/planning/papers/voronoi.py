@@ -7,9 +7,9 @@ from scipy import ndimage, sparse, spatial
 
 from gazeway.geometry import Array
 from gazeway.planning.costmap import Costmap
-from gazeway.planning.footprint import ROOMY
+from gazeway.planning.footprint import MAX_CLEARANCE
 from gazeway.planning.papers.disc_planner import DiscPlanner, min_distances_along, shortcut
-from gazeway.world.distance import Field
+from gazeway.world.distance import DistanceField
 from gazeway.world.grid import FREE
 
 _SITE_SPACING = 0.1  # metres between the points that stand for a wall; trades accuracy against time
@@ -44,7 +44,7 @@ class VoronoiPlanner(DiscPlanner[_VoronoiRoadmap]):
         costs = self._costs(costmap.fine, waypoints[edges[:, 0]], waypoints[edges[:, 1]])
         return _VoronoiRoadmap(waypoints, edges[np.isfinite(costs)], costs[np.isfinite(costs)])
 
-    def _connect(self, roadmap: _VoronoiRoadmap, field: Field, start: Array, goal: Array) -> Array | None:
+    def _connect(self, roadmap: _VoronoiRoadmap, field: DistanceField, start: Array, goal: Array) -> Array | None:
         points = np.vstack([roadmap.waypoints, start, goal])
         first, last = len(points) - 2, len(points) - 1
         near = [np.argsort(np.hypot(*(roadmap.waypoints - point).T))[:_END_NEIGHBOURS] for point in (start, goal)]
@@ -63,14 +63,14 @@ class VoronoiPlanner(DiscPlanner[_VoronoiRoadmap]):
         path = [first]
         while path[-1] != last:
             path.append(parents[path[-1]])
-        clearance = np.minimum(min_distances_along(field, points[path], points[path]), self._radius + ROOMY)
+        clearance = np.minimum(min_distances_along(field, points[path], points[path]), self._radius + MAX_CLEARANCE)
         # A tight start or goal is no reason to keep close to the walls all the way.
         clearance[[0, -1]] = np.maximum(clearance[[0, -1]], clearance[[1, -2]])
         return shortcut(field, points[path], np.maximum(clearance - _SHORTCUT_SLACK, self._radius))
 
-    def _costs(self, field: Field, starts: Array, ends: Array) -> Array:
+    def _costs(self, field: DistanceField, starts: Array, ends: Array) -> Array:
         spare = min_distances_along(field, starts, ends) - self._radius
-        cost_per_metre = 1 + _NARROW_COST * np.clip(1 - spare / ROOMY, 0, 1)
+        cost_per_metre = 1 + _NARROW_COST * np.clip(1 - spare / MAX_CLEARANCE, 0, 1)
         return np.where(spare >= 0, cost_per_metre * np.hypot(*(ends - starts).T) + 1e-9, np.inf)
 
 

@@ -26,7 +26,7 @@ _STALLED_SECONDS = 3.0  # s after which a write that has not returned is reporte
 Write = Callable[[], object]
 
 
-class Writer:
+class WriteQueue:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._queue: OrderedDict[Hashable, Write] = OrderedDict()

@@ -52,7 +52,7 @@ def _loses_keep_out(old: FloorPlan, new: FloorPlan) -> bool:
     return old.name == new.name and any(area.kind == "keep_out" and area not in new.areas for area in old.areas)
 
 
-class Home:
+class SetupService:
     def __init__(self, store: Store, service: ChairService, key: str) -> None:
         self.floors, self.job_process, self.service = store.floors, JobProcess(_IDLE_SECONDS), service
         self.mapping: MappingDrive | None = None
