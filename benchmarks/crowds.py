@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.crowd_making import make_crowd
-from benchmarks.harness import HOMES, Figures, Options, on_all_cores, print_table, tally, trip_figures
+from benchmarks.harness import HOMES, Figures, Options, bundled_map, on_all_cores, print_table, tally, trip_figures
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.contacts import Contacts
 from gazeway.simulation.ride import simulate_trip, start_ride
 from gazeway.simulation.scenario import Person, Scenario
 from gazeway.trips.orders import Go
-from gazeway.world.loading import load_map
 
 FOUR_LASERS = str(Path(__file__).parents[1] / "examples/chairs/four-lasers.toml")
 
@@ -44,7 +43,7 @@ def walked_at_in_a_door(chair: Chair, speed: float, starts: float) -> Contacts:
     """As the chair leaves the bundled flat's bathroom, someone in there walks along the wall into its left side."""
     person = Person(path=((7.35, 6.3), (6.3, 6.24)), speed=speed, starts=starts, gives_way=False)
     ride = start_ride(
-        load_map("flat"), chair, Pose(6.04, 7.0, -1.57), known_start=True, scenario=Scenario(people=[person])
+        bundled_map("flat"), chair, Pose(6.04, 7.0, -1.57), known_start=True, scenario=Scenario(people=[person])
     )
     ride.run(0.4)
     ride.step(Go("trip", Goal(8, 4.95, 0)))

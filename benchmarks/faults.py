@@ -4,13 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.harness import Figures, Options, on_all_cores, print_table
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores, print_table
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.scenario import Fault, Kick, Kidnap, Object, Scenario, faults_of
 from gazeway.trips.orders import Go
-from gazeway.world.loading import load_map
 from testbed.layouts import home
 
 KINDS = (*faults_of(Chair()), "kidnap")
@@ -51,7 +50,7 @@ def _ending(ride: Ride) -> Figures:
 
 def struck_in_a_door(kind: str, seed: int, seconds: float) -> Ride:
     """On the way out of the bundled flat's bathroom, with 5 cm on each side."""
-    ride = start_ride(load_map("flat"), Chair(), Pose(6.04, 7.0, -1.57), known_start=True, seed=seed)
+    ride = start_ride(bundled_map("flat"), Chair(), Pose(6.04, 7.0, -1.57), known_start=True, seed=seed)
     ride.run(0.4)
     ride.step(Go("trip", Goal(8, 4.95, 0)))
     ride.run(seconds)

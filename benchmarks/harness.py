@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from testbed.server import Server
 
 Figures = dict[str, Any]
 HOMES = ("flat", "bungalow", "office", "small_house", "hospital")
+bundled_map = cache(load_map)  # the same object each time, so that the costmap made from it is kept too
 
 
 @dataclass(frozen=True)

@@ -48,9 +48,11 @@ def _labelled(folder: Path, out: Path) -> Figures:
     ]
     labels = np.loadtxt(folder / "people.csv", delimiter=",", skiprows=1)
     labelled = found = reported = 0
-    for number, ((sweep, pose), walkers) in enumerate(zip(drive, _walkers_along(plan.grid, drive), strict=True)):
+    for number, ((sweep, pose), tracked) in enumerate(zip(drive, _people_along(plan.grid, drive), strict=True)):
         laser = (pose or Pose()).compose(sweep.scan.mounting)
-        people = _in_sector(complex(*laser.between(Pose(w.position.real, w.position.imag))[:2]) for w in walkers)
+        people = _in_sector(
+            complex(*laser.between(Pose(person.position.real, person.position.imag))[:2]) for person in tracked
+        )
         truth = _in_sector(complex(x, y) for x, y in labels[labels[:, 0] == number, 2:])
         labelled, found, reported = labelled + len(truth), found + _matches(people, truth), reported + len(people)
     return {
@@ -69,25 +71,25 @@ def _nobody(path: Path) -> Figures:
         ranges = np.where(file["ranges"] < file["range_min"], np.nan, file["ranges"])
         angles = file["angle_min"] + file["angle_increment"] * np.arange(ranges.shape[1])
     scans = [Scan(t, "laser", Pose(), angles, row, reach) for t, row in zip(stamps.tolist(), ranges, strict=True)]
-    survey, spots, guess, step = Slam(), [], Pose(), Pose()
+    slam, offsets, guess, step = Slam(), [], Pose(), Pose()
     for scan in scans:
-        before, guess = survey.pose, guess.compose(step)
-        spots.append(survey.add(Observation(View.of(scan, guess), np.empty((0, 2)))))
-        step = Pose.of(np.mean([step, before.between(survey.pose)], axis=0))
-    grid = survey.plan(path.stem).grid
-    drive = [(Sweep(scan, pose), pose) for scan, pose in zip(scans, map(survey.pose_of, spots), strict=True)]
-    false = [walker for walkers in _walkers_along(grid, drive) for walker in walkers]
+        before, guess = slam.pose, guess.compose(step)
+        offsets.append(slam.add(Observation(View.of(scan, guess), np.empty((0, 2)))))
+        step = Pose.of(np.mean([step, before.between(slam.pose)], axis=0))
+    grid = slam.plan(path.stem).grid
+    drive = [(Sweep(scan, pose), pose) for scan, pose in zip(scans, map(slam.pose_of, offsets), strict=True)]
+    false = [person for tracked in _people_along(grid, drive) for person in tracked]
     return {
         "scans": path.stem,
         "false": len(false),
         "false_a_minute": len(false) / _minutes(drive),
-        "of_them_over_0.3_m_s": sum(abs(walker.velocity) > 0.3 for walker in false),
+        "of_them_over_0.3_m_s": sum(abs(person.velocity) > 0.3 for person in false),
     }
 
 
-def _walkers_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[TrackedPerson, ...]]:
-    watch = ObstacleTracker(grid, Chair().corners)
-    return [watch.update(percept_of(sweep), pose).walkers for sweep, pose in drive]
+def _people_along(grid: Grid, drive: Sequence[tuple[Sweep, Pose | None]]) -> list[tuple[TrackedPerson, ...]]:
+    tracker = ObstacleTracker(grid, Chair().corners)
+    return [tracker.update(percept_of(sweep), pose).walkers for sweep, pose in drive]
 
 
 def _in_sector(people: Iterable[complex]) -> list[complex]:

@@ -1,6 +1,8 @@
+import gc
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.disable()  # until the tests are collected, since imports make many objects and little garbage
 
 import pytest
 from hypothesis import settings
@@ -10,6 +12,12 @@ from testbed.databases import running_postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Otherwise every full garbage collection would walk through all that was imported."""
+    gc.freeze()
+    gc.enable()
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +16,9 @@ from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride
 from gazeway.trips.orders import Go
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.loading import load_map
 
 plt.switch_backend("agg")
 plt.rcParams.update({"font.size": 9, "axes.spines.top": False, "axes.spines.right": False})
-bundled = cache(load_map)
 
 
 def row(what: str, data: str, ours: str, paper: str) -> dict[str, str]:
@@ -46,12 +43,12 @@ def error_of(estimate: Pose, truth: Pose) -> Array:
     return np.array([estimate.x - truth.x, estimate.y - truth.y, wrap(estimate.theta - truth.theta)])
 
 
-def watched_trip(ride: Ride, goal: Goal, watch: Callable[[Pose], object], seconds: float = 600) -> str:
-    """`watch` gets the true pose of each cycle, once the ride has that cycle's snapshot."""
+def observed_trip(ride: Ride, goal: Goal, observe: Callable[[Pose], object], seconds: float = 600) -> str:
+    """`observe` gets the true pose of each cycle, once the ride has that cycle's snapshot."""
     name = f"trip at {ride.simulator.now:.2f}"
     ride.run(1, lambda snapshot: snapshot.status == "ready")
     ride.step(Go(name, goal))
-    ride.run(seconds, lambda _: (watch(Pose(*ride.track[-1][1:])), ride.outcome(name))[1])
+    ride.run(seconds, lambda _: (observe(Pose(*ride.track[-1][1:])), ride.outcome(name))[1])
     outcome = ride.outcome(name)
     return outcome.code if outcome else "under_way"
 

@@ -3,8 +3,8 @@
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.harness import Figures, Options, on_all_cores
-from benchmarks.papers.common import bundled, row, save, watched_trip
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores
+from benchmarks.papers.common import observed_trip, row, save
 from benchmarks.papers.passengers import Passengers
 from gazeway.geometry import Goal, Pose
 from gazeway.localization.papers.gyro_laser_ekf import GyroLaserFilter
@@ -42,14 +42,14 @@ def run(options: Options) -> list[dict[str, str]]:
 
 def lap(_: Options | None, seed: int, metres: float = 115.0) -> Figures:
     """The laser's filter drives; all three ride along."""
-    plan, chair = bundled("office-floor"), load_chair("explorer")
+    plan, chair = bundled_map("office-floor"), load_chair("explorer")
     ride = start_ride(plan, chair, Pose(3, 1, 0), known_start=True, seed=seed)
     passengers = Passengers(
         ride, {ranges: GyroLaserFilter(plan, chair.using(ekf_ranges=ranges)) for ranges in _PAPER}, seed
     )
     for goal in _ROUND_THE_FLOOR * 2:
         if np.hypot(*np.diff(ride.track, axis=0)[:, 1:3].T).sum() < metres:
-            assert watched_trip(ride, goal, lambda _: None, 3 * metres) in ("arrived", "under_way")
+            assert observed_trip(ride, goal, lambda _: None, 3 * metres) in ("arrived", "under_way")
     driven = np.hypot(*np.diff(ride.track, axis=0)[:, 1:3].T).cumsum()
     end = min(int(driven.searchsorted(metres)), len(driven) - 1)
     figures = {"metres": driven[end]}

@@ -7,8 +7,8 @@ from itertools import pairwise
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.harness import Figures, Options, failures, on_all_cores
-from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save, watched_trip
+from benchmarks.harness import Figures, Options, bundled_map, failures, on_all_cores
+from benchmarks.papers.common import draw_map, observed_trip, place_pairs, row, save
 from gazeway.geometry import Array, Pose, Twist, wrap
 from gazeway.jobs import InlineExecutor
 from gazeway.methods import make_localizer
@@ -47,11 +47,11 @@ def run(options: Options) -> list[dict[str, str]]:
                 paper,
             )
         )
-        draw_map(axes[number], bundled("office-floor"))
+        draw_map(axes[number], bundled_map("office-floor"))
         for trip in some[:30]:
             axes[number].plot(*np.array(trip["track"]).T, linewidth=0.5)
         axes[number].set(title=name)
-    axes[0].plot(*np.array([(sign.x, sign.y) for sign in bundled("office-floor").signs]).T, "rs", markersize=3)
+    axes[0].plot(*np.array([(sign.x, sign.y) for sign in bundled_map("office-floor").signs]).T, "rs", markersize=3)
     raw, mended = np.sqrt(np.mean([calibration_errors(seed) for seed in range(2 if options.quick else 10)], axis=0))
     ours = f"{100 * raw:.1f} cm RMS raw, {100 * mended:.1f} cm corrected"
     rows.append(row("Odometry over 4 m, a quarter turn and 1 m", "simulated", ours, "plots only"))
@@ -68,13 +68,13 @@ def run(options: Options) -> list[dict[str, str]]:
 
 
 def guide(_: Options | None, localizer: str, seed: int) -> Figures:
-    plan, chair, squares = bundled("office-floor"), load_chair("glenn").using(localizer=localizer), []
+    plan, chair, squares = bundled_map("office-floor"), load_chair("glenn").using(localizer=localizer), []
     start, goal = place_pairs(plan)[7 * seed % len(place_pairs(plan))]
     chair = (
         chair if localizer == "landmarks" else chair.model_copy(update={"camera": None})
     )  # pictures take long to make
     ride = start_ride(plan, chair, start, known_start=True, seed=seed)
-    outcome = watched_trip(
+    outcome = observed_trip(
         ride, goal, lambda truth: squares.append(truth.distance_to(ride.snapshot.estimate.pose) ** 2)
     )
     miss, track = ride.simulator.pose.distance_to(Pose(*goal)), [pose[1:3] for pose in ride.track[::10]]

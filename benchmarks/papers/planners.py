@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import dijkstra
 
-from benchmarks.harness import Figures, Options, on_all_cores, trip_figures
-from benchmarks.papers.common import bundled, draw_map, place_pairs, row, save
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores, trip_figures
+from benchmarks.papers.common import draw_map, place_pairs, row, save
 from gazeway.geometry import Array
 from gazeway.methods import make_planner
 from gazeway.planning.papers.grid_astar import shortest_path
@@ -35,7 +35,7 @@ def run(options: Options) -> list[dict[str, str]]:
         row("grid-astar, Moving AI's optimal lengths", "published", f"{optimal} of {count}", "-"),
         row("tangent-graph against a full visibility graph", "random rooms", f"{equal} of {len(pairs)} equal", "-"),
     ]
-    plan, trips = bundled("test-room"), range(1 if options.quick else 12)
+    plan, trips = bundled_map("test-room"), range(1 if options.quick else 12)
     results = iter(on_all_cores(_trip, list(itertools.product(PLANNERS, FOLLOWERS, trips)), options))
     figure, axes = plt.subplots(1, 4, figsize=(12, 2.8))
     for planner, plot in zip(PLANNERS, axes, strict=True):
@@ -54,7 +54,7 @@ def run(options: Options) -> list[dict[str, str]]:
 
 
 def _trip(_: Options, planner: str, follower: str, number: int) -> Figures:
-    plan, chair = bundled("test-room"), load_chair("legobot").using(planner=planner, follower=follower)
+    plan, chair = bundled_map("test-room"), load_chair("legobot").using(planner=planner, follower=follower)
     return trip_figures(simulate_trip(plan, chair, *place_pairs(plan)[number], known_start=True, seed=number))
 
 

@@ -5,8 +5,8 @@ import math
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.harness import Figures, Options, on_all_cores
-from benchmarks.papers.common import bundled, draw_map, row, save, watched_trip
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores
+from benchmarks.papers.common import draw_map, observed_trip, row, save
 from benchmarks.papers.passengers import Passengers
 from gazeway.geometry import Goal, Pose
 from gazeway.localization.papers.reflector_ekf import ReflectorFilter
@@ -23,8 +23,8 @@ def run(options: Options) -> list[dict[str, str]]:
     ends, offsets = np.array(docked["ends"]), np.concatenate([np.array(line["track"])[:, 1] for line in lines])
     x, y, theta = ends.std(axis=0, ddof=1)
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(11, 3.4), width_ratios=(1, 1.3, 2.4))
-    draw_map(left, bundled("laboratory"))
-    left.plot(*np.array([(mark.x, mark.y) for mark in bundled("laboratory").reflectors]).T, "b+")
+    draw_map(left, bundled_map("laboratory"))
+    left.plot(*np.array([(mark.x, mark.y) for mark in bundled_map("laboratory").reflectors]).T, "b+")
     left.plot(*np.array(_LINE)[:, :2].T, "teal")
     middle.plot(*1000 * ends[:, :2].T, ".", color="teal")
     middle.set(title="Where it docked", xlabel="ahead, mm", ylabel="left, mm", aspect="equal")
@@ -46,19 +46,19 @@ def _experiment(_: Options, kind: str, number: int) -> Figures:
 
 def dockings(count: int, seed: int = 0) -> Figures:
     """As in the thesis: back 2 m, turn, stop half way, and dock. The ends are true poses, about the goal."""
-    ride, ends = start_ride(bundled("laboratory"), load_chair("genbase"), _DOCK, known_start=True, seed=seed), []
+    ride, ends = start_ride(bundled_map("laboratory"), load_chair("genbase"), _DOCK, known_start=True, seed=seed), []
     for _ in range(count):
         for behind in (2.0, 1.0, 0.0):
-            assert watched_trip(ride, Goal(*_DOCK.compose(Pose(-behind))), lambda _: None) == "arrived"
+            assert observed_trip(ride, Goal(*_DOCK.compose(Pose(-behind))), lambda _: None) == "arrived"
         ride.run(0.5)
         ends.append(_DOCK.between(ride.simulator.pose))
     return {"ends": ends}
 
 
 def along_the_line(seed: int) -> Figures:
-    plan, chair, track = bundled("laboratory"), load_chair("genbase"), []
+    plan, chair, track = bundled_map("laboratory"), load_chair("genbase"), []
     ride = start_ride(plan, chair, _LINE[0], known_start=True, seed=seed)
     passengers = Passengers(ride, {"ekf": ReflectorFilter(plan, chair)}, seed)
     ride.run(1.5)
-    assert watched_trip(ride, Goal(*_LINE[1]), lambda truth: track.append(_LINE[0].between(truth)[:2])) == "arrived"
+    assert observed_trip(ride, Goal(*_LINE[1]), lambda truth: track.append(_LINE[0].between(truth)[:2])) == "arrived"
     return {"track": track[::2], "surprise": np.mean(passengers.surprises["ekf"])}

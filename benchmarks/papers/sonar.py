@@ -6,8 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy import spatial
 
-from benchmarks.harness import Figures, Options, on_all_cores
-from benchmarks.papers.common import bundled, draw_map, row, save, watched_trip
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores
+from benchmarks.papers.common import draw_map, observed_trip, row, save
 from gazeway.geometry import Array, Pose
 from gazeway.localization.papers.wlan import signal_log_likelihood
 from gazeway.profile.chair import Chair, load_chair
@@ -43,7 +43,7 @@ def run(options: Options) -> list[dict[str, str]]:
     rows.append(row("Wi-Fi alone, one reading", "real", f"{misses.mean():.2f} m mean", "1.46 m (4 nearest neighbours)"))
 
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(12, 3.2), width_ratios=(2, 1.3, 1))
-    draw_map(left, bundled("office-floor"))
+    draw_map(left, bundled_map("office-floor"))
     for one in starts[: len(starts) // 2]:
         left.plot(*one["start"], "o" if one["right"] else "x", color="teal" if one["right"] else "red", markersize=4)
     left.set(title="Starts: the right corridor (dots) or not (crosses)")
@@ -57,16 +57,16 @@ def run(options: Options) -> list[dict[str, str]]:
 
 
 def wander(_: Options, seed: int) -> Figures:
-    plan, random, errors = bundled("office-floor"), np.random.default_rng(seed), []
+    plan, random, errors = bundled_map("office-floor"), np.random.default_rng(seed), []
     ride = start_ride(plan, load_chair("pioneer"), Pose(12, _NORTH, 0), known_start=True, seed=seed)
     while (left := 60 * _MINUTES - ride.simulator.now) > 0:
         goal = plan.places[random.integers(len(plan.places))].goal
-        watched_trip(ride, goal, lambda truth: errors.append(truth.distance_to(ride.snapshot.estimate.pose)), left)
+        observed_trip(ride, goal, lambda truth: errors.append(truth.distance_to(ride.snapshot.estimate.pose)), left)
     return {"errors": errors[::20]}
 
 
 def start_in_a_corridor(_: Options | None, localizer: str, seed: int) -> Figures:
-    random, plan = np.random.default_rng(seed), bundled("office-floor")
+    random, plan = np.random.default_rng(seed), bundled_map("office-floor")
     chair = load_chair("pioneer") if localizer == "sonar-wlan" else Chair(wifi=Wifi())
     heading = random.uniform(-math.pi, math.pi)
     start = Pose(random.uniform(3, 21), (_SOUTH, _NORTH)[seed % 2] + random.uniform(-0.2, 0.2), heading)

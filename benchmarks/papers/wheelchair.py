@@ -6,8 +6,8 @@ from collections.abc import Callable
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.harness import Figures, Options, on_all_cores
-from benchmarks.papers.common import bundled, draw_map, error_of, random_poses, row, save, watched_trip
+from benchmarks.harness import Figures, Options, bundled_map, on_all_cores
+from benchmarks.papers.common import draw_map, error_of, observed_trip, random_poses, row, save
 from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.profile.chair import CYCLE, load_chair
 from gazeway.simulation.ride import Ride, start_ride
@@ -47,7 +47,7 @@ def run(options: Options) -> list[dict[str, str]]:
     )
 
     figure, axes = plt.subplots(2, 3, figsize=(11, 6))
-    draw_map(axes[0, 0], bundled("test-room"))
+    draw_map(axes[0, 0], bundled_map("test-room"))
     axes[0, 0].set(title="voronoi and vector-field")
     for one in runs[:12]:
         axes[0, 0].plot(*np.array(one["track"]).T, linewidth=1)
@@ -76,7 +76,7 @@ def run(options: Options) -> list[dict[str, str]]:
 
 def regulated(test: str, seed: int = 0) -> Array:
     """Rows of time, the true speed and heading, the heading by odometry, and the wanted speed and heading."""
-    simulator, rows = Simulator(bundled("test-room"), load_chair("legobot"), Pose(1.5, 1.2, 0), seed=seed), []
+    simulator, rows = Simulator(bundled_map("test-room"), load_chair("legobot"), Pose(1.5, 1.2, 0), seed=seed), []
     while simulator.now < _SECONDS:
         before, (speed, heading, turn_rate) = simulator.pose, REGULATOR_TESTS[test](simulator.now)
         counted = simulator.drive.read(simulator.now)[0].pose.integrate(Twist(0, turn_rate), CYCLE).theta
@@ -91,11 +91,11 @@ def regulated(test: str, seed: int = 0) -> Array:
 
 def find_track_and_recover(_: Options | None, seed: int) -> Figures:
     """From a random pose, not told; a trip to another; then carried to a third. Tracking counts its worst cycle."""
-    plan, chair = bundled("test-room"), load_chair("legobot")
+    plan, chair = bundled_map("test-room"), load_chair("legobot")
     poses = random_poses(plan, chair, np.random.default_rng(seed), 0.2)
     ride, errors = start_ride(plan, chair, next(poses), seed=seed), []
     figures = {"global": _found(ride)}
-    outcome = watched_trip(ride, Goal(*next(poses)), lambda truth: errors.append(_error(ride, truth)))
+    outcome = observed_trip(ride, Goal(*next(poses)), lambda truth: errors.append(_error(ride, truth)))
     figures |= {"tracking": np.max(errors, axis=0).tolist(), "track": [pose[1:3] for pose in ride.track[::5]]}
     ride.run(0.5)
     ride.simulator.play(Scenario(kidnaps=[Kidnap(to=next(poses))]))

@@ -33,7 +33,7 @@ DECODERS = {
 }
 
 
-def test_scip_numbers_checksums_and_facts():
+def test_scip_numbers_checksums_and_facts_decode_as_in_the_manual():
     assert [scip.checksum(status) for status in (b"00", b"99", b"02", b"0E")] == [b"P", b"b", b"R", b"e"]
     assert scip.decoded(b"CB", 2).tolist() == [1234]
     scan, facts = scip.ReplyDecoder().feed(SCIP_REPLY + b"PP\n00P\nDMIN:20;4\nARES:1024;\\\n\n")
@@ -43,7 +43,7 @@ def test_scip_numbers_checksums_and_facts():
     assert not scip.ReplyDecoder().feed(SCIP_REPLY.replace(b"1Dh", b"1Di"))
 
 
-def test_rplidar_requests_and_samples():
+def test_rplidar_requests_and_samples_are_the_manuals_bytes():
     assert rplidar.request(rplidar.SET_PWM, b"\x58\x02").hex() == "a5f00258020d"
     assert rplidar.request(rplidar.HAS_PWM, bytes(4)).hex() == "a5ff04000000005e"
     assert rplidar.descriptor(rplidar.SCAN).hex() == "a55a0500004081"
@@ -51,13 +51,13 @@ def test_rplidar_requests_and_samples():
     assert rplidar.sample_at(bytes.fromhex("3D41004A13"), 0) == (0.5, 1.2345, 15)
 
 
-def test_the_ld06_frame_of_the_manual():
+def test_the_ld06_frame_of_the_manual_decodes_to_its_values():
     (frame,) = ld06.FrameDecoder().feed(LD06_FRAME)
     assert (frame.degrees_a_second, frame.stamp, frame.samples[0]) == (2152, 6.714, (324.27, 0.224, 228))
     assert frame.samples[-1][0] == pytest.approx(334.70)
 
 
-def test_whill_commands_and_data():
+def test_whill_commands_and_data_are_the_protocols_bytes():
     assert whill_frames.velocity_frame(Twist(0.5, 0.5)).hex() == "af07080001c2ff21bd"
     assert whill_frames.HAND_BACK.hex() == "af0503010000a8"
     (body,) = whill_frames.BodyDecoder().feed(WHILL_FRAME)
@@ -70,7 +70,7 @@ def test_a_cia402_drive_is_zeroed_first_and_told_to_watch_the_host():
     assert [cia402.state_of(word) for word in (0x0660, 0x0637, 0x0228)] == [0x40, 0x27, 0x08]
 
 
-def test_wifi_listings():
+def test_wifi_listings_give_each_fresh_access_points_signal():
     listing = (
         "BSS 02:00:00:AA:bb:01(on wlan0) -- associated\n\tsignal: -45.00 dBm\n\tlast seen: 429 ms ago\n\tBSS Load:\n"
         "BSS 02:00:00:aa:bb:02 (on wlan0)\n  signal: -50.00 dBm\n  last seen: 28000 ms ago\n"

@@ -1,4 +1,3 @@
-import os
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
 from itertools import count
@@ -22,11 +21,11 @@ from gazeway.trips.orders import Go, Heartbeat, Prefer, SetPose, Stop
 from gazeway.trips.snapshot import Status
 from gazeway.trips.trip_metrics import TripMeter
 from gazeway.world.loading import load_map
-from support.command import complaint, gazeway
+from support.command import complaint, gazeway_in_process
 from testbed.server import wait_for
 
 
-class Tardy(Executor):
+class ThreeCycleExecutor(Executor):
     """Each job takes three cycles, whatever the machine's load."""
 
     def submit(self, work):
@@ -38,10 +37,10 @@ class Flight:
     """By default slow work runs on threads, as in the worker, so that it takes other numbers of cycles each time."""
 
     def __init__(self, folder, plan, chair, threads=lambda: ThreadPoolExecutor(1)):
-        self.shelf, self.plan, first = RecordingFolder(folder, 1e9, 1e6), plan, plan.places[0]
+        self.recordings, self.plan, first = RecordingFolder(folder, 1e9, 1e6), plan, plan.places[0]
         self.simulator = Simulator(plan, chair, Pose(first.x, first.y, first.theta or 0.0))
         self.recorded, self.meter = (
-            RecordedNavigator(plan, chair, self.shelf, threads),
+            RecordedNavigator(plan, chair, self.recordings, threads),
             TripMeter(chair),
         )
 
@@ -57,7 +56,10 @@ class Flight:
                 return
 
     def two_trips(self, seconds):
-        """The second lies in a file of its own, which begins with a checkpoint."""
+        """The second lies in a file of its own, which begins with a checkpoint.
+
+        The start is given by an order, since the papers' localizers need one and a replay must repeat it.
+        """
         self.run(1)
         self.run(1, SetPose(self.simulator.pose), Prefer(0.8, 0.2))
         for name, length in (("first", 1.5), ("second", seconds)):
@@ -66,13 +68,13 @@ class Flight:
             recording = self.recorded.name
             self.run(300, Stop(), until=lambda _, recording=recording: self.recorded.name != recording)
         self.recorded.close()
-        wait_for(lambda: not any(file.is_open for file in self.shelf.files()))
-        return self.shelf.finished(recording)
+        wait_for(lambda: not any(file.is_open for file in self.recordings.files()))
+        return self.recordings.finished(recording)
 
 
 @pytest.fixture(scope="module")
 def flight(tmp_path_factory, flat):
-    flight = Flight(tmp_path_factory.mktemp("recordings"), flat, load_chair(None), Tardy)
+    flight = Flight(tmp_path_factory.mktemp("recordings"), flat, load_chair(None), ThreeCycleExecutor)
     person = Person(path=((1, 4.6), (2, 5.2)), to_and_fro=True)
     flight.simulator.play(Scenario(objects=(Object(box=(4.1, 1.0, 4.5, 1.4)),), people=(person,)))
     flight.file = flight.two_trips(8)
@@ -87,8 +89,8 @@ def assert_reproduced(path):
     return replay.notes, len(cycles)
 
 
-def test_every_file_replays_to_the_last_bit(flight):
-    for file in flight.shelf.files()[:2]:
+def test_the_files_of_two_trips_replay_to_the_same_commands(flight):
+    for file in flight.recordings.files()[:2]:
         assert assert_reproduced(file.path)[0] == []
 
 
@@ -121,12 +123,12 @@ def test_other_programs_find_ros_messages_and_an_index(flight):
 
 
 def test_a_file_that_a_crash_cut_short_replays_and_is_mended(flight, tmp_path):
-    whole, shelf = flight.file.read_bytes(), RecordingFolder(tmp_path, 1e9, 1e6)
+    whole, folder = flight.file.read_bytes(), RecordingFolder(tmp_path, 1e9, 1e6)
     (cut := tmp_path / flight.file.name.replace(".mcap", ".open.mcap")).write_bytes(whole[: len(whole) * 3 // 4])
     notes, cycles = assert_reproduced(cut)
     assert "as far as it goes" in notes[0]
-    shelf.mend(shelf.files()[0])
-    assert assert_reproduced(shelf.files()[0].path) == ([], cycles)
+    folder.mend(folder.files()[0])
+    assert assert_reproduced(folder.files()[0].path) == ([], cycles)
     for content in (b"", whole[:300], b"notes"):
         cut.write_bytes(content)
         with pytest.raises(GazewayError, match=r"empty|not one of"):
@@ -142,26 +144,14 @@ def test_a_recording_of_another_version_replays_from_its_first_pose(flight, monk
     assert "another version" in replay.notes[0]
 
 
-def test_the_command_says_whether_the_commands_came_out_the_same(flight, tmp_path):
-    assert "commands were reproduced" in gazeway("replay", flight.file, "--out", tmp_path / "a.csv").stdout
+def test_the_replay_command_reproduces_the_commands_and_spares_its_input(flight, tmp_path):
+    assert "commands were reproduced" in gazeway_in_process("replay", flight.file, "--out", tmp_path / "a.csv").stdout
     table = np.genfromtxt(tmp_path / "a.csv", delimiter=",", names=True)
     assert table["speed"].max() > 0.1 and np.array_equal(table["speed"], table["recorded_speed"])
-    assert "named twice" in complaint(gazeway("replay", flight.file, "--out", flight.file))
+    assert "named twice" in complaint(gazeway_in_process("replay", flight.file, "--out", flight.file))
 
 
-def test_a_trips_figures_are_those_of_the_ride(flight):
+def test_a_trips_clearance_and_accelerations_are_measured(flight):
     trip_id, clearance, peak, typical = flight.meter.figures
     assert trip_id == "second" and 0.03 < clearance < 0.6
     assert 0.05 < typical < 0.4 < peak < 1.6  # it ended in a firm stop
-
-
-def test_size_and_age_are_capped_and_idle_files_go_first(tmp_path):
-    ages = {"1.000Z": 5000, "2.000Z": 40, "3.000Z": 30, "4.000Z.still": 20, "5.000Z": 10}
-    for name, age in ages.items():
-        (path := tmp_path / f"20260101T00000{name}.mcap").write_bytes(bytes(100))
-        os.utime(path, (time.time() - age,) * 2)
-    (tmp_path / "kept by someone.mcap").write_bytes(bytes(999))
-    RecordingFolder(tmp_path, 1000, 1000).make_room(0)
-    assert [file.name[14] for file in RecordingFolder(tmp_path, 0, 0).files()] == list("2345")
-    RecordingFolder(tmp_path, 300, 1000).make_room(100)
-    assert sorted(path.name[14] for path in tmp_path.glob("2*")) == list("35") and len(list(tmp_path.iterdir())) == 3

@@ -57,17 +57,17 @@ def test_a_laser_that_stays_blind_loses_the_pose():
 
 
 @pytest.mark.parametrize("mounting", [Pose(0.6, 0.3, 0), Pose(0, 0, math.pi / 2), Pose(-0.4, -0.3, -2.4)])
-def test_a_laser_that_is_offset_or_turned(mounting):
+def test_it_tracks_with_a_laser_that_is_offset_or_turned(mounting):
     assert_tracked(estimates_for(record(tour(), mounting=mounting), tour()[0]), tour())
 
 
-def test_slow_reversing_while_turning():
+def test_it_tracks_while_slowly_reversing_and_turning():
     poses = [Pose(4, 2, 0).integrate(Twist(-0.03, 0.15), 0.1 * step) for step in range(300)]
     assert_tracked(estimates_for(record(poses), poses[0]), poses)
 
 
 @pytest.mark.parametrize("leap", [None, Pose(0.6, 0, 0), Pose(0, 0, 2), Pose(4000, -9000, 1)], ids=str)
-def test_odometry_that_resets_or_jumps(leap):
+def test_it_tracks_through_odometry_that_resets_or_jumps(leap):
     sweeps = record(tour())
     shift = sweeps[40].odometry.compose(leap) if leap else Pose()
     sweeps[40:] = [
@@ -76,13 +76,13 @@ def test_odometry_that_resets_or_jumps(leap):
     assert_tracked(estimates_for(sweeps, tour()[0]), tour())
 
 
-def test_odometry_that_stalls_and_then_catches_up():
+def test_it_tracks_once_stalled_odometry_has_caught_up():
     sweeps = record(tour())
     sweeps[41:47] = [sweep._replace(odometry=sweeps[40].odometry) for sweep in sweeps[41:47]]
     assert_tracked(estimates_for(sweeps, tour()[0])[47:], tour()[47:])
 
 
-def test_a_map_with_a_rotated_origin():
+def test_it_finds_itself_and_tracks_on_a_map_with_a_rotated_origin():
     turn = Pose(-20, 7, 0.6)
     plan = replace(FLAT, origin=turn.compose(FLAT.origin), areas=())
     assert_tracked(estimates_for(record(tour(), angles=ALL_ROUND), plan=plan), [turn.compose(pose) for pose in tour()])
@@ -99,7 +99,7 @@ def test_a_crowd_that_blocks_two_fifths_of_the_beams_is_not_being_lost(seed):
 
 
 @pytest.mark.parametrize("first", range(5))
-def test_a_fifth_of_the_furniture_moved(first):
+def test_it_finds_itself_and_tracks_with_a_fifth_of_the_furniture_moved(first):
     world = replace(FLAT, areas=())
     for area in [area for area in FLAT.areas if area.kind == "furniture"][first::5]:
         rows, columns = world.grid.covered_by(area.shape)
@@ -110,21 +110,40 @@ def test_a_fifth_of_the_furniture_moved(first):
     assert_tracked(estimates_for(record(tour(), world, angles=ALL_ROUND)), tour(), metres=0.06)
 
 
-def test_a_kidnap_shows_at_once_and_is_recovered_from():
+@pytest.fixture(scope="module")
+def kidnapped():
+    """The estimates and true poses of a drive on which the chair is carried off, unseen by its wheels, at scan 20."""
     poses = tour()[:20] + tour()[-20:]
     sweeps = record(poses, angles=ALL_ROUND)
     seam = sweeps[19].odometry.compose(sweeps[20].odometry.inverse())
     sweeps[20:] = [sweep._replace(odometry=seam.compose(sweep.odometry)) for sweep in sweeps[20:]]
-    estimates = estimates_for(sweeps, poses[0])
-    assert not estimates[20].localized
+    return estimates_for(sweeps, poses[0]), poses
+
+
+def test_a_kidnap_shows_in_the_first_scan(kidnapped):
+    estimates, _ = kidnapped
+    assert estimates[19].localized and not estimates[20].localized
+
+
+def test_it_relocalizes_within_three_scans_of_a_kidnap(kidnapped):
+    estimates, poses = kidnapped
     assert_tracked(estimates[23:], poses[23:])
 
 
-@pytest.mark.parametrize("seed", [10, 11, 45, 69, 79], ids=["far face", "far face too", "leap", "slip", "runaway"])
-def test_the_model_chair_is_found_to_a_centimetre_in_its_room_and_arrives(seed):
-    run = find_track_and_recover(None, seed)
-    assert run["outcome"] == "arrived"
-    assert max(run[stage][0] for stage in ("global", "tracking", "kidnap")) < 0.01
+@pytest.fixture(
+    scope="module", params=[10, 11, 45, 69, 79], ids=["far face", "far face too", "leap", "slip", "runaway"]
+)
+def model_chair_run(request):
+    return find_track_and_recover(None, request.param)
+
+
+def test_the_model_chair_finds_itself_and_tracks_to_a_centimetre_and_arrives(model_chair_run):
+    assert model_chair_run["outcome"] == "arrived"
+    assert max(model_chair_run[stage][0] for stage in ("global", "tracking")) < 0.01
+
+
+def test_the_model_chair_relocalizes_to_a_centimetre_after_a_kidnap(model_chair_run):
+    assert model_chair_run["kidnap"][0] < 0.01
 
 
 def test_two_rooms_alike_are_two_candidates_even_with_a_hint():

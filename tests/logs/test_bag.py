@@ -42,17 +42,17 @@ def assert_readable(path, choices=None):
 
 @pytest.mark.parametrize("kind", ["bag", "db3", "mcap"])
 @pytest.mark.parametrize("upside_down", [False, True])
-def test_every_kind_of_bag_with_the_mounting_from_tf(tmp_path, kind, upside_down):
+def test_every_kind_of_bag_is_tracked_with_the_mounting_from_tf(tmp_path, kind, upside_down):
     assert assert_readable(write_bag(tmp_path, kind, upside_down=upside_down)) == []
     assert assert_readable(next(tmp_path.rglob(f"*.{kind}"))) == []
 
 
-def test_odometry_from_tf_alone(tmp_path):
+def test_odometry_is_read_from_tf_alone(tmp_path):
     assert assert_readable(write_bag(tmp_path, topics=("/scan", "/tf", "/tf_static"))) == []
 
 
 @pytest.mark.parametrize("wheel_stamp", [lambda t: t - 5, lambda t: 0])
-def test_wheels_with_another_clock_or_none(tmp_path, wheel_stamp):
+def test_wheels_with_another_clock_or_none_are_tracked_with_a_note(tmp_path, wheel_stamp):
     (note,) = assert_readable(write_bag(tmp_path, wheel_stamp=wheel_stamp))
     assert "stamps disagree" in note
 
@@ -87,7 +87,7 @@ def test_a_bag_cut_short_gets_a_clear_error(tmp_path, kind):
 
 @needs_data
 @pytest.mark.parametrize(("name", "count", "has_mounting"), [("ros1.bag", 102, False), ("ros2", 357, True)])
-def test_real_bags(name, count, has_mounting):
+def test_every_scan_of_a_real_bag_is_read_and_a_missing_mounting_is_noted(name, count, has_mounting):
     bag = open_log(DATA / "bags" / name)
     assert len(list(bag.sweeps())) == count
     assert ["no tf joins" in note for note in bag.notes] == ([] if has_mounting else [True])

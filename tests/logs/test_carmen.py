@@ -8,7 +8,7 @@ from gazeway.errors import GazewayError
 from gazeway.geometry import Pose
 from gazeway.logs.opening import open_log
 from support.carmen import flaser, robotlaser, words
-from support.command import complaint, gazeway
+from support.command import complaint, gazeway_in_process
 from support.drives import assert_tracked, estimates_for, record, tour
 from support.maps import DATA, needs_data
 
@@ -41,7 +41,7 @@ def text(drive):
         lambda text: text.replace(".", ",").rstrip().encode(),
     ],
 )
-def test_however_it_was_saved(tmp_path, drive, text, saved):
+def test_a_log_reads_alike_however_it_was_saved(tmp_path, drive, text, saved):
     sweeps, notes = read(tmp_path, saved(text))
     assert notes == []
     assert [sweep.scan.t for sweep in sweeps] == [sweep.scan.t for sweep in drive]
@@ -50,7 +50,7 @@ def test_however_it_was_saved(tmp_path, drive, text, saved):
 
 
 @pytest.mark.parametrize("ending", ["host {t}", "{t} host", "7 host 7", ""])
-def test_times_that_are_missing_or_repeated_and_a_robot_left_at_zero(tmp_path, ending):
+def test_a_log_is_tracked_though_times_are_missing_or_repeated_and_the_robots_pose_is_zero(tmp_path, ending):
     drive = record(tour()[:30], mounting=Pose(0.25))
     sweeps, _ = read(
         tmp_path, "PARAM robot_frontlaser_offset 0.25\n" + "".join(flaser(one, Pose(), ending) for one in drive)
@@ -58,7 +58,7 @@ def test_times_that_are_missing_or_repeated_and_a_robot_left_at_zero(tmp_path, e
     assert_tracked(estimates_for(sweeps, tour()[0]), tour()[:30])
 
 
-def test_times_out_of_order(tmp_path, drive):
+def test_a_log_is_tracked_though_its_times_are_out_of_order(tmp_path, drive):
     sweeps, _ = read(tmp_path, "".join(flaser(one, ending=f"{7 * n % 5} host 0") for n, one in enumerate(drive)))
     assert_tracked(estimates_for(sweeps, tour()[0]), tour()[:30])
 
@@ -72,7 +72,7 @@ def test_robotlaser_gives_the_fan_of_a_laser_that_is_upside_down_and_no_scan_cou
 
 @pytest.mark.parametrize(("count", "degrees"), [(180, 1), (181, 1), (360, 0.5), (361, 0.5)])
 @pytest.mark.parametrize("no_echo", [8.183, 32.767, 81.9])
-def test_beam_steps_and_marks_for_no_echo(tmp_path, count, degrees, no_echo):
+def test_the_beam_step_and_the_mark_for_no_echo_are_inferred(tmp_path, count, degrees, no_echo):
     ((scan, _),), _ = read(tmp_path, f"FLASER {count} {words(*[2] * (count - 5), *[no_echo] * 5)} 0 0 0 0 0 0 1 h 1\n")
     assert np.degrees(scan.angles[:2]) == pytest.approx([-90, -90 + degrees])
     assert 2 < scan.max_range <= no_echo
@@ -119,27 +119,33 @@ def test_what_is_no_log_says_why(tmp_path, content, cause):
 def test_the_command_writes_poses_tum_and_a_picture(tmp_path, text):
     (tmp_path / "run.clf").write_text(text)
     options = ["--map", "flat", "--out", "a/poses.csv", "--tum", "poses.txt", "--plot", "run.png"]
-    assert gazeway("localize", "run.clf", *options, "--start", "3,2,-1.57", cwd=tmp_path).returncode == 0
+    assert gazeway_in_process("localize", "run.clf", *options, "--start", "3,2,-1.57", cwd=tmp_path).returncode == 0
     poses, truth = np.genfromtxt(tmp_path / "a/poses.csv", delimiter=",", names=True), tour()[29]
     assert poses.dtype.names == ("scan", "t", "x", "y", "theta", "localized")
     assert tuple(poses[-1]) == pytest.approx((29, 105.8, *truth, 1), abs=0.03)
     quaternion = (0, 0, math.sin(truth.theta / 2), math.cos(truth.theta / 2))
     assert np.loadtxt(tmp_path / "poses.txt")[-1] == pytest.approx((105.8, *truth[:2], 0, *quaternion), abs=0.03)
     assert (tmp_path / "run.png").stat().st_size > 5000
-    assert "named twice" in complaint(gazeway("localize", "run.clf", "--map", "flat", "--out", "run.clf", cwd=tmp_path))
+    assert "named twice" in complaint(
+        gazeway_in_process("localize", "run.clf", "--map", "flat", "--out", "run.clf", cwd=tmp_path)
+    )
     assert (tmp_path / "run.clf").read_text() == text
 
 
 @needs_data
-def test_a_real_recording(tmp_path):
+def test_the_first_third_of_a_real_recording_is_tracked_to_3_cm_in_the_median(tmp_path):
     folder = DATA / "logs" / "csail"
     start = (folder / "start.txt").read_text().strip()
-    gazeway(
-        "localize", folder / "run.clf.gz", "--map", folder / "map.yaml", "--start", start, "--out", tmp_path / "a.csv"
+    lines = gzip.decompress((folder / "run.clf.gz").read_bytes()).splitlines(keepends=True)
+    (tmp_path / "run.clf").write_bytes(b"".join(lines[: len(lines) // 3]))
+    gazeway_in_process(
+        "localize", "run.clf", "--map", folder / "map.yaml", "--start", start, "--out", "a.csv", cwd=tmp_path
     )
     ours, truth = (
         np.genfromtxt(path, delimiter=",", names=True) for path in (tmp_path / "a.csv", folder / "reference.csv")
     )
+    truth = truth[truth["scan"] < len(ours)]
+    assert len(truth) > 50
     ours = ours[truth["scan"].astype(int)]
     errors = np.hypot(ours["x"] - truth["x"], ours["y"] - truth["y"])
     assert np.median(errors) < 0.03

@@ -12,7 +12,7 @@ from gazeway.profile.chair import load_chair
 from gazeway.simulation.simulator import Simulator
 from gazeway.world.loading import load_map
 from support.bags import Messages, save_bag
-from support.command import complaint, gazeway
+from support.command import complaint, gazeway_in_process
 
 
 def image(make, t, pixels, encoding):
@@ -61,7 +61,7 @@ def recorded(folder, map_name, chair_name, start, kind="db3", is_compressed=Fals
 
 
 def localized(folder, bag, *arguments):
-    result = gazeway("localize", bag, "--out", folder / "poses.csv", *arguments)
+    result = gazeway_in_process("localize", bag, "--out", folder / "poses.csv", *arguments)
     assert result.returncode == 0, result.stderr
     *pose, is_localized = np.loadtxt(folder / "poses.csv", delimiter=",", skiprows=1)[-1, 2:]
     assert is_localized
@@ -76,7 +76,7 @@ def test_signs_in_a_bags_pictures_correct_its_odometry(tmp_path, kind, is_compre
 
 
 @pytest.mark.parametrize("localizer", ["reflector-ekf", "gyro-laser-ekf"])
-def test_a_bag_with_a_gyro_and_intensities(tmp_path, localizer):
+def test_a_bags_gyro_and_intensities_serve_the_kalman_filters(tmp_path, localizer):
     bag, truth = recorded(tmp_path, "laboratory", "genbase", Pose(1.3, 2, 1.57))
     options = "--map", "laboratory", "--chair", "genbase", "--localizer", localizer, "--laser", "0.4,0,0"
     assert localized(tmp_path, bag, *options).is_near(truth, 0.05, 0.02)
@@ -85,8 +85,8 @@ def test_a_bag_with_a_gyro_and_intensities(tmp_path, localizer):
 def test_what_a_bag_lacks_is_named(tmp_path):
     bag, _ = recorded(tmp_path, "laboratory", "explorer", Pose(1.3, 2, 1.57))
     common = "localize", bag, "--out", tmp_path / "poses.csv"
-    assert "no intensities" in complaint(gazeway(*common, "--map", "laboratory", "--chair", "genbase"))
+    assert "no intensities" in complaint(gazeway_in_process(*common, "--map", "laboratory", "--chair", "genbase"))
     assert "no colour image topic" in complaint(
-        gazeway(*common, "--map", "office-floor", "--chair", "glenn", "--localizer", "landmarks")
+        gazeway_in_process(*common, "--map", "office-floor", "--chair", "glenn", "--localizer", "landmarks")
     )
-    assert "give --start" in complaint(gazeway(*common, "--map", "laboratory", "--localizer", "odometry"))
+    assert "give --start" in complaint(gazeway_in_process(*common, "--map", "laboratory", "--localizer", "odometry"))

@@ -27,7 +27,7 @@ def test_a_corner_that_the_laser_brushes_past_is_no_overhang(x):
     assert all((corners == Chair().corners).all() for corners in outlines_on_a_drive(0.16, objects=[box]))
 
 
-def test_only_the_side_with_the_blanket_moves_out_and_by_little_more_than_it_must():
+def test_only_the_side_with_the_blanket_moves_out_and_by_under_2_cm_more_than_it_must():
     corners = outlines_on_a_drive(0.3, overhangs=[{"box": (0, 0.3, 0.4, 0.365)}])[-1]
     assert corners.min(axis=0) == pytest.approx((-0.45, -0.325))
     assert corners[:, 0].max() == pytest.approx(0.65) and 0.365 <= corners[:, 1].max() < 0.385

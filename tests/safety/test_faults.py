@@ -65,9 +65,9 @@ def test_a_latch_holds_until_it_is_reset_after_its_cause_has_gone(kind):
 @pytest.mark.parametrize("kind", ["laser_silent", "laser_nan", "laser_frozen"])
 def test_one_bad_scan_stops_nothing_but_a_bad_rear_laser_does(kind):
     ride = start_ride(home((0, 0, 9, 3), (0, 3, 2, 4)), Chair(), Pose(1, 1.5, 0))
-    ride.simulator.play(Scenario(faults=[Fault(kind=kind, time=3, until=3.1), Fault(kind=kind, time=6, laser="rear")]))
+    ride.simulator.play(Scenario(faults=[Fault(kind=kind, time=2, until=2.1), Fault(kind=kind, time=4, laser="rear")]))
     assert ride.travel(Goal(8, 1.5)) is OUTCOMES[kind][0]
-    assert 6 < ride.simulator.now < 7.5
+    assert 4 < ride.simulator.now < 5.5
 
 
 def test_a_battery_that_recovers_a_little_at_rest_stays_low():
@@ -86,7 +86,7 @@ def test_a_reading_from_the_future_does_not_shut_out_the_rest():
 
 
 @pytest.mark.parametrize(("kind", "seconds"), [("wheel_stalled", 0.4), ("wheel_slipping", 0.7)])
-def test_a_wheel_that_fails_at_full_speed_is_braked_for_before_it_is_proved(kind, seconds):
+def test_a_wheel_that_fails_at_full_speed_slows_the_chair_within_a_second(kind, seconds):
     ride = struck_at_full_speed(kind)
     ride.run(seconds)
     assert ride.command.speed < 0.35

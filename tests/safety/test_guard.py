@@ -19,8 +19,10 @@ BODY = shapely.Polygon(Chair().outline)
 ZONED = home((0, 0, 6, 4), keep_out=[(3, 0, 6, 4)])
 
 
-def passes(wish, points, measured=None):
-    return Guard(Chair()).check(wish, seeing(points, wish if measured is None else measured), Estimate()) == wish
+def passes(command, points, measured=None):
+    return (
+        Guard(Chair()).check(command, seeing(points, command if measured is None else measured), Estimate()) == command
+    )
 
 
 @given(st.floats(-0.2, 0.5), st.floats(-0.6, 0.6), st.floats(0, 1), st.floats(0.001, 0.3))
@@ -52,19 +54,19 @@ def test_a_command_that_is_no_number_stops_the_chair():
 
 @pytest.mark.parametrize(("uncertainty", "is_allowed"), [(0.005, True), (0.15, False)])
 def test_keep_out_zones_are_walls_that_grow_with_doubt(uncertainty, is_allowed):
-    guard, wish = Guard(Chair(), ZONED.grid), Twist(0.5, 0)
+    guard, command = Guard(Chair(), ZONED.grid), Twist(0.5, 0)
     estimate = Estimate(Pose(1.9, 2, 0), True, uncertainty, 0.002)
-    assert (guard.check(wish, seeing([(5, 5)], wish), estimate) == wish) == is_allowed
+    assert (guard.check(command, seeing([(5, 5)], command), estimate) == command) == is_allowed
 
 
-@pytest.mark.parametrize("wish", [Twist(0.5, 0), Twist(0.5, 0.3), Twist(0.5, -0.6), Twist(-0.2, 0), Twist(0.1, 0.6)])
+@pytest.mark.parametrize("command", [Twist(0.5, 0), Twist(0.5, 0.3), Twist(0.5, -0.6), Twist(-0.2, 0), Twist(0.1, 0.6)])
 @pytest.mark.parametrize("solids", [[], [(2.6, 1.1, 2.625, 1.125)]], ids=["walls", "a chair leg"])
-def test_a_blind_driver_at_full_speed_touches_nothing(wish, solids):
+def test_a_blind_driver_at_full_speed_touches_nothing(command, solids):
     simulator = Simulator(home((0, 0.2, 4, 1.75), solids=solids), Chair(), Pose(1, 1, 0))
     perception, guard, has_braked = Perception(), Guard(Chair()), False
     for cycle in range(240):
         percept = perception.update(simulator.read(), simulator.now)
-        simulator.drive.send(guard.check(wish if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
+        simulator.drive.send(guard.check(command if cycle > 2 else Twist(), percept, Estimate()), simulator.now)
         simulator.advance()
         has_braked = has_braked or guard.objection
         assert simulator.world.gap() > 0

@@ -11,8 +11,8 @@ TRACK = Chair().drive.track_width
 
 def verdicts(speed, *spells):
     """Each spell is its seconds and the left wheel's share of the command. Gives each cycle's event and veer."""
-    wheels, shares = WheelSpeedCheck(Chair().drive), [share for s, share in spells for _ in range(round(s / CYCLE))]
-    return [(wheels.check(Twist(speed, 0), Twist.of_wheels(one * speed, speed, TRACK)), wheels.veer) for one in shares]
+    check, shares = WheelSpeedCheck(Chair().drive), [share for s, share in spells for _ in range(round(s / CYCLE))]
+    return [(check.check(Twist(speed, 0), Twist.of_wheels(one * speed, speed, TRACK)), check.veer) for one in shares]
 
 
 def test_a_wheel_that_a_sill_slows_by_a_fifth_is_no_doubt_and_no_veer():
@@ -40,21 +40,21 @@ def test_the_faster_a_wheel_goes_wrong_the_sooner_it_is_a_fault(speed, share, se
 
 
 def test_wheels_that_never_come_to_rest_are_a_fault():
-    wheels = WheelSpeedCheck(Chair().drive)
-    assert [wheels.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]
+    check = WheelSpeedCheck(Chair().drive)
+    assert [check.check(Twist(), Twist(0, 0.025)) for _ in range(60)][::59] == [None, Event.WHEEL_RUNAWAY]
 
 
 @pytest.mark.parametrize(("late_cycles", "ramp"), [(2, np.arange(0.3, 0, -0.05)), (4, np.arange(0, 0.3, 0.02))])
 def test_a_wheel_that_answers_a_little_later_than_the_other_is_no_fault_and_no_veer(late_cycles, ramp):
-    wheels, speeds = WheelSpeedCheck(Chair().drive), np.pad(ramp, 20, mode="edge")
+    check, speeds = WheelSpeedCheck(Chair().drive), np.pad(ramp, 20, mode="edge")
     for cycle in range(10, len(speeds)):
         measured = Twist.of_wheels(speeds[cycle - 2], speeds[cycle - 2 - late_cycles], Chair().drive.track_width)
-        assert (wheels.check(Twist(speeds[cycle], 0), measured), wheels.veer) == (None, 0)
+        assert (check.check(Twist(speeds[cycle], 0), measured), check.veer) == (None, 0)
 
 
 def test_the_ticks_of_coarse_encoders_are_no_veer():
     drive = Chair().drive.model_copy(update={"encoder_step": 0.003})
-    wheels = WheelSpeedCheck(drive)
+    check = WheelSpeedCheck(drive)
     for ticks in [(3, 4), (4, 3)] * 20:
         measured = Twist.of_wheels(*(0.06 * count for count in ticks), drive.track_width)
-        assert (wheels.check(Twist(0.21, 0), measured), wheels.veer) == (None, 0)
+        assert (check.check(Twist(0.21, 0), measured), check.veer) == (None, 0)

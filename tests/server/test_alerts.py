@@ -28,11 +28,11 @@ def ago(**span):
 
 def test_a_call_without_its_alert_sounds_at_the_start_and_an_unanswered_rider_can_call_again(writer):
     writer.store.keep(ValueRow(name="help_call", value={"called_at": ago(seconds=11).isoformat()}))
-    care = RiderState(writer, alerts := Alerts(writer))
+    rider = RiderState(writer, alerts := Alerts(writer))
     (alert,) = alerts.due
     posting_began = datetime.now(UTC)
-    care.call_help()
-    care.call_help()
+    rider.call_help()
+    rider.call_help()
     alerts.note_delivery(alert, posting_began)
     assert (alert.times, alerts.due) == (2, [alert])
     alert.raised_at = ago(minutes=9)
@@ -52,26 +52,26 @@ def test_a_fault_that_recurs_is_sent_again_after_a_quiet_time(writer):
 
 
 def test_a_tablet_that_stays_away_is_an_alert(writer, monkeypatch):
-    lookout = AlertRules(alerts := Alerts(writer), watchers := Viewers(), is_real=False)
-    with watchers.streaming(Identity("Tablet", Role.RIDER, "id"), "rider"):
+    rules = AlertRules(alerts := Alerts(writer), viewers := Viewers(), is_real=False)
+    with viewers.streaming(Identity("Tablet", Role.RIDER, "id"), "rider"):
         later = time.monotonic() + 61
-    lookout.check(None, True, None)
+    rules.check(None, True, None)
     assert not alerts.open
     monkeypatch.setattr(time, "monotonic", lambda: later)
-    lookout.check(None, True, None)
+    rules.check(None, True, None)
     assert [alert.code for alert in alerts.open] == ["screen_gone"]
 
 
 def test_a_session_ends_only_when_unused_and_a_removed_supervisors_code_is_void(writer):
-    keyring = CredentialStore(writer)
+    credentials = CredentialStore(writer)
     secret, code = (
-        keyring.begin_session(bob := keyring.keep_account("Bob", Role.SUPERVISOR, "")),
-        keyring.offer_pairing("a"),
+        credentials.begin_session(bob := credentials.keep_account("Bob", Role.SUPERVISOR, "")),
+        credentials.offer_pairing("a"),
     )
-    (session,) = keyring.tokens.values()
+    (session,) = credentials.tokens.values()
     session.created_at = ago(days=29)
-    assert keyring.identify(secret) and session.created_at > ago(days=1)
+    assert credentials.identify(secret) and session.created_at > ago(days=1)
     session.created_at = ago(days=31)
-    assert keyring.identify(secret) is None
-    keyring.remove_account(bob)
-    assert keyring.pair(code) is None
+    assert credentials.identify(secret) is None
+    credentials.remove_account(bob)
+    assert credentials.pair(code) is None

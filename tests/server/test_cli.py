@@ -9,20 +9,20 @@ from PIL import Image
 from gazeway import methods
 from gazeway.world.loading import load_map
 from gazeway_server.cli import options
-from support.command import complaint, gazeway
+from support.command import complaint, gazeway, gazeway_in_process
 from support.maps import save_ros_map
 from testbed.layouts import home
 
 
-def test_map_info(tmp_path):
-    info = json.loads(gazeway("map", "info", save_ros_map(home((0, 0, 4, 3)), tmp_path), "--json").stdout)
+def test_map_info_gives_resolution_size_and_areas(tmp_path):
+    info = json.loads(gazeway_in_process("map", "info", save_ros_map(home((0, 0, 4, 3)), tmp_path), "--json").stdout)
     assert (info["resolution"], info["free_m2"], info["occupied_m2"], info["warnings"]) == (0.025, 12, 1.44, [])
     assert (info["size"]["width_m"], info["size"]["height_m"]) == (5, 4)
 
 
 def test_plan_takes_negative_numbers_and_draws_its_route(tmp_path):
     path = save_ros_map(home((-5, -3, 0, 0)), tmp_path)
-    result = gazeway(
+    result = gazeway_in_process(
         "plan", "--map", path, "--from", "-4,-1.5,0", "--to", "-1,-1.5", "--json", "--plot", tmp_path / "a.png"
     )
     route = json.loads(result.stdout)
@@ -64,7 +64,8 @@ def test_simulate_writes_every_trip_even_one_that_fails(tmp_path):
     ],
 )
 def test_bad_input_gets_one_clear_line(tmp_path, arguments, cause):
-    assert cause in complaint(gazeway(*arguments.split(), cwd=tmp_path))
+    run = gazeway if arguments.startswith("serve") else gazeway_in_process
+    assert cause in complaint(run(*arguments.split(), cwd=tmp_path))
 
 
 def test_a_busy_port_gets_one_clear_line(tmp_path):
@@ -78,9 +79,9 @@ def test_a_map_too_small_for_the_chair_gets_one_clear_line(tmp_path):
 
 
 def test_signs_are_made_for_printing(tmp_path):
-    assert gazeway("map", "signs", "office-floor", "--out", tmp_path / "signs.pdf").returncode == 0
+    assert gazeway_in_process("map", "signs", "office-floor", "--out", tmp_path / "signs.pdf").returncode == 0
     assert (tmp_path / "signs.pdf").read_bytes().count(b"/MediaBox [ 0 0 793.7") == len(load_map("office-floor").signs)
-    assert "has no signs" in complaint(gazeway("map", "signs", "flat", "--out", tmp_path / "none.pdf"))
+    assert "has no signs" in complaint(gazeway_in_process("map", "signs", "flat", "--out", tmp_path / "none.pdf"))
 
 
 def test_the_examples_are_copied_out_but_over_nothing(tmp_path):
@@ -95,5 +96,5 @@ def test_the_help_names_every_method():
 
 
 def test_keep_out_zones_are_not_free_floor():
-    info = json.loads(gazeway("map", "info", "flat", "--json").stdout)
+    info = json.loads(gazeway_in_process("map", "info", "flat", "--json").stdout)
     assert (info["free_m2"], info["keep_out_m2"]) == pytest.approx((84.8, 6.1), abs=0.1)

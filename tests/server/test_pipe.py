@@ -84,17 +84,31 @@ def changed(**changes):
         (changed(oders=[{"order": "stop"}]), "oders: there is no such key"),
         (changed(orders=[{"order": "fly"}]), "orders[1]"),
         (changed(orders=[{"order": "go", "x": 1}]), "orders[1].go.y"),
-        (changed(odometry={"t": 1}), "odometry.x"),
-        (changed(scans=[{"laser": "side", "t": 1, "ranges": [1, 1]}]), "no laser named 'side'; it has front, rear"),
-        (changed(scans=[{"laser": "rear", "t": 1, "ranges": [1, "far"]}]), "scans[1].ranges[2]"),
-        (changed(depths=[{"camera": "ahead", "t": 1, "millimetres": ""}]), "no depth camera named 'ahead'"),
+        (changed(odometry={"t": 0}), "odometry.x"),
+        (changed(scans=[{"laser": "side", "t": 0, "ranges": [1, 1]}]), "no laser named 'side'; it has front, rear"),
+        (changed(scans=[{"laser": "rear", "t": 0, "ranges": [1, "far"]}]), "scans[1].ranges[2]"),
+        (changed(depths=[{"camera": "ahead", "t": 0, "millimetres": ""}]), "no depth camera named 'ahead'"),
     ],
 )
-def test_a_bad_line_is_named_and_ends_the_trip_and_nothing_moves_until_it_is_asked_again(spoil, cause):
+def test_a_bad_line_is_named_by_its_number_and_fault(spoil, cause):
+    error = in_process().cycle(spoil=spoil)["error"]
+    assert error.startswith("line 9: ") and cause in error
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda message: json.dumps(message)[:-9],
+        changed(t=0),
+        changed(t=1e10),
+        changed(scans=[{"laser": "side", "t": 0, "ranges": [1, 1]}]),
+    ],
+    ids=["cut short", "too early", "too late", "unknown laser"],
+)
+def test_a_bad_line_ends_the_trip_and_nothing_moves_until_it_is_asked_again(spoil):
     robot = in_process()
     assert [robot.cycle(GO), *(robot.cycle() for _ in range(25))][-1]["speed"] > 0.2
     answer = robot.cycle(spoil=spoil)
-    assert answer["error"].startswith("line 35: ") and cause in answer["error"]
     later = [robot.cycle() for _ in range(40)]
     assert [one["outcome"] for one in (answer, *later) if one["outcome"]] == ["bad_input"]
     assert not np.any([(one["speed"], one["turn_rate"]) for one in (answer, *later)])

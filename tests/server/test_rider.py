@@ -18,12 +18,12 @@ from support.maps import ROOT
 
 def test_a_setting_on_trial_undoes_itself(tmp_path, monkeypatch):
     with closing(Store(database_url(tmp_path))) as store, closing(Writer(store)) as writer:
-        care, later = RiderState(writer, Alerts(writer)), time.monotonic() + 31
-        care.try_settings(input="one_switch")
-        care.keep_settings(speed=0.6)
-        assert care.settings.input == "one_switch"
+        rider, later = RiderState(writer, Alerts(writer)), time.monotonic() + 31
+        rider.try_settings(input="one_switch")
+        rider.keep_settings(speed=0.6)
+        assert rider.settings.input == "one_switch"
         monkeypatch.setattr(time, "monotonic", lambda: later)
-        assert (care.settings.input, care.settings.speed) == ("mouse_dwell", 0.6)
+        assert (rider.settings.input, rider.settings.speed) == ("mouse_dwell", 0.6)
 
 
 def test_every_phrase_that_the_page_asks_for_exists():
@@ -72,5 +72,5 @@ def test_a_bad_translation_names_the_cause(tmp_path, text, cause):
         ("STOP,0.1", ("stop", 0.1)),
     ],
 )
-def test_markers(marker, meaning):
+def test_a_marker_splits_into_its_command_and_confidence(marker, meaning):
     assert split_marker(marker, {"go": "go", "go back": "go_back", "stop": "stop"}) == meaning

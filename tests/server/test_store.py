@@ -94,7 +94,7 @@ def test_a_changed_map_is_a_new_version_and_names_stay_text(store, flat):
     assert store.floors.remove(flat.name) and not store.floors.versions()
 
 
-def test_signs_lines_and_signals_come_back_whole(store):
+def test_signs_wall_lines_and_signal_maps_come_back_whole(store):
     office = load_map("office-floor")
     store.floors.keep(office)
     stored = store.floors.keep(load_map("office-floor"))

@@ -3,7 +3,7 @@ import sys
 
 from support.maps import ROOT
 
-UNREHEARSED = """
+PRINT_KERNELS_LOADED_AFTER_WARM_UP = """
 import sys
 from gazeway.profile.chair import Chair
 from gazeway.geometry import Pose
@@ -35,5 +35,11 @@ print(*sorted(loaded() - before), sep="\\n", end="")
 
 
 def test_no_kernel_is_first_loaded_under_a_moving_chair():
-    result = subprocess.run([sys.executable, "-c", UNREHEARSED], cwd=ROOT, capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        [sys.executable, "-c", PRINT_KERNELS_LOADED_AFTER_WARM_UP],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
     assert (result.stdout, result.stderr) == ("", "")

@@ -1,5 +1,6 @@
 """Small homes for tests, and the public data where it is present."""
 
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -22,14 +23,18 @@ def two_rooms(door, **options):
     return home((0, 0, 3.95, 4), (4.05, 0.5, 7.5, 5), (3.9, 2 - door / 2, 4.1, 2 + door / 2), **options)
 
 
-def true_clearance(plan, poses, chair=None):
-    """From the outline to the nearest cell that is not floor, by shapely and so apart from the product's kernels."""
-    grid, corners = plan.grid, (chair or Chair()).corners
+@lru_cache(maxsize=1)
+def _solid_squares(grid):
     x, y = grid.centres(grid.cells != FREE).T
     half = grid.resolution / 2
-    squares = shapely.STRtree(shapely.box(x - half, y - half, x + half, y + half))
+    return shapely.STRtree(shapely.box(x - half, y - half, x + half, y + half))
+
+
+def true_clearance(plan, poses, chair=None):
+    """From the outline to the nearest cell that is not floor, by shapely and so apart from the product's kernels."""
+    corners = (chair or Chair()).corners
     outlines = shapely.polygons([Pose(*pose).transform(corners) for pose in poses])
-    return squares.query_nearest(outlines, return_distance=True, all_matches=False)[1]
+    return _solid_squares(plan.grid).query_nearest(outlines, return_distance=True, all_matches=False)[1]
 
 
 def save_ros_map(plan, folder, **changes):

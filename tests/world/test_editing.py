@@ -48,7 +48,7 @@ def test_each_place_of_the_flat_gets_a_room_of_its_own(flat):
 
 
 @pytest.mark.parametrize("door", [0.6, 0.68, 0.8])
-def test_the_check_measures_doors_and_tries_places(door):
+def test_the_check_reports_narrow_doors_and_places_without_room(door):
     places = Place("Near", 2.0, 2.0), Place("Far", 6.0, 3.0), Place("Corner", 0.2, 0.2)
     check = check_plan(replace(two_rooms(door, resolution=0.02), places=places), Chair(), Pose(2, 2, 0))
     found = {finding.place: finding for finding in check.findings}

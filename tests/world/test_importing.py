@@ -211,7 +211,7 @@ def test_a_bad_drawing_names_its_fault(tmp_path, options, cause):
 @pytest.mark.parametrize(
     ("name", "floor"), [("aria/AMROffice.map", 368), ("aria/office.map", 257), ("drawings/HIH_layout.png", 65)]
 )
-def test_public_drawings(name, floor):
+def test_public_drawings_give_their_floor_area(name, floor):
     assert imported(DATA / "maps" / name, resolution=0.02).square_metres(FREE) == pytest.approx(floor, rel=0.02)
 
 

@@ -37,7 +37,7 @@ def test_every_kind_of_picture_gives_the_same_cells(tmp_path, mode):
 
 
 @pytest.mark.parametrize(("greys", "changes"), [([1, 50, 255], {"negate": 1}), ([0, 255, 100], {"mode": "Raw"})])
-def test_negated_and_raw_maps(tmp_path, greys, changes):
+def test_negated_and_raw_maps_give_the_same_cells(tmp_path, greys, changes):
     path = save_ros_map(ROOM, tmp_path, **changes)
     Image.fromarray(np.array(greys, np.uint8)[ROOM.cells[::-1]]).save(tmp_path / "home.pgm")
     assert np.array_equal(load_map(path).cells, ROOM.cells)

@@ -10,7 +10,7 @@ from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go, Pause, Resume
-from support.rides import Watched
+from support.rides import known_start_trip
 from testbed.layouts import home
 
 ROOM = home((0, 0, 7, 4), (7, 0, 8, 2), solids=[(3, 0, 3.6, 1.4)])
@@ -22,8 +22,8 @@ def chair(request):
     return Chair().using(follower=request.param, planner="tangent-graph")
 
 
-def test_it_arrives_round_a_corner_in_comfort(chair):
-    trip = Watched(ROOM, Pose(1.5, 1, 2), Goal(5.5, 1.2, -1), chair)
+def test_it_arrives_round_a_corner_without_full_braking(chair):
+    trip = known_start_trip(ROOM, Pose(1.5, 1, 2), Goal(5.5, 1.2, -1), chair)
     assert trip.outcome is Event.ARRIVED
     assert trip.poses[-1].is_near(Pose(5.5, 1.2, -1), 0.04, math.radians(1))
     assert trip.ride.contacts.full_brakings == 0
@@ -32,14 +32,14 @@ def test_it_arrives_round_a_corner_in_comfort(chair):
 def test_it_follows_the_outline_planner_out_of_a_passage_in_reverse(chair):
     passage = home((0, 0, 4, 4), (4, 1.5, 7, 2.5))
     assert (
-        Watched(passage, Pose(5.5, 2, 0), Goal(1.5, 2, math.pi), chair.using(planner="outline")).outcome
+        known_start_trip(passage, Pose(4.8, 2, 0), Goal(2, 2, math.pi), chair.using(planner="outline")).outcome
         is Event.ARRIVED
     )
 
 
 def test_it_pauses_resumes_and_goes_round_a_box(chair):
-    ride = start_ride(home((0, 0, 9, 4), (0, 4, 2, 5)), chair, Pose(1, 2, 0), known_start=True, scenario=BOX)
-    ride.run(0.5), ride.step(Go("trip", Goal(8, 2, 0))), ride.run(3), ride.step(Pause()), ride.run(3)
+    ride = start_ride(home((0, 0, 9, 4), (0, 4, 2, 5)), chair, Pose(2, 2, 0), known_start=True, scenario=BOX)
+    ride.run(0.5), ride.step(Go("trip", Goal(7.5, 2, 0))), ride.run(3), ride.step(Pause()), ride.run(3)
     assert ride.command == Twist()
     ride.step(Resume()), ride.run(90, lambda _: ride.outcome("trip"))
     assert (ride.outcome("trip"), ride.contacts.least_gap > 0.1) == (Event.ARRIVED, True)
@@ -52,7 +52,7 @@ def test_the_vector_field_pushes_off_a_wall_without_swaying():
     )
     tracks = {
         follower: np.array(
-            Watched(hall, Pose(0.4, 0.37, 0), Goal(3.4, 0.37, 0), legobot.using(follower=follower)).poses
+            known_start_trip(hall, Pose(0.4, 0.37, 0), Goal(3.4, 0.37, 0), legobot.using(follower=follower)).poses
         )
         for follower in ("vector-field", "look-ahead")
     }

@@ -67,7 +67,7 @@ def test_it_goes_round_keep_out_and_unknown_space():
     assert_drivable(plan, plan_in(plan, (1, 1, 0), (8, 3, 0)), (1, 1, 0), (8, 3, 0))
 
 
-def test_without_a_heading_any_will_do():
+def test_a_goal_without_a_heading_is_reached_without_a_last_turn():
     assert plan_in(two_rooms(0.8), (1, 2, 0), (6, 2)).end.is_near(Pose(6, 2, 0), 1e-6, 0.3)
 
 

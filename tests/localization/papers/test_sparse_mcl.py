@@ -66,12 +66,12 @@ def test_fitted_corrections_at_least_halve_odometrys_error():
 
 
 @needs_data
-def test_real_wifi_readings():
+def test_real_wifi_readings_give_the_position_to_under_1_4_m_on_average():
     assert survey_errors(Options(True, False, DATA.parent, None)).mean() < 1.4
 
 
 @needs_data
-def test_real_sightings():
+def test_real_sightings_of_landmarks_are_tracked_to_9_cm_rms():
     truth, estimates, is_sure = real_sightings(Options(True, False, DATA.parent, None))
     assert is_sure.all()
     assert math.sqrt(np.square(truth - estimates).sum(axis=1).mean()) < 0.09

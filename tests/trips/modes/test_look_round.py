@@ -8,7 +8,7 @@ from gazeway.profile.chair import Chair, Laser
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Kidnap, Scenario
 from gazeway.trips.orders import Go, Pause, SetPose, Stop
-from support.rides import Watched
+from support.rides import TracedTrip
 from testbed.layouts import home
 
 START, GOAL = Pose(2, 1.5, 0), Goal(2.8, 1.5, 0)
@@ -17,26 +17,34 @@ ALCOVE_BEHIND = (-1.5, 0.5, 0, 2.5)
 FRONT_LASER = (Laser(name="front", x=0.65, y=0, field_of_view=3.14, beams=361),)
 
 
-def test_it_stays_still_until_the_rider_asks_to_go_and_then_turns_until_it_knows():
-    plan, chair = home(*TWINS, ALCOVE_BEHIND), Chair(lasers=FRONT_LASER)
-    ride = start_ride(plan, chair, START)
+def test_it_does_not_turn_to_find_itself_unasked():
+    ride = start_ride(home(*TWINS, ALCOVE_BEHIND), Chair(lasers=FRONT_LASER), START)
     assert not ride.run(3, lambda snapshot: snapshot.estimate.localized)
     assert ride.simulator.pose == START
     assert ride.snapshot.events == ()
-    trip = Watched(plan, START, GOAL, chair, known_start=False)
+
+
+def test_asked_to_go_it_turns_until_it_knows_where_it_is_and_then_arrives():
+    trip = TracedTrip(start_ride(home(*TWINS, ALCOVE_BEHIND), Chair(lasers=FRONT_LASER), START), GOAL)
     assert trip.outcome is Event.ARRIVED
     assert 2 < trip.seconds_of(Event.LOOKING_ROUND) < 12
     assert trip.poses[-1].is_near(Pose(*GOAL), 0.04, 0.03)
 
 
-def test_if_turning_does_not_help_it_asks_and_believes_the_answer():
-    trip = Watched(home(*TWINS), START, GOAL, known_start=False)
+def test_if_turning_does_not_help_it_asks_which_place_and_goes_on_asking():
+    trip = TracedTrip(start_ride(home(*TWINS), Chair(), START), GOAL)
     assert trip.outcome is Event.WHICH_PLACE
     assert max(pose.distance_to(START) for pose in trip.poses) < 0.05
     trip.ride.run(2)
     assert trip.ride.snapshot.events == (Event.WHICH_PLACE,)
-    trip.ride.step(SetPose(min(trip.ride.snapshot.estimate.candidates)))
-    assert trip.ride.travel(GOAL) is Event.ARRIVED
+
+
+def test_it_believes_the_riders_choice_among_its_candidates_and_arrives():
+    ride = start_ride(home(*TWINS), Chair(turn_to_locate=False), START)
+    assert TracedTrip(ride, GOAL).outcome is Event.WHICH_PLACE
+    western_twin = min(ride.snapshot.estimate.candidates)
+    ride.step(SetPose(western_twin))
+    assert ride.travel(GOAL) is Event.ARRIVED
 
 
 @pytest.mark.parametrize(
@@ -46,7 +54,7 @@ def test_if_turning_does_not_help_it_asks_and_believes_the_answer():
 )
 def test_it_asks_at_once_where_it_may_not_turn(zones, allowed):
     plan, chair = home(*TWINS, ALCOVE_BEHIND, keep_out=zones), Chair(lasers=FRONT_LASER, turn_to_locate=allowed)
-    trip = Watched(plan, START, GOAL, chair, known_start=False)
+    trip = TracedTrip(start_ride(plan, chair, START), GOAL)
     assert (trip.outcome, trip.poses[-1]) == (Event.WHICH_PLACE, START)
 
 

@@ -15,6 +15,7 @@ from gazeway.perception.view import View
 from gazeway.profile.chair import CYCLE, Chair
 from testbed.layouts import home
 
+CHAIR = Chair()
 SIDE = 10.0
 ROOM = home((0, 0, SIDE, SIDE)).grid
 SHIN = 0.06
@@ -52,11 +53,11 @@ def ranges_to(discs, origin, directions):
     return ranges, is_on_disc
 
 
-def watched(discs_at, seconds, speed=0.0, dark=0.0, spoil=None, believed=None, rolled=None, watch=None):
-    """The time and the walkers of each cycle. The chair drives along x, and its two lasers take turns."""
-    watch, random, cycles = watch or ObstacleTracker(ROOM, Chair().corners), np.random.default_rng(1), []
+def tracked(discs_at, seconds, speed=0.0, dark=0.0, spoil=None, believed=None, rolled=None, tracker=None):
+    """The time and the tracked people of each cycle. The chair drives along x, and its two lasers take turns."""
+    tracker, random, cycles = tracker or ObstacleTracker(ROOM, CHAIR.corners), np.random.default_rng(1), []
     for cycle in range(round(seconds / CYCLE)):
-        t, laser = cycle * CYCLE, Chair().lasers[cycle % 2]
+        t, laser = cycle * CYCLE, CHAIR.lasers[cycle % 2]
         pose = Pose(START.real + speed * t, START.imag)
         eye = pose.compose(laser.mounting)
         origin, directions = complex(eye.x, eye.y), np.exp(1j * (eye.theta + laser.angles))
@@ -68,18 +69,18 @@ def watched(discs_at, seconds, speed=0.0, dark=0.0, spoil=None, believed=None, r
         odometry = rolled(pose, t) if rolled else pose
         view = View.of(Scan(t, laser.name, laser.mounting, laser.angles, ranges, laser.max_range), odometry)
         percept = Percept(t, odometry, Twist(speed), view, [view])
-        cycles.append((t, watch.update(percept, believed(pose, t) if believed else pose).walkers))
+        cycles.append((t, tracker.update(percept, believed(pose, t) if believed else pose).walkers))
     return cycles
 
 
 def assert_follows(cycles, body, velocity, within):
-    assert {len(walkers) for _, walkers in cycles} == {1}
-    assert max(abs(walker.position - body(t)) for t, (walker,) in cycles) < 0.2
-    assert np.percentile([abs(walker.velocity - velocity) for _, (walker,) in cycles], 95) < within
+    assert {len(people) for _, people in cycles} == {1}
+    assert max(abs(person.position - body(t)) for t, (person,) in cycles) < 0.2
+    assert np.percentile([abs(person.velocity - velocity) for _, (person,) in cycles], 95) < within
 
 
 def anyone(cycles):
-    return [walkers for _, walkers in cycles if walkers]
+    return [people for _, people in cycles if people]
 
 
 @pytest.mark.parametrize("dark", [0, 0.5])
@@ -87,30 +88,30 @@ def anyone(cycles):
 @pytest.mark.parametrize("place", [0.85j, -0.85j, 0.4 - 0.85j, -1.0], ids=["left", "right", "ahead right", "behind"])
 def test_a_carer_who_keeps_pace_is_one_steady_track(place, speed, dark):
     body, discs = walking(START + place, speed)
-    assert_follows(watched(discs, 6, speed, dark)[50:], body, speed, 0.15)
+    assert_follows(tracked(discs, 6, speed, dark)[50:], body, speed, 0.15)
 
 
 @pytest.mark.parametrize("speed", [0.5, 1.4])
 def test_one_leg_alone_does_not_swing_the_body(speed):
     body, discs = walking(1 + 7j, speed)
-    assert_follows(watched(lambda t: discs(t)[:1], 4.5)[40:], body, speed, 0.3 * speed)
+    assert_follows(tracked(lambda t: discs(t)[:1], 4.5)[40:], body, speed, 0.3 * speed)
 
 
 def test_a_carer_who_pauses_stays_tracked_though_one_leg_hides_the_other():
     body, discs = walking(START + 0.85j - 1, 0.5, ends=2.6)
-    assert_follows(watched(lambda t: discs(t)[: 2 if t < 5 else 1], 15)[80:], body, 0, 0.1)
+    assert_follows(tracked(lambda t: discs(t)[: 2 if t < 5 else 1], 15)[80:], body, 0, 0.1)
 
 
 @pytest.mark.parametrize("late", [0, 0.03, 0.06, 0.2, 0.4])
 @pytest.mark.parametrize("velocity", [-1.2j, -1.2, -0.85 - 0.85j])
 def test_someone_who_comes_into_view_is_soon_reported(velocity, late):
     body, discs = walking(4.5 + 6j, velocity, begins=-late)
-    cycles = watched(lambda t: discs(t - 2) if t >= 2 else [], 3)
-    t, (walker,) = next(cycle for cycle in cycles if cycle[1] and cycle[1][0].velocity)
+    cycles = tracked(lambda t: discs(t - 2) if t >= 2 else [], 3)
+    t, (person,) = next(cycle for cycle in cycles if cycle[1] and cycle[1][0].velocity)
     assert t - 2 < 0.31
-    assert abs(walker.velocity - velocity) < 0.5
-    assert abs(walker.position - body(t - 2)) < 0.15
-    assert cycles[-1][1][0].speed_uncertainty < walker.speed_uncertainty
+    assert abs(person.velocity - velocity) < 0.5
+    assert abs(person.position - body(t - 2)) < 0.15
+    assert cycles[-1][1][0].speed_uncertainty < person.speed_uncertainty
 
 
 @pytest.mark.parametrize("start", [7.5, 7.7, 7.9, 8.1, 8.3])
@@ -118,41 +119,41 @@ def test_someone_who_comes_from_behind_a_jamb_is_soon_reported(start):
     body, discs = walking(complex(4.6, start), -1.2j)
     screen = [(complex(4, y), 0.05) for y in np.arange(5.6, 9, 0.05)]
     in_sight = next(t for t in np.arange(0, 3, CYCLE) if body(t).imag < 5.62)
-    t, (walker,) = next(cycle for cycle in watched(lambda t: discs(t) + screen, 3) if cycle[1])
+    t, (person,) = next(cycle for cycle in tracked(lambda t: discs(t) + screen, 3) if cycle[1])
     assert t - in_sight < 0.31
-    assert abs(walker.velocity + 1.2j) < 0.6
-    assert abs(walker.position - body(t)) < 0.4  # as far as the leg that shows is ahead of the body
+    assert abs(person.velocity + 1.2j) < 0.6
+    assert abs(person.position - body(t)) < 0.4  # as far as the leg that shows is ahead of the body
 
 
 @pytest.mark.parametrize("ends", [2, 2.15, 2.3, 2.45])
 def test_someone_who_stops_dead_is_not_lost(ends):
     body, discs = walking(4 + 3j, 1.4j, ends=ends)
-    cycles = watched(discs, ends + 1.5)
-    assert {len(walkers) for _, walkers in cycles[20:]} == {1}
+    cycles = tracked(discs, ends + 1.5)
+    assert {len(people) for _, people in cycles[20:]} == {1}
     assert_follows(cycles[-18:], body, 0, 0.2)
 
 
 @pytest.mark.parametrize("velocity", [-1j, -1, 1j])
 def test_someone_who_stood_by_is_soon_seen_to_set_out(velocity):
     _, discs = walking(4 + 6j, velocity, begins=2)
-    (walker,) = watched(discs, 2.45)[-1][1]
-    assert abs(walker.velocity - velocity) < 0.5
+    (person,) = tracked(discs, 2.45)[-1][1]
+    assert abs(person.velocity - velocity) < 0.5
 
 
 def test_someone_who_walks_straight_away_is_followed():
     body, discs = walking(3.2 + 5.3j, 0.8)
-    assert_follows(watched(discs, 4)[30:], body, 0.8, 0.2)
+    assert_follows(tracked(discs, 4)[30:], body, 0.8, 0.2)
 
 
 def test_two_who_pass_each_other_keep_their_velocities():
     (_, one), (_, other) = walking(4 + 2.5j, 1j), walking(4.6 + 7.5j, -1j)
-    for _, walkers in watched(lambda t: one(t) + other(t), 4.5)[25:]:
-        velocities = sorted((walker.velocity for walker in walkers), key=lambda velocity: velocity.imag)
+    for _, people in tracked(lambda t: one(t) + other(t), 4.5)[25:]:
+        velocities = sorted((person.velocity for person in people), key=lambda velocity: velocity.imag)
         assert velocities == pytest.approx([-1j, 1j], abs=0.35)
 
 
 def test_someone_who_stands_is_known_by_their_two_shins():
-    cycles = watched(lambda t: legs(5 + 6j, 0, t), 2, speed=0.5)
+    cycles = tracked(lambda t: legs(5 + 6j, 0, t), 2, speed=0.5)
     assert_follows(cycles[4:], lambda t: 5 + 6j, 0, 1e-9)
 
 
@@ -167,7 +168,7 @@ FURNITURE = [
 @pytest.mark.parametrize("dark", [0, 0.5, 0.9])
 def test_furniture_is_nobody_even_if_it_is_black(dark):
     sofa = [(complex(x, 2.9), 0.2) for x in np.arange(3, 5, 0.1)]
-    assert not anyone(watched(lambda t: FURNITURE + sofa, 10, 0.5, dark))
+    assert not anyone(tracked(lambda t: FURNITURE + sofa, 10, 0.5, dark))
 
 
 @pytest.mark.parametrize("source", ["believed", "rolled"])
@@ -176,12 +177,12 @@ def test_neither_a_jump_of_the_pose_nor_a_slip_of_the_wheels_moves_the_furniture
         share = min(max(t - 2, 0), 0.4)
         return pose.compose(Pose(0.5 * share, 0.5 * share, 0.3 * share))
 
-    assert not anyone(watched(lambda t: FURNITURE, 4, 0.5, **{source: astray}))
+    assert not anyone(tracked(lambda t: FURNITURE, 4, 0.5, **{source: astray}))
 
 
 def test_a_track_does_not_stay_behind_on_a_table_leg():
     _, discs = walking(3.75 + 1.5j, 1j)
-    assert not anyone(watched(lambda t: FURNITURE + (discs(t) if t < 2.7 else []), 6)[-40:])
+    assert not anyone(tracked(lambda t: FURNITURE + (discs(t) if t < 2.7 else []), 6)[-40:])
 
 
 def test_mixed_pixels_are_nobody():
@@ -191,7 +192,7 @@ def test_mixed_pixels_are_nobody():
         edges = np.flatnonzero(abs(np.diff(ranges)) > 0.3)
         ranges[edges] += random.random(len(edges)) * np.diff(ranges)[edges]
 
-    assert not anyone(watched(lambda t: FURNITURE, 8, 0.5, spoil=mix))
+    assert not anyone(tracked(lambda t: FURNITURE, 8, 0.5, spoil=mix))
 
 
 def test_the_floor_that_a_pitching_laser_strikes_is_nobody():
@@ -199,7 +200,7 @@ def test_the_floor_that_a_pitching_laser_strikes_is_nobody():
         dip = 0.1 * math.sin(math.pi * (t - 2) / 0.8) * (2 < t < 2.8)
         np.minimum(ranges, 0.2 / np.maximum(dip * directions.real, 1e-6), out=ranges)
 
-    assert not anyone(watched(lambda t: FURNITURE, 4, 0.5, spoil=strike))
+    assert not anyone(tracked(lambda t: FURNITURE, 4, 0.5, spoil=strike))
 
 
 def test_a_glint_that_slides_along_glass_is_nobody():
@@ -207,24 +208,24 @@ def test_a_glint_that_slides_along_glass_is_nobody():
         squarely = abs(np.angle(directions / cmath.exp(1.2j))) < 0.04
         ranges[squarely] = ((5 + 7j - origin) / cmath.exp(1.2j)).real
 
-    assert not anyone(watched(lambda t: [], 4, 0.5, spoil=glint))
+    assert not anyone(tracked(lambda t: [], 4, 0.5, spoil=glint))
 
 
 def test_a_toe_that_rides_along_is_nobody():
-    assert not anyone(watched(lambda t: [(START + 0.5 * t + 0.7, 0.04)], 4, 0.5))
+    assert not anyone(tracked(lambda t: [(START + 0.5 * t + 0.7, 0.04)], 4, 0.5))
 
 
 def test_an_image_behind_a_mapped_mirror_is_nobody():
     _, discs = walking(5.5 + 3j, 1j)
     mirrored = home((0, 0, 4.5, SIDE), (4.6, 0, SIDE, SIDE)).grid
-    assert anyone(watched(lambda t: discs(t)[:1], 3))
-    assert not anyone(watched(lambda t: discs(t)[:1], 3, watch=ObstacleTracker(mirrored, Chair().corners)))
+    assert anyone(tracked(lambda t: discs(t)[:1], 3))
+    assert not anyone(tracked(lambda t: discs(t)[:1], 3, tracker=ObstacleTracker(mirrored, CHAIR.corners)))
 
 
 def test_it_goes_on_alike_from_a_pickle_and_forgets_everyone_without_a_pose():
-    watch, (_, discs) = ObstacleTracker(ROOM, Chair().corners), walking(4 + 3j, 1j)
-    t, walkers = watched(discs, 2, watch=watch)[-1]
+    tracker, (_, discs) = ObstacleTracker(ROOM, CHAIR.corners), walking(4 + 3j, 1j)
+    t, people = tracked(discs, 2, tracker=tracker)[-1]
     percept = Percept(t, Pose(), Twist(), View(t, Pose(), np.empty((0, 6))), [])
-    assert pickle.loads(pickle.dumps(watch)).update(percept, Pose()).walkers == walkers != ()
-    watch.update(percept, None)
-    assert watch.update(percept, Pose()).walkers == ()
+    assert pickle.loads(pickle.dumps(tracker)).update(percept, Pose()).walkers == people != ()
+    tracker.update(percept, None)
+    assert tracker.update(percept, Pose()).walkers == ()

@@ -13,7 +13,7 @@ from gazeway.logs.shadowing import Shadow
 from gazeway.profile.chair import Chair
 from support.bags import Messages, save_bag
 from support.carmen import flaser
-from support.command import complaint, gazeway
+from support.command import complaint, gazeway_in_process
 from support.drives import FLAT, record, tour
 
 
@@ -33,7 +33,7 @@ def changed(sweep, **changes):
 
 def run(folder, sweeps, *arguments):
     (folder / "run.clf").write_text("".join(map(flaser, sweeps)))
-    return gazeway("shadow", "run.clf", "--map", "flat", "--out", "faults.csv", *arguments, cwd=folder)
+    return gazeway_in_process("shadow", "run.clf", "--map", "flat", "--out", "faults.csv", *arguments, cwd=folder)
 
 
 def test_a_healthy_drive_has_no_fault_and_finds_itself(tmp_path, sweeps):

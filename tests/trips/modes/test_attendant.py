@@ -33,7 +33,7 @@ def chair(flat):
 
 def test_it_needs_no_map_stops_short_of_a_wall_and_can_back_away(chair):
     assert chair.run(3, Attend(1)).speed == pytest.approx(0.3) and not chair.snapshot.estimate.localized
-    chair.run(15, Attend(1))
+    chair.run(12, Attend(1))
     assert chair.simulator.world.gap() < 0.1 and Event.WAY_BLOCKED in chair.snapshot.events
     assert chair.run(2, Attend(-1)).speed < -0.1
 

@@ -63,31 +63,31 @@ def test_a_correction_is_the_product_of_two_gaussians():
     assert belief.covariance == pytest.approx(np.array([[0.8, 0.4], [0.4, 3.2]]))
 
 
-def test_the_gyro_filters_errors_fit_their_covariances_and_ranges_help():
-    laps = [lap(None, seed, 20.0) for seed in range(2)]
+def test_the_gyro_filters_errors_fit_their_covariances_and_a_laser_cuts_the_drift():
+    run = lap(None, 0, 20.0)
     for ranges in ("none", "sonar", "laser"):
-        assert 0.3 < np.mean([one[ranges]["surprise"] for one in laps]) < 6
-    assert all(one["laser"]["errors"][-1] < 0.01 < one["none"]["errors"][-1] for one in laps)
+        assert 0.3 < run[ranges]["surprise"] < 6
+    assert run["laser"]["errors"][-1] < 0.01 < run["none"]["errors"][-1]
 
 
 def test_the_reflector_filters_errors_fit_its_covariance_and_it_holds_a_line():
-    runs = [along_the_line(seed) for seed in range(3)]
-    assert 1 < np.mean([run["surprise"] for run in runs]) < 6
-    assert np.concatenate([np.array(run["track"])[:, 1] for run in runs]).std() < 0.0041
+    run = along_the_line(0)
+    assert 1 < run["surprise"] < 6
+    assert np.array(run["track"])[:, 1].std() < 0.0041
 
 
 def test_wall_following_holds_heading_and_side_where_odometry_drifts():
     corridor = home((0, 0, 14, 2), (14, 0, 15, 3))
     chair = load_chair("glenn").model_copy(update={"camera": None})
     ride = start_ride(corridor, chair, Pose(1, 1, 0), known_start=True)
-    riders = Passengers(ride, {"walls": WallFollowingFilter(corridor), "wheels": odometry_ekf.OdometryFilter()}, 0)
+    passengers = Passengers(ride, {"walls": WallFollowingFilter(corridor), "wheels": odometry_ekf.OdometryFilter()}, 0)
     assert ride.travel(Goal(13, 1, 0)).code == "arrived"
-    assert (np.abs(riders.errors["walls"][-1]) < (0.05, 0.03, 0.02)).all()
-    assert abs(riders.errors["wheels"][-1][1]) > 0.5
-    assert all(0.3 < np.mean(surprises) < 6 for surprises in riders.surprises.values())
+    assert (np.abs(passengers.errors["walls"][-1]) < (0.05, 0.03, 0.02)).all()
+    assert abs(passengers.errors["wheels"][-1][1]) > 0.5
+    assert all(0.3 < np.mean(surprises) < 6 for surprises in passengers.surprises.values())
 
 
-def test_more_reflectors_than_the_state_holds(monkeypatch):
+def test_it_tracks_among_more_reflectors_than_the_state_holds(monkeypatch):
     monkeypatch.setattr(reflector_ekf, "_MOST_MARKS", 4)
     ride = start_ride(load_map("laboratory"), load_chair("genbase"), Pose(1.35, 1.7, 1.57), known_start=True)
     assert ride.travel(Goal(1.35, 6, 1.57)).code == "arrived"

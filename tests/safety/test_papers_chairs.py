@@ -15,7 +15,8 @@ OFFICE = load_map("office-floor")
 
 def under_way(chair, localizer=None):
     chair = load_chair(chair)
-    chair = chair.using(localizer=localizer or chair.methods.localizer)
+    # Pictures take long to make, and only the landmarks localizer looks at them.
+    chair = chair.using(localizer=localizer) if localizer else chair.model_copy(update={"camera": None})
     ride = start_ride(OFFICE, chair, Pose(3, 1, 0), known_start=True)
     ride.run(0.6), ride.step(Go("trip", Goal(15, 1, 0)))
     assert ride.run(4, lambda snapshot: snapshot.twist.speed > 0.28)
@@ -42,7 +43,7 @@ def test_a_fault_stops_it_for_good(chair, localizer, fault, event):
 
 @pytest.mark.parametrize("chair", ["pioneer", "glenn"])
 @pytest.mark.parametrize("scenario", [{"objects": [{"box": (5.5, 0, 5.8, 2)}]}, {"people": [{"path": [(5.5, 1)]}]}])
-def test_sonars_keep_it_well_off_what_the_map_lacks(chair, scenario):
+def test_with_sonars_it_waits_over_10_cm_from_a_thing_and_touches_nobody(chair, scenario):
     ride = under_way(chair)
     ride.simulator.play(Scenario(**scenario))
     ride.run(25)
@@ -78,6 +79,6 @@ def test_a_shove_that_every_reflectors_gate_shuts_out_ends_the_trip():
         ({"lasers": [], "sonars": [{"x": 0.6, "y": 0}], "limits": {"speed": 0.5}}, "0.3 at most"),
     ],
 )
-def test_a_chair_must_see_and_goes_slowly_by_sonar(profile, cause):
+def test_a_profile_without_a_laser_needs_sonars_ahead_and_a_low_speed(profile, cause):
     with pytest.raises(ValueError, match=cause):
         Chair(**profile)
