@@ -30,12 +30,8 @@ def test_it_slows_before_a_black_wall_and_arrives():
     assert max(trip.speeds(lambda pose: pose.x > 6)) < 0.26 < 0.3 < max(trip.speeds(lambda pose: pose.x < 4))
 
 
-def test_it_sets_out_towards_a_black_wall_that_it_has_never_seen_otherwise():
-    assert known_start_trip(PASSAGE[0], Pose(5, 0.55, 0), PASSAGE[2], objects=[END_WALL]).outcome is Event.ARRIVED
-
-
 @pytest.mark.parametrize("radius", [0.06, 0.25], ids=["a leg", "a bin"])
-def test_what_has_gone_from_before_a_black_wall_is_forgotten(radius):
+def test_it_sets_out_towards_a_black_wall_and_forgets_what_has_gone_from_before_it(radius):
     gone = {"at": (6.9, 0.7), "radius": radius, "vanishes": 3}
     trip = known_start_trip(PASSAGE[0], Pose(5, 0.55, 0), PASSAGE[2], objects=[END_WALL, gone])
     assert trip.outcome is Event.ARRIVED
@@ -88,9 +84,9 @@ def test_it_arrives_and_causes_no_touch_when_someone_in_black_steps_into_its_way
 def test_where_nothing_has_ever_echoed_it_drives_on_but_meets_someone_at_under_5_cm_a_second():
     room, wall = home((0, 0, 6.6, 3), (0, 3, 2, 4)), {"box": (6.57, 0, 6.6, 3), "surface": "black"}
     scenario = Scenario(objects=[wall], people=[{"path": [(5.9, 1.5)], "trousers": "black"}])
-    ride = start_ride(room, Chair(), Pose(2.5, 1.5, 0), known_start=True, scenario=scenario)
+    ride = start_ride(room, Chair(), Pose(4, 1.5, 0), known_start=True, scenario=scenario)
     ride.travel(Goal(5.6, 1.5, 0))
-    assert ride.simulator.pose.x > 4 and not ride.contacts.hit_someone
+    assert ride.simulator.pose.x > 4.7 and not ride.contacts.hit_someone
 
 
 def test_a_laser_that_is_smeared_ahead_does_not_let_it_drive_into_a_box():

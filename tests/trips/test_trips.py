@@ -1,5 +1,6 @@
 """The whole navigator, driving the simulated chair."""
 
+import itertools
 import math
 
 import numpy as np
@@ -25,7 +26,7 @@ def assert_arrived(result):
     assert result.least_clearance > 0.015
 
 
-@pytest.mark.parametrize(("here", "there"), [(here, (here + 1) % 6) for here in range(6)])
+@pytest.mark.parametrize(("here", "there"), list(itertools.pairwise([0, 1, 5, 4, 3, 2, 0])))
 def test_each_place_in_the_flat_is_reached_from_another_without_being_told_the_start(flat, here, there):
     start, goal = Pose(*flat.places[here].goal), flat.places[there].goal
     result = simulate_trip(flat, Chair(), start, goal, seed=6 * here + there)
