@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.papers.reflectors import dockings
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose, Twist
 from gazeway.profile.chair import Chair, load_chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Go, Pause, Resume
+from gazeway.world.loading import load_map
 from support.rides import known_start_trip
 from testbed.layouts import home
 
@@ -62,4 +62,8 @@ def test_the_vector_field_pushes_off_a_wall_without_swaying():
 
 
 def test_turn_drive_turn_docks_to_millimetres():
-    assert (np.abs(dockings(1)["ends"]) < (0.006, 0.006, math.radians(0.3))).all()
+    dock = Pose(1.35, 4.5, math.pi / 2)
+    start = dock.compose(Pose(-1, 0.1, 0.5))
+    ride = start_ride(load_map("laboratory"), load_chair("genbase"), start, known_start=True)
+    assert ride.travel(Goal(*dock)) is Event.ARRIVED
+    assert (np.abs(dock.between(ride.simulator.pose)) < (0.006, 0.006, math.radians(0.3))).all()

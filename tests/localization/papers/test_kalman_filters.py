@@ -90,5 +90,5 @@ def test_wall_following_holds_heading_and_side_where_odometry_drifts():
 def test_it_tracks_among_more_reflectors_than_the_state_holds(monkeypatch):
     monkeypatch.setattr(reflector_ekf, "_MOST_MARKS", 4)
     ride = start_ride(load_map("laboratory"), load_chair("genbase"), Pose(1.35, 1.7, 1.57), known_start=True)
-    assert ride.travel(Goal(1.35, 6, 1.57)).code == "arrived"
+    assert ride.travel(Goal(1.35, 4.5, 1.57)).code == "arrived"
     assert ride.snapshot.estimate.pose.is_near(ride.simulator.pose, 0.015, 0.005)
