@@ -1,7 +1,7 @@
 """The private names that no command or route stands in for. A rename needs to be followed only here."""
 
 from gazeway.events import Event
-from gazeway.flight.cycle import Cycle, CycleCodec
+from gazeway.flight.cycle import CycleCodec, RecordedCycle
 from gazeway.geometry import Array
 from gazeway.perception.readings import CommandLapse, Reading, TakeOver
 from gazeway.profile.chair import Chair
@@ -13,11 +13,11 @@ __all__ = [
     "LOOKALIKES",
     "Array",
     "Chair",
-    "Cycle",
     "CycleCodec",
     "Event",
     "Order",
     "Reading",
+    "RecordedCycle",
     "Scenario",
     "ServerSettings",
 ]
