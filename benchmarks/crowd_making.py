@@ -16,7 +16,7 @@ from gazeway.control.speed_profile import speed_profile_of
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import footprint_of
-from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
+from gazeway.planning.outline_planner import ROUTE_MARGIN, OutlinePlanner
 from gazeway.planning.planner import Route
 from gazeway.profile.chair import Chair
 from gazeway.simulation.people import BODY_RADIUS
@@ -150,7 +150,7 @@ class _Maker:
         if shape.distance(self._ends) < 0.3:
             return False
         rim = shapely.get_coordinates(shape.exterior.segmentize(0.04))
-        fixed = np.vstack([self._fixed, np.c_[rim, np.full(len(rim), _SPARE - MARGIN)]])
+        fixed = np.vstack([self._fixed, np.c_[rim, np.full(len(rim), _SPARE - ROUTE_MARGIN)]])
         route = self._planner.detour(np.array([self._start]), self._goal, fixed)
         if route:
             self._fixed = fixed

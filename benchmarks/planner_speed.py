@@ -15,7 +15,7 @@ from benchmarks.harness import HOMES, Figures, Options, on_one_core, print_table
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import Footprint, clearance_at, footprint_of
-from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
+from gazeway.planning.outline_planner import ROUTE_MARGIN, OutlinePlanner
 from gazeway.planning.planner import Route
 from gazeway.profile.chair import Chair
 from gazeway.world.distance import DistanceField
@@ -72,7 +72,7 @@ def _fits(metres: Any, lanes: Any, numbers: Any, x: float, y: float, theta: floa
     least = np.inf
     for repeat in range(repeats):
         least = min(least, clearance_at(field, footprint, x, y, theta + 1e-9 * repeat))
-    return least >= MARGIN
+    return least >= ROUTE_MARGIN
 
 
 class _Peer:

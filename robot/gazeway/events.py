@@ -10,7 +10,7 @@ class Consequence(IntEnum):
     NONE = 0
     REFUSE = 1
     SLOW = 2
-    WAIT = 3  # stops gently, and goes on by itself
+    WAIT = 3  # stops, gently unless the guard must brake, and goes on by itself
     STOP_GENTLY = 4
     STOP_FIRMLY = 5
     STOP_AT_ONCE = 6
@@ -83,6 +83,7 @@ class Event(Enum):
     POSE_SET = STOP_FIRMLY, "Stopped: the chair was told where it is.", "Someone set the pose during the trip."
     CHARGING = STOP_FIRMLY, "The charger is plugged in.", "The chair does not drive while on its charger."
 
+    # A take-over by hardware. Driving by an Attend order is HELPER_DRIVES.
     ATTENDANT_DRIVING = STOP_AT_ONCE, "A helper has taken over.", "A hand is on the joystick or the take-over switch."
     DEVICE_UNPLUGGED = STOP_AT_ONCE, "A part of the chair is not connected.", "A device is not connected."
     INTERRUPTED = STOP_AT_ONCE, "Stopped: the chair's program ended.", "The server or its worker ended."

@@ -1,4 +1,3 @@
-
 from gazeway.trips.progress_checker import ProgressChecker
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gazeway.trips.states import NUDGE_STATES, TRANSITIONS, TRIP_STATES, State, StateMachine, Trigger
+from gazeway.trips.states import NUDGE_STATES, TRANSITIONS, TRIP_STATES, PilotState, StateMachine, Trigger
 
 
 def after(*triggers):
@@ -18,18 +18,18 @@ def reachable_from(start, without=()):
 
 
 def test_every_state_can_be_reached_and_ended():
-    assert reachable_from(State.IDLE) == set(State)
-    assert {TRANSITIONS[state, Trigger.END] for state in State} == {State.IDLE}
+    assert reachable_from(PilotState.IDLE) == set(PilotState)
+    assert {TRANSITIONS[state, Trigger.END] for state in PilotState} == {PilotState.IDLE}
 
 
 def test_an_idle_chair_moves_only_for_an_order_or_a_held_control():
     orders = Trigger.TRIP_ACCEPTED, Trigger.NUDGE_ACCEPTED, Trigger.CONTROL_HELD
-    assert reachable_from(State.IDLE, without=orders) == {State.IDLE}
+    assert reachable_from(PilotState.IDLE, without=orders) == {PilotState.IDLE}
 
 
-@pytest.mark.parametrize("state", [State.IDLE, State.PAUSED, State.AT_STOP])
+@pytest.mark.parametrize("state", [PilotState.IDLE, PilotState.PAUSED, PilotState.AT_STOP])
 def test_a_standing_chair_never_sets_out_by_itself_without_a_warning(state):
-    moving = {State.FOLLOWING, State.NUDGING, State.LOOKING_ROUND}
+    moving = {PilotState.FOLLOWING, PilotState.NUDGING, PilotState.LOOKING_ROUND}
     assert not reachable_from(state, without=[Trigger.WARNED]) & moving
 
 
@@ -41,4 +41,4 @@ def test_only_a_trip_can_be_paused():
 
 
 def test_a_held_control_does_not_take_over_a_trip():
-    assert after(Trigger.TRIP_ACCEPTED, Trigger.CONTROL_HELD).state is State.TRIP_WARNING
+    assert after(Trigger.TRIP_ACCEPTED, Trigger.CONTROL_HELD).state is PilotState.TRIP_WARNING

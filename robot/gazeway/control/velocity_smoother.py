@@ -71,8 +71,13 @@ def stopping_distance(speed: float, acceleration: float, deceleration: float, je
     return first + (held_speed**2 - last_speed**2) / (2 * peak) + peak**3 / (6 * jerk**2)
 
 
+def equivalent_speed(speed: float, turn_rate: float) -> float:
+    """Driving and turning as one speed, to which a deceleration applies."""
+    return math.hypot(speed, turn_rate * _LEVER / 2)
+
+
 def stopping_time(twist: Twist, deceleration: float) -> float:
-    return math.hypot(twist.speed, twist.turn_rate * _LEVER / 2) / deceleration
+    return equivalent_speed(*twist) / deceleration
 
 
 def braked(twist: Twist, deceleration: float) -> Twist:

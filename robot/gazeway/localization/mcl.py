@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from copy import copy
 
@@ -16,7 +17,7 @@ from gazeway.localization.likelihood_field import LikelihoodField
 from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, is_same_pose
 from gazeway.localization.motion_model import predict
 from gazeway.localization.papers.wlan import SignalHistory, signal_log_likelihood
-from gazeway.localization.particle_filter import ParticleFilter
+from gazeway.localization.particle_filter import ParticleFilter, SensorModel
 from gazeway.localization.pose_tracker import ROUGH_COVARIANCE, PoseTrack, PoseTracker, PreparedScan
 from gazeway.localization.relocalization import Ranking, rank_hypotheses
 from gazeway.perception.percept import Percept
@@ -24,7 +25,7 @@ from gazeway.perception.view import View
 from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
-from gazeway.world.walls import walls_of
+from gazeway.world.walls import Walls, walls_of
 
 _DOUBTFUL_RISE = 0.09  # in misfit over the usual; a doubt costs only a search in the background, so this is low
 _DOUBTFUL_MISFIT = 0.2  # whatever is usual: a little under the most that relocalization believes
@@ -35,11 +36,13 @@ _NEW_VIEW_METRES = 0.35  # between two of them; nearer views show the same, and 
 _NEW_VIEW_RADIANS = 0.35  # likewise
 _SCANS_BETWEEN_SEARCHES = 20  # at rest: 2 s at 10 Hz, in which people may have moved out of the way
 
+_LASER_MODELS: dict[str, Callable[[Walls], SensorModel]] = {"likelihood-field": LikelihoodField, "beam": BeamModel}
+
 
 class MonteCarloLocalizer:
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
         grid, walls = plan.grid, walls_of(plan.grid)
-        model = BeamModel(walls) if chair.mcl.laser_model == "beam" else LikelihoodField(walls)
+        model = _LASER_MODELS[chair.mcl.laser_model](walls)
         self._filter = ParticleFilter(model, grid.centres(grid.cells == FREE), chair.mcl, random)
         self._walls, self._tracker = walls, PoseTracker(walls)
         self._dead_reckoning = DeadReckoning(self._tracker)

@@ -11,7 +11,7 @@ from gazeway.perception.view import DX, DY, RANGE, X, Y
 from gazeway.world.polygon import signed_distance
 
 CELL = 0.05  # metres; a leg covers at least one
-STEP = 0.7 * CELL  # metres along a beam, under a cell's half diagonal, so that it skips no cell
+STEP = 0.7 * CELL  # metres along a beam, so that it is sampled more than once in each cell's length
 REACH = 6.0  # metres; farther off, beams are more than a cell apart
 _SIDE = 256  # cells: the first power of two that spans the reach on both sides
 _BEHIND_ECHO = 0.2  # metres that count as seen; what lies there is the guard's concern

@@ -16,7 +16,12 @@ from gazeway.perception.unmapped_echoes import MIXED, SHAPE
 
 PERSON_ROOM = 0.18  # m to leave; a laser sees shins, and toes and elbows reach farther
 THING_ROOM = 0.01  # m to leave: a range's noise
+ROOM = 2  # the column of an obstacle's row that holds the room to leave, after x and y
 _PERSON_STATIC_SECONDS = 0.55  # in one spot; a walker's foot rests for about half a second
+
+
+def are_people(obstacles: Array) -> Array:
+    return obstacles[:, ROOM] > THING_ROOM
 
 
 class ObstacleMemory:

@@ -24,12 +24,12 @@ from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
 
-MARGIN = 0.02  # metres, the least clearance of any route
+ROUTE_MARGIN = 0.02  # metres, the least clearance of any route
 # In metres. The first search may go below the margin, since smoothing centres a route better than the search can.
-_SEARCH_MARGINS = (0.01, MARGIN + 0.003)
+_SEARCH_MARGINS = (0.01, ROUTE_MARGIN + 0.003)
 _BUDGETS = (1 << 14, 1 << 17, 1 << 20)  # nodes; a search that runs out is repeated with the next
 _ESCAPE_SLACK = 0.01  # metres by which the tail may swing towards a wall as the chair leaves it
-_TIGHT_START_CLEARANCE = 2 * MARGIN  # metres; with less, the chair tries an escape before a search
+_TIGHT_START_CLEARANCE = 2 * ROUTE_MARGIN  # metres; with less, the chair tries an escape before a search
 _OFFERED_CLEARANCE = 0.08  # metres, at a pose that is offered in place of an unreachable goal
 _HEADINGS = np.array(sorted(np.linspace(-math.pi, math.pi, 64, endpoint=False), key=abs))
 _NO_POSES = np.empty((0, 3))
@@ -59,7 +59,7 @@ class OutlinePlanner:
             with_obstacles(self._costmap, obstacles, self._footprint.radius + MAX_CLEARANCE),
             _normalized(goal),
         )
-        least = -DEEPEST_OVERLAP if len(lead_in) == 1 else MARGIN
+        least = -DEEPEST_OVERLAP if len(lead_in) == 1 else ROUTE_MARGIN
         if clearances(costmap.fine, self._footprint, lead_in).min() < least or self._why_goal_is_invalid(costmap, goal):
             return None
         if len(lead_in) == 1:
@@ -106,7 +106,11 @@ class OutlinePlanner:
         if (cell := self._grid.at(goal.x, goal.y)) != FREE:
             return _REFUSAL_BY_CELL[cell]
         headings = _HEADINGS if goal.theta is None else np.array([goal.theta])
-        return Event.NO_ROOM if self._clearance_by_heading(costmap, goal.x, goal.y, headings).max() < MARGIN else None
+        return (
+            Event.NO_ROOM
+            if self._clearance_by_heading(costmap, goal.x, goal.y, headings).max() < ROUTE_MARGIN
+            else None
+        )
 
     @cached_property
     def _free_components(self) -> Array:
@@ -122,7 +126,9 @@ class OutlinePlanner:
     def _route(
         self, costmap: Costmap, start: Pose, goal: Goal, budgets: tuple[int, ...] = _BUDGETS, lead_in: Array = _NO_POSES
     ) -> Route | None:
-        start_margin = MARGIN if len(lead_in) else min(MARGIN, self._clearance(costmap, start) - _ESCAPE_SLACK)
+        start_margin = (
+            ROUTE_MARGIN if len(lead_in) else min(ROUTE_MARGIN, self._clearance(costmap, start) - _ESCAPE_SLACK)
+        )
         for reverse_cost in self._reverse_costs:
             for margin in _SEARCH_MARGINS:
                 tries = budgets if math.isfinite(reverse_cost) else budgets[:2]
@@ -137,13 +143,13 @@ class OutlinePlanner:
                     )
                     clearance = clearances(costmap.fine, self._footprint, poses)
                     near_start = np.hypot(poses[:, 0] - start.x, poses[:, 1] - start.y) < START_ZONE_RADIUS
-                    if (clearance >= np.where(near_start, start_margin, MARGIN) - 1e-6).all():
+                    if (clearance >= np.where(near_start, start_margin, ROUTE_MARGIN) - 1e-6).all():
                         return self.route_along(costmap.fine, poses)
         return None
 
     def _heuristic(self, costmap: Costmap, start: Pose, target: Goal) -> Heuristic:
-        tight_starts = [start] if self._clearance(costmap, start) < 2 * MARGIN else []
-        return heuristic_to(costmap, self._footprint, target, MARGIN, tight_starts)
+        tight_starts = [start] if self._clearance(costmap, start) < 2 * ROUTE_MARGIN else []
+        return heuristic_to(costmap, self._footprint, target, ROUTE_MARGIN, tight_starts)
 
     def _problem(
         self, costmap: Costmap, start: Pose, goal: Goal, margin: float, reverse_cost: float, direction: float

@@ -10,7 +10,7 @@ from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import footprint_of
-from gazeway.planning.outline_planner import MARGIN
+from gazeway.planning.outline_planner import ROUTE_MARGIN
 from gazeway.planning.planner import Planner, Refusal
 from gazeway.profile.chair import Chair
 from gazeway.world.distance import DistanceField
@@ -59,7 +59,7 @@ def check_reachability(plan: FloorPlan, chair: Chair, planner: Planner, start: P
     """Judges the floor and the gaps by the chair's width, and each place by planning there and back."""
     footprint, grid = footprint_of(chair.outline), plan.grid
     field, half_width = costmap_of(grid, footprint.radius).fine, float(footprint.discs[0, 2])
-    components, _ = ndimage.label(field.metres >= half_width + MARGIN)
+    components, _ = ndimage.label(field.metres >= half_width + ROUTE_MARGIN)
     is_reached = components == max(_label_near(components, field, start), 1)
     step = max(1, round(_OUTLINE_RESOLUTION / field.spacing))
     coarse = Grid(is_reached[::step, ::step], step * field.spacing, field.x, field.y)

@@ -19,7 +19,7 @@ _SWERVE_SECONDS = 0.28  # for which one wheel drives on after the other has fail
 _SWERVE_METRES = 0.1  # that the chair rolls on meanwhile, at the speed of a door
 HARMLESS_SPEED = 0.05  # m/s; a touch is the chair's own if it closes the gap faster than this
 _STEERING_SHARE = 0.3  # of the harmless speed, kept for the follower's corrections
-_BODY_RADIUS = 0.22  # metres, of someone who stands against the chair
+_BODY_RADIUS = 0.22  # metres, of a slim adult against the chair, who fits more spots than the tracker's body
 _BYSTANDER_SPACING = 0.12  # metres between the spots where someone could stand: a leg's width
 
 

@@ -20,7 +20,7 @@ from gazeway.safety.visibility import Visibility
 from gazeway.world.grid import KEEP_OUT, Grid
 from gazeway.world.polygon import least_gap, signed_distance
 
-MARGIN = 0.012  # metres: just above a laser's noise of 1 cm, and below a route's 2 cm
+GUARD_MARGIN = 0.012  # metres: just above a laser's noise of 1 cm, and below a route's 2 cm
 _VEER_GROWTH = 5.0  # times the veer that first shows, as a wheel goes on failing; from the benchmark `faults`
 _SWEEP_STEP = 0.01  # metres between checked poses, which is less than the margin
 _ECHO_RANGE = 0.3  # metres beyond the sweep, since the chair has moved since the oldest scan or ping
@@ -31,7 +31,7 @@ _SAME_SURFACE = 0.07  # metres of range: five deviations of the difference betwe
 _MOST_NEIGHBOURS = 6  # beams on each side, which bounds the cost close to a laser
 
 _CREEPING = 0.08  # m/s of any part of the outline, from which the chair stops within 3 cm
-_CREEPING_SWEEP = 0.05  # metres at least, so that only a glancing approach keeps within a smaller margin
+_CREEPING_SWEEP = 0.05  # metres that a creep is checked over, so that one aimed at the wall is still refused
 _GRAZE = 0.008  # metres: the noise of averaged echoes, and the swing of the tail as the chair leaves a wall
 _CLEAR = 0.04  # metres, at which a tight spot has been left: twice a route's margin
 
@@ -45,7 +45,7 @@ class Guard:
         self._zones = _ZoneEdges(grid) if grid and (grid.cells == KEEP_OUT).any() else None
         self._visibility = visibility
         self._command = Twist()
-        self._creeping_margin = MARGIN  # less for a chair that has come to stand within the margin
+        self._creeping_margin = GUARD_MARGIN  # less for a chair that has come to stand within the margin
         self.objection: Event | None = None  # why it is braking
 
     def check(self, request: Twist, percept: Percept, estimate: Estimate, veer: float = 0.0) -> Twist:
@@ -72,7 +72,7 @@ class Guard:
         if twists[0] == Twist() and twists[1].is_still:
             return True
         sweeps = [twist.scaled(self._seconds_of_sweep(twist)) for twist in twists]
-        reach = self.body.radius + max(abs(sweep.speed) for sweep in sweeps) + MARGIN
+        reach = self.body.radius + max(abs(sweep.speed) for sweep in sweeps) + GUARD_MARGIN
         if not math.isfinite(sum(map(sum, sweeps))):
             return False
         points = nearby_points(percept, reach + _ECHO_RANGE)
@@ -85,24 +85,24 @@ class Guard:
         ):
             return False
         self._note_gap(points, is_at_rest=self._command == Twist() and percept.twist.is_still)
-        return self._are_clear(sweeps, points, MARGIN) or self._slides_clear(twists, points)
+        return self._are_clear(sweeps, points, GUARD_MARGIN) or self._slides_clear(twists, points)
 
     def _are_clear(self, sweeps: list[Twist], points: Array, margin: float) -> bool:
         return all(sweep_is_clear(self.body.corners, self.body.radius, points, *sweep, margin) for sweep in sweeps)
 
     def _note_gap(self, points: Array, is_at_rest: bool) -> None:
-        """The smaller margin is granted once for each tight spot, or stopping and starting would wear it away."""
-        if is_at_rest or self._creeping_margin < MARGIN:
+        """If the chair stands within its margin, it gets a smaller one, but only once, or each stop would shrink it."""
+        if is_at_rest or self._creeping_margin < GUARD_MARGIN:
             gap = least_gap(self.body.corners, points, _CLEAR)
             if gap >= _CLEAR:
-                self._creeping_margin = MARGIN
-            elif is_at_rest and (self._creeping_margin == MARGIN or gap < self._creeping_margin - _GRAZE):
-                self._creeping_margin = min(MARGIN, max(gap, 0.0) - _GRAZE)
+                self._creeping_margin = GUARD_MARGIN
+            elif is_at_rest and (self._creeping_margin == GUARD_MARGIN or gap < self._creeping_margin - _GRAZE):
+                self._creeping_margin = min(GUARD_MARGIN, max(gap, 0.0) - _GRAZE)
 
     def _slides_clear(self, twists: list[Twist], points: Array) -> bool:
         """Next to a wall, any motion brings some echo nearer. A creep along that wall is let through."""
         speeds = [abs(twist.speed) + self.body.radius * abs(twist.turn_rate) for twist in twists]
-        if self._creeping_margin == MARGIN or max(speeds) > _CREEPING:
+        if self._creeping_margin == GUARD_MARGIN or max(speeds) > _CREEPING:
             return False
         request = twists[0].scaled(_CREEPING_SWEEP / max(speeds[0], 1e-9))
         return self._are_clear(
@@ -128,7 +128,9 @@ class _ZoneEdges:
     def near(self, estimate: Estimate, reach: float) -> tuple[Array, float]:
         """Points in the chair's frame, and a margin that grows with doubt about the pose."""
         margin = (
-            MARGIN + self._half_cell + _ZONE_DEVIATIONS * (estimate.uncertainty + reach * estimate.heading_uncertainty)
+            GUARD_MARGIN
+            + self._half_cell
+            + _ZONE_DEVIATIONS * (estimate.uncertainty + reach * estimate.heading_uncertainty)
         )
         points = self._tree.data[self._tree.query_ball_point(estimate.pose[:2], reach + margin)]
         return estimate.pose.inverse().transform(points), margin

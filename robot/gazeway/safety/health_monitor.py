@@ -14,7 +14,7 @@ from gazeway.safety.wheel_monitor import WheelMonitor
 
 _ROUNDING = 1e-6  # seconds, so that a sum of cycles reaches a limit in the very cycle that it should
 LONGEST_SILENCE = 0.3 - _ROUNDING  # seconds: three scans of a 10 Hz laser
-_LATE = 0.2 - _ROUNDING  # seconds by which a cycle may be late, which is a real drive's own timeout
+_LATE = 0.2 - _ROUNDING  # seconds by which a simulated chair's cycle may be late; 10 cm at top speed
 LONGEST_PAUSE = 0.17  # seconds between two commands to a real drive, which brakes by itself at 0.2
 _LINGERS = 1.0  # seconds for which a fault of a moment still shows, and refuses a start; a stop takes less
 _BATTERY_LEVELS = {Event.BATTERY_LOW: 0.10, Event.BATTERY_FADING: 0.25}  # shares of a charge, as the events' words say

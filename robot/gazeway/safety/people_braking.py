@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from gazeway.compiled import kernel
-from gazeway.control.velocity_smoother import stopping_time
+from gazeway.control.velocity_smoother import equivalent_speed
 from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.people.tracker import BODY_RADIUS, PAST_THE_SHIN
 from gazeway.perception.surroundings import Surroundings
@@ -19,7 +19,7 @@ _GENTLE = 0.8  # m/s2, which is short of a jolt
 _SPARE = 0.05  # metres round a body, for the tracker's error
 _DRIFTING = 0.2  # m/s at which a gap closes by no motion of the chair's, from which it brakes gently; above track noise
 _WALKING = 0.5  # m/s, a slow walk, from which it brakes as hard as it must
-_LEVER = 0.2  # metres: a turn counts as the speed of a point this far out, as in `stopping_time`
+_ALL_BUT_STILL = HARMLESS_SPEED / 2  # m/s of the outline, below which braking would change nothing
 _LEAVING = -0.3  # the cosine below which the outline moves away from someone; to brake would only bring them nearer
 
 _FIRST_STEPS = 0.75  # metres that someone comes before they are tracked and the chair has braked
@@ -27,6 +27,7 @@ _STEPPING_SPEED = 1.0  # m/s over those steps, an indoor walk
 _USUAL_DELAY = 2 / 3  # of the drive's longest: 0.2 of 0.3 s on the default chair, from a reading to the wheels
 _UNTIL_TRACKED_SECONDS = 0.3  # three scans, for which a new track's velocity lags
 
+_EARLY = _UNHURRIED / 2  # m/s2; it brakes this much sooner for what gives no echo, whose place is a guess
 _BEAMS_AGREE = 3  # silent beams; fewer are lost by chance
 _LEANING = 0.19  # metres; shins this near may belong to someone who leans on the chair, or has a foot by a wheel
 _OWN_TOES = 0.06  # metres; a shin reaches farther out than this, and the rider's own toes do not
@@ -59,10 +60,10 @@ class PeopleBraking:
     def _for_a_first_step(self, corners: Array, leg: complex, twist: Twist) -> float:
         """They may be coming straight at it."""
         gap, closing = _gap_and_closing(corners, leg, twist)
-        if gap > _FIRST_STEPS or closing < HARMLESS_SPEED / 2:
+        if gap > _FIRST_STEPS or closing < _ALL_BUT_STILL:
             return 0.0
         seconds = (gap - PAST_THE_SHIN) / _STEPPING_SPEED - self._delay * _USUAL_DELAY
-        to_shed = stopping_time(twist, 1.0) * max(1 - HARMLESS_SPEED / closing, 0.0)
+        to_shed = equivalent_speed(*twist) * max(1 - HARMLESS_SPEED / closing, 0.0)
         return self._level_for(to_shed / max(seconds, CYCLE))
 
     def _for_dark_obstacles(self, corners: Array, dark_obstacles: Array, twist: Twist) -> float:
@@ -71,7 +72,8 @@ class PeopleBraking:
         for x, y, room in dark_obstacles.tolist():
             gap, closing = _gap_and_closing(corners, complex(x, y), twist)
             seconds = (gap - room) / max(closing, 1e-9) - self._delay
-            if closing > HARMLESS_SPEED and (needed := stopping_time(twist, 2.0) / max(seconds, 1e-9)) > _UNHURRIED / 2:
+            needed = equivalent_speed(*twist) / 2 / max(seconds, 1e-9)
+            if closing > HARMLESS_SPEED and needed > _EARLY:
                 needs.append(needed)
         return self._level_for(sorted(needs)[-_BEAMS_AGREE] if len(needs) >= _BEAMS_AGREE else 0.0) if needs else 0.0
 
@@ -81,8 +83,8 @@ class PeopleBraking:
     def _gentlest(self, corners: Array, people: list[tuple[complex, complex]], twist: Twist) -> float:
         rows = np.array(people, np.complex128)
         for level, deceleration in enumerate(self._decelerations):
-            closing = _WALKING if level else _DRIFTING
-            if not _collides(corners, rows, twist.speed, twist.turn_rate, self._delay, deceleration, closing):
+            closing, stopping = _WALKING if level else _DRIFTING, equivalent_speed(*twist) / deceleration
+            if not _collides(corners, rows, twist.speed, twist.turn_rate, self._delay, stopping, closing):
                 return deceleration if level else 0.0
         return deceleration
 
@@ -106,10 +108,9 @@ def _has_shins_near(corners: Array, points: Array) -> bool:
 
 @kernel
 def _collides(
-    corners: Array, people: Array, speed: float, turn_rate: float, delay: float, deceleration: float, closing: float
+    corners: Array, people: Array, speed: float, turn_rate: float, delay: float, stopping: float, closing: float
 ) -> bool:
-    """Whether a gap closes while the chair still moves. Rows are position and velocity, in its frame."""
-    stopping = math.hypot(speed, _LEVER * turn_rate) / deceleration
+    """Whether a gap closes in the `delay` and the `stopping` seconds. Rows are position and velocity, in its frame."""
     at, heading = 0j, 0.0
     for step in range(int((delay + stopping) / CYCLE) + 1):
         t = step * CYCLE
@@ -122,7 +123,7 @@ def _collides(
                 moving = share * (speed + 1j * turn_rate * (spot - gap * normal))
                 own, theirs = (moving / normal).real, -(people[person, 1] * to_chair / normal).real
                 is_closing = own > HARMLESS_SPEED or own + theirs > closing
-                if is_closing and abs(moving) > HARMLESS_SPEED / 2 and own > _LEAVING * abs(moving):
+                if is_closing and abs(moving) > _ALL_BUT_STILL and own > _LEAVING * abs(moving):
                     return True
         at += share * speed * CYCLE * cmath.exp(1j * heading)
         heading += share * turn_rate * CYCLE

@@ -9,7 +9,7 @@ import numpy as np
 
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array, Pose
-from gazeway.perception.obstacle_memory import THING_ROOM
+from gazeway.perception.obstacle_memory import are_people
 from gazeway.perception.people.tracker import BODY_RADIUS, PAST_THE_SHIN, TrackedPerson
 from gazeway.profile.chair import Body
 from gazeway.safety.situation import Situation
@@ -78,7 +78,7 @@ def predicted_path(person: TrackedPerson) -> Array:
 
 def pace_past_legs(body: Body, poses: Array, drive: Array, turn: Array, obstacles: Array) -> Array:
     """At each pose, for the people among the obstacles, who stand."""
-    legs = obstacles[obstacles[:, 2] > THING_ROOM]
+    legs = obstacles[are_people(obstacles)]
     tables = np.array(_CLOSING_BY_GAP), np.array(_SPEED_BY_GAP_AHEAD)
     return _pace_past(body.corners, body.radius, poses, drive, turn, legs, *tables)
 

@@ -14,10 +14,14 @@ from gazeway.safety.cusum import Cusum, DeadBand
 
 _SHORTEST_STEP = 0.09  # seconds between two comparisons, which is a scan at 10 Hz
 _LATEST_COUNT = 1.2  # seconds to wait for wheels that count nothing; the csail log's catch up within 1.1
-_PLAIN_MOTION = 0.03  # metres and radians together, which no scan match feigns
+_PLAIN_MOTION = 0.03  # metres and radians together, which is more than a scan match's noise
 
 # What healthy, calibrated wheels may be off by for good, as chosen on the public logs.
-_ALLOWANCE = np.array([[0.1, 0.05], [0.1, 0.1]])  # for each metre and each radian
+_METRES_PER_METRE = 0.1
+_METRES_PER_RADIAN = 0.05
+_RADIANS_PER_METRE = 0.1
+_RADIANS_PER_RADIAN = 0.1
+_ALLOWANCE = np.array([[_METRES_PER_METRE, _METRES_PER_RADIAN], [_RADIANS_PER_METRE, _RADIANS_PER_RADIAN]])
 _ALLOWANCE_PER_SECOND = 0.01  # metres or radians, by which a pose wanders
 _UNLEARNT_DEVIATIONS = 2.0  # of the calibration's own uncertainty, which covers 95 % of healthy wheels
 _LOOSEST_LEAD = 0.5  # seconds by which the wheels' lead strays in the killian log, whose scans are that far apart
@@ -25,8 +29,9 @@ _TIGHT_PERIOD = 0.25  # seconds between scans, up to which the learnt lead and t
 _PERIOD_SMOOTHING = 0.05  # for each scan, so that a burst of late stamps is not taken for a slow laser
 
 # What they may be off by for a moment.
-_BAND_METRES = 0.02  # a map's cell, roughly
-_BAND_DEVIATIONS = np.array([3.0, 2.0])  # of the localizer's uncertainty
+_BAND_METRES = 0.02  # the localizer's median error on the public logs
+_POSITION_DEVIATIONS = 3.0  # of the localizer's uncertainty; chosen on the public logs
+_HEADING_DEVIATIONS = 2.0  # likewise
 _STAMP_JITTER = 0.05  # seconds, a cycle
 
 _DOUBT_SECONDS = 0.25  # three scans, so that one correction of the pose slows nothing
@@ -120,7 +125,9 @@ class SlipCheck:
         return _ALLOWANCE @ np.abs(moved) + _ALLOWANCE_PER_SECOND * seconds + unlearnt + timing
 
     def _bands(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> Array:
-        uncertainty = _BAND_DEVIATIONS * (earlier.uncertainty, earlier.heading_uncertainty)
+        uncertainty = np.array(
+            [_POSITION_DEVIATIONS * earlier.uncertainty, _HEADING_DEVIATIONS * earlier.heading_uncertainty]
+        )
         timing = _STAMP_JITTER * np.minimum(np.abs(counted), np.abs(moved)) / seconds
         return uncertainty + timing + (_BAND_METRES, self._turn_step)
 

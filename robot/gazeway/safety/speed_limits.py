@@ -10,11 +10,11 @@ from gazeway.control.follower import MotionLimit
 from gazeway.control.speed_profile import BRAKING_SHARE, speed_for_clearance
 from gazeway.events import Event
 from gazeway.geometry import Array
-from gazeway.perception.obstacle_memory import THING_ROOM
+from gazeway.perception.obstacle_memory import ROOM, THING_ROOM
 from gazeway.planning.planner import Route
 from gazeway.planning.safe_pace import swerve_pace
 from gazeway.profile.chair import Chair
-from gazeway.safety.guard import MARGIN
+from gazeway.safety.guard import GUARD_MARGIN
 from gazeway.safety.obstacle_gaps import Gaps, as_near_as_now, gaps_along
 from gazeway.safety.people_speed_limits import (
     Neighbour,
@@ -44,12 +44,16 @@ _PASSING_GAP = 0.3  # metres: a leg with no room to spare counts as the least ga
 _COMPANY_METRES = 0.6  # of the route, about a second, over which a companion is taken to keep their place
 _REACTION_SECONDS = 0.6  # until the next check, and to ease into the brake
 
-_STANDOFF = {Event.WAY_BLOCKED: 0.5, Event.PERSON_IN_WAY: 0.7}  # metres: room to steer round, or to let someone by
+_STANDOFF = {  # metres
+    Event.WAY_BLOCKED: 0.5,  # room to steer round
+    Event.PERSON_IN_WAY: 0.7,  # room to let someone by
+}
 _SHORT_OF_CROSSING = 0.1  # metres before someone's predicted path, which already holds their room
-_OVERSHOOT = 0.1  # metres by which a follower may pass its stop
+_OVERSHOOT = 0.1  # metres by which a follower may pass its stop; tuned in simulation
 _GRAZED = 0.05  # metres of overlap, up to which a map that is a cell off may be to blame
 _CRAMPED = 0.2  # metres of gap, under which the chair would slow, so a roomier way is sought
 _CRAMPED_BY = 0.07  # metres less than was planned, which is more than a pose's and a map's errors
+_MOSTLY = 0.5  # of the blocked poses; the cause is what blocks the most
 _IN_SIGHT_SECONDS = 1.0  # several scans, since a dark or thin thing echoes only now and then
 
 
@@ -86,8 +90,10 @@ class SpeedLimiter:
         self._slow_zones = shapely.union_all(zones).buffer(chair.swept_radius / 2) if zones else None
         shapely.prepare(self._slow_zones)
 
-    def check(self, route: Route, progress: float, situation: Situation, has_retreated: bool) -> RouteCheck:
-        """`has_retreated` tells that the chair has been up to what blocks it, and has backed out."""
+    def check(
+        self, route: Route, progress: float, situation: Situation, has_retreated: bool, is_retreating: bool
+    ) -> RouteCheck:
+        """`has_retreated` tells that the chair has been up to what blocks it, and has begun to back out."""
         ahead, neighbours = self._horizon(route, progress, situation), neighbours_of(situation)
         gaps, check, speed, stops = None, RouteCheck(), math.inf, [(math.inf, Event.WAY_BLOCKED)]
         if len(obstacles := situation.obstacles):
@@ -99,12 +105,16 @@ class SpeedLimiter:
         if check.blocked_by:
             stops.append((check.limit.progress, check.blocked_by))
         stops.append((_stop_for_crossing(ahead, neighbours, situation), Event.PERSON_IN_WAY))
-        speeds = {event: ahead.speed_in_time_for(paces) for event, paces in self._doubts(ahead, situation).items()}
+        speeds = {
+            event: ahead.speed_in_time_for(paces) for event, paces in self._other_limits(ahead, situation).items()
+        }
         speeds[Event.PEOPLE_NEAR] = _speed_near_people(ahead, neighbours, gaps, situation)
         stop, cause = min(stops, key=lambda stop: stop[0])
+        # A chair that backs out past what it all but touches cannot keep a standoff. It relies on the guard alone.
+        is_backing_past = is_retreating and cause is Event.WAY_BLOCKED and check.is_grazed
         felt = (event for event, most in speeds.items() if most < _TOLD_BELOW * self._top_speed)
         return check._replace(
-            limit=MotionLimit(min(speed, *speeds.values()), stop),
+            limit=MotionLimit(min(speed, *speeds.values()), math.inf if is_backing_past else stop),
             slowed_by=tuple(event for event in felt if event not in situation.events),
             waits_for=cause if stop < math.inf else None,
         )
@@ -117,7 +127,7 @@ class SpeedLimiter:
         braking = 2 * self._braking * np.maximum(marks - progress - reaction, 0)
         return _Horizon(progress, route.poses[some], marks, route.clearance[some], drive[some], turn[some], braking)
 
-    def _doubts(self, ahead: _Horizon, situation: Situation) -> dict[Event, Array]:
+    def _other_limits(self, ahead: _Horizon, situation: Situation) -> dict[Event, Array]:
         """Each reason to slow down other than an obstacle or a person, with the pace that it allows at each pose."""
         poses, body, unseen = ahead.poses, situation.body, situation.unseen
         everywhere = np.ones(len(poses))
@@ -132,7 +142,7 @@ class SpeedLimiter:
         if len(unseen.doubtful):
             doubtful = situation.estimate.pose.transform_rows(unseen.doubtful)
             enters = gaps_along(body, poses, doubtful * (1, 1, 0)).metres < 0
-            harmless = pace_against(body, poses, ahead.drive, doubtful[doubtful[:, 2] > 0])
+            harmless = pace_against(body, poses, ahead.drive, doubtful[doubtful[:, ROOM] > 0])
             paces[Event.NO_ECHO] = np.minimum(np.where(enters, DOUBTFUL_SPEED, np.inf), harmless)
         return paces
 
@@ -158,7 +168,7 @@ def _stop_for_crossing(ahead: _Horizon, neighbours: list[Neighbour], situation: 
 
 def _blockage(route: Route, ahead: _Horizon, gaps: Array, situation: Situation, has_retreated: bool) -> RouteCheck:
     is_cramped = bool((gaps < np.minimum(_CRAMPED, ahead.clearance - _CRAMPED_BY)).any())
-    if not (is_touching := gaps < np.minimum(MARGIN, ahead.clearance - MARGIN)).any():
+    if not (is_touching := gaps < np.minimum(GUARD_MARGIN, ahead.clearance - GUARD_MARGIN)).any():
         return RouteCheck(is_cramped=is_cramped)
     cause, blocked_at = _cause_at(ahead.poses[is_touching], situation), float(ahead.progress[is_touching.argmax()])
     stop = blocked_at - _STANDOFF[cause]
@@ -170,7 +180,7 @@ def _blockage(route: Route, ahead: _Horizon, gaps: Array, situation: Situation, 
 def _cause_at(blocked: Array, situation: Situation) -> Event:
     """What gives no echo may be anything, so only remembered legs count as a person."""
     gaps, rooms, _ = gaps_along(situation.body, blocked, situation.surroundings.obstacles)
-    return Event.PERSON_IN_WAY if ((gaps < MARGIN) & (rooms > THING_ROOM)).mean() > 0.5 else Event.WAY_BLOCKED
+    return Event.PERSON_IN_WAY if ((gaps < GUARD_MARGIN) & (rooms > THING_ROOM)).mean() > _MOSTLY else Event.WAY_BLOCKED
 
 
 def _before_entering(route: Route, progress: float, stop: float) -> float:
@@ -186,4 +196,4 @@ def _is_in_sight(blocked: Array, situation: Situation) -> bool:
     """What it only remembers may have gone, and the chair must drive up to see."""
     around = situation.surroundings
     is_fresh = situation.now - np.broadcast_to(around.seen_at, len(around.obstacles)) < _IN_SIGHT_SECONDS
-    return bool(gaps_along(situation.body, blocked, around.obstacles[is_fresh]).metres.min() < MARGIN)
+    return bool(gaps_along(situation.body, blocked, around.obstacles[is_fresh]).metres.min() < GUARD_MARGIN)

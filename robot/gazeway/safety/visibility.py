@@ -20,9 +20,9 @@ _REMEMBERED_SECONDS = 120.0  # for which space that has left the view counts as 
 _SONAR_REACH = 1.6  # metres; farther off, a cone is wider than a door
 _LOOK_BEYOND = 0.08  # metres past the leading edge, more than a cell of the free-space grid
 _BESIDE = 0.04  # metres past the outline, which any turn on the spot sweeps
-_CREEPING = 0.02  # m/s, a follower's slowest
+_STANDING = 0.02  # m/s, a follower's slowest
 _PIVOT_RADIUS = 0.15  # metres; a tighter arc, with its middle between the wheels, is a turn on the spot
-_CONES_MEET = 0.3  # metres; nearer than this, sonars leave gaps, and that one faces the way must do
+_CONES_MEET = 0.3  # metres; sonars leave gaps nearer than this, so a way counts as seen if a cone covers it here
 
 
 class UnseenSpace(NamedTuple):
@@ -63,7 +63,7 @@ class Visibility:
 
     def has_seen(self, twist: Twist, seconds: float, percept: Percept) -> bool:
         """The space out of view that the leading edge enters in so many seconds. A turn on the spot has none."""
-        if abs(twist.speed) < max(_CREEPING, _PIVOT_RADIUS * abs(twist.turn_rate)):
+        if abs(twist.speed) < max(_STANDING, _PIVOT_RADIUS * abs(twist.turn_rate)):
             return True
         edge = self._blind_edges[math.copysign(1.0, twist.speed)]
         return len(edge) == 0 or bool(self._are_seen(edge, percept.odometry.integrate(twist, seconds), percept.t).all())

@@ -11,7 +11,8 @@ from gazeway.profile.drives import DriveProfile
 from gazeway.safety.slip_check import SlipCheck
 from gazeway.safety.wheel_speed_check import WheelSpeedCheck
 
-# At worst the chair pivots on one wheel. The guard sweeps five times the veer, so this share makes that 1.5 pivots.
+# Of the turn rate at which the chair would pivot on one wheel, which is the worst that a failure can do. The guard
+# checks five times the veer, so with this cap it checks at most 1.5 times that rate.
 _LARGEST_VEER = 0.3
 _MOST_STOPS = 3  # that of the swerve itself, and two tries to go on
 _CLEARED_AFTER = 0.03  # metres that both wheels roll without a veer; a failed wheel shows within less

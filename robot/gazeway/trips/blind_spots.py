@@ -8,7 +8,7 @@ from gazeway.profile.chair import Body
 from gazeway.safety.obstacle_gaps import gaps_along
 
 _FIRST_STRETCH = 2.0  # metres, by the end of which the lasers have covered the flanks, whichever way the chair went
-_SAME_REVERSING = 0.05  # metres; a look is not worth more reversing than the route has, give or take a pose's step
+_SAME_REVERSING = 0.05  # metres; if pulling ahead first would add more reversing than this, the chair does not
 
 
 def sweeps_unseen(route: Route, body: Body, unseen: Array) -> bool:

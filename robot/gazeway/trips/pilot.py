@@ -12,18 +12,19 @@ from gazeway.profile.chair import Chair
 from gazeway.safety.braking import Brakes, gravest_fault, reason_to_stop
 from gazeway.safety.heartbeats import HeartbeatWatchdog
 from gazeway.safety.hold_to_run import HoldToRun
+from gazeway.safety.manoeuvre_room import ManoeuvreRoom
 from gazeway.safety.situation import Situation
 from gazeway.trips.modes.attendant import AttendantMode
+from gazeway.trips.modes.follow_route import TripMode
 from gazeway.trips.modes.look_round import LookRoundMode
 from gazeway.trips.modes.mode import Mode, Step
 from gazeway.trips.modes.nudge import NudgeMode
-from gazeway.trips.modes.trip import TripMode
 from gazeway.trips.orders import Attend, Go, Heartbeat, Nudge, Order, Pause, Prefer, Preview, Resume, SetPose, Stop
 from gazeway.trips.plan_requests import PlanRequests
 from gazeway.trips.route_executor import RouteExecutor
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status
-from gazeway.trips.states import NUDGE_STATES, TRIP_STATES, State, StateMachine, Trigger
-from gazeway.trips.trip import Trip
+from gazeway.trips.states import NUDGE_STATES, TRIP_STATES, PilotState, StateMachine, Trigger
+from gazeway.trips.trip import ActiveTrip
 from gazeway.world.floor_plan import FloorPlan
 
 
@@ -31,38 +32,39 @@ class Pilot:
     """Each cycle calls `sense`, `obey`, `steer` and `snapshot`, in that order."""
 
     def __init__(
-        self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, executor: Callable[[], Executor]
+        self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, make_jobs: Callable[[], Executor]
     ) -> None:
         self._limits, self._warning_seconds = chair.limits, 0.0
         self._machine, self._brakes, self._control = StateMachine(), Brakes(chair), HoldToRun()
         self._heartbeats = HeartbeatWatchdog(any_client_will_do=not chair.drive.is_real)
-        self._plan_requests = PlanRequests(planner, chair.limits, executor())
-        self._trip_mode = TripMode(RouteExecutor(plan, chair, planner, follower, executor()))
-        self._look_round, self._nudge = LookRoundMode(chair, plan.grid), NudgeMode(chair, plan.grid)
-        self._modes: dict[State, Mode] = {
-            State.FOLLOWING: self._trip_mode,
-            State.LOOKING_ROUND: self._look_round,
-            State.NUDGING: self._nudge,
-            State.ATTENDED: AttendantMode(chair, self._control),
+        self._plan_requests = PlanRequests(planner, chair.limits, make_jobs())
+        self._trip_mode = TripMode(RouteExecutor(plan, chair, planner, follower, make_jobs()))
+        room = ManoeuvreRoom(chair.outline, plan.grid)
+        self._look_round, self._nudge = LookRoundMode(chair, room), NudgeMode(room)
+        self._modes: dict[PilotState, Mode] = {
+            PilotState.FOLLOWING: self._trip_mode,
+            PilotState.LOOKING_ROUND: self._look_round,
+            PilotState.NUDGING: self._nudge,
+            PilotState.ATTENDED: AttendantMode(chair, self._control),
         }
-        self._trip: Trip | None = None  # in every state but IDLE and ATTENDED
+        self._trip: ActiveTrip | None = None  # in every state but IDLE and ATTENDED
         self._step = Step()
         self._notices: list[Notice] = []
 
     @property
-    def state(self) -> State:
+    def state(self) -> PilotState:
         return self._machine.state
 
     def sense(self, situation: Situation) -> None:
         self._situation, trip = situation, self._trip
         self._brakes.release_if_still(situation)
         if situation.is_still or not situation.estimate.localized:
-            self._trip_mode.leave_route()
+            self._trip_mode.stop_easing_along_route()
         if situation.estimate.localized:
             self._look_round.reset()
             if trip:
                 trip.awaits_pose = False
-        needs_pose = self.state is not State.ATTENDED and not (trip and trip.awaits_pose)
+        needs_pose = self.state is not PilotState.ATTENDED and not (trip and trip.awaits_pose)
         if reason := reason_to_stop(situation, needs_pose):
             self._cancel(reason)
         self._end_wait_if_due()
@@ -90,7 +92,9 @@ class Pilot:
                 case Heartbeat(client):
                     self._heartbeats.hear(client)
                 case Prefer(speed_share, warning_seconds):
-                    self._plan_requests.limits = self._trip_mode.executor.limits = self._limits.slowed(speed_share)
+                    self._plan_requests.limits = self._trip_mode.route_executor.limits = self._limits.slowed(
+                        speed_share
+                    )
                     self._warning_seconds = warning_seconds
         if self._fault or self._trip or self._plan_requests.has_trip:
             self._control.overrule()
@@ -101,10 +105,10 @@ class Pilot:
     def steer(self, guard_objection: Event | None) -> Twist:
         """`guard_objection` is to the last cycle's request."""
         objection, self._step = self._brakes.check(self._situation, guard_objection), Step()
-        if self.state is State.ATTENDED:
-            self._trip_mode.leave_route()
+        if self.state is PilotState.ATTENDED:
+            self._trip_mode.stop_easing_along_route()
             self._run_mode(objection)
-        elif self._trip and self.state is not State.PAUSED:
+        elif self._trip and self.state is not PilotState.PAUSED:
             if self._heartbeats.check():
                 self._set_out(self._trip)
                 self._run_mode(objection)
@@ -160,15 +164,15 @@ class Pilot:
     def _answer(self, order: Go | Preview | Nudge, answer: Answer) -> None:
         if not isinstance(order, Preview) and answer.refusal is None:
             self._end(Event.REPLACED)
-            self._trip = Trip(order, self._situation.now, answer.routes[0] if answer.routes else None)
+            self._trip = ActiveTrip(order, self._situation.now, answer.routes[0] if answer.routes else None)
             self._heartbeats.watch(order.client)
             self._machine.fire(Trigger.TRIP_ACCEPTED if isinstance(order, Go) else Trigger.NUDGE_ACCEPTED)
         self._notices.append(answer)
 
-    def _set_out(self, trip: Trip) -> None:
+    def _set_out(self, trip: ActiveTrip) -> None:
         """Takes each transition on the way to moving that is due. It may take them all in one cycle."""
         situation = self._situation
-        if self.state in (State.TRIP_WARNING, State.NUDGE_WARNING):
+        if self.state in (PilotState.TRIP_WARNING, PilotState.NUDGE_WARNING):
             if trip.warning_ends_at is None:
                 trip.warning_ends_at = situation.now + self._warning_seconds
             if situation.now >= trip.warning_ends_at:
@@ -177,7 +181,7 @@ class Pilot:
             self._machine.fire(Trigger.LOCALIZED)
         if situation.is_still and self._machine.fire(Trigger.STANDING):
             self._trip_mode.begin(trip, situation)
-        if self.state is State.SETTLING:
+        if self.state is PilotState.SETTLING:
             self._brakes.engage(Consequence.STOP_GENTLY, situation)
 
     def _run_mode(self, objection: Event | None) -> None:
@@ -188,7 +192,7 @@ class Pilot:
         elif self._step.outcome:
             self._end(self._step.outcome)
 
-    def _reach_stop(self, trip: Trip) -> None:
+    def _reach_stop(self, trip: ActiveTrip) -> None:
         trip.reach_stop(self._situation.now)
         if trip.is_complete:
             self._end(Event.ARRIVED)
@@ -197,7 +201,7 @@ class Pilot:
             self._end_wait_if_due()
 
     def _end_wait_if_due(self) -> None:
-        if self._trip and self.state is State.AT_STOP and self._situation.now >= self._trip.wait_ends_at:
+        if self._trip and self.state is PilotState.AT_STOP and self._situation.now >= self._trip.wait_ends_at:
             self._machine.fire(Trigger.RESUME)
 
     def _pause(self) -> None:
@@ -228,15 +232,15 @@ class Pilot:
 
     def _status(self) -> Status:
         situation, trip = self._situation, self._trip
-        if self.state is State.FOLLOWING:
-            return self._trip_mode.executor.status
+        if self.state is PilotState.FOLLOWING:
+            return self._trip_mode.route_executor.status
         if self._brakes.stop and not situation.is_still:
             return Status.STOPPING
-        if self.state in (State.AT_STOP, State.PAUSED):
+        if self.state in (PilotState.AT_STOP, PilotState.PAUSED):
             return Status.PAUSED
         if trip and trip.warning_ends_at is not None and situation.now < trip.warning_ends_at:
             return Status.STARTING
-        if self.state in (*NUDGE_STATES, State.ATTENDED) or (not trip and situation.commanded != Twist()):
+        if self.state in (*NUDGE_STATES, PilotState.ATTENDED) or (not trip and situation.commanded != Twist()):
             return Status.DRIVING
         if self._fault:
             return Status.FAULT
@@ -246,8 +250,8 @@ class Pilot:
 
     def _news(self, status: Status) -> tuple[Event, ...]:
         estimate = self._situation.estimate
-        if self.state is State.FOLLOWING:
-            return self._trip_mode.executor.events
+        if self.state is PilotState.FOLLOWING:
+            return self._trip_mode.route_executor.events
         if self._trip and status is Status.LOCATING:
             return (Event.LOOKING_ROUND,)
         return (Event.WHICH_PLACE,) if estimate.candidates and not self._look_round.could_help(estimate) else ()

@@ -4,6 +4,7 @@ import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Goal
+from gazeway.perception.obstacle_memory import ROOM
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.safety.guard import nearby_points
 from gazeway.safety.obstacle_gaps import as_near_as_now
@@ -33,6 +34,6 @@ def plan_route(planner: Planner, situation: Situation, goal: Goal, among_raw_ech
 
 def plan_escape(planner: Planner, situation: Situation) -> Route | Refusal:
     obstacles = situation.obstacles.copy()
-    obstacles[:, 2] = 0.0
+    obstacles[:, ROOM] = 0.0
     route = planner.with_outline(situation.body.outline).escape_route(situation.estimate.pose, obstacles)
     return route or Refusal(Event.START_BLOCKED)

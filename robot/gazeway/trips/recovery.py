@@ -4,7 +4,7 @@ import math
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
-from gazeway.perception.obstacle_memory import THING_ROOM
+from gazeway.perception.obstacle_memory import are_people
 from gazeway.planning.escape import ESCAPED_CLEARANCE
 from gazeway.safety.guard import nearby_points
 from gazeway.safety.situation import Situation
@@ -14,7 +14,7 @@ BACK_OFF_METRES = 0.25  # enough to see a spot from farther off
 MAKE_WAY_METRES = 1.5  # more than a chair's length, so that someone can step out in front of it
 SAME_SPOT_METRES = 0.3  # a little more than the chair backs off
 _MOST_RETREATS = 4  # on one leg, so that it cannot go to and fro for ever
-_REMEMBERED_STOPS = 4  # likewise
+_REMEMBERED_STOPS = 4  # only bounds the list
 _CALM_SECONDS = 0.6  # after full braking, so that one jolt does not follow another at once
 _HELD_SECONDS = 1.5  # of standing before an obstacle; a passing echo is gone by then
 _WAIT_BEFORE_MAKING_WAY = 16.0  # seconds, by when the replanner has tried to squeeze past
@@ -57,7 +57,7 @@ class Recovery:
         if self.has_made_way or waited < _WAIT_BEFORE_MAKING_WAY:
             return False
         obstacles = situation.surroundings.obstacles
-        legs = situation.estimate.pose.inverse().transform(obstacles[obstacles[:, 2] > THING_ROOM, :2])
+        legs = situation.estimate.pose.inverse().transform(obstacles[are_people(obstacles), :2])
         return least_gap(situation.body.corners, legs, _CLOSE_TO_LEGS) < _CLOSE_TO_LEGS
 
 

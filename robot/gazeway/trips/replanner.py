@@ -9,33 +9,37 @@ import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal
-from gazeway.perception.obstacle_memory import THING_ROOM
+from gazeway.perception.obstacle_memory import are_people
 from gazeway.planning.planner import Planner, Route
 from gazeway.safety.obstacle_gaps import as_near_as_now
 from gazeway.safety.situation import Situation
 from gazeway.safety.speed_limits import RouteCheck
 
 _EVERY_SECONDS = 0.5  # after a detour was taken; a search takes a few cycles of one core
-_IN_VAIN_SECONDS = (2.0, 5.0)  # after a search that found nothing: at first, and once the chair has long been waiting
-_LEAD_METRES = 0.1  # ahead of a moving chair, at least, a detour forks off
+_RETRY_SECONDS = 2.0  # after a search that found nothing, which costs far more
+_LATE_RETRY_SECONDS = 5.0  # likewise, once the chair has waited so long that little is changing
+_LEAD_METRES = 0.1  # a detour forks off at least this far ahead of a moving chair: a few poses
 _LEAD_SECONDS = 1.0  # of driving beyond that, for the search and to slow for any bend
 _LEAD_POSES = 9  # of the old route with which a detour begins, so that the two join smoothly
 
-_SWERVE_METRES = 3.0  # a detour that adds more than this is another way, such as through another door
-_WAIT_BEFORE_ANOTHER_WAY = {Event.PERSON_IN_WAY: 8.0, Event.WAY_BLOCKED: 0.0}  # seconds; people often move on
+_SWERVE_METRES = 3.0  # a detour that adds more than this is another way, as through another door; tuned in simulation
+_WAIT_BEFORE_ANOTHER_WAY = {  # seconds
+    Event.PERSON_IN_WAY: 8.0,  # people often move on
+    Event.WAY_BLOCKED: 0.0,  # things do not
+}
 _MOST_OTHER_WAYS = 4  # so that it cannot go to and fro for ever
 
 _WAIT_BEFORE_LOOKING_AGAIN = 5.0  # seconds, after which old obstacles are doubted; tuned on the benchmark `crowds`
 _OLD_THING_SECONDS = 30.0  # out of sight, after which a thing may have gone; likewise
 _OLD_PERSON_SECONDS = 2.0  # the same for a person, who walks 2 m in that time
 _OUT_OF_REACH = 1.5  # metres; a nearer obstacle is never doubted, since a turn could sweep it
-_WIDER_BERTH = 0.05  # metres; it shuts a gap that only the search's heuristic takes to be wide enough
+_WIDER_BERTH = 0.05  # metres added to each obstacle, so that the search is not drawn into a gap just too narrow
 
 _WAIT_BEFORE_SQUEEZING = 13.0  # seconds, which leaves time to set out before the progress checker gives up
 _SQUEEZE = 0.04  # metres of clearance, twice the planner's margin
 _SQUEEZE_SLACK = 0.01  # metres by which a detour may be tighter than the route and yet be no squeeze
 _SQUEEZE_AFTER_METRES = 0.3  # of a detour, which must first leave the spot where the chair stands
-_FAR_METRES = 2.5  # by then, people beyond this are left out, since they may have gone before the chair comes
+_FAR_METRES = 2.5  # after that wait, people farther off are ignored: they have 5 s or more in which to leave
 
 
 class Detour(NamedTuple):
@@ -61,7 +65,7 @@ class Replanner:
             return None
         (job, old_route, fork), self._search = self._search, None
         found = job.result()
-        self._due = situation.now + _IN_VAIN_SECONDS[waited > _WAIT_BEFORE_SQUEEZING]
+        self._due = situation.now + (_LATE_RETRY_SECONDS if waited > _WAIT_BEFORE_SQUEEZING else _RETRY_SECONDS)
         if found is None or old_route is not route:
             return None
         if not (situation.is_still if fork is None else progress < route.progress[fork]):
@@ -100,7 +104,7 @@ class Replanner:
         """Sets of obstacles to find a way among, the most cautious first."""
         obstacles, pose = situation.obstacles, situation.estimate.pose
         distances = np.hypot(obstacles[:, 0] - pose.x, obstacles[:, 1] - pose.y)
-        is_thing = obstacles[:, 2] <= THING_ROOM
+        is_thing = ~are_people(obstacles)
         counts = (waited <= _WAIT_BEFORE_SQUEEZING) | (distances <= _FAR_METRES) | is_thing
         yield obstacles[counts]
         if waited > _WAIT_BEFORE_LOOKING_AGAIN:

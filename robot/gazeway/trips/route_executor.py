@@ -28,9 +28,9 @@ _GOAL_RADIANS = math.radians(1.5)  # likewise, within 2 degrees
 _GOAL_DEVIATIONS = 2.0  # of the pose's uncertainty; to correct a smaller error would be hunting
 _START_TOLERANCE = 0.02  # metres and radians from a route's start, which is the planner's margin
 _MOST_CORRECTIONS = 3  # new routes after straying or stopping short, so that it cannot hunt for ever
-_HELD_METRES = 0.15  # a chair this near the end of its free route counts as waiting
+_HELD_METRES = 0.15  # from the end of its free route, which it creeps over; within this the chair counts as waiting
 _CHECK_SECONDS = 1.5 * CYCLE  # the route is checked in every second cycle, as often as a 10 Hz laser has news
-_LONGEST_LAST_RETREAT = 60.0  # seconds; backing out along all the breadcrumbs takes less
+_LONGEST_LAST_RETREAT = 60.0  # seconds after giving up, by when the trip ends wherever the chair has backed to
 _NEW_ROUTE_SHOWN_SECONDS = 5.0  # long enough for the rider to read it
 _SLOWING_SHOWN_SECONDS = 1.0  # so that the words on the rider's screen do not flicker
 _STAND = MotionLimit(speed=0.0)
@@ -153,8 +153,10 @@ class RouteExecutor:
             self.outcome = Event.OFF_ROUTE
 
     def _check_route(self, route: Route, situation: Situation) -> None:
-        has_retreated, self._checked_at = self._recovery.retreats > 0, situation.now
-        self._route_check = self._speed_limiter.check(route, self._follower.progress, situation, has_retreated)
+        self._route_check = self._speed_limiter.check(
+            route, self._follower.progress, situation, self._recovery.retreats > 0, self._is_retreating
+        )
+        self._checked_at = situation.now
 
     def _replan(self, route: Route, situation: Situation) -> None:
         waited = self._progress_checker.waited
@@ -167,12 +169,9 @@ class RouteExecutor:
                 self._rerouted_at, self._progress_checker = situation.now, ProgressChecker()
 
     def _motion_limit(self) -> MotionLimit:
-        check, limit = self._route_check, self._route_check.limit
-        if self.limits != self._chair.limits:
-            limit = limit._replace(speed=min(limit.speed, self.limits.speed))
-        if self._is_retreating and check.waits_for is Event.WAY_BLOCKED and check.is_grazed:
-            limit = limit._replace(progress=math.inf)  # it is already this near, so it relies on the guard alone
-        return limit
+        limit = self._route_check.limit
+        is_slowed_by_rider = self.limits != self._chair.limits
+        return limit._replace(speed=min(limit.speed, self.limits.speed)) if is_slowed_by_rider else limit
 
     def _wait(self, situation: Situation) -> Twist:
         """The chair stands before an obstacle. It backs off if it all but touches that, or keeps someone there."""

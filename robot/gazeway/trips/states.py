@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 
-class State(Enum):
+class PilotState(Enum):
     IDLE = auto()
     ATTENDED = auto()  # an attendant holds a control down
     NUDGE_WARNING = auto()  # it stands, so that the rider knows that a nudge is coming
@@ -30,29 +30,36 @@ class Trigger(Enum):
     END = auto()  # it arrived, gave up, was stopped or was replaced
 
 
-NUDGE_STATES = (State.NUDGE_WARNING, State.NUDGING)
-TRIP_STATES = (State.TRIP_WARNING, State.LOOKING_ROUND, State.SETTLING, State.FOLLOWING, State.AT_STOP, State.PAUSED)
+NUDGE_STATES = (PilotState.NUDGE_WARNING, PilotState.NUDGING)
+TRIP_STATES = (
+    PilotState.TRIP_WARNING,
+    PilotState.LOOKING_ROUND,
+    PilotState.SETTLING,
+    PilotState.FOLLOWING,
+    PilotState.AT_STOP,
+    PilotState.PAUSED,
+)
 
-_TABLE: list[tuple[tuple[State, ...], Trigger, State]] = [
-    ((State.IDLE,), Trigger.CONTROL_HELD, State.ATTENDED),
-    ((State.ATTENDED,), Trigger.CONTROL_RELEASED, State.IDLE),
-    ((State.IDLE,), Trigger.NUDGE_ACCEPTED, State.NUDGE_WARNING),
-    ((State.NUDGE_WARNING,), Trigger.WARNED, State.NUDGING),
-    ((State.IDLE,), Trigger.TRIP_ACCEPTED, State.TRIP_WARNING),
-    ((State.TRIP_WARNING,), Trigger.WARNED, State.LOOKING_ROUND),
-    ((State.LOOKING_ROUND,), Trigger.LOCALIZED, State.SETTLING),
-    ((State.SETTLING,), Trigger.STANDING, State.FOLLOWING),
-    ((State.FOLLOWING,), Trigger.STOP_REACHED, State.AT_STOP),
-    (TRIP_STATES, Trigger.PAUSE, State.PAUSED),
-    ((State.AT_STOP, State.PAUSED), Trigger.RESUME, State.TRIP_WARNING),
-    (tuple(State), Trigger.END, State.IDLE),
+_TABLE: list[tuple[tuple[PilotState, ...], Trigger, PilotState]] = [
+    ((PilotState.IDLE,), Trigger.CONTROL_HELD, PilotState.ATTENDED),
+    ((PilotState.ATTENDED,), Trigger.CONTROL_RELEASED, PilotState.IDLE),
+    ((PilotState.IDLE,), Trigger.NUDGE_ACCEPTED, PilotState.NUDGE_WARNING),
+    ((PilotState.NUDGE_WARNING,), Trigger.WARNED, PilotState.NUDGING),
+    ((PilotState.IDLE,), Trigger.TRIP_ACCEPTED, PilotState.TRIP_WARNING),
+    ((PilotState.TRIP_WARNING,), Trigger.WARNED, PilotState.LOOKING_ROUND),
+    ((PilotState.LOOKING_ROUND,), Trigger.LOCALIZED, PilotState.SETTLING),
+    ((PilotState.SETTLING,), Trigger.STANDING, PilotState.FOLLOWING),
+    ((PilotState.FOLLOWING,), Trigger.STOP_REACHED, PilotState.AT_STOP),
+    (TRIP_STATES, Trigger.PAUSE, PilotState.PAUSED),
+    ((PilotState.AT_STOP, PilotState.PAUSED), Trigger.RESUME, PilotState.TRIP_WARNING),
+    (tuple(PilotState), Trigger.END, PilotState.IDLE),
 ]
 TRANSITIONS = {(state, trigger): target for states, trigger, target in _TABLE for state in states}
 
 
 class StateMachine:
     def __init__(self) -> None:
-        self.state = State.IDLE
+        self.state = PilotState.IDLE
 
     def fire(self, trigger: Trigger) -> bool:
         """Returns whether the trigger means anything in this state. If it does not, nothing changes."""

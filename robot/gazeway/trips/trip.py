@@ -13,7 +13,7 @@ _TRACK_METRES = 0.1  # between two recorded poses, which is fine enough to draw
 _TRACK_RADIANS = 0.2  # likewise
 
 
-class Trip:
+class ActiveTrip:
     def __init__(self, order: Go | Nudge, began: float, first_route: Route | None) -> None:
         self.id, self.first_route = order.id, first_route
         self.awaits_pose = isinstance(order, Go) and first_route is None  # it was ordered while the chair was lost

@@ -41,7 +41,7 @@ _MOST_CANDIDATES = 12  # offered to the rider; more would take too long to go th
 Measurement = TypeVar("Measurement")
 
 
-class Model(Protocol):
+class SparseSensorModel(Protocol):
     def log_likelihood(self, particles: Array, beams: Array, blur: float = 0.0) -> Array: ...
 
     def agrees(self, pose: Pose, beams: Array, slack: float) -> Array: ...
@@ -52,7 +52,7 @@ class SparseLocalizer(ABC, Generic[Measurement]):
     WINDOW: int  # measurements by which the pose is judged, and with which it is sought
 
     def __init__(
-        self, model: Model, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor
+        self, model: SparseSensorModel, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor
     ) -> None:
         count, grid = chair.methods.particles, plan.grid
         self._model, self._plan, self._random, self._jobs = model, plan, random, jobs

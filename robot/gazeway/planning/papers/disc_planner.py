@@ -14,7 +14,7 @@ from gazeway.geometry import Array, Goal, Outline, Pose, wrap
 from gazeway.planning.costmap import Costmap, costmap_of
 from gazeway.planning.footprint import MAX_CLEARANCE, clearances, footprint_of
 from gazeway.planning.obstacle_layer import with_obstacles
-from gazeway.planning.outline_planner import MARGIN, OutlinePlanner
+from gazeway.planning.outline_planner import ROUTE_MARGIN, OutlinePlanner
 from gazeway.planning.planner import TURN_METRES, Refusal, Route
 from gazeway.profile.chair import Chair
 from gazeway.world.distance import DistanceField, distance_and_gradient
@@ -89,7 +89,7 @@ class DiscPlanner(ABC, Generic[Roadmap]):
         ) -> Route | None:
             poses = turning_and_driving(waypoints, heading, last_heading, backs_out)
             clearance = clearances(field, self._footprint, poses)
-            fits = clearance.min() >= min(MARGIN, at_start - _START_SLACK)
+            fits = clearance.min() >= min(ROUTE_MARGIN, at_start - _START_SLACK)
             return self._outline_planner.route_along(field, poses) if fits else None
 
         here, there = np.array(start[:2]), np.array(goal[:2], float)

@@ -6,28 +6,21 @@ import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Pose, Twist
-from gazeway.planning.costmap import costmap_of
-from gazeway.planning.footprint import clearances, footprint_of
-from gazeway.planning.outline_planner import MARGIN
-from gazeway.profile.chair import Chair
-from gazeway.safety.obstacle_gaps import gaps_along
+from gazeway.safety.manoeuvre_room import ManoeuvreRoom
 from gazeway.safety.situation import Situation
 from gazeway.trips.modes.mode import Step
-from gazeway.world.grid import Grid
 
 LONGEST_METRES = 0.5  # docs/api.md promises this to clients
 LONGEST_RADIANS = math.pi / 4  # likewise
-_SPEED = 0.08  # m/s, the guard's creep, since a nudge often ends close to a table or a bed
+_SPEED = 0.08  # m/s, a creep, since a nudge often ends close to a table or a bed
 _TURN_RATE = 0.2  # rad/s, a third of the default chair's limit
 _RUN_OUT_SECONDS = 0.42  # at that speed, for the drive's delay and a gentle stop
-_ROOM = MARGIN + 0.01  # metres left at the end: a route's margin, and the error of the run-out
-_NO_CLOSER = 0.003  # metres by which a gap that is already smaller may seem to shrink, from the costmap's cells
 _STEPS = 40  # poses that are checked, about a centimetre apart on the longest nudge
 
 
 class NudgeMode:
-    def __init__(self, chair: Chair, grid: Grid) -> None:
-        self._field = costmap_of(grid, footprint_of(chair.outline).radius).fine
+    def __init__(self, room: ManoeuvreRoom) -> None:
+        self._room = room
         self._twist, self._seconds, self._from = Twist(), 0.0, Pose()
 
     def begin(self, step: Pose, situation: Situation) -> bool:
@@ -36,12 +29,7 @@ class NudgeMode:
         seconds = max(abs(step.x) / _SPEED, abs(step.theta) / _TURN_RATE, 1e-6)
         self._twist, self._from = Twist(step.x / seconds, step.theta / seconds), situation.percept.odometry
         poses = np.array([pose.integrate(self._twist, t) for t in np.linspace(0, seconds, _STEPS + 1)])
-        to_things = gaps_along(situation.body, poses, situation.obstacles).metres
-        has_room = [
-            gaps >= min(_ROOM, gaps[0] - _NO_CLOSER)
-            for gaps in (clearances(self._field, footprint_of(situation.body.outline), poses), to_things)
-        ]
-        self._seconds = seconds * (np.logical_and(*has_room).cumprod().sum() - 1) / _STEPS
+        self._seconds = seconds * (self._room.count_clear(poses, situation) - 1) / _STEPS
         return bool(self._seconds > _RUN_OUT_SECONDS / 2)
 
     def step(self, situation: Situation, objection: Event | None) -> Step:
