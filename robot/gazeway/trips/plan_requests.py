@@ -29,7 +29,7 @@ class PlanRequests:
         return any(isinstance(order, Go) for order, _ in self._waiting)
 
     def request(self, order: Go | Preview, start: Pose, outline: Outline) -> None:
-        self._waiting.append((order, self._jobs.submit(self._answer, order, start, outline)))
+        self._waiting.append((order, self._jobs.submit(self._answer, order, start, outline, self.limits)))
 
     def answers(self) -> Iterator[tuple[Go | Preview, Answer]]:
         while self._waiting and self._waiting[0][1].done():
@@ -43,12 +43,12 @@ class PlanRequests:
             self._waiting.remove((order, job))
             yield Answer(order.id, Refusal(reason))
 
-    def _answer(self, order: Go | Preview, start: Pose, outline: Outline) -> Answer:
+    def _answer(self, order: Go | Preview, start: Pose, outline: Outline, limits: Limits) -> Answer:
         itinerary, routes = itinerary_of(order), list[Route]()
         for goal in (*itinerary.stops, *[Goal(*start)] * itinerary.and_back):
             result = self._planner.with_outline(outline).plan(routes[-1].end if routes else start, goal)
             if isinstance(result, Refusal):
                 return Answer(order.id, result)
             routes.append(result)
-        seconds = sum(float(speed_profile_of(route, self.limits).seconds_left[0]) for route in routes)
+        seconds = sum(float(speed_profile_of(route, limits).seconds_left[0]) for route in routes)
         return Answer(order.id, None, tuple(routes), seconds)

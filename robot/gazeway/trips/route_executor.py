@@ -193,6 +193,7 @@ class RouteExecutor:
         self._leave_route()
         self._recovery.held_since, self._is_retreating = math.inf, True
         self._recovery.retreats += 1
+        self._planning = None  # a route that is still being planned begins where the chair will no longer be
         if way_back := self._breadcrumbs.take_way_back(situation.estimate.pose, metres):
             self._take(way_back)
         else:
