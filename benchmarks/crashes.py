@@ -44,10 +44,10 @@ def run(options: Options) -> None:
     print_table([{"kills": len(restarts), **row, "most_lost_seconds": max(one.lost_seconds for one in restarts)}])
 
 
-def crash_and_restart(folder: Path, times: int, chance: random.Random) -> Iterator[Restart]:
+def crash_and_restart(folder: Path, times: int, chance: random.Random, forked: bool = False) -> Iterator[Restart]:
     crash = None
     for left in range(times, -1, -1):
-        with Server(folder) as server:
+        with Server(folder, forked=forked) as server:
             if crash:
                 yield _inspect(server, crash)
             if left:

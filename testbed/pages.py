@@ -1,25 +1,29 @@
 """Ways of using the rider's page."""
 
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
+from playwright.sync_api import Locator, Page, expect
 
-from testbed.server import wait_for
+from testbed.server import Server, wait_for
+
+Point = tuple[float, float]
+
+_DEAD_MS = 400  # the page ignores a switch for 350 ms after a press
 
 
-def button(page, name):
+def button(page: Page, name: str) -> Locator:
     return page.get_by_role("button", name=name, exact=True)
 
 
-def says(page, headline):
+def says(page: Page, headline: str) -> None:
     expect(page.get_by_role("heading", level=1)).to_have_text(headline)
 
 
-def assert_accessible(page):
-    report = Axe().run(page)
+def assert_accessible(page: Page) -> None:
+    report = (Axe(axe_script="") if page.evaluate("'axe' in window") else Axe()).run(page)
     assert report.violations_count == 0, report.generate_report()
 
 
-def on_screen(page, x, y, drawing="plan"):
+def on_screen(page: Page, x: float, y: float, drawing: str = "plan") -> Point:
     return page.evaluate(
         "([x, y, g]) => { const p = new DOMPoint(x, y).matrixTransform(document.querySelector(g).getScreenCTM());"
         " return [p.x, p.y]; }",
@@ -27,38 +31,38 @@ def on_screen(page, x, y, drawing="plan"):
     )
 
 
-def middle_of(locator):
+def middle_of(locator: Locator) -> Point:
     box = wait_for(locator.bounding_box)
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def click(page, *names):
+def click(page: Page, *names: str) -> None:
     for name in names:
         button(page, name).click()
 
 
-def look_at(page, point):
+def look_at(page: Page, point: Point) -> None:
     """After a rest, as the page asks for between two choices."""
     page.mouse.move(600, 30)
     page.wait_for_timeout(300)
     page.mouse.move(*point)
 
 
-def dwell(page, name, then):
+def dwell(page: Page, name: str, then: str) -> None:
     look_at(page, middle_of(button(page, name)))
     says(page, then)
 
 
-def tremble(page, point, seconds):
+def tremble(page: Page, point: Point, seconds: float) -> None:
     for step in range(round(seconds * 20)):
         page.mouse.move(point[0] + step % 3, point[1] + step % 2)
         page.wait_for_timeout(50)
 
 
-def press_on(page, name, then):
+def press_on(page: Page, name: str, then: str) -> None:
     """One switch. The press comes from within the page, so that the frame cannot move on while it is on its way."""
     expect(page.locator("#plan-card") if name == "plan" else button(page, name)).to_be_visible()
-    page.wait_for_timeout(400)
+    page.wait_for_timeout(_DEAD_MS)
     page.wait_for_function(
         """(name) => {
             const framed = document.querySelector(".framed");
@@ -70,6 +74,16 @@ def press_on(page, name, then):
     says(page, then)
 
 
-def set_off(page, server):
+def step_to(page: Page, name: str, then: str) -> None:
+    """Two switches: one moves the frame, and the other picks."""
+    target = page.locator("#plan-card") if name == "plan" else button(page, name)
+    expect(target).to_be_visible()
+    page.wait_for_timeout(_DEAD_MS)
+    wait_for(lambda: target.evaluate("(target) => target.matches('.framed')") or page.keyboard.press("Space"))
+    page.keyboard.press("Enter")
+    says(page, then)
+
+
+def set_off(page: Page, server: Server) -> str:
     click(page, "Study", "Go")
-    return wait_for(lambda: (state := server.state())["speed"] > 0.1 and state["trip"]["id"])
+    return server.wait_until_moving()["trip"]["id"]

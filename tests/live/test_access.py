@@ -21,7 +21,7 @@ from gazeway_server.rider.words import Words
 from gazeway_server.runtime.app import create_app
 from gazeway_server.runtime.settings import read_settings
 from gazeway_server.setup.home import Home
-from testbed.server import FROM_AFAR, PASSWORD, Server, wait_for
+from testbed.server import FROM_AFAR, PASSWORD, wait_for
 
 # Written out again, so that a slip in the product's table cannot also change what is expected.
 PUBLIC = "GET /login, GET /healthz, GET /static/_, GET /swagger/_, POST /session, POST /first-account, POST /tablet"
@@ -50,10 +50,8 @@ def is_open_to(role, method, path):
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(
-        tmp_path_factory.mktemp("data"), "--time-scale", 2, "--allowed-hosts", "chair.example", forked=True
-    ) as server:
+def server(serve, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("data"), "--allowed-hosts", "chair.example") as server:
         server.wait_until_ready()
         yield server
 
@@ -142,8 +140,8 @@ def test_a_flood_is_held_back_but_never_a_stop(server):
 
 
 @pytest.fixture
-def proxied(tmp_path):
-    with Server(tmp_path, "--behind-proxy", "--log-format", "json", stderr=subprocess.PIPE) as server:
+def proxied(serve, tmp_path):
+    with serve(tmp_path, "--behind-proxy", "--log-format", "json", stderr=subprocess.PIPE) as server:
         yield server
 
 
@@ -182,11 +180,11 @@ def test_accounts_from_the_first_code_to_a_guessed_password(proxied, tmp_path):
     assert not any(secret.encode() in stored for secret in (PASSWORD, first["code"], api.cookies["gazeway_account"]))
 
 
-def test_tls_and_a_forgotten_password(tmp_path):
+def test_tls_and_a_forgotten_password(serve, tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     options = ["-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=chair", "-addext", "subjectAltName=IP:127.0.0.1"]
     subprocess.run(["openssl", "req", *options, "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    with Server(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code", forked=True) as server:
+    with serve(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code") as server:
         trusted = ssl.create_default_context(cafile=certificate)
         with httpx.Client(base_url=f"{server.url}/api/v1", verify=trusted, trust_env=False) as api:
             api.post("/accounts", json={"name": "Anna", "password": "a forgotten one", "role": "supervisor"})

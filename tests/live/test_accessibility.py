@@ -1,13 +1,12 @@
 import itertools
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from support.maps import save_ros_map
 from testbed.layouts import home
-from testbed.pages import button, says
-from testbed.server import Server, wait_for
+from testbed.pages import assert_accessible, button, says
+from testbed.server import wait_for
 
 SIZES = [{"width": 1024, "height": 768}, {"width": 768, "height": 1024}]
 LOOKS = [("light", "standard"), ("dark", "large"), ("contrast", "largest")]
@@ -40,19 +39,22 @@ BUTTONS = """() => [...document.querySelectorAll('button')].map((button) => {
 
 def assert_usable(page, server):
     expect(page.locator("#rider")).to_have_attribute("data-screen", server.api.get("/choices").json()["name"])
-    for size in SIZES:
-        page.set_viewport_size(size)
-        page.wait_for_timeout(120)
+    for size in sorted(SIZES, key=lambda size: size != page.viewport_size):
+        if size != page.viewport_size:
+            slot = page.evaluate_handle("document.querySelector('#choices .slot')")
+            page.set_viewport_size(size)
+            page.wait_for_function("(slot) => !slot.isConnected", arg=slot)  # the page has laid itself out anew
         *others, stop = page.evaluate(BUTTONS)
         for target in (*others, stop):
             assert min(target["width"], target["height"]) >= 120, target
             assert target["fits"], target
         assert all(target["width"] * target["height"] < stop["width"] * stop["height"] for target in others)
-    report = Axe().run(page)
-    assert report.violations_count == 0, report.generate_report()
+    assert_accessible(page)
 
 
-def test_every_screen_in_both_orientations(page, server):
+@pytest.mark.serve("--map", "flat")
+@pytest.mark.parked
+def test_every_screen_is_accessible_and_has_large_buttons_in_both_orientations(page, server):
     page.emulate_media(reduced_motion="reduce")
     looks = itertools.cycle(LOOKS)
 
@@ -80,12 +82,14 @@ def test_every_screen_in_both_orientations(page, server):
     server.wait_until_ready()
 
 
-def test_a_map_without_places_or_rooms_where_two_spots_look_alike(blank_page, tmp_path):
+def test_where_two_spots_of_a_bare_map_look_alike_the_rider_is_asked_which_and_then_arrives(
+    serve, blank_page, tmp_path
+):
     page, twins = blank_page, home((0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4))
-    with Server(tmp_path, "--map", save_ros_map(twins, tmp_path), "--time-scale", 8, forked=True) as server:
+    with serve(tmp_path, "--map", save_ros_map(twins, tmp_path), time_scale=8) as server:
         page.goto(server.url)
         says(page, "Where would you like to go?")
-        truth = server.api.get("/frame").json()["world"]["pose"]
+        truth = server.true_pose()
         spot = {"x": truth["x"] + 0.3, "y": 1.5}
 
         def choose_the_spot():
@@ -101,4 +105,4 @@ def test_a_map_without_places_or_rooms_where_two_spots_look_alike(blank_page, tm
         server.wait_until_ready()
         choose_the_spot()
         says(page, "You have arrived.")
-        assert server.api.get("/frame").json()["world"]["pose"]["x"] == pytest.approx(spot["x"], abs=0.05)
+        assert server.true_pose()["x"] == pytest.approx(spot["x"], abs=0.05)

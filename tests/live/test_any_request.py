@@ -1,19 +1,17 @@
+import re
 import subprocess
 import sys
 
+import httpx
 import pytest
 
 
 @pytest.mark.parked
-def test_schemathesis_finds_no_server_error(server, tmp_path):
-    """Three slow routes take the same body as a new version, so they are fuzzed but not covered once more."""
-    for which, phases in (("--exclude-path-regex", "coverage,fuzzing"), ("--include-path-regex", "fuzzing")):
-        run_schemathesis(server, tmp_path, which, "/(check|rooms|lettering)$", "--phases", phases)
-
-
-def run_schemathesis(server, tmp_path, *choices):
-    options = ["--checks", "not_a_server_error", "--max-examples", "15", "--seed", "1", *choices]
-    command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options]
+def test_schemathesis_finds_no_server_error_on_any_route(server, tmp_path):
+    description = f"{server.url}/openapi.json"
+    options = ["--checks", "not_a_server_error", "--phases", "fuzzing", "--max-examples", "10", "--seed", "1"]
+    command = [sys.executable, "-m", "schemathesis.cli", "run", description, *options]
     result = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
     assert result.returncode == 0, result.stdout
-    assert "passed" in result.stdout
+    routes = sum(map(len, httpx.get(description, trust_env=False).json()["paths"].values()))
+    assert re.search(r"Tested: (\d+)", result.stdout)[1] == str(routes)

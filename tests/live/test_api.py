@@ -3,12 +3,10 @@ import json
 import pytest
 from websockets.exceptions import InvalidStatus
 
-from testbed.server import Server
-
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data"), "--time-scale", 4, forked=True) as server:
+def server(serve, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("data"), "--map", "flat", time_scale=5) as server:
         server.wait_until_ready()
         yield server
 

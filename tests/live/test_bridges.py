@@ -13,7 +13,8 @@ import pytest
 
 from gazeway_server.bridges.lsl import set_scope
 from support.command import complaint, gazeway
-from testbed.server import GAZEWAY, wait_for
+from testbed.forking import GAZEWAY, ForkedProcess
+from testbed.server import wait_for
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -23,8 +24,8 @@ def lsl_on_loopback():
 
 @contextlib.contextmanager
 def bridge(server, *arguments):
-    with subprocess.Popen(
-        [*GAZEWAY, "bridge", *map(str, arguments), "--url", server.url], stderr=subprocess.PIPE, text=True
+    with ForkedProcess(
+        [*GAZEWAY, "bridge", *arguments, "--url", server.url], stderr=subprocess.PIPE, text=True
     ) as process:
         try:
             assert "Connected.\n" in process.stderr
@@ -78,6 +79,7 @@ def test_lsl_gaze_goes_by_labels_and_drops_what_is_doubtful_or_old(server):
             wait_for(lambda bad=bad, age=age: shown(bad, age) is None)
 
 
+@pytest.mark.serve("--time-scale", 1)
 def test_lsl_markers_drive_a_trip_that_ends_with_the_stream(server):
     server.api.patch("/settings", json={"speed": 0.4})
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo("bci", "Markers", 1, pylsl.IRREGULAR_RATE, pylsl.cf_string, ""))
@@ -90,7 +92,7 @@ def test_lsl_markers_drive_a_trip_that_ends_with_the_stream(server):
         ]:
             outlet.push_sample([marker])
             assert process.stderr.readline().split()[-1] == result
-        trip = wait_for(lambda: (state := server.state())["speed"] > 0.1 and state["trip"])
+        trip = server.wait_until_moving()["trip"]
         assert trip["place"] == "Front door"
         del outlet
         assert server.outcome(trip["id"]) == "no_heartbeat"

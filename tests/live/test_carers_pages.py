@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from testbed.pages import assert_accessible, button, click, look_at, middle_of, says
-from testbed.server import PASSWORD, Server
+from testbed.server import PASSWORD
 
 
 @pytest.fixture
@@ -17,9 +17,11 @@ def phone(browser):
     page.close()
 
 
-def test_a_carer_far_away(blank_page, phone, tmp_path):
+def test_a_carer_far_away_pairs_a_tablet_proposes_stops_and_reviews_a_trip_and_unpairs(
+    serve, blank_page, phone, tmp_path
+):
     tablet = blank_page
-    with Server(tmp_path, "--behind-proxy", "--time-scale", 3, forked=True) as server:
+    with serve(tmp_path, "--behind-proxy", time_scale=1) as server:
         phone.goto(f"{server.url}/access")
         assert_accessible(phone)
         for label, text in (

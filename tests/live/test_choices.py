@@ -12,8 +12,7 @@ from gazeway.errors import GazewayError
 from gazeway_server.client import Client, Refused
 from support.command import gazeway
 from support.maps import ROOT
-from testbed.pages import button, middle_of, says
-from testbed.server import Server, wait_for
+from testbed.server import wait_for
 
 
 def test_the_bci_example_makes_a_trip(server):
@@ -23,17 +22,7 @@ def test_the_bci_example_makes_a_trip(server):
     assert result.stdout.splitlines()[-1] == "You have arrived."
 
 
-@pytest.mark.parked
-def test_the_gaze_example_picks_on_the_page(page, server):
-    x, y = middle_of(button(page, "Kitchen"))
-    subprocess.run(
-        [sys.executable, ROOT / "examples/gaze_feed.py", server.url, str(x / 1024), str(y / 768)], check=True
-    )
-    says(page, "Go to Kitchen?")
-
-
-@pytest.mark.parked
-def test_a_doubtful_stale_or_unconfirmed_pick_moves_nothing(server):
+def test_a_doubtful_stale_or_unconfirmed_pick_moves_nothing_and_a_confirmed_nudge_does(server):
     with Client(server.url) as chair:
         home = chair.choices()
         kitchen, study = (home["choices"][index]["id"] for index in (1, 4))
@@ -56,7 +45,7 @@ def test_a_doubtful_stale_or_unconfirmed_pick_moves_nothing(server):
         assert chair.state()["last_trip"] is None
 
 
-def test_retries_never_start_a_second_trip(server):
+def test_a_repeated_request_never_starts_a_second_trip(server):
     def start(key=None, place="Study"):
         return server.api.post("/trips", json={"place": place}, headers={"Idempotency-Key": key} if key else {}).json()
 
@@ -70,10 +59,10 @@ def test_retries_never_start_a_second_trip(server):
         assert server.state()["trip"] is None
 
 
-def test_stops_pauses_and_the_way_back(server):
+def test_a_trip_pauses_at_a_stop_and_after_an_interruption_comes_back_to_its_start(server):
     origin = server.state()["pose"]
     with server.heartbeats():
-        trip_id = server.start_trip(via=[{"x": 4.2, "y": 1.5}], place="Kitchen", and_back=True)
+        trip_id = server.start_trip(via=[{"x": 1.7, "y": 1.6}], place="Kitchen", and_back=True)
         wait_for(lambda: server.state()["status"] == "paused")
         assert server.api.get("/choices").json()["detail"] == "Next: Kitchen."
         server.pick("Resume", "Go")
@@ -86,6 +75,7 @@ def test_stops_pauses_and_the_way_back(server):
     assert server.pick("More", "Go back")["headline"] == "Go to Kitchen?"
 
 
+@pytest.mark.serve("--time-scale", 1)
 def test_a_gaze_feed_that_loses_the_eyes_stops_the_chair_but_a_blink_does_not(server):
     server.api.patch("/settings", json={"eyes_lost_seconds": 1, "speed": 0.4})
     with server.heartbeats(), Client(server.url) as chair:
@@ -98,15 +88,15 @@ def test_a_gaze_feed_that_loses_the_eyes_stops_the_chair_but_a_blink_does_not(se
         assert chair.trip(trip_id)["outcome"] == "eyes_lost"
 
 
-def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_choosing_does_not(tmp_path):
+def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_choosing_does_not(serve, tmp_path):
     (tmp_path / "de.json").write_text(json.dumps({**json.loads(gazeway("words").stdout), "where_to": "Wohin?"}))
-    with Server(tmp_path, forked=True) as server:
+    with serve(tmp_path) as server:
         server.wait_until_ready()
         server.pick(
             "Settings", "Display", "Colours", "Dark", "Call for help", "Done", "Settings", "How I choose", "One switch"
         )
         assert server.api.get("/settings").json()["input"] == "one_switch"
-    with Server(tmp_path, "--words", tmp_path / "de.json", forked=True) as server:
+    with serve(tmp_path, "--words", tmp_path / "de.json") as server:
         assert server.wait_until_ready()["help"]["seen"] is False
         assert [server.api.get("/settings").json()[key] for key in ("colours", "input")] == ["dark", "mouse_dwell"]
         assert server.api.get("/choices").json()["headline"] == "Wohin?"

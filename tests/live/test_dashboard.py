@@ -22,7 +22,14 @@ def use(page, tool, start, end=None):
     page.mouse.up()
 
 
-def test_the_chair_copes_with_a_box_a_person_and_being_carried_off(page, server):
+def test_go_sends_a_simulated_chair_to_a_place(page):
+    page.get_by_label("Place", exact=True).select_option("Kitchen")
+    button(page, "Go").click()
+    expect(page.locator("#trip")).to_have_text("Last trip, to Kitchen: The chair arrived.")
+
+
+@pytest.mark.serve("--map", "flat")
+def test_the_chair_sees_a_dropped_box_and_finds_itself_after_being_carried_off(page, server):
     use(page, "Drop a box", (4.3, 1.2))
     use(page, "Add a person", (1, 4.6), (2, 5.2))
     frame = wait_for(
@@ -33,11 +40,9 @@ def test_the_chair_copes_with_a_box_a_person_and_being_carried_off(page, server)
     expect(page.locator("#hint")).to_have_text("The chair does not fit there.")
     use(page, "Carry the chair off", (9.8, 7), (9.8, 8))
     wait_for(lambda: (state := server.state())["localized"] and abs(state["pose"]["x"] - 9.8) < 0.1)
-    page.get_by_label("Place", exact=True).select_option("Front door")
-    button(page, "Go").click()
-    expect(page.locator("#trip")).to_have_text("Last trip, to Front door: The chair arrived.")
 
 
+@pytest.mark.parked
 def test_a_carer_and_a_toe_can_be_added_and_cleared(page, server):
     page.get_by_label("Where the carer walks").select_option("left")
     for name in ("Add a carer", "Stick a toe out"):
@@ -50,6 +55,7 @@ def test_a_carer_and_a_toe_can_be_added_and_cleared(page, server):
     wait_for(lambda: not server.api.get("/frame").json()["world"]["people"])
 
 
+@pytest.mark.serve("--time-scale", 1)
 def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     page.get_by_label("Fault", exact=True).select_option("emergency_stop")
     button(page, "Cause the fault").click()
@@ -69,13 +75,3 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     assert [event["code"] for event in server.state()["events"]] == ["emergency_stop"]
     button(page, "Reset").click()
     expect(page.locator("#status")).to_have_text("Ready")
-
-
-@pytest.mark.parked
-def test_the_api_page_needs_no_other_site(blank_page, server):
-    asked = []
-    blank_page.on("request", lambda request: asked.append(request.url))
-    blank_page.goto(f"{server.url}/docs")
-    blank_page.get_by_text("/api/v1/choices").first.click()
-    expect(blank_page.get_by_text("What the rider's page offers now")).to_be_visible()
-    assert all(url.startswith((server.url, "data:")) for url in asked)

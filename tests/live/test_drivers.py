@@ -30,9 +30,8 @@ from gazeway.profile.drives import TakeOverSwitch
 from gazeway.safety.health_monitor import LONGEST_PAUSE, HealthMonitor
 from gazeway.simulation.scenario import Fault, Scenario
 from gazeway.world.distance import slope_at
-from gazeway.world.loading import load_map
 from gazeway.world.walls import walls_of
-from support.benches import HALL, bench_of, example, wired
+from support.benches import HALL, bench_of, example, flat, wired
 from testbed.server import wait_for
 
 MOTOR = {"resistance": 0.5, "inductance": 0.001, "motor_constant": 12, "mass": 60, "friction": 20, "max_volts": 24}
@@ -78,7 +77,7 @@ def test_the_board_reports_its_other_sensors():
     ("name", "laser"), [("whill-cr", {"baud": 500_000}), ("whill-cr2", {}), ("canopen", {}), ("can-board", {})]
 )
 def test_echoes_lie_on_the_walls_also_on_a_noisy_wire(name, laser):
-    walls = walls_of(load_map("flat").grid).field
+    walls = walls_of(flat().grid).field
     with wired(example(name, laser=laser)) as chair:
         for wire in chair.bench.wires.values():
             wire.noise = 5e-5

@@ -11,18 +11,19 @@ import pytest
 from hokuyolx import HokuyoLX
 from whill import ComWHILL
 
-from benchmarks.hardware import EXAMPLES
 from gazeway.devices.wifi import WifiScanner
 from gazeway.perception.readings import WifiScan
 from gazeway.profile.sensors import Wifi
 from support.command import complaint, gazeway
-from testbed.server import GAZEWAY, wait_for
+from testbed.emulation import EXAMPLES
+from testbed.forking import GAZEWAY, ForkedProcess
+from testbed.server import wait_for
 
 
 @contextmanager
 def emulated(*arguments):
     pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
-    with subprocess.Popen([*GAZEWAY, "emulate", *arguments], text=True, **pipes) as process:
+    with ForkedProcess([*GAZEWAY, "emulate", *arguments], text=True, **pipes) as process:
 
         def tell(order):
             print(order, file=process.stdin, flush=True)

@@ -1,10 +1,32 @@
-"""Whole trips through the server, on emulated devices."""
+"""Each example profile, unchanged, drives emulated devices through the server.
+
+Longer trips are in tests/trips/test_example_chairs.py, and damaged bytes in test_drivers.py.
+"""
 
 import psutil
 import pytest
 
-from benchmarks.hardware import ordeal
 from gazeway.geometry import Pose
+from testbed.emulation import EXAMPLE_CHAIRS, served_example
+
+START = Pose(2.0, 1.3, 0.0)
+# Any noise makes a wire split and merge messages. So little damages no byte, which could rightly stop a trip.
+SPLITTING = 1e-15
+
+
+@pytest.mark.parametrize("name", EXAMPLE_CHAIRS)
+def test_a_trip_arrives(name):
+    goal = Pose(2.6, 1.3, 0.0)
+    with served_example(name, START, SPLITTING, forked=True) as chair:
+        assert "id" in chair.order(goal)
+        assert chair.outcome() == "arrived"
+        assert chair.bench.simulator.pose.distance_to(goal) < 0.05
+        assert chair.bench.least_gap > 0
+
+
+def set_off(chair):
+    assert "id" in chair.order(Pose(4.2, 1.3, 0.0))
+    assert chair.reaches_speed(0.15), chair.outcome()
 
 
 @pytest.mark.parametrize(
@@ -16,10 +38,13 @@ from gazeway.geometry import Pose
         ("can-board", psutil.Process.suspend, "drive"),
     ],
 )
-def test_a_trip_outlasts_noise_a_stopped_worker_and_a_pulled_plug(name, strike, device):
-    with ordeal(name, Pose(9.6, 4.95, 3.14)) as chair:
-        chair.set_off(0.15)
+def test_a_stopped_worker_and_a_pulled_plug_each_halt_the_chair_until_it_is_sent_off_again(name, strike, device):
+    with served_example(name, START, SPLITTING, forked=True) as chair:
+        set_off(chair)
         chair.strike_the_worker(strike)
-        assert f"The {device} is not connected" in chair.unplug(device)
-        assert chair.finish() < 0.05
+        assert chair.stays_still_until_ready() and chair.outcome() != "arrived"
+        set_off(chair)
+        assert f"The {device} is not connected" in chair.unplug_for_a_moment(device)
+        assert chair.stays_still_until_ready() and chair.outcome() != "arrived"
+        set_off(chair)
         assert chair.bench.least_gap > 0

@@ -2,12 +2,12 @@ import signal
 
 import pytest
 
-from testbed.server import Server, has_ended, wait_for
+from testbed.server import has_ended, wait_for
 
 
 def speed_up(server):
     trip_id = server.start_trip(place="Study")
-    wait_for(lambda: server.state()["speed"] > 0.1)
+    server.wait_until_moving()
     return trip_id
 
 
@@ -37,11 +37,11 @@ def test_a_dead_or_hung_worker_is_replaced_and_the_trip_is_not_resumed(server, m
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_the_worker_ends_with_the_server_and_the_trip_reads_as_interrupted(server, tmp_path, ending):
+def test_the_worker_ends_with_the_server_and_the_trip_reads_as_interrupted(serve, server, tmp_path, ending):
     with server.heartbeats():
         trip_id, worker = speed_up(server), server.worker
         server.process.send_signal(ending)
         wait_for(lambda: has_ended(worker) and server.process.poll() is not None)
-    with Server(tmp_path, forked=True) as restarted:
+    with serve(tmp_path) as restarted:
         assert restarted.outcome(trip_id) == "interrupted"
         assert restarted.wait_until_ready()["trip"] is None

@@ -1,47 +1,43 @@
-"""Every localizer, planner and follower drives a trip from the rider's page, on its paper's map and robot."""
+"""The papers' robots behind the server. That they arrive is shown in tests/trips/test_papers_robots.py."""
 
 import pytest
-from playwright.sync_api import expect
 
 from testbed.pages import click, says
-from testbed.server import Server, wait_for
+from testbed.server import wait_for
 
 
 @pytest.mark.parametrize(
-    ("where", "chair", "flags", "place", "answer"),
+    ("where", "chair", "flags", "place"),
     [
-        ("test-room", "legobot", (), "Door", None),
-        ("laboratory", "genbase", ("--localizer", "odometry"), "Reactor", "Number 3"),
-        ("office-floor", "pioneer", (), "Kitchen", None),
-        ("office-floor", "explorer", (), "Kitchen", None),
-        ("office-floor", "glenn", (), "Kitchen", "1: Reception"),
-        ("office-floor", "glenn", ("--localizer", "landmarks"), "Kitchen", None),
-        ("laboratory", "genbase", (), "Reactor", None),
+        ("test-room", "legobot", (), "Door"),
+        ("office-floor", "pioneer", (), "Kitchen"),
+        ("office-floor", "explorer", (), "Kitchen"),
+        ("office-floor", "glenn", ("--localizer", "landmarks"), "Kitchen"),
     ],
-    ids=["voronoi", "odometry", "sonar-wlan", "gyro-laser-ekf", "wall-following", "landmarks", "reflector-ekf"],
+    ids=["voronoi", "sonar-wlan", "gyro-laser-ekf", "landmarks"],
 )
-def test_a_trip_arrives(blank_page, tmp_path, where, chair, flags, place, answer):
-    with Server(tmp_path, "--map", where, "--chair", chair, "--time-scale", 8, *flags, forked=True) as server:
+def test_a_robot_sets_off_from_the_riders_menu(serve, tmp_path, where, chair, flags, place):
+    """With landmarks, two signs straight ahead are too few, so the robot first looks round."""
+    with serve(tmp_path, "--map", where, "--chair", chair, *flags, time_scale=3) as server, server.heartbeats():
+        wait_for(lambda: server.pick()["name"] == "home")
+        server.pick(place, "Go")
+        server.wait_until_moving()
+        assert server.api.get("/frame").json()["screen"]["headline"] == f"Going to {place}"
+
+
+def test_a_robot_that_follows_walls_asks_on_the_page_where_it_is_and_then_sets_off(serve, tmp_path, blank_page):
+    with serve(tmp_path, "--map", "office-floor", "--chair", "glenn", time_scale=2) as server:
         blank_page.goto(server.url)
-        if answer:
-            says(blank_page, "Where are we now?")
-            right = next(one["id"] for one in server.pick()["choices"] if one["label"] == answer).split(":")[2]
-            if "odometry" in flags:
-                click(blank_page, "Number 1")
-                expect(blank_page.locator("#detail")).to_contain_text("not what the chair sees")
-                answer = next(one["label"] for one in server.pick()["choices"] if one["id"].endswith(right))
-            click(blank_page, answer)
-        if "landmarks" not in flags:  # two signs straight ahead are too few, so it looks round when asked to go
-            server.wait_until_ready()
-        click(blank_page, place, "Go")
-        trip = wait_for(lambda: server.state()["last_trip"])
-        if (chair, flags, trip["outcome"]) == ("glenn", (), "pose_lost"):
-            # The hall has no wall to follow, so on about one crossing in twenty it must stop and be told where it is.
-            wait_for(lambda: server.state()["status"] == "locating" and server.state()["speed"] == 0)
-            server.api.post("/pose", json=server.api.get("/frame").json()["world"]["pose"]).raise_for_status()
-            trip = {"outcome": server.outcome(server.start_trip(place=place))}
-        assert trip["outcome"] == "arrived"
-        goal = next(entry for entry in server.api.get("/places").json() if entry["name"] == place)
-        truth = server.api.get("/frame").json()["world"]["pose"]
-        assert (truth["x"], truth["y"]) == pytest.approx((goal["x"], goal["y"]), abs=0.25)
-        blank_page.goto("about:blank")
+        says(blank_page, "Where are we now?")
+        click(blank_page, "1: Reception", "Kitchen", "Go")
+        says(blank_page, "Going to Kitchen")
+        server.wait_until_moving()
+
+
+def test_odometry_alone_refuses_a_wrong_answer_to_where_it_is_and_takes_the_right_one(serve, tmp_path):
+    with serve(tmp_path, "--chair", "genbase", "--localizer", "odometry", time_scale=1) as server:
+        wait_for(lambda: server.pick()["headline"] == "Where are we now?")
+        server.pick("here:5:11,2,0")
+        wait_for(lambda: "not what the chair sees" in server.pick()["detail"])
+        server.pick(next(one["id"] for one in server.pick()["choices"] if one["id"].endswith(":1,2,0")))
+        assert server.wait_until_ready()["pose"] == pytest.approx(server.true_pose(), abs=0.05)

@@ -9,11 +9,11 @@ import psutil
 from benchmarks.crashes import crash_and_restart
 from support.command import complaint, gazeway
 from testbed.databases import administer, new_database
-from testbed.server import Server, wait_for
+from testbed.server import wait_for
 
 
 def test_a_killed_server_loses_nothing_that_it_acknowledged(tmp_path):
-    for restart in crash_and_restart(tmp_path, 2, random.Random(1)):
+    for restart in crash_and_restart(tmp_path, 2, random.Random(1), forked=True):
         assert (restart.lost_orders, restart.outcome, restart.has_moved, restart.replays) == (
             0,
             "interrupted",
@@ -23,11 +23,11 @@ def test_a_killed_server_loses_nothing_that_it_acknowledged(tmp_path):
         assert restart.orders > 0
 
 
-def test_a_latch_outlasts_a_restart(tmp_path):
-    with Server(tmp_path) as server:
+def test_a_latch_outlasts_a_restart(serve, tmp_path):
+    with serve(tmp_path, time_scale=1) as server:
         server.api.post("/simulation", json={"faults": [{"kind": "bumper"}]})
         wait_for(lambda: server.alert("bumper"))
-    with Server(tmp_path) as server:
+    with serve(tmp_path, time_scale=1) as server:
         assert "bumper" in [event["code"] for event in server.state()["events"]] and server.alert("bumper")
         server.api.post("/reset")
         server.wait_until_ready()
@@ -39,7 +39,7 @@ def ride_through_an_outage(server, rider):
     assert "not working: database" in complaint(gazeway("health", "--port", server.url.rpartition(":")[2]))
     with server.heartbeats():
         answer = rider.post("/trips", json={"place": "Study"})
-        wait_for(lambda: server.state()["speed"] > 0.1)
+        server.wait_until_moving()
         rider.post("/stop")
         assert (answer.headers["Gazeway-Stored"], server.outcome(answer.json()["id"])) == ("later", "stopped")
     return answer.json()["id"]
@@ -54,10 +54,10 @@ def assert_caught_up(server, trip_id):
     assert not server.alert("database")["is_lasting"]
 
 
-def test_the_chair_drives_and_stops_without_its_postgresql(tmp_path, postgres):
+def test_the_chair_drives_and_stops_without_its_postgresql(serve, tmp_path, postgres):
     address = new_database(postgres)
     name = address.split("?")[0].rpartition("/")[2]
-    with Server(tmp_path, "--database", address, "--time-scale", 3) as server:
+    with serve(tmp_path, "--database", address, time_scale=1) as server:
         rider = server.afar("rider")
         server.wait_until_ready()
         assert gazeway("backup", tmp_path / "copy", "--database", address).returncode == 0
@@ -73,8 +73,8 @@ def test_the_chair_drives_and_stops_without_its_postgresql(tmp_path, postgres):
     assert not (tmp_path / "gazeway.db").exists()
 
 
-def test_the_chair_drives_and_stops_when_no_file_can_grow(tmp_path):
-    with Server(tmp_path, "--time-scale", 3) as server:
+def test_the_chair_drives_and_stops_when_no_file_can_grow(serve, tmp_path):
+    with serve(tmp_path, time_scale=1) as server:
         rider, processes = server.afar("rider"), (psutil.Process(server.process.pid), server.worker)
         server.wait_until_ready()
         for process in processes:

@@ -7,14 +7,7 @@ from playwright.sync_api import expect
 
 from support.plans import agents_picture, pixel
 from testbed.pages import assert_accessible, button, click, on_screen, says
-from testbed.server import Server, wait_for
-
-
-@pytest.fixture
-def server(tmp_path):
-    with Server(tmp_path, "--time-scale", 5, forked=True) as server:
-        server.wait_until_ready()
-        yield server
+from testbed.server import wait_for
 
 
 @pytest.fixture
@@ -38,7 +31,7 @@ def use_tool(page, name, *spots):
     drag(page, *(on_screen(page, *spot) for spot in spots))
 
 
-def use_and_ride(page, server, place):
+def use_and_preview(page, server, place):
     click(page, "Save and use")
     expect(page.locator("#notice")).to_contain_text("neither stairs nor glass")
     page.get_by_label("All stairs").check()
@@ -46,10 +39,8 @@ def use_and_ride(page, server, place):
     expect(page.locator("#saved")).to_have_text("The chair uses this map.")
     server.wait_until_ready()
     page.get_by_role("link", name="Rider’s page").click()  # noqa: RUF001
-    click(page, place, "Go")
-    says(page, "You have arrived.")
-    truth = server.api.get("/frame").json()["world"]["pose"]
-    return truth["x"], truth["y"]
+    click(page, place)
+    says(page, f"Go to {place}?")
 
 
 def import_picture(page, folder):
@@ -63,7 +54,8 @@ def import_picture(page, folder):
     page.get_by_label("Length of the marked line").fill("9,0 m")
 
 
-def test_from_a_picture_to_an_arrived_trip(page, server, tmp_path):
+@pytest.mark.parked
+def test_from_a_picture_to_an_arrived_trip(serve, page, server, tmp_path):
     import_picture(page, tmp_path)
     assert_accessible(page)
     click(page, "Import", "Erase lettering")
@@ -80,14 +72,21 @@ def test_from_a_picture_to_an_arrived_trip(page, server, tmp_path):
     expect(page.locator("#verdict")).to_contain_text("2 of 3 places")
     expect(page.locator("#findings")).to_contain_text("too narrow")
     assert_accessible(page)
-    x, y = use_and_ride(page, server, "<b>Bed</b>")
-    assert 6.1 < x < 9.8 and 1.2 < y < 4.6
+    use_and_preview(page, server, "<b>Bed</b>")
     assert {area["kind"] for area in server.api.get("/map").json()["areas"]} == {"room", "keep_out"}
     page.goto(f"{server.url}/setup")
     page.get_by_label("Version").select_option("2")
     expect(page.locator("#saved")).to_contain_text("newer version")
     click(page, "Use this map")
     expect(page.locator("#notice")).to_contain_text("lacks or changes a keep-out zone")
+
+    page.close()
+    server.process.terminate()
+    server.process.wait()
+    with serve(tmp_path, time_scale=20) as faster, faster.heartbeats():
+        assert faster.outcome(faster.start_trip(place="<b>Bed</b>")) == "arrived"
+        truth = faster.true_pose()
+    assert 6.1 < truth["x"] < 9.8 and 1.2 < truth["y"] < 4.6
 
 
 def hold(server, device, until, *key):
@@ -97,6 +96,7 @@ def hold(server, device, until, *key):
     wait_for(lambda: not server.state()["is_moving"])
 
 
+@pytest.mark.serve("--map", "flat", "--time-scale", 4)
 def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     start = server.state()["pose"]
     click(page, "Map by driving")
@@ -106,14 +106,18 @@ def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     hold(server, page.mouse, lambda state: state["pose"]["y"] > start["y"] - 0.3)
     assert_accessible(page)
     with server.heartbeats():
-        assert server.outcome(server.start_trip(place="Kitchen")) == "arrived"
+        assert server.outcome(server.start_trip(x=4.2, y=1.6)) == "arrived"
     click(page, "Finish the map")
     expect(page.locator("#notice")).to_contain_text("stairs nor glass")
     expect(page.get_by_role("radio", name="Keep out")).to_be_checked()
-    use_tool(page, "Keep out", (10.4, 2.2), (12.1, 4.2))
+    use_tool(page, "Keep out", (0.9, 0.7), (1.5, 1.3))
     use_tool(page, "Place", (start["x"], start["y"]))
     page.get_by_label("Name", exact=True).fill("Sofa")
-    assert use_and_ride(page, server, "Sofa") == pytest.approx((start["x"], start["y"]), abs=0.08)
+    use_and_preview(page, server, "Sofa")
+    click(page, "Go")
+    says(page, "You have arrived.")
+    truth = server.true_pose()
+    assert (truth["x"], truth["y"]) == pytest.approx((start["x"], start["y"]), abs=0.08)
     assert server.api.get("/map").json()["name"] == "Home"
 
 
@@ -121,10 +125,10 @@ def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
 def test_two_editors_keep_each_others_changes(page, server):
     theirs = server.api.get("/maps/1").json()["places"][1:]
     assert server.api.post("/maps/1/versions", json={"places": theirs}).status_code == 201
-    use_tool(page, "Reflector", (6, 5))
+    use_tool(page, "Reflector", (6, 2))
     click(page, "Save", "Add my changes to theirs")
     expect(page.locator("#notice")).to_contain_text("their version with your changes")
     click(page, "Save")
     expect(button(page, "Use this map")).to_be_enabled()
     newest = server.api.get("/maps/3").json()
-    assert newest["places"] == theirs and newest["reflectors"][-1] == pytest.approx({"x": 6, "y": 5}, abs=0.03)
+    assert newest["places"] == theirs and newest["reflectors"][-1] == pytest.approx({"x": 6, "y": 2}, abs=0.03)

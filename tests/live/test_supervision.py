@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gazeway.flight.replay import Replay
 from support.maps import ROOT
-from testbed.server import Server, wait_for
+from testbed.server import wait_for
 
 HOSTILE = '=1+1;@SUM(A1),"<b>'
 
@@ -25,7 +25,7 @@ class Receiver(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def webhook():
     with HTTPServer(("127.0.0.1", 0), Receiver) as receiver:
         receiver.posts = []
@@ -35,35 +35,28 @@ def webhook():
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory, webhook):
+def server(serve, tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     (folder / "flat.toml").write_text((ROOT / "maps/flat.toml").read_text().replace('"Kitchen"', json.dumps(HOSTILE)))
-    flags = (
-        "--map",
-        folder / "flat.toml",
-        "--time-scale",
-        4,
-        "--webhook",
-        f"http://127.0.0.1:{webhook.server_port}/hook",
-    )
-    with Server(folder, *flags, forked=True) as server:
+    with serve(folder, "--map", folder / "flat.toml", time_scale=5) as server:
         server.wait_until_ready()
         yield server
 
 
-@pytest.mark.parked
-def test_a_call_for_help_reaches_the_webhook_at_a_later_try_and_stays_until_acknowledged(server, webhook):
-    server.pick("help", "more", "cancel_help")
-    alert = wait_for(lambda: (alert := server.alert("help"))["delivered_at"] and alert)
-    assert [(post["id"], post["text"]) for post in webhook.posts] == [
-        (alert["id"], "Gazeway: The rider called for help.")
-    ] * 2
-    assert not alert["is_lasting"]
-    server.pick("back", "help")
-    wait_for(lambda: len(webhook.posts) == 3)
-    server.afar("supervisor").post(f"/alerts/{alert['id']}/acknowledge")
-    assert server.state()["help"]["seen"] and not server.alert("help")
-    assert server.api.get("/alerts?past=true").json()[0]["acknowledged_by"] == "A supervisor"
+def test_a_call_for_help_reaches_the_webhook_at_a_later_try_and_stays_until_acknowledged(serve, tmp_path, webhook):
+    with serve(tmp_path, "--webhook", f"http://127.0.0.1:{webhook.server_port}/hook") as server:
+        server.wait_until_ready()
+        server.pick("help", "more", "cancel_help")
+        alert = wait_for(lambda: (alert := server.alert("help"))["delivered_at"] and alert)
+        assert [(post["id"], post["text"]) for post in webhook.posts] == [
+            (alert["id"], "Gazeway: The rider called for help.")
+        ] * 2
+        assert not alert["is_lasting"]
+        server.pick("back", "help")
+        wait_for(lambda: len(webhook.posts) == 3)
+        server.afar("supervisor").post(f"/alerts/{alert['id']}/acknowledge")
+        assert server.state()["help"]["seen"] and not server.alert("help")
+        assert server.api.get("/alerts?past=true").json()[0]["acknowledged_by"] == "A supervisor"
 
 
 def test_a_lasting_fault_names_its_sensor_and_sounds_once(server):

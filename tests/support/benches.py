@@ -2,8 +2,8 @@
 
 import time
 from contextlib import contextmanager
+from functools import cache
 
-from benchmarks.hardware import EXAMPLES
 from gazeway.devices.clock import host_time
 from gazeway.devices.rig import Rig
 from gazeway.geometry import Pose, Twist
@@ -11,8 +11,14 @@ from gazeway.perception.readings import TakeOver
 from gazeway.profile.chair import CYCLE, Chair, load_chair
 from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 from gazeway.world.loading import load_map
+from testbed.emulation import EXAMPLES
 
 HALL, STILL = Pose(3.0, 4.95, 0.0), Twist()
+
+
+@cache
+def flat():
+    return load_map("flat")
 
 
 def example(name, drive=(), laser=()):
@@ -23,28 +29,26 @@ def example(name, drive=(), laser=()):
 
 
 def bench_of(chair):
-    return EmulatedChair(load_map("flat"), chair, HALL)
+    return EmulatedChair(flat(), chair, HALL)
 
 
 class Wired:
     def __init__(self, bench, rig):
-        self.bench, self.rig, self.heard, self._sent_at = bench, rig, [], 0.0
+        self.bench, self.rig, self.heard = bench, rig, []
+        self._sent_at = self._emulated_until = 0.0
 
     def run(self, until, command=STILL, seconds=30):
         """After a late cycle, of ours or the emulator's, a zero must come first. Unless a hand took over, some do."""
-        began, moved_at, zeros = host_time(), host_time(), 0
+        began, zeros = host_time(), 0
         while not until():
             now = host_time()
             assert now < began + seconds, [device.problem for device in self.rig.devices]
             self.heard += self.rig.read(now)
-            is_late = now - self._sent_at > 2 * CYCLE or any(device.problem for device in self.rig.devices)
-            if any(self.bench.chassis.speeds):
-                moved_at = now
-            elif now - moved_at > 2:
-                is_late, moved_at = True, now
+            pause = max(now - self._sent_at, self.bench.simulator.now - self._emulated_until)
+            is_late = pause > 2 * CYCLE or any(device.problem for device in self.rig.devices)
             zeros = 3 if is_late and not self.all(TakeOver) else zeros - 1
             self.rig.send(STILL if zeros > 0 else command, now)
-            self._sent_at = now
+            self._sent_at, self._emulated_until = now, self.bench.simulator.now
             time.sleep(CYCLE)
 
     def run_for(self, seconds, command=STILL):
