@@ -9,6 +9,7 @@ import psutil
 
 from gazeway.geometry import Pose
 from gazeway.profile.chair import CYCLE, load_chair
+from gazeway.safety.health_monitor import LONGEST_SILENCE
 from gazeway.simulation.emulators.emulated_chair import EmulatedChair
 from gazeway.world.loading import load_map
 from testbed.server import Json, Server
@@ -36,23 +37,25 @@ class ServedChair:
 
     def order(self, goal: Pose) -> Json:
         """Returns the trip, or the refusal."""
-        self.wait_until(lambda state: state["status"] == "ready")
+        self._wait_until(lambda state: state["status"] == "ready")
         return self.server.api.post("/trips", json=goal._asdict()).json()
 
     def reaches_speed(self, speed: float) -> bool:
         """Whether both wheels do, before the trip ends."""
-        return bool(self.wait_until(lambda state: min(self.bench.chassis.speeds) >= speed or not state["trip"])["trip"])
+        return bool(
+            self._wait_until(lambda state: min(self.bench.chassis.speeds) >= speed or not state["trip"])["trip"]
+        )
 
     def outcome(self) -> str:
         """Of the latest trip, once the wheels stand still."""
-        state = self.wait_until(lambda state: not state["trip"] and not any(self.bench.chassis.speeds))
+        state = self._wait_until(lambda state: not state["trip"] and not any(self.bench.chassis.speeds))
         return state["last_trip"]["outcome"]
 
     def strike_the_worker(self, strike: Callable[[psutil.Process], None]) -> float:
         """Returns the seconds until the drive braked by its own timeout. A suspended worker then runs on."""
         worker, struck_at = self.server.worker, self.bench.simulator.now
         strike(worker)
-        self.wait_until(lambda _: self.bench.chassis.timed_out_at > struck_at)
+        self._wait_until(lambda _: self.bench.chassis.timed_out_at > struck_at)
         seconds = self.bench.chassis.timed_out_at - struck_at
         if worker.is_running():
             worker.resume()
@@ -62,7 +65,7 @@ class ServedChair:
         """Returns what the carer is told."""
         with self.bench.lock:
             self.bench.wires[device].unplug()
-        state = self.wait_until(lambda state: any(event["code"] == "device_unplugged" for event in state["events"]))
+        state = self._wait_until(lambda state: any(event["code"] == "device_unplugged" for event in state["events"]))
         with self.bench.lock:
             self.bench.wires[device].plug()
         return " ".join(event["detail"] for event in state["events"])
@@ -70,10 +73,22 @@ class ServedChair:
     def stays_still_until_ready(self) -> bool:
         self.outcome()
         pose = self.bench.simulator.pose
-        self.wait_until(lambda state: state["status"] == "ready")
+        self._wait_until_steadily_ready()
         return self.bench.simulator.pose.is_near(pose, 0.005, 0.005)
 
-    def wait_until(self, holds: Callable[[Json], bool]) -> Json:
+    def _wait_until_steadily_ready(self) -> None:
+        """A new worker hears a CANopen drive's last reports, and so is ready for a moment before it has set it up."""
+        unready_at = time.monotonic()
+
+        def is_steady(state: Json) -> bool:
+            nonlocal unready_at
+            if state["status"] != "ready":
+                unready_at = time.monotonic()
+            return time.monotonic() - unready_at > 2 * LONGEST_SILENCE
+
+        self._wait_until(is_steady)
+
+    def _wait_until(self, holds: Callable[[Json], bool]) -> Json:
         deadline = time.monotonic() + _LONGEST_WAIT
         while not holds(state := self.server.api.post("/heartbeat").json()):
             assert time.monotonic() < deadline, state

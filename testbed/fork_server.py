@@ -1,6 +1,6 @@
 """A process that has done the slow imports and loaded the kernels, and forks to run `python -m MODULE` at once.
 
-`testbed.forking` starts it and talks to it. It ends when its standard input does.
+`testbed.forking` starts it and talks to it. When its standard input closes, it ends what it forked, and itself.
 """
 
 import contextlib
@@ -105,7 +105,6 @@ def _warm_up_unless_done(chair: Chair) -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()
     for name in _PRELOADED:
         importlib.import_module(name)
@@ -114,3 +113,4 @@ if __name__ == "__main__":
     gc.freeze()
     gc.enable()
     _serve(socket.socket(fileno=int(sys.argv[1])))
+    os.killpg(os.getpid(), signal.SIGTERM)

@@ -38,9 +38,8 @@ def start_fork_server() -> str:
             with socket.create_server(address, family=socket.AF_UNIX) as listener:
                 command = [sys.executable, "-m", "testbed.fork_server", str(listener.fileno())]
                 env, root = {"OPENBLAS_NUM_THREADS": "1", **os.environ}, Path(__file__).parents[1]
-                held.enter_context(
-                    subprocess.Popen(command, stdin=PIPE, pass_fds=[listener.fileno()], cwd=root, env=env)
-                )
+                options = {"stdin": PIPE, "pass_fds": [listener.fileno()], "start_new_session": True}
+                held.enter_context(subprocess.Popen(command, cwd=root, env=env, **options))
             os.environ[_ADDRESS] = address
     return os.environ[_ADDRESS]
 

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 FROM_AFAR = {"X-Forwarded-For": "127.0.0.9"}
 PASSWORD = "green tea at four"
+_HEARTBEAT_SECONDS = 0.2  # as on the rider's page
 
 
 def wait_for(condition: Callable[[], Result | None], seconds: float = 60) -> Result:
@@ -117,7 +118,7 @@ class Server:
         done = threading.Event()
 
         def beat() -> None:
-            while not done.wait(0.1):
+            while not done.wait(_HEARTBEAT_SECONDS):
                 with contextlib.suppress(httpx.TransportError):
                     self.api.post("/heartbeat")
 

@@ -1,9 +1,11 @@
 import datetime
 import json
 import re
+import socket
 import ssl
 import subprocess
 from contextlib import closing
+from urllib.parse import urlsplit
 
 import httpx
 import pytest
@@ -132,10 +134,17 @@ def test_only_a_riders_heartbeat_counts_and_revoking_ends_streams_and_trips(serv
 
 
 def test_a_flood_is_held_back_but_never_a_stop(server):
-    supervisor = server.afar("supervisor")
-    refusal = next(answer for answer in (supervisor.get("/me") for _ in range(5000)) if answer.status_code == 429)
-    assert refusal.headers["Retry-After"] == "1"
-    assert {supervisor.post(path).status_code for path in ("/stop", "/pause") * 30} == {200, 204}
+    """The requests go out without waiting for answers, so that they are a flood on a slow computer too."""
+    address, token = urlsplit(server.url), server.token("supervisor")["token"]
+    headers = FROM_AFAR | {"Host": address.netloc, "Authorization": f"Bearer {token}"}
+    lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+    asked = ["GET /api/v1/me"] * 800 + ["POST /api/v1/stop", "POST /api/v1/pause"] * 30
+    flood = "\r\n".join(f"{request} HTTP/1.1\r\n{lines}" for request in asked) + "Connection: close\r\n\r\n"
+    with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
+        connection.sendall(flood.encode())
+        answers = connection.makefile().read().split("HTTP/1.1 ")[1:]
+    assert "retry-after: 1\n" in next(answer for answer in answers if answer.startswith("429")).lower()
+    assert [answer[:3] for answer in answers[800:]] == ["200", "204"] * 30
     assert server.afar("viewer").get("/me").status_code == 200
 
 

@@ -69,8 +69,9 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     expect(button(page, "Help was given")).to_be_visible()
     button(page, "Clear boxes, people and faults").click()
     wait_for(lambda: (frame := server.api.get("/frame").json())["help"]["seen"] and not frame["world"]["faults"])
+    workers = dict(server.process.children)
     server.worker.kill()
-    wait_for(lambda: server.state()["battery"] is None)
+    wait_for(lambda: server.process.children != workers)
     wait_for(lambda: server.state()["localized"])
     assert [event["code"] for event in server.state()["events"]] == ["emergency_stop"]
     button(page, "Reset").click()

@@ -9,14 +9,14 @@ import pytest
 from gazeway.geometry import Pose
 from testbed.emulation import EXAMPLE_CHAIRS, served_example
 
-START = Pose(2.0, 1.3, 0.0)
+START = Pose(8.5, 6.8, 0.0)  # in the study, where every wall is within reach and gives an echo
 # Any noise makes a wire split and merge messages. So little damages no byte, which could rightly stop a trip.
 SPLITTING = 1e-15
 
 
 @pytest.mark.parametrize("name", EXAMPLE_CHAIRS)
 def test_a_trip_arrives(name):
-    goal = Pose(2.6, 1.3, 0.0)
+    goal = Pose(9.0, 6.8, 0.0)
     with served_example(name, START, SPLITTING, forked=True) as chair:
         assert "id" in chair.order(goal)
         assert chair.outcome() == "arrived"
@@ -25,7 +25,7 @@ def test_a_trip_arrives(name):
 
 
 def set_off(chair):
-    assert "id" in chair.order(Pose(4.2, 1.3, 0.0))
+    assert "id" in chair.order(Pose(10.2, 6.8, 0.0))
     assert chair.reaches_speed(0.15), chair.outcome()
 
 

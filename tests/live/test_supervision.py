@@ -3,13 +3,13 @@ import io
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 
 import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gazeway.flight.replay import Replay
-from support.maps import ROOT
 from testbed.server import wait_for
 
 HOSTILE = '=1+1;@SUM(A1),"<b>'
@@ -34,15 +34,6 @@ def webhook():
         receiver.shutdown()
 
 
-@pytest.fixture(scope="module")
-def server(serve, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("data")
-    (folder / "flat.toml").write_text((ROOT / "maps/flat.toml").read_text().replace('"Kitchen"', json.dumps(HOSTILE)))
-    with serve(folder, "--map", folder / "flat.toml", time_scale=5) as server:
-        server.wait_until_ready()
-        yield server
-
-
 def test_a_call_for_help_reaches_the_webhook_at_a_later_try_and_stays_until_acknowledged(serve, tmp_path, webhook):
     with serve(tmp_path, "--webhook", f"http://127.0.0.1:{webhook.server_port}/hook") as server:
         server.wait_until_ready()
@@ -59,6 +50,7 @@ def test_a_call_for_help_reaches_the_webhook_at_a_later_try_and_stays_until_ackn
         assert server.api.get("/alerts?past=true").json()[0]["acknowledged_by"] == "A supervisor"
 
 
+@pytest.mark.serve("--time-scale", 1)
 def test_a_lasting_fault_names_its_sensor_and_sounds_once(server):
     server.api.post("/simulation", json={"faults": [{"kind": "laser_silent"}]})
     alert = wait_for(lambda: server.alert("laser_silent"))
@@ -74,6 +66,8 @@ def test_a_lasting_fault_names_its_sensor_and_sounds_once(server):
     assert alert["is_lasting"] and not server.alert("laser_silent")
 
 
+@pytest.mark.parked
+@pytest.mark.serve("--map", "flat")
 def test_a_proposal_moves_nothing_and_the_riders_stop_declines_it(server):
     supervisor = server.afar("supervisor")
     assert supervisor.post("/proposal", json={"x": 11.3, "y": 3}).json()["reason"] == "keep_out"
@@ -86,7 +80,16 @@ def test_a_proposal_moves_nothing_and_the_riders_stop_declines_it(server):
     assert supervisor.post("/proposal", json={"place": "Study"}).json()["reason"] == "too_soon"
 
 
-def test_a_trip_that_got_stuck_is_told_in_the_history_and_replays(server):
+@pytest.fixture
+def hostile_server(serve, tmp_path):
+    flat = Path(__file__).with_name("long_flat.toml").read_text()
+    (tmp_path / "home.toml").write_text(flat.replace('"Study"', json.dumps(HOSTILE)))
+    with serve(tmp_path, "--map", tmp_path / "home.toml", time_scale=6) as server:
+        yield server
+
+
+def test_a_trip_that_got_stuck_is_told_in_the_history_and_replays(hostile_server):
+    server = hostile_server
     with server.heartbeats():
         trip_id = server.start_trip(place=HOSTILE)
         end = server.api.get(f"/trips/{trip_id}").json()["route"][-1]
