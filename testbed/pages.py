@@ -8,6 +8,10 @@ from testbed.server import Server, wait_for
 Point = tuple[float, float]
 
 _DEAD_MS = 400  # the page ignores a switch for 350 ms after a press
+_IS_FRAMED = (
+    '(document.querySelector("#plan-card.framed") ? "plan" : document.querySelector(".framed")?.textContent) === name'
+)
+_PRESS_SPACE = 'document.dispatchEvent(new KeyboardEvent("keydown", { key: " " }))'
 
 
 def button(page: Page, name: str) -> Locator:
@@ -61,27 +65,22 @@ def tremble(page: Page, point: Point, seconds: float) -> None:
 
 def press_on(page: Page, name: str, then: str) -> None:
     """One switch. The press comes from within the page, so that the frame cannot move on while it is on its way."""
-    expect(page.locator("#plan-card") if name == "plan" else button(page, name)).to_be_visible()
-    page.wait_for_timeout(_DEAD_MS)
-    page.wait_for_function(
-        """(name) => {
-            const framed = document.querySelector(".framed");
-            if ((framed?.id === "plan-card" ? "plan" : framed?.textContent) !== name) return false;
-            return document.dispatchEvent(new KeyboardEvent("keydown", { key: " " })) || true;
-        }""",
-        arg=name,
-    )
+    _wait_for_switch(page, name)
+    page.wait_for_function(f"(name) => {_IS_FRAMED} && ({_PRESS_SPACE}, true)", arg=name)
     says(page, then)
 
 
 def step_to(page: Page, name: str, then: str) -> None:
     """Two switches: one moves the frame, and the other picks."""
-    target = page.locator("#plan-card") if name == "plan" else button(page, name)
-    expect(target).to_be_visible()
-    page.wait_for_timeout(_DEAD_MS)
-    wait_for(lambda: target.evaluate("(target) => target.matches('.framed')") or page.keyboard.press("Space"))
+    _wait_for_switch(page, name)
+    page.wait_for_function(f"(name) => {_IS_FRAMED} || ({_PRESS_SPACE}, false)", arg=name)
     page.keyboard.press("Enter")
     says(page, then)
+
+
+def _wait_for_switch(page: Page, name: str) -> None:
+    expect(page.locator("#plan-card") if name == "plan" else button(page, name)).to_be_visible()
+    page.wait_for_timeout(_DEAD_MS)
 
 
 def set_off(page: Page, server: Server) -> str:

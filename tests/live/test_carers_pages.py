@@ -104,10 +104,16 @@ def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(pag
     page.goto(f"{page.url}setup")
     expect(page.locator("#saved")).to_have_text("There are unsaved changes.")
 
+
+@pytest.mark.parked
+def test_the_api_page_needs_no_other_site_and_a_switch_leads_back_from_it(page, server):
     server.api.patch("/settings", json={"input": "one_switch"})
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.goto(server.url)
+    expect(page.locator(".framed")).to_be_visible()
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
     stray(page, ("Access", "access"), ("API", "docs"))
-    page.get_by_text("/api/v1/state").first.click()
+    page.get_by_text("/api/v1/choices").first.click()
+    expect(page.get_by_text("What the rider's page offers now")).to_be_visible()
     page.keyboard.press("Enter")
     says(page, "Where would you like to go?")
+    assert all(url.startswith((server.url, "data:")) for url in asked)

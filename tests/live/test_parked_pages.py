@@ -91,12 +91,3 @@ def test_the_gaze_example_picks_on_the_page(page, server):
         [sys.executable, ROOT / "examples/gaze_feed.py", server.url, str(x / 1024), str(y / 768)], check=True
     )
     says(page, "Go to Kitchen?")
-
-
-def test_the_api_page_needs_no_other_site(blank_page, server):
-    asked = []
-    blank_page.on("request", lambda request: asked.append(request.url))
-    blank_page.goto(f"{server.url}/docs")
-    blank_page.get_by_text("/api/v1/choices").first.click()
-    expect(blank_page.get_by_text("What the rider's page offers now")).to_be_visible()
-    assert all(url.startswith((server.url, "data:")) for url in asked)

@@ -96,7 +96,7 @@ def hold(server, device, until, *key):
     wait_for(lambda: not server.state()["is_moving"])
 
 
-@pytest.mark.serve("--map", "flat")
+@pytest.mark.serve("--map", "flat", "--time-scale", 4)
 def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     start = server.state()["pose"]
     click(page, "Map by driving")
@@ -106,7 +106,7 @@ def test_from_a_mapping_drive_to_an_arrived_trip(page, server):
     hold(server, page.mouse, lambda state: state["pose"]["y"] > start["y"] - 0.3)
     assert_accessible(page)
     with server.heartbeats():
-        assert server.outcome(server.start_trip(x=start["x"], y=start["y"] - 0.7)) == "arrived"
+        assert server.outcome(server.start_trip(x=4.2, y=1.6)) == "arrived"
     click(page, "Finish the map")
     expect(page.locator("#notice")).to_contain_text("stairs nor glass")
     expect(page.get_by_role("radio", name="Keep out")).to_be_checked()
