@@ -116,4 +116,4 @@ def test_the_api_page_needs_no_other_site_and_a_switch_leads_back_from_it(page, 
     expect(page.get_by_text("What the rider's page offers now")).to_be_visible()
     page.keyboard.press("Enter")
     says(page, "Where would you like to go?")
-    assert all(url.startswith((server.url, "data:")) for url in asked)
+    assert all(url.startswith((server.url, "data:", f"blob:{server.url}")) for url in asked)
