@@ -1,10 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 # Emulated devices have real timeouts, which a busy browser would trip.
-REAL_TIME := tests/live/test_drivers.py tests/live/test_hardware.py
-LONGEST := $(addprefix tests/live/test_,rider_page.py any_request.py wheel.py methods.py setup_page.py outages.py)
-LIVE := $(LONGEST) $(filter-out $(LONGEST) $(REAL_TIME),$(sort $(wildcard tests/live/test_*.py)))
+REAL_TIME := $(addprefix tests/live/test_,hardware.py drivers.py emulate.py)
+PYTEST := $(BIN)/pytest -q --dist worksteal
 
 .PHONY: run test lint benchmark chromium kernels
 
@@ -12,10 +11,11 @@ run: .venv/product
 	@exec $(BIN)/gazeway serve $(ARGS)
 
 # Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
-test: kernels chromium
-	$(BIN)/pytest -q -n 2 --ignore tests/live
-	$(BIN)/pytest -q -n 3 --dist loadfile --no-loadscope-reorder $(LIVE)
-	$(BIN)/pytest -q -n 2 $(REAL_TIME)
+test:
+	@$(MAKE) --no-print-directory --jobs 2 kernels chromium
+	$(PYTEST) -n 2 --ignore tests/live
+	$(PYTEST) -n 3 tests/live $(addprefix --ignore ,$(REAL_TIME))
+	$(PYTEST) -n 4 $(REAL_TIME)
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .
@@ -28,9 +28,8 @@ lint: .venv/dev node_modules/.installed
 benchmark: .venv/peers chromium
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# Otherwise each process of the tests would compile the same ones.
-kernels: .venv/dev
-	$(BIN)/python -m compileall -q robot server
+# Otherwise each process of the tests would compile the same ones. The tests' own packages install meanwhile.
+kernels: .venv/product
 	$(BIN)/python -c 'from gazeway.profile.chair import Chair; from gazeway.simulation.warm_up import warm_up_kernels; warm_up_kernels(Chair())'
 
 chromium: .venv/dev
@@ -45,9 +44,9 @@ $(BIN)/python:
 	@$(INSTALL) --editable .
 	@touch $@
 
-.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+.venv/dev: .venv/product
 	$(INSTALL) --editable '.[dev]'
-	@touch $@ .venv/product
+	@touch $@
 
 .venv/peers: .venv/dev
 	$(INSTALL) --editable '.[benchmarks]'

@@ -1,9 +1,11 @@
 import datetime
 import json
 import re
+import socket
 import ssl
 import subprocess
 from contextlib import closing
+from urllib.parse import urlsplit
 
 import httpx
 import pytest
@@ -21,7 +23,7 @@ from gazeway_server.rider.words import Translations
 from gazeway_server.runtime.app import create_app
 from gazeway_server.runtime.settings import read_settings
 from gazeway_server.setup.setup_service import SetupService
-from testbed.server import FROM_AFAR, PASSWORD, Server, wait_for
+from testbed.server import FROM_AFAR, PASSWORD, wait_for
 
 # Written out again, so that a slip in the product's table cannot also change what is expected.
 PUBLIC = "GET /login, GET /healthz, GET /static/_, GET /swagger/_, POST /session, POST /first-account, POST /tablet"
@@ -50,10 +52,8 @@ def is_open_to(role, method, path):
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(
-        tmp_path_factory.mktemp("data"), "--time-scale", 2, "--allowed-hosts", "chair.example", forked=True
-    ) as server:
+def server(serve, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("data"), "--allowed-hosts", "chair.example") as server:
         server.wait_until_ready()
         yield server
 
@@ -134,16 +134,23 @@ def test_only_a_riders_heartbeat_counts_and_revoking_ends_streams_and_trips(serv
 
 
 def test_a_flood_is_held_back_but_never_a_stop(server):
-    supervisor = server.afar("supervisor")
-    refusal = next(answer for answer in (supervisor.get("/me") for _ in range(5000)) if answer.status_code == 429)
-    assert refusal.headers["Retry-After"] == "1"
-    assert {supervisor.post(path).status_code for path in ("/stop", "/pause") * 30} == {200, 204}
+    """The requests go out without waiting for answers, so that they are a flood on a slow computer too."""
+    address, token = urlsplit(server.url), server.token("supervisor")["token"]
+    headers = FROM_AFAR | {"Host": address.netloc, "Authorization": f"Bearer {token}"}
+    lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+    asked = ["GET /api/v1/me"] * 800 + ["POST /api/v1/stop", "POST /api/v1/pause"] * 30
+    flood = "\r\n".join(f"{request} HTTP/1.1\r\n{lines}" for request in asked) + "Connection: close\r\n\r\n"
+    with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
+        connection.sendall(flood.encode())
+        answers = connection.makefile().read().split("HTTP/1.1 ")[1:]
+    assert "retry-after: 1\n" in next(answer for answer in answers if answer.startswith("429")).lower()
+    assert [answer[:3] for answer in answers[800:]] == ["200", "204"] * 30
     assert server.afar("viewer").get("/me").status_code == 200
 
 
 @pytest.fixture
-def proxied(tmp_path):
-    with Server(tmp_path, "--behind-proxy", "--log-format", "json", stderr=subprocess.PIPE) as server:
+def proxied(serve, tmp_path):
+    with serve(tmp_path, "--behind-proxy", "--log-format", "json", stderr=subprocess.PIPE) as server:
         yield server
 
 
@@ -182,11 +189,11 @@ def test_accounts_from_the_first_code_to_a_guessed_password(proxied, tmp_path):
     assert not any(secret.encode() in stored for secret in (PASSWORD, first["code"], api.cookies["gazeway_account"]))
 
 
-def test_tls_and_a_forgotten_password(tmp_path):
+def test_tls_and_a_forgotten_password(serve, tmp_path):
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     options = ["-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=chair", "-addext", "subjectAltName=IP:127.0.0.1"]
     subprocess.run(["openssl", "req", *options, "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    with Server(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code", forked=True) as server:
+    with serve(tmp_path, "--tls-cert", certificate, "--tls-key", key, "--new-code") as server:
         trusted = ssl.create_default_context(cafile=certificate)
         with httpx.Client(base_url=f"{server.url}/api/v1", verify=trusted, trust_env=False) as api:
             api.post("/accounts", json={"name": "Anna", "password": "a forgotten one", "role": "supervisor"})

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from testbed.pages import assert_accessible, button, click, look_at, middle_of, says
-from testbed.server import PASSWORD, Server
+from testbed.server import PASSWORD
 
 
 @pytest.fixture
@@ -17,9 +17,11 @@ def phone(browser):
     page.close()
 
 
-def test_a_carer_far_away(blank_page, phone, tmp_path):
+def test_a_carer_far_away_pairs_a_tablet_proposes_stops_and_reviews_a_trip_and_unpairs(
+    serve, blank_page, phone, tmp_path
+):
     tablet = blank_page
-    with Server(tmp_path, "--behind-proxy", "--time-scale", 3, forked=True) as server:
+    with serve(tmp_path, "--behind-proxy", time_scale=1) as server:
         phone.goto(f"{server.url}/access")
         assert_accessible(phone)
         for label, text in (
@@ -102,10 +104,16 @@ def test_a_rider_who_strays_onto_a_carers_page_gets_back_and_no_edit_is_lost(pag
     page.goto(f"{page.url}setup")
     expect(page.locator("#saved")).to_have_text("There are unsaved changes.")
 
+
+@pytest.mark.parked
+def test_the_api_page_needs_no_other_site_and_a_switch_leads_back_from_it(page, server):
     server.api.patch("/settings", json={"input": "one_switch"})
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.goto(server.url)
+    expect(page.locator(".framed")).to_be_visible()
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
     stray(page, ("Access", "access"), ("API", "docs"))
-    page.get_by_text("/api/v1/state").first.click()
+    page.get_by_text("/api/v1/choices").first.click()
+    expect(page.get_by_text("What the rider's page offers now")).to_be_visible()
     page.keyboard.press("Enter")
     says(page, "Where would you like to go?")
+    assert all(url.startswith((server.url, "data:", f"blob:{server.url}")) for url in asked)
