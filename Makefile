@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
+# Python then compiles only the modules that it imports, once, which is far quicker than pip compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
 # Emulated devices have real timeouts, which a busy browser would trip.
 REAL_TIME := $(addprefix tests/live/test_,hardware.py drivers.py emulate.py)
 PYTEST := $(BIN)/pytest -q --dist worksteal

@@ -8,7 +8,7 @@ from typing import get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from promises.internals import Array, Cycle, Event, Order, Reading
+from promises.internals import Array, Event, Order, Reading, RecordedCycle
 
 # The codec stores each of these in another way than an ordinary array of doubles.
 _SPECIAL_ARRAYS = {
@@ -37,7 +37,7 @@ def cycle_of_every_kind():
         return kind(**{field: example(hint, field) for field, hint in get_type_hints(kind).items()})
 
     readings, orders = ([example(kind) for kind in get_args(union)] for union in (Reading, Order))
-    return Cycle(0.5, 1.5, readings, orders, [7, 8], example(get_type_hints(Cycle)["command"]))
+    return RecordedCycle(0.5, 1.5, readings, orders, [7, 8], example(get_type_hints(RecordedCycle)["command"]))
 
 
 def values_of(part):
