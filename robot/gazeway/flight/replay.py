@@ -88,7 +88,7 @@ class Replay:
         self.chair, self._jobs = validate(metadata["chair"], Chair, f"{self._path}, its chair"), JobLedger()
         latched = [Event[code.upper()] for code in metadata["latched"]]
         self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
-        self._is_exact = metadata["source_hash"] == source_hash() and self._load_checkpoint(checkpoint)
+        self._is_exact = metadata["layout"] == source_hash() and self._load_checkpoint(checkpoint)
         if self._is_exact:
             self._jobs.count = metadata["jobs"]
             return

@@ -98,5 +98,5 @@ def _of_gap(gap: NarrowGap, plan: FloorPlan) -> Finding:
         case _:
             where = f"at {x:.1f}, {y:.1f}"
     size = f"{100 * gap.width:.0f} cm wide, {max(100 * gap.short_by, 1):.0f} cm too narrow"
-    message = f"A gap {where} is {size}{'' if gap.cuts_off else '; the chair has_any_role get by another way'}."
+    message = f"A gap {where} is {size}{'' if gap.cuts_off else '; the chair may get by another way'}."
     return Finding(kind="narrow_gap", message=message, x=x, y=y, **gap._asdict())
