@@ -5,19 +5,32 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 unexport PYTHONDONTWRITEBYTECODE
 # Emulated devices have real timeouts, which a busy browser would trip.
 REAL_TIME := $(addprefix tests/live/test_,hardware.py drivers.py emulate.py)
+# These wait for servers, browsers and threads, by the clock.
+LIVE := tests/live tests/promises tests/server tests/flight
+# These need hardly any compiled kernels.
+FILES := tests/files tests/world tests/devices
 PYTEST := $(BIN)/pytest -q --dist worksteal
+SIDE_BY_SIDE = $(MAKE) --no-print-directory --jobs 2
 
-.PHONY: run test lint benchmark chromium kernels
+.PHONY: run test test-files test-live test-simulated lint benchmark chromium kernels
 
 run: .venv/product
 	@exec $(BIN)/gazeway serve $(ARGS)
 
-# Tests against a live server mostly wait for the clock, so they run apart from those that keep both cores busy.
 test:
-	@$(MAKE) --no-print-directory --jobs 2 kernels chromium
-	$(PYTEST) -n 2 --ignore tests/live
-	$(PYTEST) -n 3 tests/live $(addprefix --ignore ,$(REAL_TIME))
+	@+$(SIDE_BY_SIDE) kernels test-files
+	@+$(SIDE_BY_SIDE) --output-sync=line --assume-old kernels test-live test-simulated
+
+test-files: chromium
+	$(PYTEST) $(FILES)
+
+test-live: kernels chromium
+	$(PYTEST) -n 3 $(LIVE) $(addprefix --ignore ,$(REAL_TIME))
 	$(PYTEST) -n 4 $(REAL_TIME)
+
+# They read no clock, so they run at the lowest priority, in the time for which the live tests wait.
+test-simulated: kernels .venv/dev
+	chrt --idle 0 $(PYTEST) -n 2 $(addprefix --ignore ,$(FILES) $(LIVE))
 
 lint: .venv/dev node_modules/.installed
 	$(BIN)/ruff check .

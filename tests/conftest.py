@@ -5,12 +5,20 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.disable()  # until the tests are collected, since imports make many objects and little garbage
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from gazeway.world.loading import load_map
 from testbed.databases import running_postgres
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+# Nothing is timed, since these tests run while others have the processor.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
 
 

@@ -11,8 +11,8 @@ from gazeway.pipe.lock_step import LONGEST_LINE, LockStep
 from gazeway.profile.chair import Chair
 from gazeway.simulation.simulator import Simulator
 from support.maps import save_ros_map
+from testbed.forking import GAZEWAY
 from testbed.layouts import home
-from testbed.server import GAZEWAY
 
 HALL = home((0, 0, 7, 3), (0, 3, 2, 4))
 START, GO = Pose(1, 1.5, 0), {"order": "go", "x": 4, "y": 2, "theta": 1}
