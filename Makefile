@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 # Python then compiles only the modules that it imports, once, which is far quicker than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
-# Emulated devices have real timeouts, which a busy browser would trip.
+# Emulated devices have real timeouts, which a busy machine would trip, so their tests run alone.
 REAL_TIME := $(addprefix tests/live/test_,hardware.py drivers.py emulate.py)
 # These wait for servers, browsers and threads, by the clock.
 LIVE := tests/live tests/promises tests/server tests/flight
@@ -20,13 +20,13 @@ run: .venv/product
 test:
 	@+$(SIDE_BY_SIDE) kernels test-files
 	@+$(SIDE_BY_SIDE) --output-sync=line --assume-old kernels test-live test-simulated
+	$(PYTEST) -n 3 $(REAL_TIME)
 
 test-files: chromium
 	$(PYTEST) $(FILES)
 
 test-live: kernels chromium
 	$(PYTEST) -n 3 $(LIVE) $(addprefix --ignore ,$(REAL_TIME))
-	$(PYTEST) -n 4 $(REAL_TIME)
 
 # They read no clock, so they run at the lowest priority, in the time for which the live tests wait.
 test-simulated: kernels .venv/dev

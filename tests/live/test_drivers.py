@@ -96,7 +96,8 @@ def test_no_echo_is_unknown_unless_the_profile_says_otherwise(is_free):
 
 def test_the_doctor_finds_what_is_wrong_and_moves_nothing():
     with bench_of(example("canopen", laser={"field_of_view": 6.28})) as bench:
-        bench.wires["laser rear"].unplug()
+        with bench.lock:
+            bench.wires["laser rear"].unplug()
         faults = {finding.device: " ".join(finding.faults) for finding in examine(bench.chair)}
         assert "sees the chair itself" in faults["laser front"] and "masked = " in faults["laser front"]
         assert "does not exist; plug it in" in faults["laser rear"]
