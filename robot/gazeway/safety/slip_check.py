@@ -25,7 +25,8 @@ _ALLOWANCE = np.array([[_METRES_PER_METRE, _METRES_PER_RADIAN], [_RADIANS_PER_ME
 _ALLOWANCE_PER_SECOND = 0.01  # metres or radians, by which a pose wanders
 _UNLEARNT_DEVIATIONS = 2.0  # of the calibration's own uncertainty, which covers 95 % of healthy wheels
 _LOOSEST_LEAD = 0.5  # seconds by which the wheels' lead strays in the killian log, whose scans are that far apart
-_TIGHT_PERIOD = 0.25  # seconds between scans, up to which the learnt lead and the band cover their stamps
+_TIGHTEST_LEAD = 0.02  # seconds by which it strays with a fast laser; chosen on the ROS 2 bag
+_TIGHT_PERIOD = 0.25  # seconds between scans, up to which a laser counts as fast
 _PERIOD_SMOOTHING = 0.05  # for each scan, so that a burst of late stamps is not taken for a slow laser
 
 # What they may be off by for a moment.
@@ -121,7 +122,7 @@ class SlipCheck:
 
     def _allowances(self, moved: Array, both_sped_up: Array, seconds: float) -> Array:
         unlearnt = _UNLEARNT_DEVIATIONS * self.calibration.deviations(moved)
-        timing = np.interp(self._period, (_TIGHT_PERIOD, _LOOSEST_LEAD), (0.0, _LOOSEST_LEAD)) * both_sped_up
+        timing = np.interp(self._period, (_TIGHT_PERIOD, _LOOSEST_LEAD), (_TIGHTEST_LEAD, _LOOSEST_LEAD)) * both_sped_up
         return _ALLOWANCE @ np.abs(moved) + _ALLOWANCE_PER_SECOND * seconds + unlearnt + timing
 
     def _bands(self, counted: Array, moved: Array, seconds: float, earlier: Estimate) -> Array:
