@@ -23,7 +23,7 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Otherwise every full garbage collection would walk through all that was imported."""
+    """Otherwise a full garbage collection walks through all that was imported, and silences an emulated device."""
     gc.freeze()
     gc.enable()
 

@@ -1,4 +1,3 @@
-import gc
 from pathlib import Path
 
 import pytest
@@ -15,10 +14,6 @@ expect.set_options(timeout=60_000)
 def pytest_configure(config):
     config.addinivalue_line("markers", "serve(*flags): further flags for the `server` fixture, which override its own")
     start_fork_server()  # before xdist starts its processes, so that they share it
-
-
-def pytest_collection_finish():
-    gc.freeze()  # a full collection of all that was imported would silence an emulated device for too long
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from gazeway.perception.obstacles.marking import POINT_SPACING
 from gazeway.perception.sonar import SonarEcho
 from gazeway.world.distance import DistanceField, distance_and_gradient
 
-_NOTICED_WITHIN = 1.6  # m; farther off, a cone is wider than a door
+SONAR_REACH = 1.6  # m; farther off, a cone is wider than a door
 _MAPPED_METRES = 0.15  # from a wall, within which an echo is that wall's: the errors of the range and of the pose
 _SAME_ECHO = 0.25  # m between two pings' ranges; the chair drives 0.1 m between them, and false echoes fall anywhere
 _BEYOND = 0.1  # m that a ping must reach past a point to clear it: several times a range's noise
@@ -42,7 +42,7 @@ class SonarMemory:
         )
         points = points[(points[:, _MISSES] < MISSES_TO_CLEAR) & (ping.t - points[:, _HEARD_AT] < PERSON_LIFETIME)]
         arc, last = chair.transform(echo.arc.points), self._last_unmapped_range.pop(ping.sonar, math.inf)
-        if ping.range < _NOTICED_WITHIN and all(
+        if ping.range < SONAR_REACH and all(
             distance_and_gradient(self._walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
         ):
             self._last_unmapped_range[ping.sonar] = ping.range

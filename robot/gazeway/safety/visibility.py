@@ -10,6 +10,7 @@ from gazeway.geometry import Array, Pose, Twist
 from gazeway.perception.free_space import CELL, REACH, RollingGrid, cells_under, last_seen_at, mark_beams, mark_points
 from gazeway.perception.no_echo import NoEchoClassifier
 from gazeway.perception.percept import Percept
+from gazeway.perception.sonar_memory import SONAR_REACH
 from gazeway.perception.view import transformed_beams
 from gazeway.profile.chair import Chair
 from gazeway.world.grid import Grid
@@ -17,7 +18,6 @@ from gazeway.world.walls import walls_of
 
 DOUBTFUL_SPEED = 0.22  # m/s into space that only silent beams cross; it stops within 10 cm of a late echo
 _REMEMBERED_SECONDS = 120.0  # for which space that has left the view counts as seen; a trip's longest wait
-_SONAR_REACH = 1.6  # metres; farther off, a cone is wider than a door
 _LOOK_BEYOND = 0.08  # metres past the leading edge, more than a cell of the free-space grid
 _BESIDE = 0.04  # metres past the outline, which any turn on the spot sweeps
 _STANDING = 0.02  # m/s, a follower's slowest
@@ -47,7 +47,7 @@ class Visibility:
         self._blind_halo = np.c_[halo, np.zeros(len(halo))][~chair.in_view(halo) & ~chair.in_sonar_view(halo)]
 
     def update(self, percept: Percept, pose: Pose | None) -> UnseenSpace:
-        for views, reach in ((percept.new_views, REACH), ([echo.arc for echo in percept.echoes], _SONAR_REACH)):
+        for views, reach in ((percept.new_views, REACH), ([echo.arc for echo in percept.echoes], SONAR_REACH)):
             for view in views:
                 mark_beams(self._free_space, transformed_beams(view.beams, view.odometry[:]), reach, float(view.t))
                 mark_points(self._free_space, view.odometry.transform(self._under), float(view.t))
