@@ -38,6 +38,8 @@ _KINDS: dict[str, type] = {
     "Resume": orders.Resume,
     "Heartbeat": orders.Heartbeat,
     "SetPose": orders.SetPose,
+    "SearchWithin": orders.SearchWithin,
+    "ForgetLearnt": orders.ForgetLearnt,
     "Reset": orders.Reset,
     "Itinerary": orders.Itinerary,
     "Pose": Pose,

@@ -84,11 +84,24 @@ class SetPose:
 
 
 @dataclass(frozen=True)
+class SearchWithin:
+    """The chair is somewhere in this polygon, such as a room. That only helps a chair that is lost."""
+
+    corners: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class ForgetLearnt:
+    """Discards all that the chair has learnt about its map."""
+
+
+@dataclass(frozen=True)
 class Reset:
     """Releases the latch of a bumper, drop-off or emergency stop whose cause has gone. It moves nothing."""
 
 
-Order = Preview | Go | Nudge | Attend | Prefer | Stop | Pause | Resume | Heartbeat | SetPose | Reset
+TripOrder = Preview | Go | Nudge | Attend | Prefer | Stop | Pause | Resume | Heartbeat
+Order = TripOrder | SetPose | SearchWithin | ForgetLearnt | Reset
 
 
 def itinerary_of(order: Go | Preview | Nudge) -> Itinerary:
