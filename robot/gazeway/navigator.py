@@ -16,7 +16,7 @@ from gazeway.safety.guard import Guard
 from gazeway.safety.health_monitor import HealthMonitor
 from gazeway.safety.situation import Situation
 from gazeway.safety.visibility import Visibility
-from gazeway.trips.orders import Order, Reset, SetPose
+from gazeway.trips.orders import Order, Reset, SearchWithin, SetPose
 from gazeway.trips.pilot import Pilot
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.floor_plan import FloorPlan
@@ -54,6 +54,8 @@ class Navigator:
             if isinstance(order, SetPose):
                 self.localizer.place(order.pose)
                 self._obstacles.clear()
+            elif isinstance(order, SearchWithin):
+                self.localizer.search_within(order.corners)
             elif isinstance(order, Reset):
                 self.monitor.reset()
 

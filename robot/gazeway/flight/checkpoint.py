@@ -44,8 +44,8 @@ _STATIC_TYPES = (
     spatial.KDTree,
     FunctionType,
 )
-_OWN_MODULES = ("navigator", "events", "geometry", "kalman", "flight.job_ledger", "world.walls", "world.distance")
-_OWN_PACKAGES = ("profile", "perception", "localization", "planning", "control", "safety", "trips")
+_OWN_MODULES = ("navigator", "events", "geometry", "kalman", "flight.job_ledger", "working_map")
+_OWN_PACKAGES = ("world", "learning", "profile", "perception", "localization", "planning", "control", "safety", "trips")
 _ALLOWED_GLOBALS = {
     "builtins": ("complex", "slice", "list", "int", "float"),
     "collections": ("deque", "defaultdict"),
@@ -63,7 +63,7 @@ _ALLOWED_GLOBALS = {
 def source_hash() -> str:
     """A hash of the navigator's source code. A checkpoint is loaded only by the code that wrote it."""
     root = Path(__file__).parents[1]
-    files = sorted(file for name in (*_OWN_PACKAGES, "world") for file in (root / name).rglob("*.py"))
+    files = sorted(file for name in _OWN_PACKAGES for file in (root / name).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in [*sorted(root.glob("*.py")), *files])).hexdigest()
 
 

@@ -4,11 +4,14 @@ Each level of a pyramid holds the least cost in a square of cells, so one sum bo
 """
 
 import math
+from copy import copy
 
 import numpy as np
+import shapely
 
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array, Pose
+from gazeway.localization.integrity import THICKER_BY
 from gazeway.localization.likelihood_field import tabulate
 from gazeway.localization.particle_filter import evenly
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
@@ -22,10 +25,12 @@ _FEWEST_POINTS = 10  # fewer fit almost anywhere
 _HEADINGS = 240  # 1.5 degrees apart, so that a point at 4 m moves by a cell
 _FIRST_PASS_STRIDE = 4  # headings; that pass need only come close to the best cost
 _SIGMA = 0.13  # m: a little over a cell, for the rounding of positions and headings
+_FLOOR_COST = 130  # of a point on open floor, where furniture may stand; one beyond the walls costs 255
+_IN_WALL_COST = 50  # of a point a little way into a wall, which may be drawn too thick
 _WORST_COST = 255 * 2 // 3  # a point's mean, 255 being a miss; a pose that misses with two points in three is no fit
 _SLACK = 0.16  # poses whose mean cost is within this of the best are kept, 1 being a miss by every point
 _MOST_LEAVES = 20_000  # kept during a search, which bounds its memory; when they are full, the slack narrows
-_MOST_POSES = 40  # returned; bounds the time that ranking them takes
+_MOST_POSES = 80  # returned; bounds the time that ranking them takes
 _PEAK_METRES = 0.45  # within which poses are one peak: a little more than two hypotheses that count as one
 _PEAK_RADIANS = 0.25  # likewise
 _GOLDEN_SECTION = 0.618  # its multiples spread most evenly
@@ -40,11 +45,17 @@ class GlobalSearch:
         by_distance = 1 - np.exp(-0.5 * (np.linspace(0, FARTHEST_WALL, 256) / _SIGMA) ** 2)
         costs = tabulate(walls.field.metres, np.round(255 * by_distance).astype(np.uint8))
         off_floor = ((grid.cells != FREE) & (grid.cells != KEEP_OUT)).view(np.uint8)
+        np.minimum(costs, _FLOOR_COST, out=costs, where=off_floor == 0)
+        np.minimum(costs, _IN_WALL_COST, out=costs, where=(walls.field.metres < 0) & (walls.field.metres > -THICKER_BY))
         self._costs = _pyramid(np.pad(_block_minima(costs, block), border, constant_values=255))
         self._off_floor = _pyramid(np.pad(_block_minima(off_floor, block), border, constant_values=1))
-        side = 2 ** (_LEVELS - 1)
-        rows, columns = np.nonzero(self._off_floor[-1, ::side, ::side] == 0)
-        self._roots = (rows * self._costs.shape[2] + columns) * side
+
+    def within(self, area: shapely.Geometry) -> "GlobalSearch":
+        """A search for poses in that area alone."""
+        outside, part = np.ones_like(self._off_floor[0]), copy(self)
+        outside[Grid(outside, self._cell, self._x, self._y).covered_by(area)] = 0
+        part._off_floor = _pyramid(outside | self._off_floor[0])
+        return part
 
     def find(self, points: Array) -> list[Pose]:
         """Distinct poses at which points (n, 2), given in the chair's frame, lie on walls; best first."""
@@ -53,14 +64,16 @@ class GlobalSearch:
             return []
         # Any run of points should be a sample of them all, so that a hopeless sum is given up early.
         points = points[np.argsort(np.arange(len(points)) * _GOLDEN_SECTION % 1)]
-        width = self._costs.shape[2]
+        width, side = self._costs.shape[2], 2 ** (_LEVELS - 1)
+        rows, columns = np.nonzero(self._off_floor[-1, ::side, ::side] == 0)
+        roots = (rows * width + columns) * side
         headings = np.linspace(-math.pi, math.pi, _HEADINGS, endpoint=False)
         turned = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * headings)[:, None] / self._cell
         offsets = (np.round(turned.imag) * width + np.round(turned.real)).astype(np.int64)
         flat = (_LEVELS, -1)
         slack = int(_SLACK * 255 * len(points))
         found = _branch_and_bound(
-            self._costs.reshape(flat), self._off_floor.reshape(flat), width, self._roots, offsets, slack
+            self._costs.reshape(flat), self._off_floor.reshape(flat), width, roots, offsets, slack
         )
         found = found[np.argsort(found[:, 0], kind="stable")]
         found = found[found[:, 0] <= found[:1, 0] + slack]

@@ -1,12 +1,14 @@
 """What every localizer takes and gives."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from gazeway.geometry import Array, Pose
+from gazeway.localization.scan_map import ScanMap
 from gazeway.perception.percept import Percept
 from gazeway.world.floor_plan import FloorPlan
 
@@ -24,6 +26,7 @@ class Estimate:
     particles: Array = field(default_factory=lambda: np.empty((0, 3)))
     candidates: tuple[Pose, ...] = ()  # while not localized, the places that fit alike, best first
     looking_helps: bool = True  # whether turning on the spot could tell the candidates apart
+    is_sure: bool = False  # localized, checked against the whole map, and with no reason for doubt since
 
 
 class Localizer(Protocol):
@@ -34,6 +37,12 @@ class Localizer(Protocol):
 
     def hint(self, pose: Pose) -> None:
         """The chair may be here. That is checked against the whole map first."""
+
+    def search_within(self, room: Sequence[tuple[float, float]]) -> None:
+        """Someone says that the lost chair is in this polygon. That decides between places that fit alike."""
+
+    def use_map(self, scan_map: ScanMap) -> None:
+        """The map has learnt something. The papers' methods keep to the stored one."""
 
 
 def deviations_of(covariance: Array) -> tuple[float, float]:

@@ -1,58 +1,59 @@
 """The default localizer: a particle filter proposes a pose, scan matching refines it, and in doubt it relocalizes."""
 
-import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 from copy import copy
+from functools import partial
 
 import numpy as np
+import shapely
 
 from gazeway.geometry import Pose
-from gazeway.localization.beam_model import BeamModel
 from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
-from gazeway.localization.global_search import GlobalSearch
-from gazeway.localization.integrity import FEWEST_ECHOES, fit_at
-from gazeway.localization.likelihood_field import LikelihoodField
-from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, is_same_pose
+from gazeway.localization.integrity import FEWEST_ECHOES
+from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, deviations_of, is_same_pose
 from gazeway.localization.motion_model import predict
 from gazeway.localization.papers.wlan import SignalHistory, signal_log_likelihood
-from gazeway.localization.particle_filter import ParticleFilter, SensorModel
+from gazeway.localization.particle_filter import ParticleFilter
 from gazeway.localization.pose_tracker import ROUGH_COVARIANCE, PoseTrack, PoseTracker, PreparedScan
-from gazeway.localization.relocalization import Ranking, rank_hypotheses
+from gazeway.localization.relocalization import Ranking, rank_hypotheses, room_of
+from gazeway.localization.scan_map import ScanMap, scan_map_of
 from gazeway.perception.percept import Percept
-from gazeway.perception.view import View
 from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
-from gazeway.world.walls import Walls, walls_of
 
 _DOUBTFUL_RISE = 0.09  # in misfit over the usual; a doubt costs only a search in the background, so this is low
-_DOUBTFUL_MISFIT = 0.2  # whatever is usual: a little under the most that relocalization believes
+_GOOD_MISFIT = 0.11  # that a true pose has on an up-to-date map, with people about
+_FAR_BETTER = 2 * CLEARLY_BETTER  # in misfit, by which several places must beat a held pose before it is given up
 _USUAL_MISFIT_RATE = 0.05  # per scan: an average over 2 s at 10 Hz
 _NEAR_PROPOSAL = 1.0  # metres or radians from the prediction; only relocalization may move the pose farther
 _KEPT_VIEWS = 12  # for relocalization: some 4 m of driving, or most of a turn on the spot
 _NEW_VIEW_METRES = 0.35  # between two of them; nearer views show the same, and would count it twice
 _NEW_VIEW_RADIANS = 0.35  # likewise
 _SCANS_BETWEEN_SEARCHES = 20  # at rest: 2 s at 10 Hz, in which people may have moved out of the way
-
-_LASER_MODELS: dict[str, Callable[[Walls], SensorModel]] = {"likelihood-field": LikelihoodField, "beam": BeamModel}
+_DRIFT_DEVIATIONS = 3.0  # within which a chair is sought whose pose has only grown too uncertain
+_DRIFT_RADIANS = 0.5  # likewise; the walls of a bare corridor hold the heading far better than that
+_LEFT_ROOM = 2.0  # m of driving, after which the chair may no longer be in the room that it was said to be in
 
 
 class MonteCarloLocalizer:
     def __init__(self, plan: FloorPlan, chair: Chair, random: np.random.Generator, jobs: Executor) -> None:
-        grid, walls = plan.grid, walls_of(plan.grid)
-        model = _LASER_MODELS[chair.mcl.laser_model](walls)
-        self._filter = ParticleFilter(model, grid.centres(grid.cells == FREE), chair.mcl, random)
-        self._walls, self._tracker = walls, PoseTracker(walls)
+        grid, scan_map = plan.grid, scan_map_of(plan.grid, chair.mcl.laser_model)
+        self._filter = ParticleFilter(scan_map.model, grid.centres(grid.cells == FREE), chair.mcl, random)
+        self._tracker = PoseTracker(scan_map)
         self._dead_reckoning = DeadReckoning(self._tracker)
-        self._search = GlobalSearch(grid, walls)
         self._jobs, self._signals, self._signal_history = jobs, plan.signals, SignalHistory()
         self._track: PoseTrack | None = None
         self._localized = False
         self._alternatives: list[Pose] = []  # other hypotheses, as of the last view
         self._odometry: Pose | None = None  # at the last view
         self._usual_misfit = 0.0
+        self._checked_misfit: float | None = None  # at which a search of the whole map last bore the pose out
+        self._is_in_doubt = True
+        self._drift = 0.0  # the uncertainty of a pose that is lost by that alone, at its greatest
+        self._room: tuple[shapely.Geometry, Pose] | None = None  # with the odometry at which it was named
         self._recent_scans: deque[PreparedScan] = deque(maxlen=_KEPT_VIEWS)  # the views since doubt began
         self._relocalization: tuple[Future[Ranking | None], Pose] | None = None
         self._scans_since_search = 0
@@ -64,8 +65,17 @@ class MonteCarloLocalizer:
     def hint(self, pose: Pose) -> None:
         self._track, self._localized = PoseTrack(Pose(*map(float, pose)), ROUGH_COVARIANCE), False
         self._odometry, self._relocalization, self._alternatives = None, None, []
+        self._checked_misfit, self._is_in_doubt, self._room, self._drift = None, True, None, 0.0
         self._recent_scans.clear()
         self._filter.seed([pose])
+
+    def search_within(self, room: Sequence[tuple[float, float]]) -> None:
+        if not self._localized:
+            self._room, self._relocalization, self._alternatives = (room_of(room), self._odometry or Pose()), None, []
+            self._scans_since_search = _SCANS_BETWEEN_SEARCHES
+
+    def use_map(self, scan_map: ScanMap) -> None:
+        self._tracker.map, self._filter.model = scan_map, scan_map.model
 
     def update(self, percept: Percept) -> Estimate:
         was_localized = self._localized
@@ -74,13 +84,14 @@ class MonteCarloLocalizer:
         if is_due and len(percept.view.echoes) >= FEWEST_ECHOES:
             prepared = PreparedScan(percept.view)
             self._track_pose(prepared)
-            if self._check_integrity() or not self._localized:
+            self._is_in_doubt = self._check_integrity()
+            if self._is_in_doubt:
                 self._start_relocalization(prepared)
         elif percept.new_views:
             self._predict_only(percept.view.odometry)
         # A loss always shows for one update at least, so that no trip carries on from a new place unawares.
         if self._relocalization and self._relocalization[0].done() and self._localized == was_localized:
-            self._finish_relocalization(percept.view)
+            self._finish_relocalization(PreparedScan(percept.view))
         return self._estimate(percept.odometry)
 
     def _track_pose(self, prepared: PreparedScan) -> None:
@@ -113,26 +124,35 @@ class MonteCarloLocalizer:
             [other.compose(step) for other in self._alternatives],
         )
         self._filter.move(step)
-        self._localized = self._localized and self._track.uncertainty <= MOST_UNCERTAINTY
+        self._check_drift(self._track)
+
+    def _check_drift(self, track: PoseTrack) -> None:
+        if self._drift or (self._localized and track.uncertainty > MOST_UNCERTAINTY):
+            self._localized, self._drift = False, max(self._drift, track.uncertainty)
 
     def _check_integrity(self) -> bool:
         """Gives up a pose that cannot be right. Returns whether there is reason to relocalize."""
-        if not (self._track and self._localized):
+        if not self._track:
             return True
         fit = self._track.fit
-        if fit.is_implausible or self._track.uncertainty > MOST_UNCERTAINTY:
+        if (self._localized or self._drift) and fit.is_implausible:
             self._lose()
+        self._check_drift(self._track)
+        if not self._localized:
             return True
-        doubtful = fit.misfit > min(self._usual_misfit + _DOUBTFUL_RISE, _DOUBTFUL_MISFIT)
+        doubtful = self._checked_misfit is None or fit.misfit > _DOUBTFUL_RISE + min(
+            self._usual_misfit, self._checked_misfit
+        )
         self._usual_misfit += _USUAL_MISFIT_RATE * (fit.misfit - self._usual_misfit)
-        if not doubtful:
+        if self._checked_misfit is not None and not doubtful:
+            self._checked_misfit = max(min(self._checked_misfit, self._usual_misfit), _GOOD_MISFIT)
             self._recent_scans.clear()
             self._tracker.learn_from(self._track)
             self._filter.anchor(self._track.pose)
         return doubtful
 
     def _lose(self) -> None:
-        self._localized, self._relocalization = False, None
+        self._localized, self._relocalization, self._drift = False, None, 0.0
         self._recent_scans.clear()
         self._signal_history.forget()
 
@@ -151,37 +171,57 @@ class MonteCarloLocalizer:
         self._recent_scans.append(prepared)
         self._scans_since_search = 0
         hints = [self._track.pose, *self._alternatives] if self._track else []
-        job = self._jobs.submit(rank_hypotheses, self._search, copy(self._tracker), list(self._recent_scans), hints)
+        if self._room and self._room[1].distance_to(odometry) > _LEFT_ROOM:
+            self._room = None
+        room = self._room[0] if self._room else None
+        if self._drift and not room:
+            room = shapely.Point(hints[0][:2]).buffer(_DRIFT_DEVIATIONS * self._drift)
+        job = self._jobs.submit(rank_hypotheses, copy(self._tracker), list(self._recent_scans), hints, room)
         self._relocalization = job, odometry
 
-    def _finish_relocalization(self, view: View) -> None:
+    def _finish_relocalization(self, latest: PreparedScan) -> None:
         """Relocalizes if one hypothesis is clearly best, and gives up a tracked pose that another clearly beats."""
         assert self._relocalization and self._odometry
         (job, odometry_then), self._relocalization = self._relocalization, None
-        ranking = job.result()
+        ranking, since = job.result(), odometry_then.between(self._odometry)
+        own = self._track and self._track.pose.compose(since.inverse())
+        if ranking and not self._localized:
+            ranking = self._narrowed(ranking, own)
         if ranking is None:
             return
-        if self._signals and not self._localized:
-            spots = np.array([track.pose for track in ranking.tracks])
-            ranking = ranking.with_ties_broken(signal_log_likelihood(self._signals, self._signal_history.heard, spots))
-        since = odometry_then.between(self._odometry)
-        if self._track and self._localized:
-            own = ranking.misfit_near(self._track.pose.compose(since.inverse()))
-            if not ranking.is_believable or own < ranking.misfits[0] + CLEARLY_BETTER:
+        best, *alternatives = (one.track.pose.compose(since) for one in ranking.plausible)
+        if self._track and own and self._localized:
+            lead = ranking.lead_over(own)
+            if lead < CLEARLY_BETTER:
+                self._usual_misfit = self._checked_misfit = self._track.fit.misfit
+            # A scan that shows little fits many places better than the true one, if the map is poor just there.
+            if lead < (CLEARLY_BETTER if ranking.is_decided else _FAR_BETTER):
                 return
             self._localized = False
         else:
             # The search took time, and the chair may have been carried on meanwhile.
-            best = ranking.tracks[0].pose.compose(since)
-            self._localized = ranking.is_decided and not fit_at(self._walls, view.echoes, best[:]).is_implausible
-        best, *alternatives = (track.pose.compose(since) for track in ranking.plausible)
-        self._alternatives = alternatives if ranking.is_believable else []
-        if not (self._track and is_same_pose(best, self._track.pose)) or self._localized:
-            self._track = ranking.tracks[0]._replace(pose=best)
+            self._localized = ranking.is_decided and not self._tracker.fit_at(latest, best).is_implausible
+        self._alternatives = alternatives if ranking.is_believable or self._room else []
+        if self._localized or not (self._drift or (self._track and is_same_pose(best, self._track.pose))):
+            self._track = ranking.best.track._replace(pose=best)
         self._filter.seed([best, *alternatives])
         if self._localized:
-            self._usual_misfit = ranking.misfits[0]
+            self._usual_misfit = self._checked_misfit = ranking.best.fit.misfit
+            self._room, self._drift = None, 0.0
             self._recent_scans.clear()
+
+    def _narrowed(self, ranking: Ranking, own: Pose | None) -> Ranking | None:
+        """By all else that is known: Wi-Fi, how far the pose can have drifted, and the room that someone named."""
+        if self._signals:
+            ranking = ranking.with_ties_broken(
+                partial(signal_log_likelihood, self._signals, self._signal_history.heard)
+            )
+        if self._drift and own:
+            near = ranking.where(lambda pose: pose.is_near(own, _DRIFT_DEVIATIONS * self._drift, _DRIFT_RADIANS))
+            ranking, self._drift = (near, self._drift) if near else (ranking, 0.0)
+        if room := self._room and self._room[0]:
+            return ranking.where(lambda pose: room.contains(shapely.Point(pose[:2])))
+        return ranking
 
     def _estimate(self, odometry: Pose) -> Estimate:
         track, particles = self._track, self._filter.particles.copy()
@@ -192,6 +232,7 @@ class MonteCarloLocalizer:
         since = self._odometry.between(odometry)
         pose = track.pose.compose(since)
         if self._localized:
-            return Estimate(pose, True, track.uncertainty, math.sqrt(track.covariance[2, 2]), particles)
+            deviations = deviations_of(track.covariance)
+            return Estimate(pose, True, *deviations, particles, is_sure=not self._is_in_doubt)
         alternatives = [other.compose(since) for other in self._alternatives]
         return Estimate(pose, particles=particles, candidates=(pose, *alternatives) if alternatives else ())

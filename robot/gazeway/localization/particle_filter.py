@@ -52,7 +52,7 @@ class ParticleFilter:
     ) -> None:
         """`floor` holds the points (n, 2) over which particles are scattered when nothing better is known."""
         floor.setflags(write=False)  # which keeps it out of the flight recorder's checkpoints
-        self._model, self._floor, self._settings, self._random = model, floor, settings, random
+        self.model, self._floor, self._settings, self._random = model, floor, settings, random
         self._noise = noise
         self._slow = self._fast = 0.0
         self.particles = self._scattered(settings.max_particles)
@@ -73,7 +73,7 @@ class ParticleFilter:
         """Moves, weighs and resamples the particles. Returns the mean of their heaviest cluster."""
         self.move(step)
         beams = evenly(beams, self._settings.beams)
-        per_beam = self._model.log_likelihood(self.particles, beams) / max(len(beams), 1)
+        per_beam = self.model.log_likelihood(self.particles, beams) / max(len(beams), 1)
         best = per_beam.max()
         weights = np.exp((per_beam - best) * min(_INDEPENDENT_BEAMS, len(beams)))
         weights /= weights.sum()

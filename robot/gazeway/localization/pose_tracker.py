@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.localization.integrity import ScanFit, fit_at
+from gazeway.localization.integrity import ScanFit, fit_at, spread_along_surfaces
 from gazeway.localization.localizer import deviations_of
 from gazeway.localization.motion_model import predict
+from gazeway.localization.scan_map import ScanMap
 from gazeway.localization.scan_matching import match_scan, posterior_covariance, surface_points
+from gazeway.perception.bending import bent_beams
 from gazeway.perception.view import View
-from gazeway.world.walls import Walls
+from gazeway.world.warp import bent_points
 
 ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2  # m, m and rad: of a pose from the global search, or from a person
 _SAME_START_METRES = 0.04  # from the prior: half the fine scale of a match, so that both would end alike
@@ -32,11 +34,15 @@ class PreparedScan:
     def points(self) -> Array:
         return surface_points(self.view.echoes)
 
+    @cached_property
+    def samples(self) -> Array:
+        return spread_along_surfaces(self.view.echoes)
+
 
 class PoseTrack(NamedTuple):
     pose: Pose
     covariance: Array
-    fit: ScanFit = ScanFit(1.0, 0.0, 0.0, 0.0)
+    fit: ScanFit = ScanFit(1.0, 0.0, 0.0, 0.0, 0.0)
     offset: float = 0.0
 
     @property
@@ -50,16 +56,16 @@ class PoseTracker:
     The difference is half a cell, which matters in a door, so `face` is learnt from the scans.
     """
 
-    def __init__(self, walls: Walls) -> None:
-        self._walls = walls
-        self._face = walls.field.spacing / 4
+    def __init__(self, scan_map: ScanMap) -> None:
+        self.map = scan_map
+        self._face = scan_map.walls.field.spacing / 4
         self._face_updates = 0
 
     def predict_and_match(
         self, track: PoseTrack, step: Pose, prepared: PreparedScan, other_starts: Sequence[Pose] = ()
     ) -> PoseTrack:
-        field, points = self._walls.field, prepared.points
         prior, covariance = predict(track.pose, track.covariance, step)
+        field, points = self.map.walls.field, bent_points(self.map.layer.warp, prepared.points, prior[:])
         others = (start for start in other_starts if not start.is_near(prior, _SAME_START_METRES, _SAME_START_RADIANS))
         starts = [prior, *others]
         matches = [match_scan(field, points, start[:], prior[:], covariance, self._face) for start in starts]
@@ -67,9 +73,13 @@ class PoseTracker:
         covariance = posterior_covariance(field, points, best[:3], covariance)
         if step == Pose() and covariance.trace() > track.covariance.trace():
             covariance = track.covariance  # a chair at rest grows no less certain
-        return PoseTrack(Pose(*best[:3]), covariance, fit_at(self._walls, prepared.view.echoes, best[:3]), best.offset)
+        pose = Pose(*best[:3])
+        return PoseTrack(pose, covariance, self.fit_at(prepared, pose), best.offset)
+
+    def fit_at(self, prepared: PreparedScan, pose: Pose) -> ScanFit:
+        return fit_at(self.map.walls, bent_beams(self.map.layer.warp, prepared.samples, pose[:]), pose[:])
 
     def learn_from(self, track: PoseTrack) -> None:
         self._face_updates += 1
         rate = max(_SLOWEST_LEARNING, min(1.0, _FULL_RATE_UPDATES / self._face_updates))
-        self._face = min(max(self._face + rate * track.offset, 0.0), self._walls.field.spacing / 2)
+        self._face = min(max(self._face + rate * track.offset, 0.0), self.map.walls.field.spacing / 2)

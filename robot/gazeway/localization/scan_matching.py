@@ -29,7 +29,8 @@ _FINE_SCALE = 0.08  # m, once the match has settled: a map's usual cell and a po
 _MOST_ITERATIONS = 6  # at each scale; bounds the time of a match
 _CONVERGED_SHARE = 0.02  # of the scale; a smaller step ends the iterations
 _LEVER_ARM = 3.0  # m to a typical wall, by which a step's turn is counted as a length
-_POINT_SIGMA = 0.03  # m: a range's noise and the coarseness of the map's cells
+_LEAST_POINT_SIGMA = 0.03  # m: a range's noise, and the errors of a fine map
+_SIGMA_IN_CELLS = 0.6  # on a coarse map, whose ragged walls would otherwise drag the pose along a corridor
 _INDEPENDENT_POINTS = 60  # neighbouring points share the map's errors, so a scan says no more than this many would
 _PRIOR_SCALE = 3.0  # deviations, beyond which the prior gives way, since wheels slip
 
@@ -59,14 +60,16 @@ def match_scan(
     field: DistanceField, points: Array, start: PoseTuple, prior: PoseTuple, covariance: Array, face: float
 ) -> Match:
     """`covariance` is the prior's. `face` is how far a wall's surface lies in front of the middle of its cells."""
-    information = _inverse(covariance)
+    information, scan_weight = _inverse(covariance), _point_information(field, len(points))
     x, y, theta = start
     cost = offset = 0.0
     for scale in (_COARSE_SCALE, _FINE_SCALE):
         for _ in range(_MOST_ITERATIONS):
             associations = _associate(field, points, (x, y, theta), face)
             prior_error = (x - prior[0], y - prior[1], wrapped(theta - prior[2]))
-            hessian, gradient, cost, offset = _build_linear_system(associations, scale, prior_error, information)
+            hessian, gradient, cost, offset = _build_linear_system(
+                associations, scale, scan_weight, prior_error, information
+            )
             dx, dy, turn = _solve(hessian, gradient)
             x, y, theta = x + dx, y + dy, theta + turn
             if abs(dx) + abs(dy) + _LEVER_ARM * abs(turn) < _CONVERGED_SHARE * scale:
@@ -92,7 +95,7 @@ def _associate(field: DistanceField, points: Array, pose: PoseTuple, face: float
 
 @kernel
 def _build_linear_system(
-    associations: _Associations, scale: float, prior_error: PoseTuple, information: Array
+    associations: _Associations, scale: float, scan_weight: float, prior_error: PoseTuple, information: Array
 ) -> tuple[Array, Array, float, float]:
     """The Hessian J'WJ and the gradient J'Wr of the scan and the prior together, and a `Match`'s cost and offset."""
     residuals, jacobian, sides = associations
@@ -110,7 +113,6 @@ def _build_linear_system(
     prior_weight = 1 / (1 + mahalanobis_squared / _PRIOR_SCALE**2)  # the Cauchy kernel
     prior_cost = _PRIOR_SCALE**2 * math.log1p(mahalanobis_squared / _PRIOR_SCALE**2)
 
-    scan_weight = _point_information(len(residuals))
     hessian, gradient = np.empty((3, 3)), np.empty(3)
     for row in range(3):
         from_scan = _weighted_dot(weights, jacobian[row], residuals)
@@ -140,7 +142,7 @@ def posterior_covariance(field: DistanceField, points: Array, pose: PoseTuple, c
             jacobian = (normal_x, normal_y, normal_y * arm_x - normal_x * arm_y)
             for row in range(3):
                 for column in range(3):
-                    gained[row, column] += _point_information(len(points)) * jacobian[row] * jacobian[column]
+                    gained[row, column] += _point_information(field, len(points)) * jacobian[row] * jacobian[column]
     # What is known along the weakest direction counts only as far as it exceeds what rough walls would give.
     weakest = 0.5 * math.atan2(2 * gained[0, 1], gained[0, 0] - gained[1, 1]) + math.pi / 2
     axis = (math.cos(weakest), math.sin(weakest), 0.0)
@@ -184,8 +186,9 @@ def surface_points(echoes: Array) -> Array:
 
 
 @inner_kernel
-def _point_information(count: int) -> float:
-    return min(1.0, _INDEPENDENT_POINTS / max(count, 1)) / _POINT_SIGMA**2
+def _point_information(field: DistanceField, count: int) -> float:
+    sigma = max(_LEAST_POINT_SIGMA, _SIGMA_IN_CELLS * field.spacing)
+    return min(1.0, _INDEPENDENT_POINTS / max(count, 1)) / sigma**2
 
 
 @inner_kernel

@@ -13,7 +13,7 @@ import numpy as np
 from gazeway.compiled import kernel
 from gazeway.geometry import Array
 from gazeway.planning.footprint import MAX_CLEARANCE
-from gazeway.world.distance import DistanceField, distances_to
+from gazeway.world.distance import DistanceField, distances_to, with_points
 from gazeway.world.grid import FREE, KEEP_OUT, Grid
 
 # Metres by which keep-out zones are inflated for error in the pose, since no sensor sees their edges.
@@ -39,6 +39,11 @@ def costmap_of(grid: Grid, chair_radius: float) -> Costmap:
             metres, distances_to(_corners_of(zones, subdivisions), spacing, farthest) - KEEP_OUT_MARGIN, out=metres
         )
     return costmap_from_field(DistanceField(metres, spacing, grid.x, grid.y))
+
+
+def with_obstacles(costmap: Costmap, obstacles: Array, reach: float) -> Costmap:
+    """The obstacle layer: adds rows of x, y and an inflation radius. Distances beyond `reach` are not updated."""
+    return costmap_from_field(with_points(costmap.fine, obstacles, reach))
 
 
 def _corners_of(cells: Array, subdivisions: int) -> Array:

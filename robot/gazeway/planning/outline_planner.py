@@ -10,13 +10,12 @@ from scipy import ndimage
 
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Outline, Pose, wrap
-from gazeway.planning.costmap import Costmap, costmap_of
+from gazeway.planning.costmap import Costmap, costmap_of, with_obstacles
 from gazeway.planning.elastic_band import CAREFUL_STAGES, QUICK_STAGES, smooth
 from gazeway.planning.escape import DEEPEST_OVERLAP, ESCAPED_CLEARANCE, escape
 from gazeway.planning.footprint import MAX_CLEARANCE, Footprint, clearance_at, clearances, footprint_of
 from gazeway.planning.heuristic import START_ZONE_RADIUS, Heuristic, heuristic_at, heuristic_to
 from gazeway.planning.hybrid_astar import FOUND, OUT_OF_BUDGET, REVERSE_COST, SearchProblem, search
-from gazeway.planning.obstacle_layer import with_obstacles
 from gazeway.planning.planner import Refusal, Route
 from gazeway.planning.safe_pace import SafePace
 from gazeway.profile.chair import Chair

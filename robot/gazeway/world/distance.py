@@ -1,11 +1,12 @@
 """Distance fields (Euclidean distance transforms): how far each node of a grid lies from the nearest marked one."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from gazeway.compiled import inner_kernel
+from gazeway.compiled import inner_kernel, kernel
 from gazeway.geometry import Array
 
 _TILE = 512
@@ -33,6 +34,28 @@ def distances_to(marked: Array, spacing: float, farthest: float) -> Array:
                 near = ndimage.distance_transform_edt(~window)[top - row :, left - column :][:_TILE, :_TILE]
                 np.minimum(near * spacing, farthest, out=tile, casting="same_kind")
     return metres
+
+
+def with_points(field: DistanceField, points: Array, reach: float) -> DistanceField:
+    """`points` are rows of x, y and a radius. Distances beyond `reach` are not updated."""
+    marked = field._replace(metres=field.metres.copy())
+    _mark_points(marked, points, reach)
+    return marked
+
+
+@kernel
+def _mark_points(field: DistanceField, points: Array, reach: float) -> None:
+    metres, spacing = field.metres, field.spacing
+    for point in range(len(points)):
+        u, v, radius = (points[point, 0] - field.x) / spacing, (points[point, 1] - field.y) / spacing, points[point, 2]
+        cells = (reach + radius) / spacing
+        left, right = max(int(u - cells), 0), max(min(int(u + cells) + 2, metres.shape[1]), 0)
+        for row in range(max(int(v - cells), 0), min(int(v + cells) + 2, metres.shape[0])):
+            line = metres[row, left:right]
+            for column in range(len(line)):
+                line[column] = min(
+                    line[column], math.sqrt((left + column - u) ** 2 + (row - v) ** 2) * spacing - radius
+                )
 
 
 @inner_kernel

@@ -16,12 +16,14 @@ class Walls(NamedTuple):
     field: DistanceField  # distance to the middle of the nearest occupied cell; negative deep inside a thick wall
     rays: RayMap
 
+    @classmethod
+    def of(cls, grid: Grid) -> "Walls":
+        occupied = grid.cells == OCCUPIED
+        metres = distances_to(occupied, grid.resolution, FARTHEST_WALL)
+        depths = distances_to(~occupied, grid.resolution, FARTHEST_WALL)
+        metres[occupied] = np.float32(grid.resolution) - depths[occupied]
+        half = grid.resolution / 2
+        return cls(DistanceField(metres, grid.resolution, grid.x + half, grid.y + half), ray_map(grid))
 
-@lru_cache(maxsize=1)
-def walls_of(grid: Grid) -> Walls:
-    rays = ray_map(grid)
-    occupied = grid.cells == OCCUPIED
-    metres = distances_to(occupied, grid.resolution, FARTHEST_WALL)
-    metres[occupied] = np.float32(grid.resolution) - distances_to(~occupied, grid.resolution, FARTHEST_WALL)[occupied]
-    half = grid.resolution / 2
-    return Walls(DistanceField(metres, grid.resolution, grid.x + half, grid.y + half), rays)
+
+walls_of = lru_cache(maxsize=1)(Walls.of)

@@ -4,12 +4,13 @@ Where the method has a laser, scan matching relocalizes and checks the pose: a g
 shows a kidnap. Otherwise someone must say where the chair is.
 """
 
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.localization.integrity import FEWEST_ECHOES, ConsistencyCheck, fit_at
+from gazeway.localization.integrity import FEWEST_ECHOES, ConsistencyCheck, fit_at, spread_along_surfaces
 from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, Localizer, deviations_of, known_spots
 from gazeway.localization.papers.sonar_model import SonarModel
 from gazeway.perception.percept import Percept
@@ -34,7 +35,7 @@ class PoseFilter(Protocol):
         """The pose and its covariance."""
 
 
-class KalmanLocalizer:
+class KalmanLocalizer(Localizer):
     def __init__(self, pose_filter: PoseFilter, plan: FloorPlan, relocalizer: Localizer | None = None) -> None:
         self._filter, self._plan, self._relocalizer, self._walls = pose_filter, plan, relocalizer, walls_of(plan.grid)
         self._sonars = SonarModel(self._walls.rays)
@@ -55,6 +56,10 @@ class KalmanLocalizer:
             self._relocalizer.hint(pose)
         else:
             self._given_pose = Pose(*map(float, pose))
+
+    def search_within(self, room: Sequence[tuple[float, float]]) -> None:
+        if self._relocalizer:
+            self._relocalizer.search_within(room)
 
     def update(self, percept: Percept) -> Estimate:
         found = self._relocalizer and self._relocalizer.update(percept)
@@ -101,7 +106,9 @@ class KalmanLocalizer:
         view = percept.view
         if percept.new_views and len(view.echoes) >= FEWEST_ECHOES:
             return not fit_at(
-                self._walls, view.echoes, pose.compose(percept.odometry.between(view.odometry))[:]
+                self._walls,
+                spread_along_surfaces(view.echoes),
+                pose.compose(percept.odometry.between(view.odometry))[:],
             ).is_implausible
         if percept.echoes:
             self._agreement.note(

@@ -15,7 +15,7 @@ import numpy as np
 
 from gazeway.geometry import Array, Pose
 from gazeway.localization.integrity import ConsistencyCheck
-from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, deviations_of, known_spots
+from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, Localizer, deviations_of, known_spots
 from gazeway.localization.motion_model import diffusion
 from gazeway.localization.papers.sampled_search import Peaks, PoseSampler, find_peaks
 from gazeway.localization.particle_filter import ParticleFilter
@@ -47,7 +47,7 @@ class SparseSensorModel(Protocol):
     def agrees(self, pose: Pose, beams: Array, slack: float) -> Array: ...
 
 
-class SparseLocalizer(ABC, Generic[Measurement]):
+class SparseLocalizer(Localizer, ABC, Generic[Measurement]):
     BATCH: int  # measurements for one update
     WINDOW: int  # measurements by which the pose is judged, and with which it is sought
 

@@ -11,9 +11,8 @@ import numpy as np
 from gazeway.compiled import kernel
 from gazeway.events import Event
 from gazeway.geometry import Array, Goal, Outline, Pose, wrap
-from gazeway.planning.costmap import Costmap, costmap_of
+from gazeway.planning.costmap import Costmap, costmap_of, with_obstacles
 from gazeway.planning.footprint import MAX_CLEARANCE, clearances, footprint_of
-from gazeway.planning.obstacle_layer import with_obstacles
 from gazeway.planning.outline_planner import ROUTE_MARGIN, OutlinePlanner
 from gazeway.planning.planner import TURN_METRES, Refusal, Route
 from gazeway.profile.chair import Chair

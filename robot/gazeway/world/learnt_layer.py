@@ -1,0 +1,74 @@
+"""The learnt layer: what the chair has concluded about its stored map. All of it is in that map's frame."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gazeway.geometry import Array, Pose
+from gazeway.world.doorways import Doorway
+from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, Grid
+from gazeway.world.warp import NO_WARP, Warp
+
+PATCH = 0.05  # m, the side of the squares in which the stored map's solids are judged, whatever its own cells
+
+
+class MovedDoor(NamedTuple):
+    drawn: Doorway
+    left: float  # the measured jambs, in metres along the wall from the drawn middle
+    right: float
+
+
+def _no_points() -> Array:
+    return np.empty((0, 2))
+
+
+@dataclass(frozen=True, eq=False)
+class LearntLayer:
+    """A part that has not changed stays the same object, so that what was derived from it can be kept."""
+
+    warp: Warp = NO_WARP
+    furniture: Array = field(default_factory=_no_points)  # points 4 cm apart, on the faces of things that stay
+    seen_through: Array = field(default_factory=_no_points)  # the middles of solid patches that beams now pass
+    vacated: Array = field(default_factory=_no_points)  # those of them that are proved to be floor now
+    doors: tuple[MovedDoor, ...] = ()
+
+
+NOTHING_LEARNT = LearntLayer()
+
+
+def plan_to_drive_on(stored: FloorPlan, layer: LearntLayer) -> FloorPlan:
+    """With its doors where they were measured, and without furniture that has gone. Keep-out zones never change."""
+    if not (layer.doors or len(layer.vacated)):
+        return stored
+    grid = _cleared(stored.grid, layer.vacated, layer.doors)
+    return replace(stored, cells=grid.cells, resolution=grid.resolution, origin=Pose(grid.x, grid.y), drawn_lines=())
+
+
+def grid_as_lasers_see_it(stored: Grid, layer: LearntLayer) -> Grid:
+    """Also without glass, table tops and whatever else beams pass, so it is for localization alone."""
+    return _cleared(stored, layer.seen_through, layer.doors) if layer.doors or len(layer.seen_through) else stored
+
+
+def patches_of(grid: Grid) -> Grid:
+    """An empty grid of patches that covers another."""
+    shape = np.ceil(np.array(grid.cells.shape) * grid.resolution / PATCH).astype(int)
+    return Grid(np.zeros(shape, np.uint8), PATCH, grid.x, grid.y)
+
+
+def _cleared(stored: Grid, patches: Array, doors: tuple[MovedDoor, ...]) -> Grid:
+    marks = patches_of(stored).cells.view(bool)
+    columns, rows = ((patches - (stored.x, stored.y)) // PATCH).astype(int).T
+    marks[rows, columns] = True
+    patch_of_cell = (
+        ((np.arange(count) + 0.5) * stored.resolution // PATCH).astype(int) for count in stored.cells.shape
+    )
+    grid = replace(stored, cells=np.where(marks[np.ix_(*patch_of_cell)], np.uint8(FREE), stored.cells))
+    for drawn, left, right in doors:
+        half = drawn.width / 2
+        grid.cells[grid.covered_by(drawn.box(min(left, -half), max(right, half)))] = OCCUPIED
+        opening = drawn._replace(thickness=drawn.thickness + 2 * stored.resolution).box(left, right)
+        grid.cells[grid.covered_by(opening)] = FREE
+    grid.cells[stored.cells == KEEP_OUT] = KEEP_OUT
+    return grid
