@@ -12,6 +12,10 @@ from gazeway.control.papers.turn_drive_turn import TurnDriveTurnFollower
 from gazeway.control.papers.vector_field import VectorFieldFollower
 from gazeway.control.predictive_follower import PredictiveFollower
 from gazeway.errors import GazewayError
+from gazeway.geometry import Pose
+from gazeway.jobs import InlineExecutor
+from gazeway.learning.learner import can_learn
+from gazeway.learning.learning_localizer import LearningLocalizer
 from gazeway.localization.localizer import Localizer
 from gazeway.localization.mcl import MonteCarloLocalizer
 from gazeway.localization.papers.gyro_laser_ekf import GyroLaserFilter
@@ -21,6 +25,7 @@ from gazeway.localization.papers.odometry_ekf import OdometryFilter
 from gazeway.localization.papers.reflector_ekf import ReflectorFilter
 from gazeway.localization.papers.sonar_wlan import SonarWlanLocalizer
 from gazeway.localization.papers.wall_following import WallFollowingFilter
+from gazeway.localization.scan_map import scan_map_of
 from gazeway.planning.outline_planner import OutlinePlanner
 from gazeway.planning.papers.grid_astar import GridPlanner
 from gazeway.planning.papers.tangent_graph import TangentPlanner
@@ -122,6 +127,11 @@ def matches_scans(chair: Chair) -> bool:
     return _localizer_spec(chair).matches_scans
 
 
+def learns(plan: FloorPlan, chair: Chair) -> bool:
+    """Only scan matching gives a pose that is good enough to learn from."""
+    return matches_scans(chair) and can_learn(plan.grid)
+
+
 def require_methods(plan: FloorPlan, chair: Chair) -> None:
     """Says which name is unknown, or what the localizer needs that the chair or the map lacks."""
     _chosen(_PLANNERS, "planner", chair.methods.planner)
@@ -136,6 +146,13 @@ def require_methods(plan: FloorPlan, chair: Chair) -> None:
 def make_localizer(plan: FloorPlan, chair: Chair, seed: int, jobs: Executor) -> Localizer:
     require_methods(plan, chair)
     return _localizer_spec(chair).make(plan, chair, np.random.default_rng(seed), jobs)
+
+
+def make_learning_localizer(plan: FloorPlan, chair: Chair, start: Pose | None, seed: int) -> LearningLocalizer:
+    localizer = make_localizer(plan, chair, seed, InlineExecutor())
+    if start:
+        localizer.place(start)
+    return LearningLocalizer(localizer, scan_map_of(plan.grid, chair.mcl.laser_model) if learns(plan, chair) else None)
 
 
 def make_planner(plan: FloorPlan, chair: Chair) -> Planner:

@@ -6,7 +6,9 @@ from concurrent.futures import Executor
 from gazeway.events import Event
 from gazeway.geometry import Twist
 from gazeway.jobs import InlineExecutor
-from gazeway.methods import make_follower, make_localizer, make_planner, matches_scans, sensors_needed
+from gazeway.learning.evidence import Learnt
+from gazeway.learning.learner import MapLearner
+from gazeway.methods import learns, make_follower, make_localizer, matches_scans, sensors_needed
 from gazeway.perception.overhang import Overhangs
 from gazeway.perception.percept import Perception
 from gazeway.perception.readings import Reading
@@ -16,9 +18,10 @@ from gazeway.safety.guard import Guard
 from gazeway.safety.health_monitor import HealthMonitor
 from gazeway.safety.situation import Situation
 from gazeway.safety.visibility import Visibility
-from gazeway.trips.orders import Order, Reset, SearchWithin, SetPose
+from gazeway.trips.orders import ForgetLearnt, Order, Reset, SearchWithin, SetPose
 from gazeway.trips.pilot import Pilot
 from gazeway.trips.snapshot import Snapshot
+from gazeway.working_map import WorkingMap
 from gazeway.world.floor_plan import FloorPlan
 
 
@@ -31,20 +34,28 @@ class Navigator:
         seed: int = 0,
         executor: Callable[[], Executor] = InlineExecutor,
         latched: Iterable[Event] = (),
+        learnt: Learnt | None = None,
     ) -> None:
         """Each kind of slow work gets an `executor` of its own; with the default, a seeded run repeats exactly.
 
-        `latched` holds what an earlier navigator had latched, and nobody has reset.
+        `latched` and `learnt` are from an earlier navigator: what nobody has reset, and what it knew of this map.
         """
         self._perception = Perception(chair.odometry)
         self.localizer = make_localizer(plan, chair, seed, executor())
+        self.map = WorkingMap.of(plan, chair)
+        self._learner = MapLearner(self.map, learnt, executor()) if learns(plan, chair) else None
         self._obstacles = ObstacleTracker(plan.grid, chair.corners)
         self.monitor = HealthMonitor(chair, latched, sensors_needed(chair), matches_scans(chair))
-        self.planner = make_planner(plan, chair)
-        self._pilot = Pilot(plan, chair, self.planner, make_follower(chair), executor)
+        self._pilot = Pilot(plan, chair, self.map.for_driving.planner, make_follower(chair), executor)
         self._visibility, self._overhangs = Visibility(chair, plan.grid), Overhangs(chair.body)
         self._guard = Guard(chair, plan.grid, self._visibility)
+        self._use(self._learner.map if self._learner else self.map)
         self._command = Twist()
+
+    @property
+    def learnt(self) -> Learnt | None:
+        """None if this chair, or a map so large, does not learn."""
+        return self._learner.learnt if self._learner else None
 
     def step(
         self, readings: Sequence[Reading], orders: Sequence[Order], now: float, wall_time: float | None = None
@@ -58,9 +69,15 @@ class Navigator:
                 self.localizer.search_within(order.corners)
             elif isinstance(order, Reset):
                 self.monitor.reset()
+            elif isinstance(order, ForgetLearnt) and self._learner:
+                self._learner.forget()
+        if self._learner and self._learner.has_revised():
+            self._use(self._learner.map)
 
         self.percept = percept = self._perception.update(self._overhangs.masked(readings), now, self._command)
         estimate = self.localizer.update(percept)
+        if self._learner:
+            self._learner.observe(percept, estimate)
         pose = estimate.pose if estimate.localized else None
         surroundings, unseen = self._obstacles.update(percept, pose), self._visibility.update(percept, pose)
         self._overhangs.update(percept, pose)
@@ -71,4 +88,11 @@ class Navigator:
         self._pilot.obey(orders, now if wall_time is None else wall_time)
         request = self._pilot.steer(self._guard.objection)
         self._command = self._guard.check(request, percept, estimate, self.monitor.veer)
-        return self._command, self._pilot.snapshot(self.monitor.battery)
+        return self._command, self._pilot.snapshot(self.monitor.battery, self.map.layer.warp)
+
+    def _use(self, working_map: WorkingMap) -> None:
+        self.map, (walls, planner, clearance) = working_map, working_map.for_driving
+        self.localizer.use_map(working_map.for_scans)
+        self._obstacles.use_map(walls.field, working_map.layer)
+        self._visibility.use_map(walls)
+        self._pilot.use_map(planner, clearance)

@@ -1,6 +1,6 @@
 """A checkpoint: the navigator's pickled state between two cycles, from which a replay starts.
 
-Parts that follow from the map and the profile alone are stored as indices, since a fresh navigator has the same parts
+Parts that follow from the map, its learnt layer and the profile alone are stored as indices, since a fresh navigator has the same parts
 in the same order. Unpickling admits only the navigator's own classes and plain data.
 """
 
@@ -68,12 +68,15 @@ def source_hash() -> str:
 
 
 class Checkpoints:
+    """To load a checkpoint, the fresh navigator must have been given the learnt layer that the saved one had."""
+
     def __init__(self, fresh: Navigator) -> None:
-        self._static = [EMPTY_VIEW, fresh.planner, *_static_parts(fresh, {id(fresh.planner): fresh.planner})]
-        self._numbers = {id(part): number for number, part in enumerate(self._static)}
+        of_the_map = {id(part): part for part in _map_parts(fresh)}
+        self._static, self._fresh = [EMPTY_VIEW, *_static_parts(fresh, of_the_map)], fresh
 
     def save(self, navigator: Navigator) -> bytes:
-        numbers, file = self._numbers, io.BytesIO()
+        numbers = {id(part): number for number, part in enumerate([*self._static, *_map_parts(navigator)])}
+        file = io.BytesIO()
 
         class Pickler(pickle.Pickler):
             def persistent_id(self, part: object) -> int | None:
@@ -86,7 +89,7 @@ class Checkpoints:
         return file.getvalue()
 
     def load(self, data: bytes) -> Navigator:
-        static = self._static
+        static = [*self._static, *_map_parts(self._fresh)]
 
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, number: int) -> object:
@@ -109,6 +112,13 @@ class Checkpoints:
         if not isinstance(navigator := Unpickler(io.BytesIO(data)).load(), Navigator):
             raise pickle.UnpicklingError("it holds no navigator")
         return navigator
+
+
+def _map_parts(navigator: Navigator) -> list[object]:
+    """They change as the chair learns, but follow from the map and the learnt layer."""
+    scans, (walls, *driving) = navigator.map.for_scans, navigator.map.for_driving
+    grids = [scans.stored, scans.grid, scans.model, scans.search]
+    return [*grids, *scans.stored_walls, *scans.bare_walls, *scans.walls, *walls, *driving]
 
 
 def _static_parts(part: object, seen: dict[int, object]) -> Iterator[object]:

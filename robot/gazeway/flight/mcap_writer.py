@@ -13,12 +13,15 @@ from mcap.writer import IndexType, Writer
 from gazeway.flight.cycle import CycleCodec, RecordedCycle
 from gazeway.flight.topics import RosMessages, TopicMessage, cycle_message, typestore
 from gazeway.geometry import Pose
+from gazeway.learning.evidence import Learnt
+from gazeway.learning.storage import learnt_bytes
 from gazeway.trips.snapshot import Snapshot
 from gazeway.world.grid import Grid
 
 START_ATTACHMENT = "start.json"
 HOME_ATTACHMENT = "home.gazeway"
 CHECKPOINT_ATTACHMENT = "navigator.pickle.zlib"
+LEARNT_ATTACHMENT = "learnt.npz"
 FORMAT = 1  # the version of a recording
 
 
@@ -28,6 +31,7 @@ class FileHeader(NamedTuple):
     epoch: float
     metadata: dict[str, object]  # enough for a replay without the checkpoint
     checkpoint: bytes
+    learnt: Learnt | None
 
 
 class McapWriter:
@@ -47,6 +51,7 @@ class McapWriter:
             (START_ATTACHMENT, metadata),
             (HOME_ATTACHMENT, home),
             (CHECKPOINT_ATTACHMENT, zlib.compress(header.checkpoint, 1)),
+            *([(LEARNT_ATTACHMENT, learnt_bytes(header.learnt, grid))] if header.learnt else []),
         ):
             stamp = self._stamp(header.now)
             self._writer.add_attachment(stamp, stamp, name, "application/octet-stream", data)

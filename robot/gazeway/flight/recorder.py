@@ -18,6 +18,7 @@ from gazeway.flight.job_ledger import JobLedger
 from gazeway.flight.mcap_writer import FileHeader, McapWriter
 from gazeway.flight.topics import typestore
 from gazeway.geometry import Twist
+from gazeway.learning.evidence import Learnt
 from gazeway.navigator import Navigator
 from gazeway.perception.readings import Reading
 from gazeway.profile.chair import CYCLE, Chair
@@ -48,9 +49,10 @@ class RecordedNavigator:
         recordings: retention.RecordingFolder | None,
         threads: Callable[[], Executor],
         latched: Iterable[Event] = (),
+        learnt: Learnt | None = None,
     ) -> None:
         self._jobs, self._chair = JobLedger(threads), chair
-        self.navigator = Navigator(plan, chair, executor=self._jobs.executor, latched=latched)
+        self.navigator = Navigator(plan, chair, executor=self._jobs.executor, latched=latched, learnt=learnt)
         self._checkpoints, self._writer = Checkpoints(self.navigator), recordings and _WriterThread(recordings, plan)
         self._snapshot: Snapshot | None = None
         self._preferences, self._opened_at, self._on_trip_at = Prefer(), -math.inf, -math.inf
@@ -103,7 +105,8 @@ class RecordedNavigator:
         except Exception:  # the recorder must never stop the chair, and a replay can do without
             _log.exception("The navigator's state cannot be recorded")
             checkpoint = b""
-        header, writer.is_broken = FileHeader(retention.new_name(), now, time.time() - now, metadata, checkpoint), False
+        header = FileHeader(retention.new_name(), now, time.time() - now, metadata, checkpoint, self.navigator.learnt)
+        writer.is_broken = False
         self.name = header.name if writer.put(header) else None
 
 

@@ -16,10 +16,17 @@ from gazeway.files.text import require_file
 from gazeway.flight.checkpoint import Checkpoints, source_hash
 from gazeway.flight.cycle import CycleCodec, RecordedCycle
 from gazeway.flight.job_ledger import JobLedger
-from gazeway.flight.mcap_writer import CHECKPOINT_ATTACHMENT, FORMAT, HOME_ATTACHMENT, START_ATTACHMENT
+from gazeway.flight.mcap_writer import (
+    CHECKPOINT_ATTACHMENT,
+    FORMAT,
+    HOME_ATTACHMENT,
+    LEARNT_ATTACHMENT,
+    START_ATTACHMENT,
+)
 from gazeway.flight.retention import readable_records
 from gazeway.flight.topics import CYCLE_TOPIC, CYCLE_TYPE, typestore
 from gazeway.geometry import Pose, Twist
+from gazeway.learning.storage import read_learnt
 from gazeway.navigator import Navigator
 from gazeway.profile.chair import Chair
 from gazeway.trips.orders import Order, Prefer
@@ -53,6 +60,7 @@ class Replay:
                 json.loads(attachments[START_ATTACHMENT]),
                 attachments[HOME_ATTACHMENT],
                 attachments[CHECKPOINT_ATTACHMENT],
+                attachments.get(LEARNT_ATTACHMENT),
             )
         except (ValueError, KeyError, TypeError) as error:
             raise GazewayError(f"{path} is damaged ({error!r})") from error
@@ -79,7 +87,7 @@ class Replay:
             warm_up = warm_up - 1 if snapshot.status is Status.FAULT else 0
             yield ReplayedCycle(cycle, command, snapshot)
 
-    def _begin(self, metadata: dict[str, Any], home: bytes, checkpoint: bytes) -> None:
+    def _begin(self, metadata: dict[str, Any], home: bytes, checkpoint: bytes, learnt: bytes | None) -> None:
         if metadata["format"] > FORMAT:
             raise GazewayError(f"{self._path} was written by a newer Gazeway; upgrade to replay it")
         with TemporaryDirectory() as folder:
@@ -87,7 +95,8 @@ class Replay:
             self.plan = read_home(Path(folder, HOME_ATTACHMENT))[0]
         self.chair, self._jobs = validate(metadata["chair"], Chair, f"{self._path}, its chair"), JobLedger()
         latched = [Event[code.upper()] for code in metadata["latched"]]
-        self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched)
+        known = read_learnt(learnt, self.plan.grid) if learnt else None
+        self._navigator = Navigator(self.plan, self.chair, executor=self._jobs.executor, latched=latched, learnt=known)
         self._is_exact = metadata["layout"] == source_hash() and self._load_checkpoint(checkpoint)
         if self._is_exact:
             self._jobs.count = metadata["jobs"]

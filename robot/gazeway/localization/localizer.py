@@ -40,9 +40,11 @@ class Localizer(Protocol):
 
     def search_within(self, room: Sequence[tuple[float, float]]) -> None:
         """Someone says that the lost chair is in this polygon. That decides between places that fit alike."""
+        return
 
     def use_map(self, scan_map: ScanMap) -> None:
         """The map has learnt something. The papers' methods keep to the stored one."""
+        return
 
 
 def deviations_of(covariance: Array) -> tuple[float, float]:

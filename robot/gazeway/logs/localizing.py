@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from gazeway.geometry import Pose, Twist
-from gazeway.jobs import InlineExecutor
 from gazeway.localization.localizer import Estimate
 from gazeway.logs.recording import LoggedScan
-from gazeway.methods import make_localizer
+from gazeway.methods import make_learning_localizer
 from gazeway.perception.odometry import corrected
 from gazeway.perception.percept import Percept
 from gazeway.perception.signs import find_signs
@@ -30,9 +29,7 @@ def localize(
     sweeps: Iterable[LoggedScan], plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0
 ) -> Iterator[tuple[LoggedScan, Estimate]]:
     """Each estimate rests on its own sweep and those before it."""
-    localizer = make_localizer(plan, chair, seed, InlineExecutor())
-    if start:
-        localizer.place(start)
+    localizer = make_learning_localizer(plan, chair, start, seed)
     for sweep in _corrected(sweeps, chair.odometry):
         yield sweep, localizer.update(percept_of(sweep))
 

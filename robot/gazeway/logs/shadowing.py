@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from gazeway.events import Consequence, Event, gravest_first
 from gazeway.geometry import Pose
-from gazeway.jobs import InlineExecutor
 from gazeway.logs.playback import Playback
 from gazeway.logs.recording import LASER_NAME, MISSED_READINGS, LoggedScan
-from gazeway.methods import make_localizer, matches_scans, sensors_needed
+from gazeway.methods import make_learning_localizer, matches_scans, sensors_needed
 from gazeway.perception.percept import Perception
 from gazeway.profile.chair import Chair
 from gazeway.profile.sensors import Laser
@@ -28,9 +27,7 @@ class ShadowFault(NamedTuple):
 class ShadowRun:
     def __init__(self, plan: FloorPlan, chair: Chair, start: Pose | None = None, seed: int = 0) -> None:
         self._chair, self._perception = chair, Perception(chair.odometry)
-        self._localizer = make_localizer(plan, chair, seed, InlineExecutor())
-        if start:
-            self._localizer.place(start)
+        self._localizer = make_learning_localizer(plan, chair, start, seed)
         self.has_found_itself = start is not None
         self.metres = self.metres_lost = self.metres_in_doubt = 0.0
 

@@ -54,7 +54,7 @@ class NoEchoRegions(NamedTuple):
 
 class NoEchoClassifier:
     def __init__(self, walls: Walls) -> None:
-        self._walls, self._echo_scores = walls, RollingGrid.blank()
+        self.walls, self._echo_scores = walls, RollingGrid.blank()
         self._by_laser: dict[str, NoEchoRegions] = {}
         self.regions = NoEchoRegions()
 
@@ -63,10 +63,10 @@ class NoEchoClassifier:
         angles, ranges = (np.ascontiguousarray(values, np.float64) for values in (scan.angles, scan.ranges))
         laser, mapped = odometry.compose(scan.mounting), (on_map or Pose(math.nan)).compose(scan.mounting)
         if on_map:
-            _score_surfaces(self._walls, self._echo_scores, angles, ranges, float(scan.max_range), mapped[:])
+            _score_surfaces(self.walls, self._echo_scores, angles, ranges, float(scan.max_range), mapped[:])
         frames, reach = (laser[:], mapped[:]), float(scan.max_range)
         found = _trace_no_echo_runs(
-            self._walls, self._echo_scores, free_space, angles, ranges, frames, reach, float(scan.t)
+            self.walls, self._echo_scores, free_space, angles, ranges, frames, reach, float(scan.t)
         )
         self._by_laser[scan.sensor] = NoEchoRegions(*found)
         self.regions = NoEchoRegions(*map(np.concatenate, zip(*self._by_laser.values(), strict=True)))

@@ -11,13 +11,17 @@ from gazeway.perception.obstacles.classification import classify, may_be_a_perso
 from gazeway.perception.obstacles.clearing import TENTATIVE_SECONDS, count_misses, count_no_echo_misses, prune
 from gazeway.perception.obstacles.marking import mark
 from gazeway.perception.obstacles.points import POINT
+from gazeway.perception.obstacles.recall import recall
 from gazeway.perception.readings import Scan
 from gazeway.perception.unmapped_echoes import MIXED, SHAPE
+from gazeway.world.learnt_layer import NOTHING_LEARNT
 
 PERSON_ROOM = 0.18  # m to leave; a laser sees shins, and toes and elbows reach farther
 THING_ROOM = 0.01  # m to leave: a range's noise
 ROOM = 2  # the column of an obstacle's row that holds the room to leave, after x and y
 _PERSON_STATIC_SECONDS = 0.55  # in one spot; a walker's foot rests for about half a second
+
+_NO_FURNITURE = NOTHING_LEARNT.furniture
 
 
 def are_people(obstacles: Array) -> Array:
@@ -26,14 +30,19 @@ def are_people(obstacles: Array) -> Array:
 
 class ObstacleMemory:
     def __init__(self) -> None:
-        self._points = np.empty(0, POINT)
+        self._points, self._furniture = np.empty(0, POINT), _NO_FURNITURE
 
     def static_obstacles(self) -> tuple[Array, Array, Array]:
         """Rows of x, y and the room to leave; when each was last seen; and x and y of those on legs that walked up."""
         return _static_obstacles(self._points)
 
     def clear(self) -> None:
-        self._points = self._points[:0]
+        self._points, self._furniture = self._points[:0], _NO_FURNITURE
+
+    def recall(self, furniture: Array, now: float) -> None:
+        """Takes in the learnt furniture, if that has changed."""
+        if furniture is not self._furniture:
+            self._points, self._furniture = recall(self._points, furniture, self._furniture, now), furniture
 
     def note_no_echoes(self, laser: Pose, scan: Scan) -> None:
         """Before glass or a black wall, no echo shows that something has gone. Many scans without one do."""

@@ -22,7 +22,7 @@ _HEARD_AT, _MISSES = 2, 3  # the columns after a point's x and y
 
 class SonarMemory:
     def __init__(self, walls: DistanceField) -> None:
-        self._walls = walls
+        self.walls = walls
         self._last_unmapped_range: dict[int, float] = {}
         self.clear()
 
@@ -43,7 +43,7 @@ class SonarMemory:
         points = points[(points[:, _MISSES] < MISSES_TO_CLEAR) & (ping.t - points[:, _HEARD_AT] < PERSON_LIFETIME)]
         arc, last = chair.transform(echo.arc.points), self._last_unmapped_range.pop(ping.sonar, math.inf)
         if ping.range < SONAR_REACH and all(
-            distance_and_gradient(self._walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
+            distance_and_gradient(self.walls, x, y)[0] > _MAPPED_METRES for x, y in arc.tolist()
         ):
             self._last_unmapped_range[ping.sonar] = ping.range
             if abs(ping.range - last) < _SAME_ECHO:

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.perception.obstacle_memory import THING_ROOM, ObstacleMemory
+from gazeway.perception.bending import bent_view
+from gazeway.perception.obstacle_memory import THING_ROOM, ObstacleMemory, are_people
 from gazeway.perception.people.companions import Companions
 from gazeway.perception.people.tracker import BODY_RADIUS, PeopleTracker, TrackedPerson
 from gazeway.perception.percept import Percept
 from gazeway.perception.sonar_memory import SonarMemory
 from gazeway.perception.unmapped_echoes import unmapped_echoes
 from gazeway.perception.view import transformed_beams
+from gazeway.world.distance import DistanceField
 from gazeway.world.grid import Grid
+from gazeway.world.learnt_layer import NOTHING_LEARNT, LearntLayer
 from gazeway.world.walls import walls_of
 
 _LEGS_WITHIN = 0.4  # metres of a body's middle: half a stride
@@ -28,6 +31,10 @@ class Surroundings(NamedTuple):
     companions: tuple[TrackedPerson, ...] = ()  # walkers who go along with the chair; their legs are no obstacles
     first_steps: tuple[complex, ...] = ()  # legs that take their first steps
 
+    @property
+    def things(self) -> Array:
+        return self.obstacles[~are_people(self.obstacles)]
+
 
 class ObstacleTracker:
     def __init__(self, grid: Grid, corners: Array) -> None:
@@ -35,7 +42,12 @@ class ObstacleTracker:
         self._walls = walls_of(grid).field
         self._memory, self._people = ObstacleMemory(), PeopleTracker(self._walls)
         self._sonar_memory = SonarMemory(self._walls)
-        self._surroundings = Surroundings()
+        self._surroundings, self._layer = Surroundings(), NOTHING_LEARNT
+
+    def use_map(self, walls: DistanceField, layer: LearntLayer) -> None:
+        self._walls = self._sonar_memory.walls = walls
+        self._people.use_map(walls)
+        self._layer = layer
 
     def clear(self) -> None:
         """For when the pose was wrong: the last scans were laid on the wrong part of the map."""
@@ -49,6 +61,7 @@ class ObstacleTracker:
             self.clear()
             return self._surroundings
         odometry_frame = pose.compose(percept.odometry.inverse())
+        self._memory.recall(self._layer.furniture, percept.t)
         if percept.echoes and not percept.lasers:
             for echo in percept.echoes:
                 self._sonar_memory.update(echo, odometry_frame)
@@ -57,6 +70,7 @@ class ObstacleTracker:
             self._memory.note_no_echoes(odometry_frame.compose(odometry).compose(scan.mounting), scan)
         for view in percept.new_views:
             viewpoint = odometry_frame.compose(view.odometry)
+            view = bent_view(self._layer.warp, view, viewpoint)
             beams = transformed_beams(view.beams, viewpoint[:])
             unmapped = unmapped_echoes(self._walls, beams)
             self._memory.update(beams, unmapped, _are_on_walkers(unmapped, self._surroundings.walkers), view.t)

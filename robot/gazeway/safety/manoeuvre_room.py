@@ -1,14 +1,15 @@
-"""Collision checks for the moves that follow no route: a nudge, and a turn on the spot while the chair is lost.
+"""Collision checks outside the planner: for a nudge, a turn on the spot while lost, a goal, and a route under way.
 
 They use the map, so keep-out zones count, which no laser would show.
 """
 
 import numpy as np
 
-from gazeway.geometry import Array, Outline, Pose
+from gazeway.geometry import Array, Goal, Outline, Pose
 from gazeway.planning.costmap import costmap_of
 from gazeway.planning.footprint import clearances, footprint_of
 from gazeway.planning.outline_planner import ROUTE_MARGIN
+from gazeway.profile.chair import Body
 from gazeway.safety.obstacle_gaps import gaps_along
 from gazeway.safety.situation import Situation
 from gazeway.world.grid import Grid
@@ -18,15 +19,33 @@ _NO_CLOSER = 0.003  # metres by which a gap that is already smaller may seem to 
 _TURN_ROOM = 0.06  # metres of clearance: three times a route's, since a candidate's pose is rough
 _TURN_STEP = 0.06  # radians between checked poses, in which a corner moves by less than _TURN_ROOM
 
+_GOAL_GIVES = 0.1  # metres; a rider can still reach a table from there, and a nudge makes up the rest
+_GOAL_SHIFTS = np.outer(np.linspace(0, _GOAL_GIVES, 8)[1:], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+_ANY_HEADING = np.linspace(-np.pi, np.pi, 16, endpoint=False).tolist()
+
 
 class ManoeuvreRoom:
     def __init__(self, outline: Outline, grid: Grid) -> None:
         self._footprint = footprint_of(outline)
-        self._field = costmap_of(grid, self._footprint.radius).fine
+        self.field = costmap_of(grid, self._footprint.radius).fine
+
+    def clearances(self, body: Body, poses: Array) -> Array:
+        return clearances(self.field, footprint_of(body.outline), poses)
+
+    def nearest_fit(self, goal: Goal, body: Body, things: Array) -> Goal:
+        """A bed that stands a little off must not make its place unreachable, so the goal gives way by a little."""
+        things = things[np.hypot(things[:, 0] - goal.x, things[:, 1] - goal.y) < body.radius + 2 * _GOAL_GIVES]
+        headings = _ANY_HEADING if goal.theta is None else [goal.theta]
+        for shifts, room in ((np.zeros(1), ROUTE_MARGIN), (_GOAL_SHIFTS, _NUDGE_ROOM)):
+            spots = np.repeat(complex(goal.x, goal.y) + shifts, len(headings))
+            poses = np.c_[spots.real, spots.imag, np.tile(headings, len(shifts))]
+            if (fits := np.minimum(self.clearances(body, poses), gaps_along(body, poses, things).metres) >= room).any():
+                return Goal(*poses[fits.argmax(), :2].tolist(), goal.theta)
+        return goal
 
     def count_clear(self, poses: Array, situation: Situation) -> int:
         """How many of the poses, from the first on, leave room or at least come no closer than the first."""
-        to_map = clearances(self._field, footprint_of(situation.body.outline), poses)
+        to_map = self.clearances(situation.body, poses)
         to_obstacles = gaps_along(situation.body, poses, situation.obstacles).metres
         has_room = [gaps >= min(_NUDGE_ROOM, gaps[0] - _NO_CLOSER) for gaps in (to_map, to_obstacles)]
         return int(np.logical_and(*has_room).cumprod().sum())
@@ -37,4 +56,4 @@ class ManoeuvreRoom:
             return False
         turns = np.linspace(0, angle, int(abs(angle) / _TURN_STEP) + 2)[1:, None] * (0, 0, 1)
         poses = (np.array(candidates)[:, None] + turns).reshape(-1, 3)
-        return bool(clearances(self._field, self._footprint, poses).min() >= _TURN_ROOM)
+        return bool(clearances(self.field, self._footprint, poses).min() >= _TURN_ROOM)

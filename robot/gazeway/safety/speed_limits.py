@@ -15,6 +15,7 @@ from gazeway.planning.planner import Route
 from gazeway.planning.safe_pace import swerve_pace
 from gazeway.profile.chair import Chair
 from gazeway.safety.guard import GUARD_MARGIN
+from gazeway.safety.manoeuvre_room import ManoeuvreRoom
 from gazeway.safety.obstacle_gaps import Gaps, as_near_as_now, gaps_along
 from gazeway.safety.people_speed_limits import (
     Neighbour,
@@ -53,6 +54,7 @@ _OVERSHOOT = 0.1  # metres by which a follower may pass its stop; tuned in simul
 _GRAZED = 0.05  # metres of overlap, up to which a map that is a cell off may be to blame
 _CRAMPED = 0.2  # metres of gap, under which the chair would slow, so a roomier way is sought
 _CRAMPED_BY = 0.07  # metres less than was planned, which is more than a pose's and a map's errors
+_OUTDATED_BY = 0.015  # metres less than was planned; the least that a door is moved by, less half a usual cell
 _MOSTLY = 0.5  # of the blocked poses; the cause is what blocks the most
 _IN_SIGHT_SECONDS = 1.0  # several scans, since a dark or thin thing echoes only now and then
 
@@ -83,7 +85,8 @@ class _Horizon(NamedTuple):
 
 
 class SpeedLimiter:
-    def __init__(self, plan: FloorPlan, chair: Chair) -> None:
+    def __init__(self, plan: FloorPlan, chair: Chair, room: ManoeuvreRoom) -> None:
+        self._room = room
         self._top_speed, self._track = chair.limits.speed, chair.drive.track_width
         self._braking = BRAKING_SHARE * chair.limits.acceleration
         zones = [shapely.make_valid(area.shape) for area in plan.areas if area.kind == "slow"]
@@ -102,6 +105,11 @@ class SpeedLimiter:
             to_swerve = swerve_pace(gaps.swerve_angles, ahead.drive, ahead.turn, self._track)
             speed = ahead.speed_in_time_for(np.minimum(speed_for_clearance(gaps.metres), to_swerve))
             check = _blockage(route, ahead, gaps.metres, situation, has_retreated)
+        # The map itself may have changed since the route was planned, as when a doorway has been measured.
+        to_map = self._room.clearances(situation.body, ahead.poses)
+        if (is_outdated := to_map < np.minimum(ROOM_TO_WAIT, ahead.clearance - _OUTDATED_BY)).any():
+            speed = min(speed, ahead.speed_in_time_for(np.where(is_outdated, speed_for_clearance(to_map), np.inf)))
+            check = check._replace(is_cramped=True)
         if check.blocked_by:
             stops.append((check.limit.progress, check.blocked_by))
         stops.append((_stop_for_crossing(ahead, neighbours, situation), Event.PERSON_IN_WAY))
@@ -166,15 +174,23 @@ def _stop_for_crossing(ahead: _Horizon, neighbours: list[Neighbour], situation: 
     return float(ahead.progress[is_crossed.argmax()]) - _SHORT_OF_CROSSING if is_crossed.any() else math.inf
 
 
+def is_cramped(gaps: Array, planned: Array) -> bool:
+    """Whether obstacles leave a route so much less room than was planned that a better one is worth seeking."""
+    return bool((gaps < np.minimum(_CRAMPED, planned - _CRAMPED_BY)).any() or _are_touching(gaps, planned).any())
+
+
+def _are_touching(gaps: Array, planned: Array) -> Array:
+    return gaps < np.minimum(GUARD_MARGIN, planned - GUARD_MARGIN)
+
+
 def _blockage(route: Route, ahead: _Horizon, gaps: Array, situation: Situation, has_retreated: bool) -> RouteCheck:
-    is_cramped = bool((gaps < np.minimum(_CRAMPED, ahead.clearance - _CRAMPED_BY)).any())
-    if not (is_touching := gaps < np.minimum(GUARD_MARGIN, ahead.clearance - GUARD_MARGIN)).any():
-        return RouteCheck(is_cramped=is_cramped)
+    if not (is_touching := _are_touching(gaps, ahead.clearance)).any():
+        return RouteCheck(is_cramped=is_cramped(gaps, ahead.clearance))
     cause, blocked_at = _cause_at(ahead.poses[is_touching], situation), float(ahead.progress[is_touching.argmax()])
     stop = blocked_at - _STANDOFF[cause]
     if has_retreated or _is_in_sight(ahead.poses[is_touching], situation):
         stop = _before_entering(route, ahead.start, stop)
-    return RouteCheck(MotionLimit(progress=stop), (), cause, cause, blocked_at, bool(gaps.min() > -_GRAZED), is_cramped)
+    return RouteCheck(MotionLimit(progress=stop), (), cause, cause, blocked_at, bool(gaps.min() > -_GRAZED), True)
 
 
 def _cause_at(blocked: Array, situation: Situation) -> Event:

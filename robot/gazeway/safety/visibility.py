@@ -14,7 +14,7 @@ from gazeway.perception.sonar_memory import SONAR_REACH
 from gazeway.perception.view import transformed_beams
 from gazeway.profile.chair import Chair
 from gazeway.world.grid import Grid
-from gazeway.world.walls import walls_of
+from gazeway.world.walls import Walls, walls_of
 
 DOUBTFUL_SPEED = 0.22  # m/s into space that only silent beams cross; it stops within 10 cm of a late echo
 _REMEMBERED_SECONDS = 120.0  # for which space that has left the view counts as seen; a trip's longest wait
@@ -45,6 +45,9 @@ class Visibility:
             self._blind_edges[direction] = edge[~is_heard & ~chair.in_view(edge)]
         halo = shapely.get_coordinates(shapely.Polygon(chair.outline).buffer(_BESIDE, quad_segs=2).segmentize(CELL))
         self._blind_halo = np.c_[halo, np.zeros(len(halo))][~chair.in_view(halo) & ~chair.in_sonar_view(halo)]
+
+    def use_map(self, walls: Walls) -> None:
+        self._no_echo.walls = walls
 
     def update(self, percept: Percept, pose: Pose | None) -> UnseenSpace:
         for views, reach in ((percept.new_views, REACH), ([echo.arc for echo in percept.echoes], SONAR_REACH)):

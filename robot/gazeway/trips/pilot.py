@@ -25,7 +25,9 @@ from gazeway.trips.route_executor import RouteExecutor
 from gazeway.trips.snapshot import Answer, Notice, Snapshot, Status
 from gazeway.trips.states import NUDGE_STATES, TRIP_STATES, PilotState, StateMachine, Trigger
 from gazeway.trips.trip import ActiveTrip
+from gazeway.world.distance import DistanceField
 from gazeway.world.floor_plan import FloorPlan
+from gazeway.world.warp import Warp, bent_points
 
 
 class Pilot:
@@ -37,9 +39,9 @@ class Pilot:
         self._limits, self._warning_seconds = chair.limits, 0.0
         self._machine, self._brakes, self._control = StateMachine(), Brakes(chair), HoldToRun()
         self._heartbeats = HeartbeatWatchdog(any_client_will_do=not chair.drive.is_real)
-        self._plan_requests = PlanRequests(planner, chair.limits, make_jobs())
-        self._trip_mode = TripMode(RouteExecutor(plan, chair, planner, follower, make_jobs()))
-        room = ManoeuvreRoom(chair.outline, plan.grid)
+        self._room = room = ManoeuvreRoom(chair.outline, plan.grid)
+        self._plan_requests = PlanRequests(planner, room, chair.limits, make_jobs())
+        self._trip_mode = TripMode(RouteExecutor(plan, chair, planner, room, follower, make_jobs()))
         self._look_round, self._nudge = LookRoundMode(chair, room), NudgeMode(room)
         self._modes: dict[PilotState, Mode] = {
             PilotState.FOLLOWING: self._trip_mode,
@@ -54,6 +56,10 @@ class Pilot:
     @property
     def state(self) -> PilotState:
         return self._machine.state
+
+    def use_map(self, planner: Planner, clearance: DistanceField) -> None:
+        self._plan_requests.planner = self._trip_mode.route_executor.planner = planner
+        self._room.field = clearance
 
     def sense(self, situation: Situation) -> None:
         self._situation, trip = situation, self._trip
@@ -116,17 +122,18 @@ class Pilot:
                 self._end(Event.NO_HEARTBEAT)
         return self._brakes.limit(self._step.request, self._situation, self._trip_mode.ease_off)
 
-    def snapshot(self, battery: float | None) -> Snapshot:
+    def snapshot(self, battery: float | None, warp: Warp) -> Snapshot:
         situation, status = self._situation, self._status()
         percept, estimate, trip = situation.percept, situation.estimate, self._trip
         notices, self._notices = tuple(self._notices), []
         view = percept.ranging[0] if percept.ranging else percept.view
+        viewpoint = estimate.pose.compose(percept.odometry.between(view.odometry))
         return Snapshot(
             percept.t,
             status,
             estimate,
             percept.twist,
-            estimate.pose.compose(percept.odometry.between(view.odometry)).transform(view.points),
+            viewpoint.transform(bent_points(warp, view.points, viewpoint[:]) if estimate.localized else view.points),
             trip.progress(*self._trip_mode.ahead(trip), percept.t) if trip and self.state in TRIP_STATES else None,
             tuple(gravest_first([*situation.events, *self._step.events, *self._news(status)])),
             notices,
@@ -145,7 +152,7 @@ class Pilot:
         if reason := self._fault or (Event.BUSY if is_busy else None):
             self._answer(order, Answer(order.id, Refusal(reason)))
         elif estimate.localized:
-            self._plan_requests.request(order, estimate.pose, self._situation.body.outline)
+            self._plan_requests.request(order, estimate.pose, self._situation.body, self._situation.surroundings.things)
         elif is_trip and self._look_round.could_help(estimate):
             self._answer(order, Answer(order.id))
         else:

@@ -11,6 +11,7 @@ from gazeway.events import Event
 from gazeway.geometry import Array, Goal
 from gazeway.perception.obstacle_memory import are_people
 from gazeway.planning.planner import Planner, Route
+from gazeway.safety.manoeuvre_room import ManoeuvreRoom
 from gazeway.safety.obstacle_gaps import as_near_as_now
 from gazeway.safety.situation import Situation
 from gazeway.safety.speed_limits import RouteCheck
@@ -49,18 +50,24 @@ class Detour(NamedTuple):
 
 
 class Replanner:
-    def __init__(self, planner: Planner, goal: Goal, jobs: Executor) -> None:
-        self._planner, self._goal, self._jobs = planner, goal, jobs
+    def __init__(self, room: ManoeuvreRoom, goal: Goal, jobs: Executor) -> None:
+        self._room, self._goal, self._jobs = room, goal, jobs
         self._search: tuple[Future[Route | None], Route, int | None] | None = None
         self._due = -math.inf
         self._other_ways, self._began_at = 0, math.inf
 
     def update(
-        self, route: Route, progress: float, route_check: RouteCheck, situation: Situation, waited: float
+        self,
+        planner: Planner,
+        route: Route,
+        progress: float,
+        route_check: RouteCheck,
+        situation: Situation,
+        waited: float,
     ) -> Detour | None:
         self._began_at = min(self._began_at, situation.now)
         if self._search is None and (route_check.blocked_by or route_check.is_cramped) and situation.now >= self._due:
-            self._begin(route, progress, route_check, situation, waited)
+            self._begin(planner, route, progress, route_check, situation, waited)
         if self._search is None or not self._search[0].done():
             return None
         (job, old_route, fork), self._search = self._search, None
@@ -71,8 +78,7 @@ class Replanner:
         if not (situation.is_still if fork is None else progress < route.progress[fork]):
             self._due = situation.now
             return None
-        least = found.clearance[found.progress > _SQUEEZE_AFTER_METRES].min(initial=math.inf)
-        if least < min(_SQUEEZE, route.clearance.min() - _SQUEEZE_SLACK) and waited < _WAIT_BEFORE_SQUEEZING:
+        if is_a_squeeze(found, route) and waited < _WAIT_BEFORE_SQUEEZING:
             return None
         is_another_way = found.progress[-1] > route.progress[-1] - progress + _SWERVE_METRES
         if is_another_way:
@@ -84,7 +90,13 @@ class Replanner:
         return Detour(found if fork is None else route.up_to(fork).followed_by(found), fork is None, is_another_way)
 
     def _begin(
-        self, route: Route, progress: float, route_check: RouteCheck, situation: Situation, waited: float
+        self,
+        planner: Planner,
+        route: Route,
+        progress: float,
+        route_check: RouteCheck,
+        situation: Situation,
+        waited: float,
     ) -> None:
         """A moving chair forks off a little ahead, where it has had time to slow for any bend."""
         pose, fork = situation.estimate.pose, None
@@ -97,8 +109,9 @@ class Replanner:
                 return
             lead_in = route.poses[fork : fork + _LEAD_POSES]
         choices = [as_near_as_now(situation.body.corners, pose[:], one) for one in self._choices(situation, waited)]
-        planner = self._planner.with_outline(situation.body.outline)
-        self._search = self._jobs.submit(first_detour, planner, lead_in, self._goal, choices), route, fork
+        planner = planner.with_outline(situation.body.outline)
+        goal = self._room.nearest_fit(self._goal, situation.body, situation.surroundings.things)
+        self._search = self._jobs.submit(first_detour, planner, lead_in, goal, choices), route, fork
 
     def _choices(self, situation: Situation, waited: float) -> Iterator[Array]:
         """Sets of obstacles to find a way among, the most cautious first."""
@@ -116,6 +129,11 @@ class Replanner:
             is_old = seen_at < np.where(is_thing, old_thing, situation.now - _OLD_PERSON_SECONDS)
             if (may_have_gone := counts & is_old & (distances > _OUT_OF_REACH)).any():
                 yield obstacles[counts & ~may_have_gone]
+
+
+def is_a_squeeze(detour: Route, route: Route) -> bool:
+    least = detour.clearance[detour.progress > _SQUEEZE_AFTER_METRES].min(initial=math.inf)
+    return bool(least < min(_SQUEEZE, route.clearance.min() - _SQUEEZE_SLACK))
 
 
 def first_detour(planner: Planner, lead_in: Array, goal: Goal, choices: list[Array]) -> Route | None:

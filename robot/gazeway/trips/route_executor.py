@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor, Future
+from copy import copy
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from gazeway.geometry import Array, Goal, Pose, Twist
 from gazeway.localization.localizer import Estimate
 from gazeway.planning.planner import Planner, Refusal, Route
 from gazeway.profile.chair import CYCLE, Chair
+from gazeway.safety.manoeuvre_room import ManoeuvreRoom
 from gazeway.safety.situation import Situation
 from gazeway.safety.speed_limits import RouteCheck, SpeedLimiter
 from gazeway.trips.blind_spots import sweeps_unseen
@@ -39,19 +41,21 @@ _STAND = MotionLimit(speed=0.0)
 class RouteExecutor:
     """Without a route it plans. With one it follows, either towards the goal or, in a retreat, out of a tight spot."""
 
-    def __init__(self, plan: FloorPlan, chair: Chair, planner: Planner, follower: Follower, jobs: Executor) -> None:
-        self._chair, self._planner, self._follower, self._jobs = chair, planner, follower, jobs
+    def __init__(
+        self, plan: FloorPlan, chair: Chair, planner: Planner, room: ManoeuvreRoom, follower: Follower, jobs: Executor
+    ) -> None:
+        self._chair, self.planner, self._room, self._follower, self._jobs = chair, planner, room, follower, jobs
         self.limits = chair.limits  # as the rider has lowered them
-        self._speed_limiter, self._breadcrumbs = SpeedLimiter(plan, chair), Breadcrumbs()
+        self._speed_limiter, self._breadcrumbs = SpeedLimiter(plan, chair, room), Breadcrumbs()
         self._route: Route | None = None
         self._route_check, self._is_retreating = RouteCheck(), False
 
     def begin(self, goal: Goal, route: Route | None, situation: Situation) -> None:
-        """From rest. `route` was planned on the map alone, a moment ago, and is used if it still suits."""
+        """From rest. `route` was planned a moment ago, and is used if it still suits."""
         self._leave_route()
         self._goal, self._outline, pose = goal, situation.body.outline, situation.estimate.pose
         self._planning: Future[Route | Refusal] | None = None
-        self._replanner, self._recovery = Replanner(self._planner, goal, self._jobs), Recovery()
+        self._replanner, self._recovery = Replanner(self._room, goal, self._jobs), Recovery()
         self._progress_checker, self._corrections = ProgressChecker(), 0
         self._verdict: Event | None = None  # with which the trip ends, once the chair has backed out
         self._rerouted_at = -math.inf
@@ -108,7 +112,9 @@ class RouteExecutor:
         if self._planning is None and self._verdict:
             self.outcome = self._verdict
         elif self._planning is None and situation.is_still:
-            self._planning = self._jobs.submit(plan_route, self._planner, situation, self._goal, len(stops_here) > 1)
+            self._planning = self._jobs.submit(
+                plan_route, self.planner, copy(self._room), situation, self._goal, len(stops_here) > 1
+            )
         if self._planning and self._planning.done():
             result, self._planning = self._planning.result(), None
             if isinstance(result, Route):
@@ -160,7 +166,9 @@ class RouteExecutor:
 
     def _replan(self, route: Route, situation: Situation) -> None:
         waited = self._progress_checker.waited
-        if detour := self._replanner.update(route, self._follower.progress, self._route_check, situation, waited):
+        if detour := self._replanner.update(
+            self.planner, route, self._follower.progress, self._route_check, situation, waited
+        ):
             if detour.is_from_rest:
                 self._leave_route()
             self._take(detour.route, 0.0 if detour.is_from_rest else None)
@@ -197,7 +205,7 @@ class RouteExecutor:
         if way_back := self._breadcrumbs.take_way_back(situation.estimate.pose, metres):
             self._take(way_back)
         else:
-            self._planning = self._jobs.submit(plan_escape, self._planner, situation)
+            self._planning = self._jobs.submit(plan_escape, self.planner, situation)
 
     def _check_progress(self, situation: Situation, waits_for: Event | None) -> Event | None:
         """Gives up when it is time to. Returns what to tell the rider that the chair waits for."""

@@ -14,7 +14,9 @@ from gazeway.world.grid import FREE, KEEP_OUT, Grid
 _NARROWEST = 0.55  # m, a cupboard's door
 _WIDEST = 1.25  # m, a hospital's
 _THICKEST_WALL = 0.6  # m, of stone
-_FLARE = 0.1  # m by which the floor widens on one side at least, past a doorway: about a frame's width
+_FLARE = 0.3  # m by which the floor widens on one side at least, past a doorway; a ragged corridor varies by less
+_PAST_WALL = 0.4  # m from a doorway's middle, where that is judged
+_SHORTEST_WALL = 0.8  # m; a gap beside anything smaller is no doorway
 _IN_JAMB = 0.04  # m inside a jamb, where the wall's thickness is measured; past any rounding of its corners
 _SWING = math.radians(125)  # of a leaf from shut; beyond that it lies near the wall, and is in nobody's way
 _LEAF_MARGIN = 0.12  # m round a leaf, for its handle, and for a doorway that is drawn a little off
@@ -42,7 +44,7 @@ class Doorway(NamedTuple):
 
 @lru_cache(maxsize=1)
 def doorways_of(grid: Grid) -> tuple[Doorway, ...]:
-    is_floor = (grid.cells == FREE) | (grid.cells == KEEP_OUT)
+    is_floor = ~_walls(grid)
     cells, to_jambs, widths = _necks(is_floor, grid.resolution)
     is_neck = np.zeros(is_floor.shape, bool)
     is_neck[tuple(cells.T)] = True
@@ -54,7 +56,14 @@ def doorways_of(grid: Grid) -> tuple[Doorway, ...]:
         doubled_angle = np.angle(np.square(to_jambs[is_own] @ (1j, 1)).sum())  # which is the same for either jamb
         if doorway := _measured(grid, is_floor, Pose(x, y, doubled_angle / 2), float(widths[is_own].min())):
             doorways.append(doorway)
-    return tuple(doorways)
+    return tuple(doorway for doorway in doorways if grid.at(doorway.middle.x, doorway.middle.y) == FREE)
+
+
+def _walls(grid: Grid) -> Array:
+    """Without table legs and clutter."""
+    labels, _ = ndimage.label((grid.cells != FREE) & (grid.cells != KEEP_OUT), np.ones((3, 3)))
+    lengths = [max(labels[box].shape) * grid.resolution for box in ndimage.find_objects(labels)]
+    return (np.r_[0, lengths] >= _SHORTEST_WALL)[labels]
 
 
 def _necks(is_floor: Array, resolution: float) -> tuple[Array, Array, Array]:
@@ -68,7 +77,7 @@ def _necks(is_floor: Array, resolution: float) -> tuple[Array, Array, Array]:
     def is_floor_at(spots: Array) -> Array:
         return ndimage.map_coordinates(is_floor.view(np.uint8), spots.T, order=0) > 0
 
-    along = across[:, ::-1] * (1, -1) * (_THICKEST_WALL / 2 + _FLARE) / resolution
+    along = across[:, ::-1] * (1, -1) * _PAST_WALL / resolution
     wider = offsets + across * _FLARE / resolution
     flares = np.any([is_floor_at(cells + one * along + other * wider) for one in (1, -1) for other in (1, -1)], axis=0)
     is_passable = is_floor_at(cells + along) & is_floor_at(cells - along)
@@ -95,7 +104,7 @@ def _measured(grid: Grid, is_floor: Array, rough: Pose, rough_width: float) -> D
         return -float(behind), float(ahead)
 
     left, right = run_of(True, rough, _WIDEST)
-    if abs(right - left - rough_width) > _FLARE + 2 * grid.resolution:
+    if abs(right - left - rough_width) > 4 * grid.resolution:
         return None
     jambs = (rough.compose(Pose(x, 0, math.pi / 2)) for x in (left - _IN_JAMB, right + _IN_JAMB))
     near, far = min((run_of(False, jamb, _THICKEST_WALL / 2) for jamb in jambs), key=np.ptp)

@@ -26,6 +26,13 @@ class Warp(NamedTuple):
 NO_WARP = Warp(np.zeros((2, 2, 2)), 1.0, 0.0, 0.0)
 
 
+def on_lattice_of(other: Warp, warp: Warp) -> Warp:
+    if warp[1:] == other[1:] and warp.shifts.shape == other.shifts.shape:
+        return warp
+    nodes = np.argwhere(np.ones(other.shifts.shape[:2]))[:, ::-1] * other.spacing + (other.x, other.y)
+    return other._replace(shifts=(straightened(warp, nodes) - nodes).reshape(other.shifts.shape))
+
+
 @inner_kernel
 def lattice_cell(warp: Warp, x: float, y: float) -> tuple[int, int, float, float]:
     """Its row and column, and the shares of the way up and across it. Past the rim, the last cell is carried on."""

@@ -14,5 +14,6 @@ POINT = np.dtype(
         ("stout_share", np.float64),  # likewise for STOUT
         ("large_share", np.float64),  # likewise for LARGE
         ("walker_hits", np.int64),  # hits while a tracked person was walking there
+        ("is_learnt", np.int64),  # 1 on learnt furniture
     ]
 )

@@ -48,7 +48,7 @@ class _Stance:
 
 class StandingPeople:
     def __init__(self, walls: DistanceField) -> None:
-        self._walls = walls
+        self.walls = walls
         self._stances: list[_Stance] = []
 
     def at(self, t: float) -> list[complex]:
@@ -62,7 +62,7 @@ class StandingPeople:
 
     def update(self, view: View, pose: Pose) -> None:
         echoes, laser = _on_map(view.points, complex(view.beams[0, X], view.beams[0, Y]), pose[:])
-        for left, right in _pairs_of_shins(echoes, laser, self._walls).tolist():
+        for left, right in _pairs_of_shins(echoes, laser, self.walls).tolist():
             known = (stance for stance in self._stances if abs(stance.middle - (left + right) / 2) < _SAME_SPOT)
             if (stance := next(known, None)) is None:
                 self._stances.append(stance := _Stance((left, right)))

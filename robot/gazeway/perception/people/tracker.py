@@ -39,6 +39,9 @@ class PeopleTracker:
         self._tracks: list[PersonTrack] = []
         self._recent: deque[tuple[LegScan, set[Leg]]] = deque()  # each with the legs that tracks took
 
+    def use_map(self, walls: DistanceField) -> None:
+        self._walls = self._standing_people.walls = walls
+
     def clear(self) -> None:
         self._histories.clear()
         self._standing_people = StandingPeople(self._walls)
