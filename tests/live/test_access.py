@@ -39,7 +39,7 @@ RIDER_ALONE = (
 RIDER_TOO = "POST /stop, POST /pause, POST /pose, POST /reset, PATCH /settings, DELETE /help, POST /routes"
 VIEWER_TOO = (
     "GET /supervise, GET /history, GET /access, GET /metrics, GET /alerts, GET /trips.csv, GET /snags, "
-    "GET /maps, PUT /me/password"
+    "GET /maps, GET /simulation/picture, PUT /me/password"
 )
 
 

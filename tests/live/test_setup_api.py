@@ -25,7 +25,9 @@ def test_floors_and_versions_outlast_a_restart_and_never_change_under_a_trip(ser
             assert server.api.post("/drive", json={"ahead": 1}).json()["reason"] == "on_a_trip"
             server.api.post("/stop")
         server.wait_until_ready()
+        server.api.post("/simulation", json={"objects": [{"at": [0.3, 0.3]}]}).raise_for_status()
         assert server.api.post(f"/maps/{second['id']}/use").status_code == 204
+        assert len(server.api.get("/frame").json()["world"]["objects"]) == 1
         assert server.api.get(f"/trips/{trip}").json()["map_id"] == 1 and not server.state()["can_resume"]
         assert server.api.delete("/maps/1").json()["reason"] == "floor_needed"
         home = server.api.get("/home").content

@@ -10,7 +10,7 @@ from gazeway import methods
 from gazeway.world.loading import load_map
 from gazeway_server.cli import options
 from support.command import complaint, gazeway, gazeway_in_process
-from support.maps import save_ros_map
+from support.maps import ROOT, save_ros_map
 from testbed.layouts import home
 
 
@@ -48,7 +48,7 @@ def test_simulate_writes_every_trip_even_one_that_fails(tmp_path):
     ("arguments", "cause"),
     [
         ("map info gone.yaml", "gone.yaml does not exist"),
-        ("map info castle", "bundled name (flat, laboratory, office-floor, test-room)"),
+        ("map info castle", "bundled name (flat, flat-plan, laboratory, office-floor, test-room)"),
         ("plan --map flat --from 3,nan,0 --to 1,1", "--from must be X,Y,THETA"),
         ("plan --map flat --from 3,2,0 --to 1", "--to must be"),
         ("plan --map flat --from 3,2,0", "--to"),
@@ -98,3 +98,10 @@ def test_the_help_names_every_method():
 def test_keep_out_zones_are_not_free_floor():
     info = json.loads(gazeway_in_process("map", "info", "flat", "--json").stdout)
     assert (info["free_m2"], info["keep_out_m2"]) == pytest.approx((84.8, 6.1), abs=0.1)
+
+
+def test_a_real_chair_refuses_a_world(tmp_path):
+    profile = (ROOT / "examples/hardware/whill-cr2.toml").read_text()
+    (tmp_path / "chair.toml").write_text(profile.replace("/dev/", f"{tmp_path}/"))
+    result = gazeway("serve", "--world", "flat", "--chair", "chair.toml", "--port", 0, "--data-dir", ".", cwd=tmp_path)
+    assert "--world is for a simulated chair only" in complaint(result)

@@ -38,3 +38,12 @@ def test_a_bad_scenario_names_the_cause(tmp_path, text, cause):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(GazewayError, match=cause):
         load_scenario(tmp_path / "a.toml").require_fit(Chair())
+
+
+def test_a_trip_is_planned_on_the_map_and_judged_in_the_world(tmp_path):
+    (tmp_path / "world.toml").write_text("based_on = 'flat'\nfurniture = [{box = [3.2, 1.9, 3.3, 2.0]}]")
+    (tmp_path / "trips.csv").write_text("from_x,from_y,from_theta,to_x,to_y\n3,2,0,1.5,3.6\n")
+    files = ["--world", "world.toml", "--trips", "trips.csv", "--out", "."]
+    gazeway_in_process("simulate", "--map", "flat", "--known-start", *files, cwd=tmp_path)
+    (trip,) = json.loads((tmp_path / "summary.json").read_text())["trips"]
+    assert trip["contact"] and trip["outcome"] != "arrived"

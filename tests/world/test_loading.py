@@ -113,3 +113,16 @@ def test_a_broken_picture_names_its_fault(tmp_path, data, cause):
 )
 def test_real_homes_have_the_floor_that_the_judge_finds(name, floor):
     assert load_map(DATA / "homes" / name / "map.yaml").square_metres(FREE) == pytest.approx(floor, abs=0.1)
+
+
+def test_the_flats_plan_is_the_flat_without_its_furniture(flat):
+    bare = load_map("flat-plan")
+    assert bare.places == flat.places and bare.grid.bounds == flat.grid.bounds
+    assert bare.areas == tuple(area for area in flat.areas if area.kind != "furniture" and area.look != "table")
+    assert not any(bare.grid.at(*area.shape.representative_point().coords[0]) == OCCUPIED for area in flat.areas)
+
+
+def test_a_drawing_can_be_based_only_on_a_bundled_one(tmp_path):
+    (tmp_path / "a.toml").write_text(f"based_on = '{tmp_path / 'a.toml'}'")
+    with pytest.raises(GazewayError, match="based_on must be a bundled name"):
+        load_map(tmp_path / "a.toml")

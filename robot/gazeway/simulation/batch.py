@@ -35,12 +35,12 @@ def seed_of_trip(seed: int, number: int) -> int:
 
 
 class BatchReport:
-    def __init__(self, folder: Path, plan: FloorPlan, chair: Chair, scenario: Scenario) -> None:
+    def __init__(self, folder: Path, world: FloorPlan, chair: Chair, scenario: Scenario) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise GazewayError(f"cannot make the folder {folder}: {error.strerror}") from error
-        self._folder, self._corners, self._plot = folder, chair.corners, Plot(plan.grid)
+        self._folder, self._corners, self._plot = folder, chair.corners, Plot(world.grid)
         self._trips: list[dict[str, Any]] = []
         boxes = [door.box for door in scenario.doors] + [raised.box for raised in (*scenario.sills, *scenario.rugs)]
         for one in (*scenario.objects, *(Object(box=box) for box in boxes)):

@@ -7,6 +7,10 @@ from gazeway.simulation.scenario import Fault, FaultKind
 _LATE_CYCLE_SECONDS = 0.3
 
 
+def end_of(fault: Fault) -> float:
+    return fault.until or (fault.time + _LATE_CYCLE_SECONDS if fault.kind == "late_cycle" else math.inf)
+
+
 class FaultSchedule:
     def __init__(self, first_laser: str) -> None:
         self._first_laser = first_laser
@@ -14,9 +18,8 @@ class FaultSchedule:
         self._active: set[tuple[FaultKind, str]] = set()
 
     def add(self, fault: Fault, now: float) -> None:
-        usual_end = fault.time + _LATE_CYCLE_SECONDS if fault.kind == "late_cycle" else math.inf
         laser = (fault.laser or self._first_laser) if fault.kind.startswith("laser") else ""
-        self._timetable.append((now + fault.time, now + (fault.until or usual_end), fault.kind, laser))
+        self._timetable.append((now + fault.time, now + end_of(fault), fault.kind, laser))
 
     def clear(self) -> None:
         self._timetable.clear()

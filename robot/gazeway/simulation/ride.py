@@ -95,8 +95,10 @@ def start_ride(
     known_start: bool = False,
     seed: int = 0,
     scenario: Scenario | None = None,
+    world: FloorPlan | None = None,
 ) -> Ride:
-    navigator, simulator = Navigator(plan, chair, seed=seed), Simulator(plan, chair, start, seed=seed)
+    """The navigator gets `plan`. The chair drives in `world`, or else in that same plan."""
+    navigator, simulator = Navigator(plan, chair, seed=seed), Simulator(world or plan, chair, start, seed=seed)
     if known_start:
         navigator.localizer.place(start)
     if scenario:
@@ -114,8 +116,9 @@ def simulate_trip(
     known_start: bool = False,
     seed: int = 0,
     scenario: Scenario | None = None,
+    world: FloorPlan | None = None,
 ) -> TripResult:
-    ride = start_ride(plan, chair, start, known_start=known_start, seed=seed, scenario=scenario)
+    ride = start_ride(plan, chair, start, known_start=known_start, seed=seed, scenario=scenario, world=world)
     outcome, end, contacts = ride.travel(goal), ride.simulator.pose, ride.contacts
     return TripResult(
         outcome.code if outcome else "timed_out",

@@ -4,15 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import gazeway
 from gazeway.errors import GazewayError
-from gazeway.resources import bundled_folder
 from gazeway.world import home_file
 from gazeway.world.floor_plan import FloorPlan, Place, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.readers.aria import is_aria_map, read_aria_map
 from gazeway.world.readers.bitmap import read_bitmap
-from gazeway.world.readers.drawing import read_drawing
+from gazeway.world.readers.drawing import bundled_drawings, read_drawing
 from gazeway.world.readers.dxf import read_dxf
 from gazeway.world.readers.floor_picture import read_floor_picture
 from gazeway.world.readers.marks import read_places, read_reflectors
@@ -28,7 +26,6 @@ TEXTS = (".txt", ".csv", ".tsv", ".dat", ".seg", ".poly")
 SIDECAR_SUFFIXES = (".keepout.yaml", ".survey.csv", ".places.csv", ".reflectors.csv")
 KINDS = "a picture, a PDF, a ROS .yaml, a .dxf, an ARIA .map, a .txt of walls, a drawn .toml or a .gazeway home"
 
-_BUNDLED = bundled_folder(gazeway.__file__, "maps", "maps")
 _SMALLEST_HOME_M2 = 4.0
 
 
@@ -49,7 +46,7 @@ READERS: dict[str, Callable[[Path, ImportOptions], FloorPlan]] = {
 
 
 def path_of(source: str | Path) -> Path:
-    bundled = {file.stem: file for file in sorted(_BUNDLED.glob("*.toml"))}
+    bundled = bundled_drawings()
     path = bundled.get(str(source), Path(source))
     if path.suffix.lower() not in READERS:
         raise GazewayError(f"{source} is not a map: give {KINDS}, or a bundled name ({', '.join(bundled)})")

@@ -46,6 +46,7 @@ _TABLE: list[tuple[frozenset[Role] | None, RouteFlag, str]] = [
     (RIDER | SUPERVISOR, RouteFlag.NONE, "POST pose, POST reset, PATCH settings, DELETE help"),
     (RIDER | SUPERVISOR, RouteFlag.NO_AUDIT, "POST routes"),
     (CARERS, RouteFlag.NONE, "GET /supervise, GET /history, GET alerts, GET trips.csv, GET snags, GET maps"),
+    (CARERS, RouteFlag.NONE, "GET simulation/picture"),
     (CARERS, RouteFlag.NOT_WATCHING, "GET /metrics, GET /access"),
     (CARERS, _SIGNING_IN, "PUT me/password"),
     (SUPERVISOR, RouteFlag.NONE, "POST help/answer, POST alerts/{alert_id}/acknowledge"),

@@ -7,6 +7,7 @@ import anyio
 from fastapi import Depends, Header, Path, Query
 from starlette.requests import HTTPConnection
 
+from gazeway.planning.planner import Refusal
 from gazeway_server.access.credentials import CredentialStore
 from gazeway_server.api.errors import ApiError
 from gazeway_server.chair.service import ChairService
@@ -67,6 +68,15 @@ CredentialsDep = Annotated[CredentialStore, Depends(_credentials)]
 Limit = Annotated[int, Query(ge=1, le=500)]
 MenuDep = Annotated[Menu, Depends(_menu)]
 ServiceDep = Annotated[ChairService, Depends(_service)]
+
+
+async def _running_service(service: ServiceDep) -> ChairService:
+    if service.report is None:
+        raise ApiError.refused(Refusal(service.worker.unavailable_reason))
+    return service
+
+
+RunningServiceDep = Annotated[ChairService, Depends(_running_service)]  # for an order that only a worker can take
 ClientHeader = Annotated[
     str,
     Header(

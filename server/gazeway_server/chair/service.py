@@ -9,11 +9,14 @@ from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway.mapping.observation import Observation
 from gazeway.profile.chair import Chair
+from gazeway.simulation.scenario import Scenario
 from gazeway.trips.orders import Order, Stop
 from gazeway.trips.snapshot import Answer, Status, TripEnded
+from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.identity import Role, current_identity
 from gazeway_server.chair.latches import Latches
 from gazeway_server.chair.pending_orders import PendingOrders
+from gazeway_server.chair.simulated_home import SimulatedHome
 from gazeway_server.chair.trip_log import TripLog
 from gazeway_server.database.floor_repository import StoredMap
 from gazeway_server.database.store import Store
@@ -34,10 +37,17 @@ _MOVING = (Status.STARTING, Status.DRIVING, Status.WAITING, Status.STOPPING)
 
 
 class ChairService:
-    def __init__(self, store: Store, stored_map: StoredMap, chair: Chair, settings: ServerSettings) -> None:
+    def __init__(
+        self,
+        store: Store,
+        stored_map: StoredMap,
+        chair: Chair,
+        settings: ServerSettings,
+        world: FloorPlan | None = None,
+    ) -> None:
         self.stored_map, self.plan, self.chair, self.settings = stored_map, stored_map.plan, chair, settings
-        self.world = (None if chair.drive.is_real else store.floors.world_of(self.plan.name)) or stored_map
-        self._parked: Pose | None = None
+        mapped_in = None if chair.drive.is_real else store.floors.world_of(self.plan.name)
+        self.simulated_home = SimulatedHome(mapped_in or stored_map, world)
         self._on_observation: Callable[[Observation | None], None] | None = None
         self.writer = WriteQueue(store)
         self.alerts, self.viewers, self.proposals = Alerts(self.writer), Viewers(), Proposals()
@@ -90,8 +100,16 @@ class ChairService:
         self._interrupt()
         self.writer.close()
 
-    def send(self, order: Order | PlayScenario | SendObservations) -> None:
+    def send(self, order: Order | SendObservations) -> None:
         self.worker.send(order)
+
+    def play(self, scenario: Scenario) -> None:
+        self.simulated_home.add(scenario)
+        self.worker.send(PlayScenario(scenario))
+
+    def clear_additions(self) -> None:
+        self.simulated_home.clear()
+        self.worker.send(PlayScenario(None))
 
     def stop(self, reason: Event = Event.STOPPED) -> None:
         self.send(Stop(reason))
@@ -100,11 +118,10 @@ class ChairService:
         self.on_stop()
 
     def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
-        """Restarts the worker on another map. `world` is the ground truth for a simulated chair."""
-        truth = self.report.truth if self.report and world.plan.name == self.world.plan.name else None
-        self._parked = truth and truth.pose
+        """Restarts the worker on another map. `world` is a simulated chair's ground truth on that floor."""
+        self.simulated_home.move_to(world)
         self.orders.forget_last_go()
-        self.stored_map, self.plan, self.world = stored_map, stored_map.plan, world
+        self.stored_map, self.plan = stored_map, stored_map.plan
         self.trips.change_map(stored_map, last_pose)
         self.proposals.settle("withdrawn")
         self.on_map()
@@ -124,8 +141,7 @@ class ChairService:
             await asyncio.wait_for(self._changed.wait(), _REPORT_TIMEOUT)
 
     def _make_config(self) -> WorkerConfig:
-        parked, self._parked = self._parked, None
-        world = None if self.world.id == self.stored_map.id else self.world.plan
+        home = self.simulated_home
         return WorkerConfig(
             plan=self.plan,
             chair=self.chair,
@@ -135,8 +151,9 @@ class ChairService:
             preferences=self.rider_state.settings.order,
             recording_folder=self.settings.recording_folder if self.settings.record_mb else None,
             log_format=self.settings.log_format,
-            world=world,
-            parked=parked,
+            world=None if self.chair.drive.is_real or home.map_id == self.stored_map.id else home.world,
+            parked=home.true_pose,
+            additions=home.hand_over(),
             sends_observations=self._on_observation is not None,
         )
 
@@ -172,6 +189,7 @@ class ChairService:
     def _on_report(self, report: WorkerReport) -> None:
         self._latches.update(report.snapshot.events)
         self.trips.update(report)
+        self.simulated_home.note(report)
         self._check_alert_rules()
         if self.gaze.has_lost_eyes(self.is_moving, self.rider_state.settings.eyes_lost_seconds):
             self.stop(Event.EYES_LOST)

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 MAP_HELP = "A .gazeway home, a ROS .yaml, a .dxf, .map, .txt or .toml, a bitmap of 1 cm pixels, or a name such as flat."
 MapOption = Annotated[str, typer.Option("--map", metavar="MAP", help=MAP_HELP)]
+WorldOption = Annotated[
+    str | None, typer.Option("--world", metavar="MAP", help="What the simulated chair drives in, if not the map.")
+]
 ChairOption = Annotated[
     Path | None,
     typer.Option("--chair", metavar="TOML", help="A chair profile, or legobot, pioneer, explorer, glenn or genbase."),

@@ -13,6 +13,7 @@ from gazeway_server.cli import options
 
 def serve(
     source: Annotated[str | None, typer.Option("--map", metavar="MAP", help=options.MAP_HELP)] = None,
+    world: options.WorldOption = None,
     chair: options.ChairOption = None,
     words: Annotated[Path | None, typer.Option(metavar="JSON", help="A translated copy of `gazeway words`.")] = None,
     host: Annotated[
@@ -55,7 +56,8 @@ def serve(
         settings = read_settings(**flags)
         methods = settings.model_dump(include={"localizer", "planner", "follower"})
         plan, profile = options.map_from(settings.map), options.chair_from(settings.chair, **methods)
-        launch(settings, plan, profile, worker)
+        true_world = None if settings.world is None else options.map_from(settings.world)
+        launch(settings, plan, true_world, profile, worker)
 
 
 def words() -> None:

@@ -24,7 +24,11 @@ from gazeway_server.setup.setup_service import SetupService, starting_map
 from gazeway_server.worker.process import WorkerProcess
 
 
-def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: WorkerProcess) -> None:
+def launch(
+    settings: ServerSettings, plan: FloorPlan, world: FloorPlan | None, chair: Chair, worker: WorkerProcess
+) -> None:
+    if chair.drive.is_real and world:
+        raise GazewayError("--world is for a simulated chair only")
     if chair.drive.is_real and settings.time_scale != 1:
         raise GazewayError("--time-scale is for a simulated chair only")
     configure_logs(settings.log_format)
@@ -37,7 +41,7 @@ def launch(settings: ServerSettings, plan: FloorPlan, chair: Chair, worker: Work
             settings.recording_folder._replace(max_bytes=math.inf).make_room(0)  # old recordings still expire
         store = resources.enter_context(closing(Store(with_server_name(settings.database_url))))
         stored, key = starting_map(store, plan, chair, is_given="map" in settings.model_fields_set)
-        service = resources.enter_context(closing(ChairService(store, stored, chair, settings)))
+        service = resources.enter_context(closing(ChairService(store, stored, chair, settings, world)))
         setup = resources.enter_context(closing(SetupService(store, service, key)))
         credentials = CredentialStore(service.writer, settings.new_code)
         service.worker.configure(worker)
@@ -99,7 +103,8 @@ def _startup_banner(listener: socket.socket, service: ChairService, credentials:
     url = f"{'https' if settings.tls_cert else 'http'}://{f'[{shown}]' if address.version == 6 else shown}:{port}"
     drive, version = service.chair.drive, f", version {service.stored_map.version}" * (service.stored_map.version > 1)
     chair = f"a chair with a {drive.kind} drive" if drive.is_real else "a simulated chair"
-    lines = [f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}{version}). Ctrl-C stops it."]
+    world = f"; world: {service.simulated_home.world.name}" if settings.world else ""
+    lines = [f"Gazeway is ready at {url} ({chair}; map: {service.plan.name}{version}{world}). Ctrl-C stops it."]
     if credentials.one_time_code:
         lines.append(
             f"Other machines must sign in. Make an account at /login with the one-time code {credentials.one_time_code}"

@@ -22,6 +22,7 @@ class ServerSettings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="GAZEWAY_", env_ignore_empty=True, allow_inf_nan=False)
 
     map: str = "flat"
+    world: str | None = None
     chair: Path | None = None
     localizer: str | None = None
     planner: str | None = None

@@ -114,7 +114,7 @@ class SetupService:
         plan, pose = await mapping.plan(name)
         (stored,) = await asyncio.to_thread(self.floors.add_floors, [plan])
         await asyncio.to_thread(self._store.keep, LastPoseRow(map_id=stored.id, **pose._asdict()))
-        if not self.service.chair.drive.is_real:
-            await asyncio.to_thread(self.floors.save_world, stored.plan.name, self.service.world.id)
+        if not self.service.chair.drive.is_real and (world_id := self.service.simulated_home.map_id):
+            await asyncio.to_thread(self.floors.save_world, stored.plan.name, world_id)
         self.end_mapping()
         return stored

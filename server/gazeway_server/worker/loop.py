@@ -49,6 +49,8 @@ class ControlLoop:
             platform_of(config.world or plan, chair, config.parked or config.last_pose, config.is_first)
         )
         self._simulator = self._platform if isinstance(self._platform, Simulator) else None
+        if self._simulator and config.additions:
+            self._simulator.play(config.additions)
         if config.last_pose:
             self._navigator.localizer.hint(config.last_pose)
         self._period = CYCLE / config.time_scale

@@ -29,6 +29,7 @@ class WorkerConfig:
     is_first: bool = True
     world: FloorPlan | None = None  # the simulator's ground truth, if it is not the plan
     parked: Pose | None = None  # the simulated chair's true pose, if it is not the last pose
+    additions: Scenario | None = None  # to the simulated world, as an earlier worker left them
     sends_observations: bool = False
 
 

@@ -29,6 +29,7 @@ export function chairShapes(outline) {
 export class PlanView {
   world = svg("g", { transform: "scale(1 -1)" });
   #fixed = svg("g");
+  #backdrop = svg("g");
   #route = svg("polyline", { class: "route" });
   #pin = svg("path", { class: "pin" });
   #goal = svg("polygon", { class: "goal" });
@@ -49,7 +50,7 @@ export class PlanView {
   /** @param {Element} root */
   constructor(root) {
     this.#root = root;
-    this.world.append(this.#fixed, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
+    this.world.append(this.#fixed, this.#backdrop, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
     this.world.append(this.#goal, this.#chair, this.#pin, this.#trueChair, this.#particles, this.#candidates);
     root.append(this.world);
     root.classList.add("unsure");
@@ -75,6 +76,11 @@ export class PlanView {
     this.#markSize = Math.max(width, height) / 40;
     for (const shape of [this.#goal, this.#trueChair]) shape.setAttribute("points", outline);
     this.#chair.replaceChildren(...chairShapes(plan.chair_outline));
+  }
+
+  /** @param {Element | null} picture It lies over the plan, and under all that moves. */
+  showBackdrop(picture) {
+    this.#backdrop.replaceChildren(...(picture ? [picture] : []));
   }
 
   /** @param {number[] | null} view Left, bottom, right and top; null for the whole plan. */

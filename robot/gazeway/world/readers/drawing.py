@@ -1,15 +1,17 @@
 """Gazeway's own map format: a home drawn in TOML, as the bundled maps are."""
 
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import shapely
 from pydantic import Field, model_validator
 
+import gazeway
 from gazeway.errors import GazewayError
 from gazeway.files.settings import Coordinate, Name, Point, Settings, read_toml
 from gazeway.geometry import Pose
+from gazeway.resources import bundled_folder
 from gazeway.world.floor_plan import (
     COARSEST_CELL,
     FINEST_CELL,
@@ -28,6 +30,11 @@ from gazeway.world.lines import edges_of
 _MAX_SHAPES = 2000
 _LEG = 0.05  # metres, the width of a table's leg
 _LEG_INSET = 0.075  # metres from the table's edge
+
+
+def bundled_drawings() -> dict[str, Path]:
+    files = bundled_folder(gazeway.__file__, "maps", "maps").glob("*.toml")
+    return dict(sorted((file.stem, file) for file in files))
 
 
 class Shape(Settings):
@@ -74,6 +81,17 @@ class _Drawing(Settings):
     places: Places = ()
     reflectors: tuple[Point, ...] = Field((), max_length=_MAX_SHAPES)
     signs: tuple[_Sign, ...] = Field((), max_length=_MAX_SHAPES)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _on_its_base(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Only a bundled drawing can be a base, so that an uploaded one reads no other file."""
+        if "based_on" not in values:
+            return values
+        own, bundled = dict(values), bundled_drawings()
+        if (base := bundled.get(str(own.pop("based_on")))) is None:
+            raise ValueError(f"based_on must be a bundled name ({', '.join(bundled)})")
+        return dict(read_toml(base, _Drawing)) | own
 
 
 def read_drawing(path: Path) -> FloorPlan:

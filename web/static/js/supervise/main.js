@@ -6,6 +6,7 @@ import { PlanView } from "../plan-view.js";
 import { sendHeartbeats, subscribeToFrames } from "../stream.js";
 import { AlertList } from "./alert-list.js";
 import { initPlanTools } from "./plan-tools.js";
+import { showTrueWorld } from "./true-world.js";
 
 const RESETS_THE_DRIVE = ["drive_fault", "device_unplugged"];
 const TOE_RADIUS = 0.04; // metres: the tip of a shoe
@@ -98,6 +99,7 @@ async function loadMap() {
   try {
     const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
     planView.showPlan(plan, places);
+    if (latest?.simulated) showTrueWorld(planView, plan);
     front = Math.max(...plan.chair_outline.map(([x]) => x));
     byId("place").replaceChildren(...places.map(({ name }) => new Option(name, name)));
     byId("place").hidden = !places.length;
