@@ -7,10 +7,10 @@ from fastapi import APIRouter
 
 from gazeway.events import Event
 from gazeway.geometry import Pose, wrap
-from gazeway.trips.orders import Heartbeat, Reset, SetPose
+from gazeway.trips.orders import Heartbeat, Reset
 from gazeway.trips.snapshot import Snapshot, Status
 from gazeway.world.grid import FREE, KEEP_OUT
-from gazeway_server.api.dependencies import ClientHeader, ServiceDep
+from gazeway_server.api.dependencies import ClientHeader, RunningServiceDep, ServiceDep
 from gazeway_server.api.errors import ApiError
 from gazeway_server.api.schemas import (
     Happening,
@@ -46,11 +46,11 @@ async def heartbeat(service: ServiceDep, client: ClientHeader = "") -> State:
 
 
 @router.post("/pose", status_code=204)
-async def set_pose(pose: NewPose, service: ServiceDep) -> None:
+async def set_pose(pose: NewPose, service: RunningServiceDep) -> None:
     """Sets the chair's pose: one of the `candidates`, or any other. It is kept as long as the scans agree."""
     if service.plan.grid.at(pose.x, pose.y) not in (FREE, KEEP_OUT):
         raise ApiError(409, Event.OFF_MAP.code, Event.OFF_MAP.for_rider)
-    service.send(SetPose(Pose(pose.x, pose.y, wrap(pose.theta))))
+    service.pose_search.set_pose(Pose(pose.x, pose.y, wrap(pose.theta)))
 
 
 @router.post("/reset", status_code=204)

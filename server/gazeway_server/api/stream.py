@@ -45,7 +45,7 @@ class Frame(State):
 
     particles: Points = Field([], description="Rows of x, y and theta.")
     path: Points = Field([], description="The route still ahead.")
-    scan: Points = Field([], description="Where the beams ended.")
+    scan: Points = Field([], description="Where the beams ended, as seen from `pose`, localized or not.")
     obstacles: Points = Field([], description="Obstacles that are not on the map.")
     walkers: Points = Field([], description="People on the move.")
     world: SimulatedWorld | None = Field(None, description="The ground truth, for a simulated chair.")

@@ -16,6 +16,7 @@ from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.identity import Role, current_identity
 from gazeway_server.chair.latches import Latches
 from gazeway_server.chair.pending_orders import PendingOrders
+from gazeway_server.chair.pose_search import PoseSearch
 from gazeway_server.chair.simulated_home import SimulatedHome
 from gazeway_server.chair.trip_log import TripLog
 from gazeway_server.database.floor_repository import StoredMap
@@ -59,6 +60,7 @@ class ChairService:
         self.gaze = GazeFeed()
         self.worker = WorkerWatchdog(self._make_config, self._on_message)
         self.orders = PendingOrders(self.worker, self.trips, self.proposals)
+        self.pose_search = PoseSearch(self.send)
         self.on_outcome: Callable[[Event], None] = lambda _: None
         self.on_stop: Callable[[], None] = lambda: None
         self.on_map: Callable[[], None] = lambda: None
@@ -173,6 +175,7 @@ class ChairService:
                 if self._on_observation:
                     self._on_observation(None)
                 self.on_stop()
+                self.pose_search.note(None)
                 self._interrupt()
                 self._check_alert_rules()
                 self.orders.refuse_all(Event.INTERRUPTED)
@@ -190,6 +193,7 @@ class ChairService:
         self._latches.update(report.snapshot.events)
         self.trips.update(report)
         self.simulated_home.note(report)
+        self.pose_search.note(report)
         self._check_alert_rules()
         if self.gaze.has_lost_eyes(self.is_moving, self.rider_state.settings.eyes_lost_seconds):
             self.stop(Event.EYES_LOST)

@@ -1,22 +1,23 @@
-"""The screens that follow from the chair's state: choosing, travelling, paused, unsure, and unable to drive."""
+"""The screens that follow from the chair's state: choosing, travelling, paused, and unable to drive."""
 
 import math
-import time
 
 from gazeway.events import Consequence, Event
 from gazeway.geometry import Goal, Pose
 from gazeway.planning.planner import Refusal
-from gazeway.trips.orders import Pause, Reset, SetPose
+from gazeway.trips.orders import Pause, Reset
 from gazeway.trips.snapshot import Snapshot, Status
 from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.chair.service import ChairService
 from gazeway_server.database.models import TripRow
-from gazeway_server.rider.map_screens import plan_choice, room_at
+from gazeway_server.rider.lost_screens import lost_screen
+from gazeway_server.rider.map_screens import plan_choice
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.nudge_screen import open_nudges
 from gazeway_server.rider.preview_screens import ask_to_confirm, open_preview, place_choices, proposal_screen
 from gazeway_server.rider.screen import Choice, PickContext, Screen
 from gazeway_server.rider.settings_screens import SPEEDS, settings_screen
+from gazeway_server.rider.whereabouts_screens import whereabouts_choice
 from gazeway_server.rider.words import Translations
 
 
@@ -41,22 +42,19 @@ def _by_state(menu: Menu) -> Screen:
         if any(event.latches for event in snapshot.events):
             screen.choices.insert(0, menu.choice("all_clear", "chosen", lambda _: service.send(Reset())))
         return screen
-    if Event.WHICH_PLACE in snapshot.events:
-        question = words.of(Event.WHICH_PLACE) if snapshot.estimate.looking_helps else words("where_are_we")
-        was_refuted = 0.7 < time.monotonic() - menu.pose_chosen_at < 20
-        screen = _standing_by(menu, "which_place", question, words("no_match" if was_refuted else "which_number"))
-        screen.choices[:0] = [_candidate(menu, number, pose) for number, pose in enumerate(service.candidates, 1)]
-        return screen
-    if not (snapshot.estimate.localized or service.can_look_round):
-        return _standing_by(menu, "locating", words("locating"), words("stays_still"), is_warning=False)
+    if not snapshot.estimate.localized and (lost := lost_screen(menu, snapshot, _standing_tools(menu))):
+        return lost
     if proposal := service.proposals.with_standing("waiting"):
         return proposal_screen(menu, proposal)
     return _home_screen(menu)
 
 
-def _standing_by(menu: Menu, name: str, headline: str, detail: str, is_warning: bool = True) -> Screen:
-    tools = [menu.help_choice(), _rest(menu), _settings(menu)]
-    return Screen(name=name, headline=headline, detail=detail, is_warning=is_warning, choices=tools)
+def _standing_by(menu: Menu, name: str, headline: str, detail: str) -> Screen:
+    return Screen(name=name, headline=headline, detail=detail, is_warning=True, choices=_standing_tools(menu))
+
+
+def _standing_tools(menu: Menu) -> list[Choice]:
+    return [menu.help_choice(), _rest(menu), _settings(menu)]
 
 
 def _home_screen(menu: Menu) -> Screen:
@@ -67,6 +65,8 @@ def _home_screen(menu: Menu) -> Screen:
     hint = words("how_to_choose" if service.plan.places else "how_to_choose_spot")
     resume = service.trips.resumable
     third = menu.choice("resume", "play", lambda _: open_preview(menu, resume), "tool") if resume else _settings(menu)
+    if service.can_look_round:
+        hint, third = words("unsure"), third if resume else whereabouts_choice(menu, "tool")
     more = menu.link("more", "more", lambda: _more(menu), "tool")
     return Screen(
         name="home",
@@ -84,6 +84,8 @@ def _more(menu: Menu) -> Screen:
         _settings(menu).model_copy(update={"kind": "main"}),
         *_go_back(menu, menu.service.trips.last),
     ]
+    if menu.service.can_look_round:
+        choices.append(whereabouts_choice(menu, "main"))
     if menu.service.rider_state.help:
         choices.append(menu.choice("cancel_help", "cancel", lambda _: menu.service.rider_state.end_help()))
     return Screen(name="more", headline=menu.words("what_else"), choices=[*choices, *menu.tools()])
@@ -137,7 +139,7 @@ def _paused(menu: Menu, trip: TripRow) -> Screen:
         *_go_back(menu, trip),
         menu.link("elsewhere", "pin", elsewhere),
     ]
-    tools = [menu.help_choice(), _rest(menu), _settings(menu)]
+    tools = _standing_tools(menu)
     return Screen(
         name="paused", headline=words("paused"), detail=words("next_is", name=name), choices=[*choices, *tools]
     )
@@ -156,22 +158,6 @@ def _go_back(menu: Menu, trip: TripRow | None) -> list[Choice]:
     near = (place.name for place in menu.service.plan.places if origin.is_near(Pose(place.x, place.y), 0.2, math.pi))
     journey = Journey((Waypoint(Goal(*origin), next(near, menu.words("the_start"))),))
     return [menu.choice("go_back", "return", lambda _: open_preview(menu, journey))]
-
-
-def _candidate(menu: Menu, number: int, pose: Pose) -> Choice:
-    room = room_at(menu.service.plan, pose.x, pose.y)
-    label = (
-        menu.words("candidate_in", number=number, name=room.name)
-        if room and room.name
-        else menu.words("candidate", number=number)
-    )
-    where = ",".join(str(round(value)) for value in pose)
-
-    def answer(_: PickContext) -> None:
-        menu.pose_chosen_at = time.monotonic()
-        menu.service.send(SetPose(pose))
-
-    return Choice(id=f"here:{number}:{where}", label=label).with_action(answer)
 
 
 def _settings(menu: Menu) -> Choice:

@@ -2,15 +2,14 @@
 
 import math
 
-import numpy as np
 import shapely
 
 from gazeway.geometry import Goal
 from gazeway.world.floor_plan import Area, FloorPlan
-from gazeway.world.grid import FREE
 from gazeway_server.api.schemas import Spot
 from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
+from gazeway_server.rider.plan_views import around, middle_of, ninths, span_of, squared
 from gazeway_server.rider.preview_screens import open_preview
 from gazeway_server.rider.screen import Bounds, Choice, PickContext, Screen, ScreenBuilder
 
@@ -68,59 +67,35 @@ def _magnify(menu: Menu, view: Bounds, name: str) -> None:
     menu.push(lambda back_to: _spot(menu, view, name, back_to), _STEP_SECONDS)
 
 
-def _span(view: Bounds) -> float:
-    return max(view[2] - view[0], view[3] - view[1])
-
-
-def _around(x: float, y: float, span: float) -> Bounds:
-    return x - span / 2, y - span / 2, x + span / 2, y + span / 2
-
-
 def _closer(view: Bounds, x: float, y: float) -> Bounds:
-    return _around(x, y, min(max(_span(view) / 3, 0.75 * _EXACT_WITHIN), _span(view) / 1.5))
+    return around(x, y, min(max(span_of(view) / 3, 0.75 * _EXACT_WITHIN), span_of(view) / 1.5))
 
 
 def _spot(menu: Menu, view: Bounds, name: str, back_to: ScreenBuilder | None) -> Screen:
     """A pointer picks a point. A switch, a key or a BCI narrows the view by ninths instead."""
-    middle = (view[0] + view[2]) / 2, (view[1] + view[3]) / 2
 
     def on_pick(context: PickContext) -> None:
-        x, y = context.point or middle
-        if context.point and _span(view) > _EXACT_WITHIN:
+        x, y = context.point or middle_of(view)
+        if context.point and span_of(view) > _EXACT_WITHIN:
             _magnify(menu, _closer(view, x, y), name)
         else:
             _ask_facing(menu, x, y)
 
-    words, view = menu.words, _around(*middle, _span(view))
+    def on_ninth(region: Bounds) -> None:
+        if span_of(region) < _FINEST_REGION:
+            _ask_facing(menu, *middle_of(region))
+        else:
+            _magnify(menu, region, name)
+
+    words, view = menu.words, squared(view)
     here = menu.choice("plan", "pin", on_pick, "plan").model_copy(update={"label": words("the_middle")})
     return Screen(
         name="spot",
         headline=words("where_in", name=name) if name else words("where_exactly"),
         detail=words("look_at_spot"),
-        choices=[*_ninths(menu, view, name), here, *menu.tools(back_to)],
+        choices=[*ninths(menu.service.plan.grid, view, on_ninth), here, *menu.tools(back_to)],
         view=view,
     )
-
-
-def _ninths(menu: Menu, view: Bounds, name: str) -> list[Choice]:
-    grid, third = menu.service.plan.grid, _span(view) / 3
-
-    def choice(number: int, x: float, y: float) -> Choice:
-        region = _around(x, y, third)
-        narrow = (
-            (lambda _: _ask_facing(menu, x, y)) if third < _FINEST_REGION else (lambda _: _magnify(menu, region, name))
-        )
-        return Choice(id=f"region:{number}", label=str(number), kind="region", region=region).with_action(narrow)
-
-    def has_floor(x: float, y: float) -> bool:
-        (bottom, left), (top, right) = (
-            np.maximum(grid.index(x + side, y + side), 0) for side in (-third / 2, third / 2)
-        )
-        stride = max(1, (top - bottom) // 30)
-        return bool((grid.cells[bottom : top + 1 : stride, left : right + 1 : stride] == FREE).any())
-
-    middles = [(view[0] + (index % 3 + 0.5) * third, view[3] - (index // 3 + 0.5) * third) for index in range(9)]
-    return [choice(number, x, y) for number, (x, y) in enumerate(middles, 1) if has_floor(x, y)]
 
 
 def _ask_facing(menu: Menu, x: float, y: float) -> None:
@@ -148,7 +123,7 @@ def _ask_facing(menu: Menu, x: float, y: float) -> None:
             headline=headline,
             detail=detail,
             choices=choices,
-            view=_around(x, y, 5),
+            view=around(x, y, 5),
             goal=Spot.of(Goal(x, y)),
         )
 

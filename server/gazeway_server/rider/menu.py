@@ -14,6 +14,7 @@ from gazeway_server.rider.screen import Action, Choice, Kind, PickContext, Scree
 from gazeway_server.rider.words import Translations
 
 _NOTICE_SECONDS = 30.0  # s for which a trip's outcome or a refusal is shown
+_OPEN_SECONDS = 120.0  # s until a screen closes by itself
 _SHOWN_PICK_SECONDS = 4.0  # s
 _CALM_OUTCOMES = (Event.ARRIVED, Event.STOPPED, Event.NUDGED, Event.REPLACED)
 
@@ -28,7 +29,7 @@ class Menu:
     """The chair's state decides the screen, unless the rider has opened one and the chair stands still."""
 
     def __init__(self, service: ChairService, words: Translations, by_state: ScreenBuilder) -> None:
-        self.service, self.words, self._by_state = service, words, by_state
+        self.service, self.words, self.by_state = service, words, by_state
         self.serial = 0  # counts the screens opened, so that a slow answer cannot land on a later one
         self.pose_chosen_at = -math.inf
         self._open: ScreenBuilder | None = None
@@ -43,7 +44,7 @@ class Menu:
     def screen(self) -> Screen:
         if self._open and (time.monotonic() > self._closes_at or self.service.orders.is_travelling):
             self.open(None)
-        screen = (self._open or self._by_state)()
+        screen = (self._open or self.by_state)()
         report = self.service.report
         if self._open and report and report.snapshot.status is Status.FAULT:
             screen.detail, screen.is_warning = self.words.of(report.snapshot.events[0]), True
@@ -65,7 +66,7 @@ class Menu:
     def last_pick(self) -> LastPick | None:
         return self._last_pick[0] if self._last_pick and time.monotonic() < self._last_pick[1] else None
 
-    def open(self, builder: ScreenBuilder | None, seconds: float = 120.0, could_move: bool = False) -> None:
+    def open(self, builder: ScreenBuilder | None, seconds: float = _OPEN_SECONDS, could_move: bool = False) -> None:
         """Every screen times out, so that the chair is never left one stray look away from moving."""
         is_scanning = self.service.rider_state.settings.uses_switches
         self._open, self._could_move, self._notice = builder, could_move, None
@@ -74,7 +75,7 @@ class Menu:
         if builder is None and self.service.proposals.with_standing("seen"):
             self.service.proposals.settle("declined")
 
-    def push(self, screen: Callable[[ScreenBuilder | None], Screen], seconds: float) -> None:
+    def push(self, screen: Callable[[ScreenBuilder | None], Screen], seconds: float = _OPEN_SECONDS) -> None:
         """Opens a screen whose Back leads to the one that is open now."""
         back_to = self._open
         self.open(lambda: screen(back_to), seconds)

@@ -13,6 +13,8 @@ HARMLESS = (Event.STOPPED, Event.POSE_SET, Event.CHARGING, Event.ATTENDANT_DRIVI
 _LASTING_SECONDS = 2.0  # s that a fault must last to raise an alert
 _LOST_SECONDS = 60.0  # s that the pose or the rider's screen must be missing
 _CONNECTING_SECONDS = 8.0  # s that a real chair's devices get to connect after a worker starts
+_LOST = (Event.NOT_LOCALIZED, Event.WHICH_PLACE)
+_HOW_TO_HELP = " You can show it where it is on the dashboard."
 _BATTERY = (Event.BATTERY_FADING, Event.BATTERY_LOW)
 
 
@@ -60,13 +62,13 @@ class AlertRules:
         now, events = time.monotonic(), set(snapshot.events)
         faults = {event for event in events if event.consequence >= Consequence.STOP_GENTLY and is_failure(event)}
         faults = faults - set(_BATTERY) if Event.CHARGING in events else faults | (events & set(_BATTERY))
-        if not snapshot.estimate.localized and not faults:
+        if not snapshot.estimate.localized and faults <= {Event.WHICH_PLACE}:
             faults.add(Event.NOT_LOCALIZED)
         faults |= events & {Event.OVERHANG}
         self._since = {event: self._since.get(event, now) for event in faults}
         is_connecting = self._is_real and now - self._worker_absent_at < _CONNECTING_SECONDS
         return {
-            event.code: " ".join(details_of(event, snapshot))
+            event.code: " ".join(details_of(event, snapshot)) + (_HOW_TO_HELP if event in _LOST else "")
             for event, since in self._since.items()
             if event.latches
             or (

@@ -7,6 +7,7 @@
 import { svg } from "../dom.js";
 import { icon } from "../icons.js";
 import { chairShapes, mapImage } from "../plan-view.js";
+import { ScanPlacer } from "../scan-placer.js";
 import { boundingBox, dotsPath, pointList, poseTransform } from "../svg-geometry.js";
 import { Viewport } from "./viewport.js";
 
@@ -36,6 +37,7 @@ export class EditorCanvas {
     const world = root.appendChild(svg("g", { transform: "scale(1 -1)" }, ...layers));
     this.#draft = draft;
     this.view = new Viewport(root, world, true);
+    this.scanPlacer = new ScanPlacer(world, (box) => (box ? this.view.zoomTo({ x: (box[0] + box[2]) / 2, y: (box[1] + box[3]) / 2 }, (box[2] - box[0]) / 2) : this.view.fit()));
     this.view.onZoom = () => this.#drawDraft();
     draft.addEventListener("change", () => this.#drawDraft());
   }
@@ -47,6 +49,7 @@ export class EditorCanvas {
     this.#isMapping = false;
     this.#cells.replaceChildren(mapImage(map.bounds, `/api/v1/maps/${map.id}/picture?bare=true`));
     this.#chair.replaceChildren(...chairShapes(map.chair_outline));
+    this.scanPlacer.showPlan(map);
     if (mustFit) this.view.fit(map.bounds);
     this.#drawDraft();
   }

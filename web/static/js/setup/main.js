@@ -39,8 +39,9 @@ function show(frame) {
   mapInUse = frame?.map_id ?? null;
   showMapping(frame);
   if (!frame || (!frame.mapping && redrawThrottle.isDue(frame))) canvas.showChair(frame, frame?.localized && floorVersions.isOnThisFloor ? frame.pose : null);
+  canvas.scanPlacer.show(floorVersions.isOnThisFloor && draft.map ? frame : null);
   const isLost = frame?.status === "locating" && !frame.mapping && floorVersions.isOnThisFloor;
-  setText(byId("whereabouts"), !frame ? "No connection to the chair" : isLost ? "The chair is not sure where it is. Show it with “Chair is here”." : "");
+  setText(byId("whereabouts"), !frame ? "No connection to the chair" : isLost ? "The chair is not sure where it is." : "");
 }
 
 /** @param {KeyboardEvent} event */

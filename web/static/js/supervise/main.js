@@ -3,6 +3,7 @@
 import { api } from "../api.js";
 import { button, byId, html, inputById, setText, showList, showOutcome } from "../dom.js";
 import { PlanView } from "../plan-view.js";
+import { ScanPlacer } from "../scan-placer.js";
 import { sendHeartbeats, subscribeToFrames } from "../stream.js";
 import { AlertList } from "./alert-list.js";
 import { initPlanTools } from "./plan-tools.js";
@@ -39,6 +40,7 @@ const STANDINGS = {
 
 const dashboard = /** @type {HTMLElement} */ (document.querySelector(".dashboard"));
 const planView = new PlanView(byId("plan"));
+const scanPlacer = new ScanPlacer(planView.world, (view) => planView.magnify(view));
 const alertList = new AlertList(showOutcome);
 /** @type {Frame | null} */
 let latest = null;
@@ -59,6 +61,7 @@ function show(frame) {
   dashboard.classList.toggle("offline", !frame);
   setText(byId("status"), frame ? STATUSES[frame.status] : "No connection to the chair");
   alertList.show(frame);
+  scanPlacer.show(frame);
   if (!frame) return;
   dashboard.classList.toggle("simulated", frame.simulated);
   planView.showChair(frame);
@@ -99,6 +102,7 @@ async function loadMap() {
   try {
     const [plan, places] = await Promise.all([api.floorPlan(), api.places()]);
     planView.showPlan(plan, places);
+    scanPlacer.showPlan(plan);
     if (latest?.simulated) showTrueWorld(planView, plan);
     front = Math.max(...plan.chair_outline.map(([x]) => x));
     byId("place").replaceChildren(...places.map(({ name }) => new Option(name, name)));
