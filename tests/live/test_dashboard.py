@@ -2,7 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 from gazeway.geometry import Pose
-from testbed.pages import assert_accessible, button, on_screen
+from support.maps import save_ros_map
+from testbed.layouts import home
+from testbed.pages import assert_accessible, button, middle_of, on_screen
 from testbed.server import wait_for
 
 
@@ -76,3 +78,39 @@ def test_a_latched_fault_and_a_call_for_help_show_until_answered(page, server):
     assert [event["code"] for event in server.state()["events"]] == ["emergency_stop"]
     button(page, "Reset").click()
     expect(page.locator("#status")).to_have_text("Ready")
+
+
+def test_a_lost_chairs_scan_is_dragged_onto_the_walls_of_a_map_that_is_not_its_world(serve, blank_page, tmp_path):
+    page, twins = blank_page, home((0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4))
+    (tmp_path / "world").mkdir()
+    world = save_ros_map(home((0, 0, 4, 3), (3, 3, 4, 4)), tmp_path / "world")
+
+    def drag(handle, x, y):
+        page.mouse.move(*handle)
+        page.mouse.down()
+        page.mouse.move(*on_screen(page, x, y))
+        page.mouse.up()
+
+    def on_chair(x, y):
+        at = "([x, y]) => new DOMPoint(x, y).matrixTransform(document.querySelector('.placer').getScreenCTM()).toJSON()"
+        point = page.evaluate(at, [x, y])
+        return point["x"], point["y"]
+
+    with serve(tmp_path, "--map", save_ros_map(twins, tmp_path), "--world", world) as server:
+        page.goto(f"{server.url}/supervise")
+        expect(page.locator("#placer")).to_be_visible()
+        assert_accessible(page)
+        truth = server.true_pose()
+        twin = Pose(truth["x"] + 6, truth["y"], truth["theta"])
+        drag(on_chair(0, 0), 5, 3.5)
+        button(page, "It lies on the walls").click()
+        expect(page.locator("#placer-note")).to_contain_text("outside the mapped floor")
+        drag(on_chair(0, 0), twin.x - 0.5, twin.y)
+        drag(middle_of(page.locator(".turner")), *twin._replace(x=twin.x - 0.5).compose(Pose(2, 1))[:2])
+        for key in ("Shift+ArrowRight", "Shift+PageDown", *["PageDown"] * 3):
+            page.keyboard.press(key)
+        dots = page.locator(".echoes").evaluate("(dots) => dots.getBoundingClientRect().toJSON()")
+        assert (dots["left"], dots["bottom"]) == pytest.approx(on_screen(page, 6, 0), abs=8)
+        button(page, "It lies on the walls").click()
+        assert server.wait_until_ready()["pose"] == pytest.approx(twin._asdict(), abs=0.05)
+        expect(page.locator("#placer")).to_be_hidden()

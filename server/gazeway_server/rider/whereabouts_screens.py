@@ -33,15 +33,19 @@ def _while_lost(menu: Menu, builder: ScreenBuilder) -> ScreenBuilder:
 
 
 def _named_areas(menu: Menu) -> list[tuple[SearchArea, str]]:
-    """Each with its icon: the named rooms, and the surroundings of each place that is in none of them."""
-    plan = menu.service.plan
+    """The named rooms, and the surroundings of each place that is in none of them.
+
+    Each comes with a label that cannot be taken for a destination's.
+    """
+    plan, words = menu.service.plan, menu.words
     rooms = [room for room in rooms_of(plan) if room.name]
-    icons = {place.name: place.icon for place in plan.places}
-    return [(_room_area(room), icons.get(room.name, "map")) for room in rooms] + [
-        (_part(around(place.x, place.y, _PART_SPAN), menu.words("near", name=place.name)), place.icon)
+    surroundings = [
+        _part(around(place.x, place.y, _PART_SPAN), words("near", name=place.name))
         for place in plan.places
         if not any(shapely.intersects_xy(room.shape, place.x, place.y) for room in rooms)
     ]
+    in_rooms = [(_room_area(room), words("in_room", name=room.name)) for room in rooms]
+    return in_rooms + [(area, area.name) for area in surroundings]
 
 
 def _room_area(room: Area) -> SearchArea:
@@ -57,8 +61,8 @@ def _whole_plan(menu: Menu) -> Bounds:
 
 
 def _rooms(menu: Menu) -> Screen:
-    def choice(number: int, area: SearchArea, icon: str) -> Choice:
-        return Choice(id=f"area:{number}", label=area.name, icon=icon).with_action(lambda _: _search(menu, area))
+    def choice(number: int, area: SearchArea, label: str) -> Choice:
+        return Choice(id=f"area:{number}", label=label, icon="map").with_action(lambda _: _search(menu, area))
 
     def on_plan(context: PickContext) -> None:
         if context.point:

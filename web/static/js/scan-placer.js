@@ -7,10 +7,10 @@
 import { api } from "./api.js";
 import { byId, setAttribute, setText, svg } from "./dom.js";
 import { chairShapes } from "./plan-view.js";
+import { RedrawThrottle } from "./redraw-throttle.js";
 import { dotsPath, poseTransform } from "./svg-geometry.js";
 
 const LOST_FOR_MS = 2000; // most searches are over sooner, and the card would only flash up
-const REDRAW_MS = 500; // the scan of a chair that stands only jitters
 const REFUTED_WITHIN_MS = 20000; // a chair that is lost again so soon has refused the pose
 const STEP = 0.05; // metres for a key or a button
 const TURN = Math.PI / 90; // 2 degrees
@@ -42,7 +42,7 @@ export class ScanPlacer {
   #bounds = [0, 0, 1, 1];
   #front = 0;
   #lostAt = Infinity;
-  #drawnAt = -Infinity;
+  #redrawThrottle = new RedrawThrottle();
   #confirmedAt = -Infinity;
   /** Whether it stands at a guess of the chair's or of the carer's, and so must stay there. */
   #isPlaced = false;
@@ -76,7 +76,8 @@ export class ScanPlacer {
   /** @param {Frame | null} frame Null if the chair is not on the plan that is shown. */
   show(frame) {
     const now = performance.now();
-    const isLost = frame && !frame.localized && !frame.mapping && frame.cycle_seconds !== null;
+    const hasWorker = frame?.cycle_seconds != null;
+    const isLost = hasWorker && !frame.localized && !frame.mapping;
     this.#lostAt = isLost ? Math.min(this.#lostAt, now) : Infinity;
     const wasRefuted = now - this.#confirmedAt < REFUTED_WITHIN_MS;
     if (!frame || now - this.#lostAt < LOST_FOR_MS) {
@@ -90,7 +91,7 @@ export class ScanPlacer {
       setText(byId("placer-note"), wasRefuted ? "That did not fit what the chair sees. Try again, or mend the map." : "");
     }
     setText(byId("rider-sees"), `The rider sees: “${frame.screen.headline}”`);
-    if (frame.is_moving || now - this.#drawnAt > REDRAW_MS) this.#drawScan(frame);
+    if (this.#redrawThrottle.isDue(frame)) this.#drawScan(frame);
     this.#moveTo(this.#pose);
   }
 
@@ -100,6 +101,7 @@ export class ScanPlacer {
     if (this.#isCloseUp) this.#showCloseUp(false);
     this.#card.hidden = true;
     this.#group.remove();
+    this.#group.onpointermove = null;
   }
 
   /** A chair without any guess reports the origin, which may lie anywhere. @param {Frame} frame */
@@ -114,7 +116,6 @@ export class ScanPlacer {
     const [cos, sin] = [Math.cos(pose.theta ?? 0), Math.sin(pose.theta ?? 0)];
     const points = scan.map(([x, y]) => [cos * (x - pose.x) + sin * (y - pose.y), cos * (y - pose.y) - sin * (x - pose.x)]);
     for (const path of [this.#scan, this.#grip]) path.setAttribute("d", dotsPath(points));
-    this.#drawnAt = performance.now();
   }
 
   /** It stays on the plan, so that it can always be reached again. @param {Pose} pose */
