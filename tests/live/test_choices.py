@@ -11,7 +11,8 @@ import pytest
 from gazeway.errors import GazewayError
 from gazeway_server.client import Client, Refused
 from support.command import gazeway
-from support.maps import ROOT
+from support.maps import ROOT, save_ros_map
+from testbed.layouts import home as floor_of
 from testbed.server import wait_for
 
 
@@ -103,3 +104,12 @@ def test_settings_and_a_call_for_help_outlast_a_restart_but_an_untried_way_of_ch
         url = server.url
     with pytest.raises(GazewayError, match="cannot reach"), Client(url) as chair:
         chair.state()
+
+
+def test_a_chair_between_two_rooms_that_look_alike_finds_itself_in_the_part_that_the_rider_picks(serve, tmp_path):
+    twins = floor_of((0, 0, 4, 3), (3, 3, 4, 4), (6, 0, 10, 3), (9, 3, 10, 4))
+    with serve(tmp_path, "--map", save_ros_map(twins, tmp_path)) as server:
+        assert not wait_for(lambda: (state := server.state())["candidates"] and state)["localized"]
+        truth = server.true_pose()
+        server.pick("Say where we are", "4" if truth["x"] < 5 else "6")
+        assert server.wait_until_ready()["pose"] == pytest.approx(truth, abs=0.05)

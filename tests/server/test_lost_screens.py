@@ -23,7 +23,7 @@ from gazeway_server.runtime.settings import read_settings
 from gazeway_server.worker.messages import WorkerReport
 from testbed.layouts import home
 
-IN_KITCHEN, IN_STUDY = Pose(7, 2, 0), Pose(10, 7, 1)
+IN_KITCHEN, IN_STUDY = Pose(7, 2, 0), Pose(9.1, 5.77, 1)  # the second in its doorway
 
 
 class LostChair:
@@ -76,7 +76,7 @@ def test_the_rider_is_told_of_each_step_and_can_choose_again(lost_on, flat):
     assert chair.menu.screen.headline == "Finding where we are…"
     assert chair.report(after=9).headline == "The chair cannot find where it is."
     assert chair.pick("Say where we are", "In Bedroom").headline == "Bedroom: looking…"
-    assert chair.searches(3.3, 5.75) and not chair.searches(5.1, 7)
+    assert chair.searches(3.3, 5.9) and not chair.searches(5.1, 7)
     assert chair.report(IN_STUDY, after=9).headline == "Bedroom: nothing there fits."
     chair.pick("Choose again", "In Study")
     assert labels(chair.report(IN_KITCHEN, IN_STUDY)) == ["2: Study", "Choose again", "Look everywhere"]

@@ -6,6 +6,7 @@ import shapely
 
 from gazeway.events import Event
 from gazeway.geometry import Pose
+from gazeway.localization.relocalization import room_of
 from gazeway.trips.snapshot import Snapshot
 from gazeway_server.chair.pose_search import SearchArea
 from gazeway_server.rider.map_screens import room_at
@@ -39,7 +40,7 @@ def _within(menu: Menu, area: SearchArea, tools: list[Choice]) -> Screen:
         menu.choice("search_everywhere", "eye", lambda _: service.pose_search.widen(service.plan)),
         *tools,
     ]
-    if candidates := _candidates(menu, area.shape):
+    if candidates := _candidates(menu, room_of(area.shape.exterior.coords[:-1])):
         return _which_place(menu, words("where_in", name=name), candidates, ways_out)
     return _searching(menu, words("locating_in", name=name), words("lost_in", name=name), "lost_in_advice", ways_out)
 
@@ -64,7 +65,7 @@ def _was_refuted(menu: Menu) -> bool:
     return _REFUTED_AFTER < time.monotonic() - menu.pose_chosen_at < _REFUTED_UNTIL
 
 
-def _candidates(menu: Menu, within: shapely.Polygon | None = None) -> list[Choice]:
+def _candidates(menu: Menu, within: shapely.Geometry | None = None) -> list[Choice]:
     """Each keeps the number that it has on the plan."""
     return [
         _candidate(menu, number, pose)

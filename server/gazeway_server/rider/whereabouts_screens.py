@@ -13,7 +13,6 @@ from gazeway_server.rider.screen import Bounds, Choice, Kind, PickContext, Scree
 
 _PART_SPAN = 5.0  # m searched across a place or a point: about a living room
 _POINTING_SPAN = 24.0  # m; in a wider view a gaze is too coarse to hit such a part, so it zooms in
-_DOORWAY = 0.25  # m searched beyond an area, so that a chair on its edge is in it; less than half a chair's width
 
 
 def whereabouts_choice(menu: Menu, kind: Kind) -> Choice:
@@ -118,5 +117,5 @@ def _magnify(menu: Menu, view: Bounds) -> None:
 
 
 def _search(menu: Menu, area: SearchArea) -> None:
-    menu.service.pose_search.narrow_to(area._replace(shape=area.shape.buffer(_DOORWAY, join_style="mitre")))
+    menu.service.pose_search.narrow_to(area)
     menu.open(None)
