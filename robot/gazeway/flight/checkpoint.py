@@ -1,7 +1,7 @@
 """A checkpoint: the navigator's pickled state between two cycles, from which a replay starts.
 
-Parts that follow from the map, its learnt layer and the profile alone are stored as indices, since a fresh navigator has the same parts
-in the same order. Unpickling admits only the navigator's own classes and plain data.
+Parts that follow from the map, its learnt layer and the profile alone are stored as indices, since a fresh navigator
+has the same parts in the same order. Unpickling admits only the navigator's own classes and plain data.
 """
 
 import hashlib

@@ -40,7 +40,7 @@ class ManoeuvreRoom:
             spots = np.repeat(complex(goal.x, goal.y) + shifts, len(headings))
             poses = np.c_[spots.real, spots.imag, np.tile(headings, len(shifts))]
             if (fits := np.minimum(self.clearances(body, poses), gaps_along(body, poses, things).metres) >= room).any():
-                return Goal(*poses[fits.argmax(), :2].tolist(), goal.theta)
+                return Goal(*Pose.of(poses[fits.argmax()])[:2], goal.theta)
         return goal
 
     def count_clear(self, poses: Array, situation: Situation) -> int:

@@ -4,14 +4,19 @@ import numpy as np
 
 from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
+from gazeway.learning import furniture, jambs, vanished
+from gazeway.learning.evidence import Learnt, with_keyframe
+from gazeway.learning.keyframe import Keyframe
 from gazeway.methods import make_planner
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Companion, Object, Overhang, Person, Scenario
 from gazeway.trips.orders import Attend, Go
+from gazeway.world.doorways import Doorway
 from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
 from gazeway.world.grid import FREE, OCCUPIED
 from gazeway.world.signals import SignalMap
+from gazeway.world.walls import walls_of
 
 _RESOLUTION = 0.05
 _SEARCH_SECONDS = 0.9  # by when each localizer has searched the map, even on slow sonars
@@ -25,6 +30,8 @@ def warm_up_kernels(chair: Chair) -> None:
     ride.run(_SEARCH_SECONDS)
     ride.navigator.localizer.place(ride.simulator.pose)
     ride.run(0.4)
+    if ride.navigator.learnt:
+        _learn(plan, ride.navigator.learnt, Keyframe(0.0, ride.simulator.pose, ride.navigator.percept.view.beams))
     ride.step(Go("warm-up", Goal(middle + 0.3, middle, 0.5)))
     ride.run(0.5)
     box = Object(box=(side - 0.5, 0.3, side - 0.3, 0.8))
@@ -37,6 +44,15 @@ def warm_up_kernels(chair: Chair) -> None:
     ride.simulator.play(Scenario(companions=(Companion(gap=1.5),)))  # too far for the room, so they seek a way
     ride.run(0.1)
     _ride_with_overhang(plan, chair, Pose(middle, middle, 0.0))
+
+
+def _learn(plan: FloorPlan, learnt: Learnt, keyframe: Keyframe) -> None:
+    """The ride is too short for the chair to learn everything by itself, and its room has no door."""
+    grid, walls = plan.grid, walls_of(plan.grid)
+    with_keyframe(learnt, keyframe, grid, walls)
+    furniture.with_scan(learnt.evidence.points, keyframe.beams, walls, 0.0)
+    vanished.with_scans(learnt.evidence.patch_counts, [keyframe.beams], grid)
+    jambs.with_beams({}, (), (Doorway(keyframe.pose, 0.8, 0.1),), keyframe.beams, keyframe.pose)
 
 
 def _ride_with_overhang(plan: FloorPlan, chair: Chair, start: Pose) -> None:
