@@ -19,6 +19,8 @@ NAMES = (
     "ground",
     "homes",
     "doors",
+    "wrong_maps",
+    "learning",
     "chairs",
     "crowds",
     "faults",

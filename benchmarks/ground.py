@@ -7,7 +7,7 @@ import sys
 
 from benchmarks.harness import Options, print_table
 
-_CASES = ("ideal", "floor", "lasers", "company", "lived-in")
+_CASES = ("ideal", "floor", "lasers", "company", "lived-in", "plan", "plan+floor+lasers")
 
 
 def run(options: Options) -> None:

@@ -23,7 +23,7 @@ from gazeway.world.warp import Warp
 _SURVEY_SECONDS = 60.0  # after which a survey gives way to a newer one from its square
 _REFIT_SHARE = 0.15  # of the surveys that must be new before the warp is fitted again, so that the cost levels off
 _FIRST_FITS = 3  # that are made at every keyframe, since each starts from the last
-_LEAST_STRETCH = 0.003  # by which a warp must differ to be worth using: a centimetre across a room
+_LEAST_STRETCH = 0.002  # by which a warp must differ to be worth using: a centimetre across a large room
 _REVIEW_SECONDS = 10.0  # between two reviews of the furniture and of what has gone, at least
 _CELLS_PER_SECOND = 40_000  # and more on a large map, so that rebuilding it takes under 1 % of a core
 _FEWEST_CHANGED = 10  # points or patches, for a new version of either: half a small cupboard's front
@@ -62,7 +62,7 @@ def with_keyframe(learnt: Learnt, keyframe: Keyframe, stored: Grid, walls: Walls
         return Learnt(layer, evidence)
     scans, spots = scans_on_plan(keyframe, pose, layer.warp), evidence.points
     for beams in scans:
-        spots = furniture.with_scan(spots, beams, walls, keyframe.t)
+        spots = furniture.with_scan(spots, beams, stored, walls, keyframe.t)
     scores, doors = jambs.with_beams(evidence.jamb_scores, layer.doors, doorways_of(stored), np.vstack(scans), pose)
     counts = vanished.with_scans(evidence.patch_counts, scans, stored)
     evidence = replace(evidence, points=spots, jamb_scores=scores, patch_counts=counts)

@@ -15,13 +15,13 @@ _BIN = 0.01  # m
 _MOST_SHIFT = 0.35  # m along its wall by which a door may be drawn off
 _MOST_WIDTH_ERROR = 0.15  # m; a gap that differs by more is another one, or has a person or a leaf in it
 _LEAST_SHIFT = 0.03  # m of a jamb; less is within the errors of the pose and of the map's cells
+_LEAST_CORRECTION = 0.015  # m, of a door that has been moved already, perhaps on a view from afar
 _FARTHEST = 3.5  # m from the chair; beams are then 2 or 3 cm apart
 _FACE = 0.04  # m before the wall, within which an echo is on it
 _PAST = 0.2  # m that a beam must go on behind the wall's middle
 _MOST_SCORE = 4  # keyframes, so that a change shows within as many
 _SOLID_SCORE = 2  # keyframes; one may have had a mixed pixel
 _LEAST_OPEN_SHARE = 0.4  # of the bins between the jambs that beams have passed; from the side, a wall hides the rest
-_EDGE_NOISE = 0.005  # m by which noisy echoes on a jamb reach into the opening
 
 JambScores = Mapping[int, Array]  # by the number of the doorway, for each bin: up for an echo, down for a passing beam
 
@@ -38,16 +38,18 @@ def with_beams(
         votes = _votes(transformed_beams(beams, doorway.middle.inverse()[:]), doorway.thickness / 2 + _FACE, bins)
         scores[number] = np.clip(scores.get(number, 0) + votes, -_MOST_SCORE, _MOST_SCORE)
         if door := _measured(doorway, scores[number]):
-            drawn = MovedDoor(doorway, -doorway.width / 2, doorway.width / 2)
-            if _differ(door, moved.get(doorway, drawn)):
-                moved[doorway] = door if _differ(door, drawn) else drawn
-    return scores, tuple(
-        door for door in moved.values() if door.right != -door.left or door.right != door.drawn.width / 2
-    )
+            if (
+                doorway not in moved
+                and _apart(door, MovedDoor(doorway, -doorway.width / 2, doorway.width / 2)) < _LEAST_SHIFT
+            ):
+                continue
+            if doorway not in moved or _apart(door, moved[doorway]) >= _LEAST_CORRECTION:
+                moved[doorway] = door
+    return scores, tuple(moved.values())
 
 
-def _differ(door: MovedDoor, other: MovedDoor) -> bool:
-    return max(abs(door.left - other.left), abs(door.right - other.right)) >= _LEAST_SHIFT
+def _apart(door: MovedDoor, other: MovedDoor) -> float:
+    return max(abs(door.left - other.left), abs(door.right - other.right))
 
 
 def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
@@ -57,7 +59,7 @@ def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
         return None
     widest = int(np.diff(solid).argmax())
     first, last = solid[widest] + 1, solid[widest + 1]
-    width, middle = (last - first) * _BIN + 2 * _EDGE_NOISE, (first + last - len(scores)) / 2 * _BIN
+    width, middle = (last - first) * _BIN, (first + last - len(scores)) / 2 * _BIN
     is_open = last > first and (scores[first:last] < 0).mean() >= _LEAST_OPEN_SHARE
     if not is_open or abs(width - doorway.width) > _MOST_WIDTH_ERROR or abs(middle) > _MOST_SHIFT:
         return None

@@ -31,7 +31,8 @@ _WALL_SIGMA = 0.02  # m, of such a piece: a map's cells, and skirting boards
 
 # Deviations of the priors
 _STRETCH = 0.03  # of the whole plan, along any axis: what estate agents' plans are off by
-_BENDING = 0.008  # by which the stretch differs from one cell to the next; more would follow radiators
+_BENDING = 0.02  # by which the stretch along an axis changes from cell to cell, as from room to room
+_CURVING = 0.005  # by which it differs between cells side by side, which would make a straight wall curve
 _TWIST = 0.002  # rad, of a cell; the plan's headings are kept
 _SHIFT = 1.0  # m, of a node, which only pins the lattice
 _FACE = 0.03  # m by which all walls are drawn too thick or too thin
@@ -115,7 +116,9 @@ def _smoothness(warp: Warp) -> Array:
         by_x / of_whole,
         by_y / of_whole,
         (by_x_in_cells[:, :, 1] - by_y_in_cells[:, :, 0]) / 2 / _TWIST,
-        *(np.diff(slopes, axis=axis) / _BENDING for slopes, axis in ((by_x, 1), (by_y, 0), (by_x, 0))),
+        np.diff(by_x, axis=1) / _BENDING,
+        np.diff(by_y, axis=0) / _BENDING,
+        np.diff(by_x, axis=0) / _CURVING,
     )
     rows = sparse.csr_matrix(np.vstack([term.reshape(-1, count) for term in terms]))
     return rows.T @ rows

@@ -13,7 +13,8 @@ from gazeway.perception.obstacles.marking import mark
 from gazeway.perception.obstacles.points import POINT
 from gazeway.perception.obstacles.recall import recall
 from gazeway.perception.readings import Scan
-from gazeway.perception.unmapped_echoes import MIXED, SHAPE
+from gazeway.perception.unmapped_echoes import MIXED, SHAPE, are_mapped
+from gazeway.world.distance import DistanceField
 from gazeway.world.learnt_layer import NOTHING_LEARNT
 
 PERSON_ROOM = 0.18  # m to leave; a laser sees shins, and toes and elbows reach farther
@@ -38,6 +39,10 @@ class ObstacleMemory:
 
     def clear(self) -> None:
         self._points, self._furniture = self._points[:0], _NO_FURNITURE
+
+    def drop_mapped(self, walls: DistanceField) -> None:
+        """For when the map has changed: a jamb that it now has must not linger here, where it may look like a leg."""
+        self._points = self._points[~are_mapped(walls, self._points)]
 
     def recall(self, furniture: Array, now: float) -> None:
         """Takes in the learnt furniture, if that has changed."""

@@ -45,6 +45,8 @@ class ObstacleTracker:
         self._surroundings, self._layer = Surroundings(), NOTHING_LEARNT
 
     def use_map(self, walls: DistanceField, layer: LearntLayer) -> None:
+        if walls is not self._walls:
+            self._memory.drop_mapped(walls)
         self._walls = self._sonar_memory.walls = walls
         self._people.use_map(walls)
         self._layer = layer

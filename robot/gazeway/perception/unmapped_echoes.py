@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import ndimage
 
 from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
@@ -26,6 +27,12 @@ _FLAT = 0.016  # m, one deviation off a straight line: little more than a range'
 _FLATNESS_SHOWS_WITHIN = 2.5  # m; farther off, echoes are too few and noisy to show a curve
 _MIXED_BY = 0.05  # m, beyond the noise of three ranges
 _LEG_FROM_WALL = 0.12  # m; a body keeps its shins farther from a wall than this
+
+
+def are_mapped(walls: DistanceField, points: Array) -> Array:
+    """`points` have the fields x and y."""
+    nodes = np.array([points["y"] - walls.y, points["x"] - walls.x]) / walls.spacing
+    return ndimage.map_coordinates(walls.metres, nodes, order=1, mode="nearest") <= walls.spacing / 2 + _MAPPED_METRES
 
 
 @kernel

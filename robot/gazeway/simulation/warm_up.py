@@ -50,7 +50,7 @@ def _learn(plan: FloorPlan, learnt: Learnt, keyframe: Keyframe) -> None:
     """The ride is too short for the chair to learn everything by itself, and its room has no door."""
     grid, walls = plan.grid, walls_of(plan.grid)
     with_keyframe(learnt, keyframe, grid, walls)
-    furniture.with_scan(learnt.evidence.points, keyframe.beams, walls, 0.0)
+    furniture.with_scan(learnt.evidence.points, keyframe.beams, grid, walls, 0.0)
     vanished.with_scans(learnt.evidence.patch_counts, [keyframe.beams], grid)
     jambs.with_beams({}, (), (Doorway(keyframe.pose, 0.8, 0.1),), keyframe.beams, keyframe.pose)
 
