@@ -10,7 +10,7 @@ from benchmarks.harness import Figures, Options, bundled_map, on_all_cores, prin
 from gazeway.geometry import Goal, Pose
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, simulate_trip, start_ride
-from gazeway.trips.orders import SearchWithin
+from gazeway.trips.orders import Go, Heartbeat, SearchWithin
 from gazeway.world.floor_plan import FloorPlan
 from testbed.layouts import home
 
@@ -27,26 +27,27 @@ def run(options: Options) -> None:
 
 
 def find_itself(_: Options | None, seed: int) -> Figures:
-    """If it has not after 5 s, the rider names the room. Either way it is watched for 5 s more."""
+    """If it is still lost after 5 s, a trip is ordered, for which it may turn to look. Then its room is named."""
     plan, world, chair = bundled_map("flat-plan"), bundled_map("flat"), Chair()
-    start = _any_pose(world, chair, np.random.default_rng(seed))
-    ride = start_ride(plan, chair, start, seed=seed, world=world)
-    is_wrong, outcome = _is_ever_wrongly_sure(ride), "found_unaided"
-    if not ride.snapshot.estimate.localized:
-        rooms = (area for area in plan.areas if area.kind == "room")
-        ride.step(SearchWithin(min(rooms, key=lambda room: room.shape.distance(shapely.Point(start[:2]))).corners))
-        outcome = "found_by_its_room"
-    if _is_ever_wrongly_sure(ride) or is_wrong:
-        return {"outcome": "wrongly_sure"}
-    estimate = ride.snapshot.estimate
-    is_offered = any(pose.is_near(start, *_WRONG) for pose in estimate.candidates)
-    return {"outcome": outcome if estimate.localized else "among_the_candidates" if is_offered else "needs_a_carer"}
+    ride = start_ride(plan, chair, _any_pose(world, chair, np.random.default_rng(seed)), seed=seed, world=world)
+    rooms = [area for area in plan.areas if area.kind == "room"]
+    room = min(rooms, key=lambda one: one.shape.distance(shapely.Point(ride.simulator.pose[:2])))
+    for outcome, order, seconds in (
+        ("found_at_rest", Heartbeat(), 5),
+        ("found_by_turning", Go("trip", plan.places[0].goal), 30),
+        ("found_by_its_room", SearchWithin(room.corners), 5),
+    ):
+        ride.step(order)
+        if ride.run(seconds, lambda seen: seen.estimate.localized and not _is_right(seen.estimate.pose, ride)):
+            return {"outcome": "wrongly_sure"}
+        if ride.snapshot.estimate.localized:
+            return {"outcome": outcome}
+    is_offered = any(_is_right(pose, ride) for pose in ride.snapshot.estimate.candidates)
+    return {"outcome": "among_the_candidates" if is_offered else "needs_a_carer"}
 
 
-def _is_ever_wrongly_sure(ride: Ride) -> bool:
-    return ride.run(
-        5, lambda seen: seen.estimate.localized and not seen.estimate.pose.is_near(ride.simulator.pose, *_WRONG)
-    )
+def _is_right(pose: Pose, ride: Ride) -> bool:
+    return pose.is_near(ride.simulator.pose, *_WRONG)
 
 
 def _any_pose(world: FloorPlan, chair: Chair, random: np.random.Generator) -> Pose:

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
+from scipy import ndimage
 
 from benchmarks.papers.wheelchair import find_track_and_recover
 from gazeway.geometry import Pose, Twist
@@ -182,3 +184,40 @@ def test_a_search_that_ends_after_the_chair_was_carried_on_is_not_believed():
     localizer.update(percept_of(before))
     jobs.pending.set_result(jobs.result)
     assert not localizer.update(percept_of(after)).localized
+
+
+def test_past_a_long_bare_corridor_it_is_localized_again_at_the_end_that_it_drove_to():
+    corridor, poses = home((0, 0, 40, 1.8)), [Pose(2 + 0.15 * step, 0.9, 0) for step in range(245)]
+    estimates = estimates_for(record(poses, corridor, angles=ALL_ROUND, reach=4.0), poses[0], corridor)
+    assert not estimates[200].localized
+    assert_tracked(estimates[-3:], poses[-3:])
+
+
+def test_a_told_pose_is_held_on_a_bare_plan_with_furniture_close_on_three_sides():
+    rooms, here = [(0, 0, 6, 5), (0, 5.1, 3, 8), (1, 4.9, 1.8, 5.2)], Pose(4, 2, 0)
+    world = home(*rooms, solids=[(3, 1.1, 5.2, 1.5), (3, 2.5, 5.2, 2.9), (4.8, 1.1, 5.2, 2.9)])
+    assert_tracked(estimates_for(record([here] * 60, world, angles=ALL_ROUND), here, home(*rooms)), [here] * 60)
+
+
+def test_it_tracks_on_a_map_whose_walls_are_drawn_20_cm_into_the_floor():
+    thick = replace(
+        FLAT, cells=np.where(ndimage.binary_dilation(FLAT.cells == OCCUPIED, iterations=8), OCCUPIED, FLAT.cells)
+    )
+    assert_tracked(estimates_for(record(tour(), angles=ALL_ROUND), tour()[0], thick), tour(), metres=0.3)
+
+
+def told_the_room(world, here, room):
+    localizer, sweeps = make_localizer(world, Chair(), 0, InlineExecutor()), record([here] * 4, world, angles=ALL_ROUND)
+    assert not localizer.update(percept_of(sweeps[0])).localized
+    localizer.search_within(shapely.get_coordinates(shapely.box(*room)).tolist())
+    return [localizer.update(percept_of(sweep)) for sweep in sweeps[1:]][-1]
+
+
+def test_the_room_that_the_rider_names_decides_between_two_that_are_alike():
+    assert_tracked([told_the_room(TWIN_ROOMS, Pose(8, 1.5, 0.3), (6, 0, 10, 4))], [Pose(8, 1.5, 0.3)])
+
+
+def test_a_room_that_is_named_by_mistake_and_does_not_fit_is_not_believed():
+    world = home((0, 0, 4, 3), (0, 3, 1.5, 4), (6, 0, 10, 3), (6, 3, 7.5, 4), (12, 0, 15, 6))
+    estimate = told_the_room(world, Pose(8, 1.5, 0.3), (12, 0, 15, 6))
+    assert (estimate.localized, estimate.candidates) == (False, ())

@@ -14,16 +14,17 @@ from gazeway.localization.scan_matching import surface_points
 from gazeway.perception.obstacles.marking import POINT_SPACING
 from gazeway.perception.obstacles.points import POINT
 from gazeway.perception.view import RANGE
-from gazeway.world.doorways import doorways_of
 from gazeway.world.grid import Grid
 from gazeway.world.learnt_layer import NOTHING_LEARNT, LearntLayer
 from gazeway.world.walls import Walls
-from gazeway.world.warp import Warp
+from gazeway.world.warp import NO_WARP, Warp
 
 _SURVEY_SECONDS = 60.0  # after which a survey gives way to a newer one from its square
 _REFIT_SHARE = 0.15  # of the surveys that must be new before the warp is fitted again, so that the cost levels off
 _FIRST_FITS = 3  # that are made at every keyframe, since each starts from the last
-_LEAST_STRETCH = 0.002  # by which a warp must differ to be worth using: a centimetre across a large room
+_LEAST_WARP = 0.012  # m by which it moves a scan's points; less is the noise of a map that is right
+_LEAST_SUPPORT = 20.0  # chi-squared, which chance seldom gives the few shifts that one room's view fixes
+_LEAST_CHANGE = 0.002  # m, likewise, from the warp in use
 _REVIEW_SECONDS = 10.0  # between two reviews of the furniture and of what has gone, at least
 _CELLS_PER_SECOND = 40_000  # and more on a large map, so that rebuilding it takes under 1 % of a core
 _FEWEST_CHANGED = 10  # points or patches, for a new version of either: half a small cupboard's front
@@ -63,7 +64,7 @@ def with_keyframe(learnt: Learnt, keyframe: Keyframe, stored: Grid, walls: Walls
     scans, spots = scans_on_plan(keyframe, pose, layer.warp), evidence.points
     for beams in scans:
         spots = furniture.with_scan(spots, beams, stored, walls, keyframe.t)
-    scores, doors = jambs.with_beams(evidence.jamb_scores, layer.doors, doorways_of(stored), np.vstack(scans), pose)
+    scores, doors = jambs.with_beams(evidence.jamb_scores, layer.doors, stored, np.vstack(scans), pose)
     counts = vanished.with_scans(evidence.patch_counts, scans, stored)
     evidence = replace(evidence, points=spots, jamb_scores=scores, patch_counts=counts)
     if doors != layer.doors:
@@ -82,10 +83,11 @@ def _surveyed(learnt: Learnt, survey: warp_fit.Survey, walls: Walls) -> Learnt:
     evidence = replace(evidence, surveys={**evidence.surveys, square: survey}, new_surveys=evidence.new_surveys + 1)
     if evidence.new_surveys < _REFIT_SHARE * len(evidence.surveys):
         return Learnt(layer, evidence)
-    warp, surveys = warp_fit.fitted(evidence.warp, evidence.surveys, walls.rays)
-    in_use = warp_fit.stretches(layer.warp) if layer.warp.shifts.any() else 0.0
-    if np.abs(warp_fit.stretches(warp) - in_use).max() > _LEAST_STRETCH:
-        layer = replace(layer, warp=warp)
+    warp, surveys, support = warp_fit.fitted(evidence.warp, evidence.surveys, walls.rays)
+    is_needless = support < _LEAST_SUPPORT or warp_fit.disagreement(warp, NO_WARP, surveys) < _LEAST_WARP
+    wanted = NO_WARP if is_needless else warp
+    if not math.isnan(support) and warp_fit.disagreement(wanted, layer.warp, surveys) > _LEAST_CHANGE:
+        layer = replace(layer, warp=wanted)
     return Learnt(layer, replace(evidence, warp=warp, surveys=surveys, new_surveys=0, fits=evidence.fits + 1))
 
 
@@ -94,7 +96,7 @@ def _reviewed(layer: LearntLayer, evidence: Evidence, stored: Grid) -> LearntLay
     if _count_changed(things, layer.furniture) >= _FEWEST_CHANGED:
         layer = replace(layer, furniture=things)
     seen_through, vacated = vanished.seen_through_and_vacated(evidence.patch_counts, stored)
-    if _count_changed(vacated, layer.vacated) >= _FEWEST_CHANGED:
+    if len(vacated) < len(layer.vacated) or _count_changed(vacated, layer.vacated) >= _FEWEST_CHANGED:
         return replace(layer, seen_through=seen_through, vacated=vacated)
     if _count_changed(seen_through, layer.seen_through) >= _FEWEST_CHANGED + _SEEN_THROUGH_SHARE * len(seen_through):
         return replace(layer, seen_through=seen_through)

@@ -8,60 +8,64 @@ import numpy as np
 from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.view import DX, DY, RANGE, X, Y, transformed_beams
-from gazeway.world.doorways import Doorway
+from gazeway.world.doorways import Doorway, doorways_of
+from gazeway.world.grid import Grid
 from gazeway.world.learnt_layer import MovedDoor
 
 _BIN = 0.01  # m
 _MOST_SHIFT = 0.35  # m along its wall by which a door may be drawn off
 _MOST_WIDTH_ERROR = 0.15  # m; a gap that differs by more is another one, or has a person or a leaf in it
-_LEAST_SHIFT = 0.03  # m of a jamb; less is within the errors of the pose and of the map's cells
-_LEAST_CORRECTION = 0.015  # m, of a door that has been moved already, perhaps on a view from afar
+_POSE_ERROR = 0.01  # m. A door is moved if off by this and a cell; once moved, it is corrected for less
 _FARTHEST = 3.5  # m from the chair; beams are then 2 or 3 cm apart
 _FACE = 0.04  # m before the wall, within which an echo is on it
-_PAST = 0.2  # m that a beam must go on behind the wall's middle
+_PAST = 0.2  # m behind the wall's middle that a beam must reach, in case the wall is drawn a little off
 _MOST_SCORE = 4  # keyframes, so that a change shows within as many
-_SOLID_SCORE = 2  # keyframes; one may have had a mixed pixel
-_LEAST_OPEN_SHARE = 0.4  # of the bins between the jambs that beams have passed; from the side, a wall hides the rest
+_SURE_SCORE = 2  # keyframes in which beams passed; one may have had a poor pose
+_WIDEST_DOUBT = 0.045  # m between the last beam that passed a jamb and the first echo on it
 
 JambScores = Mapping[int, Array]  # by the number of the doorway, for each bin: up for an echo, down for a passing beam
 
 
 def with_beams(
-    scores: JambScores, doors: tuple[MovedDoor, ...], doorways: tuple[Doorway, ...], beams: Array, chair: Pose
+    scores: JambScores, doors: tuple[MovedDoor, ...], stored: Grid, beams: Array, chair: Pose
 ) -> tuple[JambScores, tuple[MovedDoor, ...]]:
     """A door that is shut or crowded keeps its last measure. `beams` are in the plan's frame."""
     scores, moved = dict(scores), {door.drawn: door for door in doors}
-    for number, doorway in enumerate(doorways):
+    for number, doorway in enumerate(doorways_of(stored)):
         if chair.distance_to(doorway.middle) > _FARTHEST:
             continue
         bins = 2 * round((doorway.width / 2 + _MOST_SHIFT + _MOST_WIDTH_ERROR) / _BIN)
         votes = _votes(transformed_beams(beams, doorway.middle.inverse()[:]), doorway.thickness / 2 + _FACE, bins)
         scores[number] = np.clip(scores.get(number, 0) + votes, -_MOST_SCORE, _MOST_SCORE)
-        if door := _measured(doorway, scores[number]):
-            if (
-                doorway not in moved
-                and _apart(door, MovedDoor(doorway, -doorway.width / 2, doorway.width / 2)) < _LEAST_SHIFT
-            ):
-                continue
-            if doorway not in moved or _apart(door, moved[doorway]) >= _LEAST_CORRECTION:
-                moved[doorway] = door
+        last = moved.get(doorway, MovedDoor(doorway, -doorway.width / 2, doorway.width / 2))
+        least = _POSE_ERROR + stored.resolution / (4 if doorway in moved else 1)
+        if (door := _measured(doorway, scores[number])) and abs(door.left - last.left) + abs(
+            door.right - last.right
+        ) > 2 * least:
+            moved[doorway] = door
+        elif not door and _has_lost_a_jamb(last, scores[number]):
+            moved.pop(doorway, None)
     return scores, tuple(moved.values())
 
 
-def _apart(door: MovedDoor, other: MovedDoor) -> float:
-    return max(abs(door.left - other.left), abs(door.right - other.right))
+def _has_lost_a_jamb(door: MovedDoor, scores: Array) -> bool:
+    """As a gap between two cupboards does, when one of them is taken away."""
+    behind_jambs = (np.array([door.left - _FACE, door.right + _FACE]) / _BIN + len(scores) / 2).astype(int)
+    return bool((scores.take(behind_jambs, mode="clip") == -_MOST_SCORE).any())
 
 
 def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
     """Never narrower than drawn: a leaf that stood ajar must not close a way for good. Obstacle memory sees to that."""
-    solid = np.flatnonzero(scores >= _SOLID_SCORE)
+    solid = np.flatnonzero(scores > 0)
     if len(solid) < 2:
         return None
-    widest = int(np.diff(solid).argmax())
-    first, last = solid[widest] + 1, solid[widest + 1]
-    width, middle = (last - first) * _BIN, (first + last - len(scores)) / 2 * _BIN
-    is_open = last > first and (scores[first:last] < 0).mean() >= _LEAST_OPEN_SHARE
-    if not is_open or abs(width - doorway.width) > _MOST_WIDTH_ERROR or abs(middle) > _MOST_SHIFT:
+    before, after = solid[np.diff(solid).argmax() :][:2]
+    passed = before + np.flatnonzero(scores[before:after] <= -_SURE_SCORE)
+    if not len(passed) or max(passed[0] - before, after - passed[-1]) * _BIN > _WIDEST_DOUBT:
+        return None
+    left, right = (np.array([before + passed[0] + 1, passed[-1] + after + 1]) - len(scores)) * _BIN / 2
+    width, middle = right - left, (left + right) / 2
+    if abs(width - doorway.width) > _MOST_WIDTH_ERROR or abs(middle) > _MOST_SHIFT:
         return None
     half = max(width, doorway.width) / 2
     return MovedDoor(doorway, float(middle - half), float(middle + half))
@@ -78,8 +82,9 @@ def _votes(beams: Array, half_thickness: float, bins: int) -> Array:
         end = (x + measured * dx) / _BIN + bins / 2
         if abs(y + measured * dy) < half_thickness and 0 <= end < bins:
             has_echo[int(end)] = 1
-        elif y * dy < 0 and measured + y / dy > _PAST:
-            crossing = (x - y / dy * dx) / _BIN + bins / 2
-            if 0 <= crossing < bins:
-                is_passed[int(crossing)] = 1
+        elif y * dy < 0 and abs(y + measured * dy) > _PAST and y * (y + measured * dy) < 0:
+            near, far = x - (y - half_thickness + _FACE) / dy * dx, x - (y + half_thickness - _FACE) / dy * dx
+            first, last = min(near, far) / _BIN + bins / 2, max(near, far) / _BIN + bins / 2
+            for crossed in range(int(min(max(first, 0), bins)), int(min(max(last + 1, 0), bins))):
+                is_passed[crossed] = 1
     return has_echo - is_passed

@@ -49,6 +49,12 @@ class Survey(NamedTuple):
 Surveys = Mapping[tuple[int, int], Survey]  # the newest from each square of the floor
 
 
+class Fit(NamedTuple):
+    warp: Warp
+    surveys: Surveys  # with their poses under that warp
+    support: float  # chi-squared: by how much worse the surveys would fit the plan as it is drawn
+
+
 def flat_warp(grid: Grid) -> Warp:
     left, bottom, right, top = grid.bounds
     spacing = max(_LEAST_SPACING, math.sqrt((right - left) * (top - bottom) / _MOST_NODES))
@@ -67,18 +73,27 @@ def survey_of(t: float, pose: Pose, surface_points: Array) -> Survey:
     return Survey(t, pose, evenly(np.c_[surface_points[:, [X, Y]], normals][normals.any(axis=1)], _POINTS))
 
 
-def stretches(warp: Warp) -> Array:
+def disagreement(warp: Warp, other: Warp, surveys: Surveys) -> float:
+    """How far apart two warps put a typical point of a survey, in metres."""
+    apart = (
+        bent_points(warp, one.points, one.pose[:]) - bent_points(other, one.points, one.pose[:])
+        for one in surveys.values()
+    )
+    return float(np.mean([np.median(np.hypot(offsets[:, X], offsets[:, Y])) for offsets in apart]))
+
+
+def _stretches(warp: Warp) -> Array:
     """Every slope of the shifts, along both axes."""
     return np.concatenate([np.diff(warp.shifts, axis=axis).ravel() for axis in (0, 1)]) / warp.spacing
 
 
-def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> tuple[Warp, Surveys]:
+def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> Fit:
     """Gauss-Newton from the last fit. The unknowns are the shifts, the walls' face, and the poses' changes."""
     new, face, nodes = warp, 0.0, warp.shifts.size
     poses, counts = np.array([one.pose for one in surveys.values()]), [len(one.points) for one in surveys.values()]
     points, owners = np.vstack([one.points for one in surveys.values()]), np.repeat(np.arange(len(poses)), counts)
-    on_shifts = _smoothness(warp)
-    priors = sparse.block_diag([on_shifts, sparse.diags(np.r_[_FACE, np.tile(_POSE, len(poses))] ** -2)])
+    on_others = sparse.diags(np.r_[_FACE, np.tile(_POSE, len(poses))] ** -2)
+    priors = sparse.block_diag([_smoothness(warp), on_others])
     for scale in _SCALES:
         spots, residuals, columns, slopes = _linearized(new, walls, points, np.cumsum([0, *counts]), poses)
         columns[:, -3:] += 3 * owners[:, None]
@@ -94,9 +109,16 @@ def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> tuple[Warp, Surveys]:
         new, face = new._replace(shifts=new.shifts + change.shifts), face + step[nodes]
         poses += step[nodes + 1 :].reshape(-1, 3)
         poses[:, :2] -= straightened(change, poses) - poses[:, :2]
-    if not np.abs(stretches(new)).max() <= _MOST_STRETCH:
-        return warp, surveys
-    return new, {key: one._replace(pose=Pose.of(pose)) for (key, one), pose in zip(surveys.items(), poses, strict=True)}
+    if not np.abs(_stretches(new)).max() <= _MOST_STRETCH:
+        return Fit(warp, surveys, math.nan)
+    moved = {key: one._replace(pose=Pose.of(pose)) for (key, one), pose in zip(surveys.items(), poses, strict=True)}
+    return Fit(new, moved, _unexplained(jacobian[:, :nodes] @ new.shifts.ravel(), jacobian[:, nodes:], on_others))
+
+
+def _unexplained(residuals: Array, jacobian: Array, priors: Array) -> float:
+    """The least squares that are left of some residuals, when the other unknowns make up for what they can."""
+    gradient = jacobian.T @ residuals
+    return float(residuals @ residuals - gradient @ spsolve((jacobian.T @ jacobian + priors).tocsc(), gradient))
 
 
 def _once_per_piece(spots: Array, weights: Array) -> Array:

@@ -97,7 +97,8 @@ def distinct(poses: Array) -> list[Pose]:
 
 def _block_minima(values: Array, block: int) -> Array:
     rows, columns = values.shape[0] // block, values.shape[1] // block
-    return values[: rows * block, : columns * block].reshape(rows, block, columns, block).min(axis=(1, 3))
+    lines = np.minimum.reduce([values[row : rows * block : block] for row in range(block)])
+    return np.minimum.reduce([lines[:, column : columns * block : block] for column in range(block)])
 
 
 def _pyramid(base: Array) -> Array:

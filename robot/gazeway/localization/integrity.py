@@ -98,7 +98,7 @@ def fit_at(walls: Walls, samples: Array, pose: tuple[float, float, float]) -> Sc
             hit += 1
         elif entry < measured and distance > -THICKER_BY and max(distance, half_way[0]) < walls.field.spacing / 2:
             embedded += 1
-        elif on_wall:
+        elif on_wall or -THICKER_BY < distance < 0:
             grazed += 1
         elif entry < measured:
             through += 1

@@ -34,7 +34,7 @@ class ScanMap:
     def revised(self, layer: LearntLayer) -> "ScanMap":
         """It is slow, unless only the warp has changed."""
         grid, bare = self.grid, self.bare_walls
-        if layer.seen_through is not self.layer.seen_through or layer.doors != self.layer.doors:
+        if layer.seen_through is not self.layer.seen_through:
             grid = grid_as_lasers_see_it(self.stored, layer)
             bare = self.stored_walls if grid is self.stored else Walls.of(grid)
         elif layer.furniture is self.layer.furniture:

@@ -18,8 +18,10 @@ from gazeway.world.distance import DistanceField
 from gazeway.world.grid import Grid
 from gazeway.world.learnt_layer import NOTHING_LEARNT, LearntLayer
 from gazeway.world.walls import walls_of
+from gazeway.world.warp import Warp, straightened
 
 _LEGS_WITHIN = 0.4  # metres of a body's middle: half a stride
+_MISPLACED = 0.1  # metres between the points that a new warp moves most and least: twice an echo's slack on a wall
 _NO_POINTS = np.empty((0, 2))
 
 
@@ -45,6 +47,8 @@ class ObstacleTracker:
         self._surroundings, self._layer = Surroundings(), NOTHING_LEARNT
 
     def use_map(self, walls: DistanceField, layer: LearntLayer) -> None:
+        if _are_misplaced(self._surroundings.obstacles[:, :2].copy(), self._layer.warp, layer.warp):
+            self._memory.clear()
         if walls is not self._walls:
             self._memory.drop_mapped(walls)
         self._walls = self._sonar_memory.walls = walls
@@ -86,6 +90,13 @@ class ObstacleTracker:
             walkers=walkers, companions=companions, first_steps=self._people.first_steps()
         )
         return _without_companions(self._surroundings)
+
+
+def _are_misplaced(spots: Array, warp: Warp, new_warp: Warp) -> bool:
+    """Echoes of walls that were laid on the plan by a wrong warp lie beside those walls, as ghosts."""
+    return (
+        len(spots) > 0 and np.ptp(straightened(new_warp, spots) - straightened(warp, spots), axis=0).max() > _MISPLACED
+    )
 
 
 def _are_on_walkers(unmapped: Array, walkers: tuple[TrackedPerson, ...]) -> Array:

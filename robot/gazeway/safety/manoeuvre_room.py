@@ -19,8 +19,8 @@ _NO_CLOSER = 0.003  # metres by which a gap that is already smaller may seem to 
 _TURN_ROOM = 0.06  # metres of clearance: three times a route's, since a candidate's pose is rough
 _TURN_STEP = 0.06  # radians between checked poses, in which a corner moves by less than _TURN_ROOM
 
-_GOAL_GIVES = 0.1  # metres; a rider can still reach a table from there, and a nudge makes up the rest
-_GOAL_SHIFTS = np.outer(np.linspace(0, _GOAL_GIVES, 8)[1:], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+_GOAL_GIVES = 0.15  # metres; a rider can still reach a table from there, and a nudge makes up the rest
+_GOAL_SHIFTS = np.outer(np.linspace(0, _GOAL_GIVES, 11)[1:], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
 _ANY_HEADING = np.linspace(-np.pi, np.pi, 16, endpoint=False).tolist()
 
 

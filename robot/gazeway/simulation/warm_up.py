@@ -12,9 +12,8 @@ from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import start_ride
 from gazeway.simulation.scenario import Companion, Object, Overhang, Person, Scenario
 from gazeway.trips.orders import Attend, Go
-from gazeway.world.doorways import Doorway
 from gazeway.world.floor_plan import FloorPlan, Reflector, Sign
-from gazeway.world.grid import FREE, OCCUPIED
+from gazeway.world.grid import FREE, OCCUPIED, Grid
 from gazeway.world.signals import SignalMap
 from gazeway.world.walls import walls_of
 
@@ -52,7 +51,9 @@ def _learn(plan: FloorPlan, learnt: Learnt, keyframe: Keyframe) -> None:
     with_keyframe(learnt, keyframe, grid, walls)
     furniture.with_scan(learnt.evidence.points, keyframe.beams, grid, walls, 0.0)
     vanished.with_scans(learnt.evidence.patch_counts, [keyframe.beams], grid)
-    jambs.with_beams({}, (), (Doorway(keyframe.pose, 0.8, 0.1),), keyframe.beams, keyframe.pose)
+    cells = np.full((60, 40), FREE, np.uint8)
+    cells[:22, 20] = cells[38:, 20] = OCCUPIED
+    jambs.with_beams({}, (), Grid(cells, _RESOLUTION, 0.0, 0.0), keyframe.beams, Pose())
 
 
 def _ride_with_overhang(plan: FloorPlan, chair: Chair, start: Pose) -> None:

@@ -48,7 +48,7 @@ def plan_to_drive_on(stored: FloorPlan, layer: LearntLayer) -> FloorPlan:
 
 def grid_as_lasers_see_it(stored: Grid, layer: LearntLayer) -> Grid:
     """Also without glass, table tops and whatever else beams pass, so it is for localization alone."""
-    return _cleared(stored, layer.seen_through, layer.doors) if layer.doors or len(layer.seen_through) else stored
+    return _cleared(stored, layer.seen_through, ()) if len(layer.seen_through) else stored
 
 
 def patches_of(grid: Grid) -> Grid:
