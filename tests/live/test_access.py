@@ -30,7 +30,7 @@ PUBLIC = "GET /login, GET /healthz, GET /static/_, GET /swagger/_, POST /session
 ANY_ROLE = (
     "GET /me, DELETE /session, GET /docs, GET /openapi.json, GET /state, GET /frame, WS /stream, GET /places, "
     "GET /map, GET /map/picture, GET /choices, GET /settings, GET /maps/_, GET /maps/_/picture, "
-    "GET /trips, GET /trips/_"
+    "GET /trips, GET /trips/_, GET /learnt"
 )
 RIDER_ALONE = (
     "GET /, POST /trips, POST /resume, POST /nudge, POST /choices, DELETE /choices, "

@@ -32,6 +32,10 @@ class ApiError(HTTPException):
         reason, nearest = refusal.reason, refusal.nearest and Spot.of(refusal.nearest)
         return cls(_REFUSAL_STATUS.get(reason, 409), reason.code, reason.for_rider, nearest)
 
+    @classmethod
+    def not_at_rest(cls) -> "ApiError":
+        return cls(409, "not_at_rest", "The map can change only while the chair stands, with no trip or mapping.")
+
     def with_headers(self, headers: Mapping[str, str] | None) -> "ApiError":
         self.headers = headers
         return self

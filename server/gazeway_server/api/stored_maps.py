@@ -53,7 +53,7 @@ def stored_picture(stored: StoredMapDep, bare: bool = False) -> Response:
 async def save_version(stored: StoredMapDep, edit: NewVersion, setup: SetupDep) -> WholeMap:
     """Stores this map with some changes as its floor's next version. The map in use stays in use."""
     plan = await setup.job_process.run(map_jobs.apply_edit, stored.plan, Edit.model_construct(**dict(edit)))
-    if saved := await asyncio.to_thread(setup.floors.add_version, plan, edit.after or stored.id):
+    if saved := await asyncio.to_thread(setup.floors.add_version, plan, edit.after or stored.id, stored):
         return await asyncio.to_thread(WholeMap.whole, saved, setup.service.chair, plan.warnings)
     raise ApiError(409, "edited_meanwhile", "Someone has saved a newer version of this floor. Nothing was stored.")
 
@@ -62,7 +62,7 @@ async def save_version(stored: StoredMapDep, edit: NewVersion, setup: SetupDep) 
 async def use(stored: StoredMapDep, setup: SetupDep) -> None:
     """Puts this map in use, also after a restart. The response comes when the chair is running again."""
     if not await setup.use(stored):
-        raise ApiError(409, "not_at_rest", "The map can change only while the chair stands, with no trip or mapping.")
+        raise ApiError.not_at_rest()
 
 
 @router.delete("/maps/{map_id}", status_code=204)

@@ -17,6 +17,7 @@ from gazeway_server.api.dependencies import MenuDep, SetupDep
 from gazeway_server.api.mapping import MappingState
 from gazeway_server.api.schemas import Points, Spot, State, downsample
 from gazeway_server.api.supervision import Alert, ProposalEntry
+from gazeway_server.chair.learnt_state import LearntState
 from gazeway_server.rider.gaze_feed import GazePoint
 from gazeway_server.rider.menu import LastPick, Menu
 from gazeway_server.rider.screen import Screen
@@ -46,9 +47,10 @@ class Frame(State):
     particles: Points = Field([], description="Rows of x, y and theta.")
     path: Points = Field([], description="The route still ahead.")
     scan: Points = Field([], description="Where the beams ended, as seen from `pose`, localized or not.")
-    obstacles: Points = Field([], description="Obstacles that are not on the map.")
+    obstacles: Points = Field([], description="Obstacles that are neither on the map nor learnt furniture.")
     walkers: Points = Field([], description="People on the move.")
     world: SimulatedWorld | None = Field(None, description="The ground truth, for a simulated chair.")
+    learnt_serial: int = Field(0, description="It changes when the answer to `GET /learnt` does.")
     screen: Screen
     last_pick: LastPick | None = Field(description="Set for a few seconds after each pick.")
     gaze: GazePoint | None = Field(description="Set while a gaze feed sends valid samples.")
@@ -117,18 +119,19 @@ def _frame(menu: Menu, setup: SetupService) -> Frame:
         alerts=[Alert.open(row, service) for row in service.alerts.open],
         proposal=ProposalEntry.of(proposal) if (proposal := service.proposals.latest) else None,
         mapping=MappingState.of(setup),
-        **(_drawing(service.report) if service.report else {}),
+        learnt_serial=service.learnt.serial,
+        **(_drawing(service.report, service.learnt) if service.report else {}),
     )
 
 
-def _drawing(report: WorkerReport) -> dict[str, Any]:
+def _drawing(report: WorkerReport, learnt: LearntState) -> dict[str, Any]:
     snapshot, truth = report.snapshot, report.truth
     return {
         "time": round(report.time, 4),
         "particles": downsample(snapshot.estimate.particles, 200),
         "scan": downsample(snapshot.scan, 360),
         "path": downsample(snapshot.trip.path[:, :2], 250) if snapshot.trip else [],
-        "obstacles": downsample(snapshot.surroundings.obstacles[:, :2], 400),
+        "obstacles": downsample(learnt.without_furniture(snapshot.surroundings.obstacles[:, :2]), 400),
         "walkers": _points(walker.position for walker in snapshot.surroundings.walkers),
         "world": truth and _world(truth),
     }

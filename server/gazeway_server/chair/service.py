@@ -15,11 +15,14 @@ from gazeway.trips.snapshot import Answer, Status, TripEnded
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.access.identity import Role, current_identity
 from gazeway_server.chair.latches import Latches
+from gazeway_server.chair.learnt_state import LearntState
 from gazeway_server.chair.pending_orders import PendingOrders
 from gazeway_server.chair.pose_search import PoseSearch
 from gazeway_server.chair.simulated_home import SimulatedHome
 from gazeway_server.chair.trip_log import TripLog
 from gazeway_server.database.floor_repository import StoredMap
+from gazeway_server.database.learnt_repository import LearntKey
+from gazeway_server.database.map_rows import cells_digest
 from gazeway_server.database.store import Store
 from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.rider.gaze_feed import GazeFeed
@@ -29,7 +32,14 @@ from gazeway_server.supervision.alert_rules import AlertRules
 from gazeway_server.supervision.alerts import Alerts
 from gazeway_server.supervision.proposals import Proposals
 from gazeway_server.supervision.viewers import Viewers
-from gazeway_server.worker.messages import PlayScenario, SendObservations, WorkerConfig, WorkerReport
+from gazeway_server.worker.messages import (
+    DiscardLearnt,
+    LearntReport,
+    PlayScenario,
+    SendObservations,
+    WorkerConfig,
+    WorkerReport,
+)
 from gazeway_server.worker.watchdog import WorkerWatchdog
 
 _REPORT_TIMEOUT = 0.08  # s to wait for a report, so that a stream keeps its rate without a worker
@@ -56,6 +66,7 @@ class ChairService:
         if store.close_open_trips():
             self._alert_rules.note_outcome(Event.INTERRUPTED)
         self.trips = TripLog(self.writer, stored_map)
+        self.learnt = LearntState(self.writer, self.learnt_key(stored_map, mapped_in or stored_map))
         self.rider_state = RiderState(self.writer, self.alerts)
         self.gaze = GazeFeed()
         self.worker = WorkerWatchdog(self._make_config, self._on_message)
@@ -119,8 +130,17 @@ class ChairService:
         self.proposals.settle("withdrawn" if current_identity.get().role is Role.SUPERVISOR else "declined")
         self.on_stop()
 
-    def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None) -> None:
+    def discard_learnt(self) -> None:
+        self.learnt.discard()
+        self.worker.send(DiscardLearnt(self.learnt.epoch))
+
+    def learnt_key(self, stored_map: StoredMap, world: StoredMap) -> LearntKey:
+        digest = "" if self.chair.drive.is_real else cells_digest(self.simulated_home.world_on(world))
+        return LearntKey(stored_map.frame_id or stored_map.id, digest)
+
+    def change_map(self, stored_map: StoredMap, world: StoredMap, last_pose: Pose | None, learnt: bytes | None) -> None:
         """Restarts the worker on another map. `world` is a simulated chair's ground truth on that floor."""
+        self.learnt.move_to(self.learnt_key(stored_map, world), learnt)
         self.simulated_home.move_to(world)
         self.orders.forget_last_go()
         self.stored_map, self.plan = stored_map, stored_map.plan
@@ -157,6 +177,8 @@ class ChairService:
             parked=home.true_pose,
             additions=home.hand_over(),
             sends_observations=self._on_observation is not None,
+            learnt=self.learnt.data,
+            learnt_epoch=self.learnt.epoch,
         )
 
     def _on_message(self, message: Any) -> None:
@@ -169,6 +191,8 @@ class ChairService:
                 self.trips.end(message)
                 self._alert_rules.note_outcome(message.outcome)
                 self.on_outcome(message.outcome)
+            case LearntReport():
+                self.learnt.note(message)
             case Observation() if self._on_observation:
                 self._on_observation(message)
             case None:

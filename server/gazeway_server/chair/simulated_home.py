@@ -24,9 +24,12 @@ class SimulatedHome:
         """None for a given world, which is not stored."""
         return None if self._given else self._stored.id
 
-    def move_to(self, stored: StoredMap) -> None:
+    def world_on(self, stored: StoredMap) -> FloorPlan:
         """Another version of the same floor changes nothing, since editing a map moves no furniture."""
-        if not self._given and stored.plan.name != self._stored.plan.name:
+        return self.world if self._given or stored.plan.name == self._stored.plan.name else stored.plan
+
+    def move_to(self, stored: StoredMap) -> None:
+        if self.world_on(stored) is not self.world:
             self._stored, self.true_pose = stored, None
 
     def note(self, report: WorkerReport) -> None:

@@ -13,8 +13,8 @@ from sqlalchemy.orm import Session
 
 from gazeway.geometry import Pose
 from gazeway.world.floor_plan import FloorPlan
-from gazeway_server.database.map_rows import digest_of, plan_of, row_of
-from gazeway_server.database.models import LastPoseRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
+from gazeway_server.database.map_rows import cells_digest, digest_of, plan_of, row_of
+from gazeway_server.database.models import LastPoseRow, LearntRow, MapRow, PlaceRow, ReflectorRow, TripRow, ValueRow
 
 _CHOSEN = "chosen_maps"  # a stored value: for each starting map, the one that was chosen instead
 _WORLDS = "simulated_worlds"  # a stored value: for each floor, the map that the simulator uses as ground truth
@@ -29,6 +29,7 @@ class StoredMap:
     version: int
     plan: FloorPlan
     place_ids: tuple[int, ...]
+    frame_id: int | None = None  # the first version with the same coordinates, unless that is this one
 
 
 class Version(NamedTuple):
@@ -57,7 +58,9 @@ class FloorRepository:
     def keep(self, plan: FloorPlan) -> StoredMap:
         """Stores a map as its floor's next version, unless an identical map is stored already."""
         with self._writing() as session:
-            return _find_identical(session, plan) or _insert(session, plan)
+            return _find_identical(session, plan) or _insert(
+                session, plan, frame_id=_frame_of_same_cells(session, plan)
+            )
 
     def add_floors(self, plans: list[FloorPlan]) -> list[StoredMap]:
         """Stores each map as a new floor, numbered if its name is taken, unless an identical one is stored."""
@@ -70,8 +73,9 @@ class FloorRepository:
                 stored.append(_find_identical(session, plan) or _insert(session, replace(plan, name=name)))
             return stored
 
-    def add_version(self, plan: FloorPlan, after: int) -> StoredMap | None:
+    def add_version(self, plan: FloorPlan, after: int, edit_of: StoredMap | None = None) -> StoredMap | None:
         """Returns None if `after` is no longer the floor's newest map, as when two people edit at once."""
+        frame_id = (edit_of.frame_id or edit_of.id) if edit_of else None
         try:
             with self._writing() as session:
                 versions = select(MapRow).where(MapRow.name == plan.name).order_by(MapRow.version.desc())
@@ -79,7 +83,9 @@ class FloorRepository:
                 if newest is None or newest.id != after:
                     return None
                 return (
-                    _stored(newest) if newest.digest == digest_of(plan) else _insert(session, plan, newest.version + 1)
+                    _stored(newest)
+                    if newest.digest == digest_of(plan)
+                    else _insert(session, plan, newest.version + 1, frame_id)
                 )
         except IntegrityError:
             return None
@@ -92,6 +98,7 @@ class FloorRepository:
                 return False
             for table in (PlaceRow, ReflectorRow, LastPoseRow):
                 session.execute(delete(table).where(table.map_id.in_(ids)))
+            session.execute(delete(LearntRow).where(LearntRow.frame_id.in_(ids)))
             session.execute(delete(MapRow).where(MapRow.name == name))
             chosen = {
                 key: one for key, one in _value(session, _CHOSEN).items() if not {key, str(one)} & set(map(str, ids))
@@ -151,12 +158,20 @@ def _find_identical(session: Session, plan: FloorPlan) -> StoredMap | None:
     return _stored(row) if row else None
 
 
-def _insert(session: Session, plan: FloorPlan, version: int | None = None) -> StoredMap:
+def _frame_of_same_cells(session: Session, plan: FloorPlan) -> int | None:
+    """A map file in which only places or zones were changed stays in its frame."""
+    alike = select(MapRow).filter_by(name=plan.name, width=plan.cells.shape[1], resolution=plan.resolution)
+    digest = cells_digest(plan)
+    rows = session.scalars(alike.order_by(MapRow.id.desc()))
+    return next((row.frame_id or row.id for row in rows if cells_digest(plan_of(row)) == digest), None)
+
+
+def _insert(session: Session, plan: FloorPlan, version: int | None = None, frame_id: int | None = None) -> StoredMap:
     latest = session.scalar(select(func.max(MapRow.version)).where(MapRow.name == plan.name))
-    session.add(row := row_of(plan, version or (latest or 0) + 1))
+    session.add(row := row_of(plan, version or (latest or 0) + 1, frame_id))
     session.flush()
     return _stored(row)
 
 
 def _stored(row: MapRow) -> StoredMap:
-    return StoredMap(row.id, row.version, plan_of(row), tuple(place.id for place in row.places))
+    return StoredMap(row.id, row.version, plan_of(row), tuple(place.id for place in row.places), row.frame_id)

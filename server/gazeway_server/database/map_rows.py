@@ -30,10 +30,17 @@ def digest_of(plan: FloorPlan) -> str:
     return digest.hexdigest()
 
 
-def row_of(plan: FloorPlan, version: int) -> MapRow:
+def cells_digest(plan: FloorPlan) -> str:
+    """Of the cells and where they lie, and not of places or zones."""
+    frame = np.array([*plan.cells.shape, plan.resolution, *plan.origin], "<f8")
+    return hashlib.sha256(frame.tobytes() + plan.cells.tobytes()).hexdigest()
+
+
+def row_of(plan: FloorPlan, version: int, frame_id: int | None) -> MapRow:
     return MapRow(
         name=plan.name,
         version=version,
+        frame_id=frame_id,
         digest=digest_of(plan),
         created_at=datetime.now(UTC),
         resolution=plan.resolution,

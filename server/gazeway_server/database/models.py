@@ -45,6 +45,7 @@ class MapRow(Base):
     drawn_lines: Mapped[list[list[float]] | None] = mapped_column(JSON)
     signals: Mapped[dict[str, Any] | None] = mapped_column(JSON)  # addresses, spacing, x, y and the levels' width
     signal_levels: Mapped[bytes | None]  # zlib; little-endian float32 dBm, by access point, row and column
+    frame_id: Mapped[int | None]  # the first version with the same coordinates, unless that is this one
     places: Mapped[list["PlaceRow"]] = relationship(order_by="PlaceRow.id")
     reflectors: Mapped[list["ReflectorRow"]] = relationship(order_by="ReflectorRow.id")
 
@@ -77,6 +78,17 @@ class LastPoseRow(Base):
     x: Mapped[float]
     y: Mapped[float]
     theta: Mapped[float]
+
+
+class LearntRow(Base):
+    """What a chair has learnt. It holds for every version of a floor that is in the same frame."""
+
+    __tablename__ = "learnt_layers"
+
+    frame_id: Mapped[int] = mapped_column(ForeignKey("maps.id"), primary_key=True)
+    is_simulated: Mapped[bool] = mapped_column(primary_key=True)
+    world: Mapped[str]  # the digest of the simulated world's cells
+    data: Mapped[bytes]  # as gazeway.learning.storage writes it
 
 
 class ValueRow(Base):

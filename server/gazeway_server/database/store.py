@@ -9,6 +9,7 @@ from gazeway.events import Event
 from gazeway.geometry import Pose
 from gazeway_server.database.floor_repository import FloorRepository
 from gazeway_server.database.history_repository import HistoryRepository
+from gazeway_server.database.learnt_repository import LearntRepository
 from gazeway_server.database.migrate import open_database
 from gazeway_server.database.models import Base, LastPoseRow, TripRow, ValueRow
 
@@ -21,6 +22,7 @@ class Store:
         self._writing = sessionmaker(self._engine, expire_on_commit=False).begin
         self._reading = sessionmaker(self._engine.execution_options(only_reads=True), expire_on_commit=False).begin
         self.floors, self.history = FloorRepository(self._writing, self._reading), HistoryRepository(self._reading)
+        self.learnt = LearntRepository(self._writing, self._reading)
 
     def close(self) -> None:
         self._engine.dispose()

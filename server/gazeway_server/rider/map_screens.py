@@ -7,10 +7,9 @@ import shapely
 from gazeway.geometry import Goal
 from gazeway.world.floor_plan import Area, FloorPlan
 from gazeway_server.api.schemas import Spot
-from gazeway_server.chair.journey import Journey, Waypoint
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.plan_views import around, middle_of, ninths, span_of, squared
-from gazeway_server.rider.preview_screens import open_preview
+from gazeway_server.rider.preview_screens import open_preview_of_spot
 from gazeway_server.rider.screen import Bounds, Choice, PickContext, Screen, ScreenBuilder
 
 _EXACT_WITHIN = 8.0  # m; in a wider view, picking a point zooms in instead of choosing it
@@ -100,7 +99,7 @@ def _spot(menu: Menu, view: Bounds, name: str, back_to: ScreenBuilder | None) ->
 
 def _ask_facing(menu: Menu, x: float, y: float) -> None:
     async def face(theta: float | None) -> None:
-        await open_preview(menu, Journey((Waypoint(Goal(x, y, theta), None),)))
+        await open_preview_of_spot(menu, Goal(x, y, theta))
 
     async def on_pick(context: PickContext) -> None:
         """Points near the spot are ignored, since the gaze is still there when this screen appears."""

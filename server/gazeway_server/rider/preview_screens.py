@@ -1,5 +1,6 @@
 """The screens that preview a route and ask for confirmation before a trip starts."""
 
+import asyncio
 import math
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
@@ -12,6 +13,7 @@ from gazeway.planning.planner import Refusal
 from gazeway.trips.snapshot import Answer
 from gazeway_server.api.schemas import MAX_STOPS, Spot, downsample
 from gazeway_server.chair.journey import Journey, Waypoint
+from gazeway_server.rider.beside_furniture import refusal_by_furniture
 from gazeway_server.rider.menu import Menu
 from gazeway_server.rider.screen import Choice, PickContext, Screen, ScreenBuilder
 from gazeway_server.supervision.proposals import Proposal
@@ -30,6 +32,22 @@ async def open_preview(menu: Menu, journey: Journey, why_not_exact: Event | None
         menu.open(lambda: _preview(menu, journey, answer, why_not_exact), _OFFER_SECONDS, could_move=True)
     elif refusal.nearest and not why_not_exact and len(journey.stops) == 1:
         await open_preview(menu, replace(journey, stops=(Waypoint(Goal(*refusal.nearest), None),)), refusal.reason)
+    else:
+        menu.open(None)
+        menu.show_notice(refusal.reason)
+
+
+async def open_preview_of_spot(menu: Menu, goal: Goal) -> None:
+    service, serial = menu.service, menu.serial
+    refusal = await asyncio.to_thread(
+        refusal_by_furniture, goal, service.learnt.furniture, service.plan.grid, service.chair.corners
+    )
+    if menu.serial != serial:
+        return
+    if refusal is None:
+        await open_preview(menu, Journey((Waypoint(goal, None),)))
+    elif refusal.nearest:
+        await open_preview(menu, Journey((Waypoint(Goal(*refusal.nearest), None),)), refusal.reason)
     else:
         menu.open(None)
         menu.show_notice(refusal.reason)

@@ -16,6 +16,7 @@ from gazeway_server.api import (
     chair,
     errors,
     history,
+    learnt,
     map_files,
     mapping,
     maps,
@@ -32,6 +33,7 @@ from gazeway_server.api import (
 from gazeway_server.api.idempotency import IdempotencyCache
 from gazeway_server.rider.main_screens import make_menu
 from gazeway_server.rider.words import Translations
+from gazeway_server.setup.learnt_review import describe_changes
 from gazeway_server.setup.setup_service import SetupService
 from gazeway_server.supervision.webhook import Webhook
 
@@ -47,6 +49,7 @@ _ROUTES = (
     accounts,
     map_files,
     stored_maps,
+    learnt,
     mapping,
     simulation,
 )
@@ -59,8 +62,10 @@ def create_app(setup: SetupService, credentials: CredentialStore, words: Transla
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         posting = webhook and asyncio.create_task(webhook.run())
+        describing = asyncio.create_task(describe_changes(setup))
         async with service.running():
             yield
+        describing.cancel()
         if posting:
             posting.cancel()
 

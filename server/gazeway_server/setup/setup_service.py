@@ -59,6 +59,10 @@ class SetupService:
         self._store, self._key = store, key
         self._get = lru_cache(maxsize=2)(store.floors.get)
 
+    @property
+    def can_change_map(self) -> bool:
+        return self.service.is_at_rest and not self.mapping
+
     def close(self) -> None:
         self.job_process.close()
         if self.mapping:
@@ -87,14 +91,20 @@ class SetupService:
         service = self.service
         if stored.id == service.stored_map.id:
             return True
-        if self.mapping or not service.is_at_rest:
+        if not self.can_change_map:
             return False
         last_pose = await self.pose_on(stored)
-        world = None if service.chair.drive.is_real else await asyncio.to_thread(self.floors.world_of, stored.plan.name)
         await self.job_process.run(map_jobs.require_usable, stored.plan, service.chair, last_pose)
-        if self.mapping or not service.is_at_rest:
+        return await self.switch_to(stored, last_pose)
+
+    async def switch_to(self, stored: StoredMap, last_pose: Pose | None) -> bool:
+        """Like `use`, for a map that is known to be usable."""
+        service = self.service
+        world = None if service.chair.drive.is_real else await asyncio.to_thread(self.floors.world_of, stored.plan.name)
+        learnt = await asyncio.to_thread(lambda: self._store.learnt.get(service.learnt_key(stored, world or stored)))
+        if not self.can_change_map:
             return False
-        service.change_map(stored, world or stored, last_pose)
+        service.change_map(stored, world or stored, last_pose, learnt)
         await asyncio.to_thread(self.floors.choose, stored.id, self._key)
         await service.worker.until_replaced()
         return True

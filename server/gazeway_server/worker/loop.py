@@ -8,28 +8,48 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gazeway.compiled import when_compiling
 from gazeway.flight.recorder import RecordedNavigator
 from gazeway.geometry import Twist
+from gazeway.learning.storage import read_learnt
 from gazeway.mapping.observation import ObservationSampler
 from gazeway.perception.readings import Reading
 from gazeway.profile.chair import CYCLE
 from gazeway.simulation.scenario import FaultKind, Scenario
 from gazeway.simulation.simulator import Simulator
 from gazeway.simulation.warm_up import warm_up_kernels
-from gazeway.trips.orders import Heartbeat, Order, Reset, Stop
+from gazeway.trips.orders import ForgetLearnt, Heartbeat, Order, Reset, Stop
 from gazeway.trips.snapshot import Snapshot
 from gazeway.trips.trip_metrics import TripMeter
 from gazeway_server.cli.progress import COMPILING
 from gazeway_server.runtime.log_setup import configure_logs
 from gazeway_server.worker.channel import Channel
-from gazeway_server.worker.messages import PlayScenario, SendObservations, WorkerConfig, WorkerReport
+from gazeway_server.worker.learnt_sender import LearntSender
+from gazeway_server.worker.messages import DiscardLearnt, PlayScenario, SendObservations, WorkerConfig, WorkerReport
 from gazeway_server.worker.platforms import RealPlatform, platform_of
 
 _REPORT_INTERVAL = 0.04  # seconds of wall time
 _MAX_CATCH_UP = 0.1  # s of lag that a simulated chair may make up
+
+
+def _navigator_of(config: WorkerConfig) -> RecordedNavigator:
+    navigator = partial(
+        RecordedNavigator,
+        config.plan,
+        config.chair,
+        config.recording_folder,
+        lambda: ThreadPoolExecutor(1),
+        config.latched,
+    )
+    if config.learnt is not None:
+        try:
+            return navigator(read_learnt(config.learnt, config.plan.grid))
+        except Exception as error:  # whatever is wrong with the stored bytes, the chair must start
+            logging.getLogger(__name__).warning("The chair starts without what it had learnt: %s", error)
+    return navigator()
 
 
 class ControlLoop:
@@ -38,9 +58,7 @@ class ControlLoop:
         configure_logs(config.log_format)
         self._has_compiled = False
         when_compiling(self._note_compiling)
-        self._recorded = RecordedNavigator(
-            plan, chair, config.recording_folder, lambda: ThreadPoolExecutor(1), config.latched
-        )
+        self._recorded = _navigator_of(config)
         self._navigator, self._meter, self._cycles = self._recorded.navigator, TripMeter(chair), 0
         warm_up_kernels(chair)
         self._resources = ExitStack()
@@ -61,6 +79,9 @@ class ControlLoop:
         self._cycle_seconds: deque[float] = deque(maxlen=round(1 / CYCLE))
         self._server_is_gone = False
         self._chair, self._observer = chair, ObservationSampler(chair) if config.sends_observations else None
+        self._learnt_sender = (learnt := self._navigator.learnt) and LearntSender(
+            learnt, plan.grid, config.learnt_epoch, channel.send, ThreadPoolExecutor(1), time.monotonic()
+        )
         gc.freeze()  # a full collection of all that start-up made would take several cycles
 
     def run(self) -> None:
@@ -97,6 +118,8 @@ class ControlLoop:
         self._meter.update(snapshot, percept)
         if self._observer and (observation := self._observer.of(percept)):
             self._channel.send(observation)
+        if self._learnt_sender and (learnt := self._navigator.learnt):
+            self._learnt_sender.update(learnt, snapshot.twist.is_still and not snapshot.trip, wall_time)
         if snapshot.notices or wall_time - self._reported_at >= _REPORT_INTERVAL:
             self._channel.send_latest(self._report(snapshot, wall_time))
             self._reported_at = wall_time
@@ -128,6 +151,10 @@ class ControlLoop:
                     self._simulator.play(scenario)
                 case SendObservations(is_on):
                     self._observer = ObservationSampler(self._chair) if is_on else None
+                case DiscardLearnt(epoch):
+                    self._orders.append(ForgetLearnt())
+                    if self._learnt_sender:
+                        self._learnt_sender.discard(epoch)
                 case Heartbeat() if self._has_fault("no_heartbeat"):
                     pass
                 case Reset() as order if isinstance(self._platform, RealPlatform):

@@ -31,6 +31,20 @@ class WorkerConfig:
     parked: Pose | None = None  # the simulated chair's true pose, if it is not the last pose
     additions: Scenario | None = None  # to the simulated world, as an earlier worker left them
     sends_observations: bool = False
+    learnt: bytes | None = None  # as an earlier worker reported it
+    learnt_epoch: int = 0
+
+
+@dataclass(frozen=True)
+class DiscardLearnt:
+    epoch: int  # of the reports from now on
+
+
+@dataclass(frozen=True)
+class LearntReport:
+    epoch: int  # by which the server knows one that a discard or another map has overtaken
+    data: bytes
+    is_new_layer: bool  # otherwise only the evidence is new
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,11 @@
  * @typedef {{kind: string, name: string, look: string, corners: number[][]}} Area
  * @typedef {{id: number, name: string, bounds: number[], areas: Area[], reflectors: Spot[], signs: (Spot & {letter: string})[], chair_outline: number[][]}} FloorPlan
  * @typedef {Destination & {via?: Destination[], and_back?: boolean}} TripRequest
+ * @typedef {{corners: number[][], name: string, room: string}} ChangedThing
+ * @typedef {ChangedThing & {strokes: {paint: string, width: number, points: number[][]}[]}} SeenThroughThing
+ * @typedef {{drawn: number[][], measured: number[][], moved_by: number, wider_by: number, rooms: string[]}} ChangedDoor
+ * @typedef {{x_percent: number, y_percent: number, largest_shift: number}} Stretch
+ * @typedef {{map_id: number, furniture: ChangedThing[], gone: ChangedThing[], gone_areas: number[], seen_through: SeenThroughThing[], doors: ChangedDoor[], stretch: Stretch | null, can_be_kept: boolean}} Learnt
  * @typedef {object} Trip
  * @property {string} id
  * @property {string | null} place
@@ -57,6 +62,7 @@
  * @property {{name: string, fault: string | null}[]} sensors
  * @property {{by: string, place: string | null, goal: Spot, standing: string} | null} proposal
  * @property {number} map_id
+ * @property {number} learnt_serial
  * @property {{serial: number, pose: Spot | null, problem: string} | null} mapping
  * @property {boolean} is_moving
  * @property {string} status

@@ -1,4 +1,4 @@
-/** @import {FloorPlan, Place, Spot, Trip, TripRequest} from "./api-types.js" */
+/** @import {FloorPlan, Learnt, Place, Spot, Trip, TripRequest} from "./api-types.js" */
 
 // Browsers offer no randomUUID to a page that came by plain HTTP from another machine.
 export const CLIENT_ID = crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -46,6 +46,8 @@ export async function request(method, path, body, timeoutMs = TIMEOUT_MS) {
 export const api = {
   /** @returns {Promise<FloorPlan>} */
   floorPlan: () => request("GET", "map"),
+  /** @returns {Promise<Learnt>} */
+  learnt: () => request("GET", "learnt"),
   /** @returns {Promise<Place[]>} */
   places: () => request("GET", "places"),
   /** @param {TripRequest} destination @returns {Promise<Trip>} */

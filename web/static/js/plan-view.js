@@ -1,4 +1,4 @@
-/** @import {FloorPlan, Frame, Spot} from "./api-types.js" */
+/** @import {FloorPlan, Frame, Learnt, Spot} from "./api-types.js" */
 
 import { drawArea } from "./area-shapes.js";
 import { setAttribute, svg } from "./dom.js";
@@ -25,9 +25,17 @@ export function chairShapes(outline) {
   ];
 }
 
+/** Patches on the map's picture, where things have gone and doors have moved. @param {Learnt} learnt */
+function mendings({ gone, doors }) {
+  /** @type {(paint: string, corners: number[][]) => Element} */
+  const patch = (paint, corners) => svg("polygon", { class: `mended ${paint}`, points: pointList(corners) });
+  return [...gone.map(({ corners }) => patch("floor", corners)), ...doors.flatMap(({ drawn, measured }) => [patch("wall", drawn), patch("floor", measured)])];
+}
+
 /** The floor plan with the chair on it. Everything in `world` is drawn in the map's own metres. */
 export class PlanView {
   world = svg("g", { transform: "scale(1 -1)" });
+  #picture = svg("g");
   #fixed = svg("g");
   #backdrop = svg("g");
   #route = svg("polyline", { class: "route" });
@@ -45,12 +53,16 @@ export class PlanView {
   #redrawThrottle = new RedrawThrottle();
   #markSize = 1;
   #bounds = [0, 0, 1, 1];
+  /** @type {{plan: FloorPlan, places: Spot[]} | null} */
+  #shown = null;
+  /** @type {Learnt | null} */
+  #learnt = null;
   #root;
 
   /** @param {Element} root */
   constructor(root) {
     this.#root = root;
-    this.world.append(this.#fixed, this.#backdrop, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
+    this.world.append(this.#picture, this.#fixed, this.#backdrop, this.#objects, this.#walkers, this.#people, this.#scan, this.#obstacles, this.#route);
     this.world.append(this.#goal, this.#chair, this.#pin, this.#trueChair, this.#particles, this.#candidates);
     root.append(this.world);
     root.classList.add("unsure");
@@ -65,17 +77,37 @@ export class PlanView {
     const [width, height] = [right - left, top - bottom];
     this.#bounds = plan.bounds;
     this.magnify(null);
-    this.#fixed.replaceChildren(
-      mapImage(plan.bounds, `/api/v1/maps/${plan.id}/picture`),
-      ...LAYER_ORDER.flatMap((kind) => plan.areas.filter((area) => area.kind === kind).flatMap(drawArea)),
-      svg("path", { class: "reflectors", d: dotsPath(plan.reflectors.map(({ x, y }) => [x, y])) }),
-      svg("path", { class: "signs", d: dotsPath(plan.signs.map(({ x, y }) => [x, y])) }),
-      ...drawRoomLabels(plan.areas, places, Math.max(width, height) / 44),
-    );
+    this.#picture.replaceChildren(mapImage(plan.bounds, `/api/v1/maps/${plan.id}/picture`));
+    this.#shown = { plan, places };
+    this.#drawAreas();
     const outline = pointList(plan.chair_outline);
     this.#markSize = Math.max(width, height) / 40;
     for (const shape of [this.#goal, this.#trueChair]) shape.setAttribute("points", outline);
     this.#chair.replaceChildren(...chairShapes(plan.chair_outline));
+  }
+
+  /** @param {Learnt} learnt It is drawn only on its own map. */
+  showLearnt(learnt) {
+    this.#learnt = learnt;
+    this.#drawAreas();
+  }
+
+  #drawAreas() {
+    if (!this.#shown) return;
+    const { plan, places } = this.#shown;
+    const learnt = this.#learnt?.map_id === plan.id ? this.#learnt : null;
+    const areas = [
+      ...plan.areas.filter((_, index) => !learnt?.gone_areas.includes(index)),
+      ...(learnt?.furniture ?? []).map(({ corners }) => ({ kind: "furniture", name: "", look: "learnt", corners })),
+    ];
+    const [left, bottom, right, top] = plan.bounds;
+    this.#fixed.replaceChildren(
+      ...(learnt ? mendings(learnt) : []),
+      ...LAYER_ORDER.flatMap((kind) => areas.filter((area) => area.kind === kind).flatMap(drawArea)),
+      svg("path", { class: "reflectors", d: dotsPath(plan.reflectors.map(({ x, y }) => [x, y])) }),
+      svg("path", { class: "signs", d: dotsPath(plan.signs.map(({ x, y }) => [x, y])) }),
+      ...drawRoomLabels(areas, places, Math.max(right - left, top - bottom) / 44),
+    );
   }
 
   /** @param {Element | null} picture It lies over the plan, and under all that moves. */

@@ -8,6 +8,7 @@
 import { api, CLIENT_ID } from "../api.js";
 import { byId, setText } from "../dom.js";
 import { icon } from "../icons.js";
+import { followLearnt } from "../learnt-feed.js";
 import { PlanView } from "../plan-view.js";
 import { sendHeartbeats, subscribeToFrames } from "../stream.js";
 import { AccuracyTest } from "./accuracy-test.js";
@@ -25,6 +26,7 @@ const OFFLINE = {
 };
 
 const planView = new PlanView(byId("plan"));
+const showLearnt = followLearnt((learnt) => planView.showLearnt(learnt));
 const gazeInput = new GazeInput();
 const dwellSelector = new DwellSelector(gazeInput, byId("ring"));
 const switchScanner = new SwitchScanner(stop);
@@ -56,6 +58,7 @@ function hasLostEyes() {
 /** @param {Frame | null} next */
 function receive(next) {
   if (next && next.map_id !== frame?.map_id) loadMap();
+  showLearnt(next);
   frame = next;
   settings = next?.settings ?? settings;
   gazeInput.isTracked = settings?.input === "tracker" || (settings?.input === "tracker_click" && gazeInput.wasStreaming);

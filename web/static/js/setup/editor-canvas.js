@@ -20,6 +20,7 @@ export const drawStroke = ({ paint, width, points }) =>
 /** The map editor's SVG canvas. Everything on it is drawn in the map's own metres. */
 export class EditorCanvas {
   overlay = svg("g", { class: "passive" });
+  learnt = svg("g", { class: "passive editing" });
   #cells = svg("g", { class: "passive" });
   #strokes = svg("g", { class: "passive" });
   #check = svg("g", { class: "passive" });
@@ -33,7 +34,7 @@ export class EditorCanvas {
 
   /** @param {Element} root @param {Draft} draft */
   constructor(root, draft) {
-    const layers = [this.#cells, this.#strokes, this.#check, this.#marks, this.#scan, this.#chair, this.overlay];
+    const layers = [this.#cells, this.learnt, this.#strokes, this.#check, this.#marks, this.#scan, this.#chair, this.overlay];
     const world = root.appendChild(svg("g", { transform: "scale(1 -1)" }, ...layers));
     this.#draft = draft;
     this.view = new Viewport(root, world, true);

@@ -42,6 +42,7 @@ export class FloorVersions {
 
   get #inUse() { return this.#versions.find((version) => version.in_use); }
   get isOnThisFloor() { return this.#inUse?.name === this.#draft.map?.name; }
+  get isOutdated() { return Boolean(this.#draft.map && this.#draft.map.id !== this.#newest(this.#draft.map.name)); }
 
   get #needsHazardsTicked() {
     const kept = keepOutsOf(this.#draft.edit);
@@ -149,9 +150,8 @@ export class FloorVersions {
   #showState() {
     const { map, canUndo, canRedo } = this.#draft;
     const isInUse = map?.id === this.#inUse?.id;
-    const isOutdated = map && map.id !== this.#newest(map.name);
     const state = this.#isSwitchingMap ? "Handing the map to the chair…" : isInUse ? "The chair uses this map." : "Saved, but the chair does not use this map yet.";
-    setText(byId("saved"), canUndo ? "There are unsaved changes." : `${state}${isOutdated ? " This floor has a newer version." : ""}`);
+    setText(byId("saved"), canUndo ? "There are unsaved changes." : `${state}${this.isOutdated ? " This floor has a newer version." : ""}`);
     setText(byId("use"), canUndo ? "Save and use" : "Use this map");
     const enabled = { undo: canUndo, redo: canRedo, save: canUndo, use: canUndo || !isInUse };
     for (const [id, isEnabled] of Object.entries(enabled)) byId(id).toggleAttribute("disabled", !isEnabled);

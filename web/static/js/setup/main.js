@@ -10,6 +10,7 @@ import { EditorCanvas } from "./editor-canvas.js";
 import { FloorVersions } from "./floor-versions.js";
 import { initImportDialog } from "./import-dialog.js";
 import { initInspector } from "./inspector.js";
+import { initLearntReview } from "./learnt-review.js";
 import { initMappingDrive } from "./mapping-drive.js";
 import { initReachabilityCheck } from "./reachability-check.js";
 import { setupApi } from "./setup-api.js";
@@ -31,6 +32,7 @@ const showMapping = initMappingDrive(canvas, async (map) => {
   showToast("The map is made. A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places.");
 });
 
+const showLearnt = initLearntReview(canvas, draft, floorVersions, initReachabilityCheck(canvas, draft));
 const redrawThrottle = new RedrawThrottle();
 
 /** @param {Frame | null} frame */
@@ -38,6 +40,7 @@ function show(frame) {
   if (frame && frame.map_id !== mapInUse) floorVersions.refresh().catch(() => (mapInUse = null));
   mapInUse = frame?.map_id ?? null;
   showMapping(frame);
+  showLearnt(frame);
   if (!frame || (!frame.mapping && redrawThrottle.isDue(frame))) canvas.showChair(frame, frame?.localized && floorVersions.isOnThisFloor ? frame.pose : null);
   canvas.scanPlacer.show(floorVersions.isOnThisFloor && draft.map ? frame : null);
   const isLost = frame?.status === "locating" && !frame.mapping && floorVersions.isOnThisFloor;
@@ -68,7 +71,6 @@ for (const [id, action] of Object.entries(ACTIONS)) byId(id).onclick = () => voi
 initDrawingTools(canvas, draft, () => floorVersions.isOnThisFloor);
 initInspector(draft);
 initAutoEdits(draft);
-initReachabilityCheck(canvas, draft);
 addEventListener("keydown", handleShortcut);
 addEventListener("beforeunload", (event) => floorVersions.guardChanges(event));
 subscribeToFrames(show);

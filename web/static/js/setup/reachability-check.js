@@ -45,4 +45,5 @@ export function initReachabilityCheck(canvas, draft) {
     byId("findings").replaceChildren();
   });
   byId("check").onclick = () => runExclusive(check);
+  return check;
 }

@@ -53,6 +53,9 @@ export const setupApi = {
   rooms: (id, edit) => job("POST", `maps/${id}/rooms`, edit),
   /** @param {number} id @param {Edit} edit @returns {Promise<Stroke[]>} */
   lettering: (id, edit) => job("POST", `maps/${id}/lettering`, edit),
+  /** @returns {Promise<StoredMap>} */
+  keepLearnt: () => job("POST", "learnt/keep"),
+  discardLearnt: () => request("DELETE", "learnt"),
   /** @param {File[]} files @param {string} page @returns {Promise<Preview>} */
   preview: (files, page) => upload("maps/preview", files, [["page", page]]),
   /** @param {File[]} files @param {string[][]} fields @returns {Promise<StoredMap[]>} */

@@ -2,6 +2,7 @@
 
 import { api } from "../api.js";
 import { button, byId, html, inputById, setText, showList, showOutcome } from "../dom.js";
+import { followLearnt } from "../learnt-feed.js";
 import { PlanView } from "../plan-view.js";
 import { ScanPlacer } from "../scan-placer.js";
 import { sendHeartbeats, subscribeToFrames } from "../stream.js";
@@ -40,6 +41,7 @@ const STANDINGS = {
 
 const dashboard = /** @type {HTMLElement} */ (document.querySelector(".dashboard"));
 const planView = new PlanView(byId("plan"));
+const showLearnt = followLearnt((learnt) => planView.showLearnt(learnt));
 const scanPlacer = new ScanPlacer(planView.world, (view) => planView.magnify(view));
 const alertList = new AlertList(showOutcome);
 /** @type {Frame | null} */
@@ -57,6 +59,7 @@ function describeTrip({ trip, last_trip: last, seconds_left: seconds }) {
 /** @param {Frame | null} frame */
 function show(frame) {
   if (frame && frame.map_id !== latest?.map_id) loadMap();
+  showLearnt(frame);
   latest = frame;
   dashboard.classList.toggle("offline", !frame);
   setText(byId("status"), frame ? STATUSES[frame.status] : "No connection to the chair");
