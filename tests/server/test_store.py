@@ -25,6 +25,7 @@ from gazeway_server.access.identity import Role
 from gazeway_server.api.schemas import Trip
 from gazeway_server.cli.backup import backup, restore
 from gazeway_server.database.backup import lock_data_dir
+from gazeway_server.database.learnt_repository import LearntKey
 from gazeway_server.database.migrate import database_url, file_url, open_database
 from gazeway_server.database.models import AuditLogRow, Base, LastPoseRow, TripRow
 from gazeway_server.database.store import Store
@@ -94,6 +95,18 @@ def test_a_changed_map_is_a_new_version_and_names_stay_text(store, flat):
     assert store.floors.remove(flat.name) and not store.floors.versions()
 
 
+def test_edits_share_what_was_learnt_and_it_goes_with_the_floor(store, flat):
+    first, repainted = store.floors.keep(flat), replace(flat, cells=flat.cells[::-1])
+    second = store.floors.add_version(repainted, first.id, first)
+    third = store.floors.add_version(replace(repainted, places=()), second.id, second)
+    same_cells, rescaled = (store.floors.keep(replace(flat, **one)) for one in ({"areas": ()}, {"resolution": 0.03}))
+    assert [one.frame_id for one in (second, third, same_cells, rescaled)] == [first.id] * 3 + [None]
+    for data in (b"old", b"new"):
+        store.learnt.put(key := LearntKey(first.id, ""), data)
+    assert store.learnt.get(key) == b"new"
+    assert store.floors.remove(flat.name) and store.learnt.get(key) is None
+
+
 def test_signs_wall_lines_and_signal_maps_come_back_whole(store):
     office = load_map("office-floor")
     store.floors.keep(office)
@@ -114,7 +127,7 @@ def test_a_database_from_a_newer_release_is_refused(url):
         Store(url)
 
 
-@pytest.mark.parametrize("revision", ["0001", "0002"])
+@pytest.mark.parametrize("revision", ["0001", "0002", "0003"])
 def test_a_database_of_an_earlier_revision_opens_whole(url, revision):
     places, reflectors = (Place("Bed", 1.0, 2.0),), (Reflector(3.0, 4.0),)
     plan = FloorPlan("old", np.zeros((2, 3), np.uint8), 0.05, Pose(), places, (), reflectors)
@@ -169,6 +182,7 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     map_id = store.floors.keep(flat).id
     store.keep(TripRow(**trip_facts("one", map_id, events=[], ordered_by="Ånna")))
     store.keep(LastPoseRow(map_id=map_id, x=1, y=2, theta=3))
+    store.learnt.put(LearntKey(map_id, ""), bytes(range(256)))
     order = {"at": NOON, "who": "a", "role": "b", "address": "c", "action": "d", "detail": "e", "status": 200}
     store.keep(AuditLogRow(id=1, **order))
     with closing(WriteQueue(store)) as writer:

@@ -23,6 +23,9 @@ _LEAST_SHIFT = 0.02  # m; a warp that moves no wall farther is within the errors
 _GREATER_PART = 0.5  # of a drawn piece of furniture, which then stands for the whole
 _ROOM_REACH = 0.3  # m from a room within which a thing is in it, as a door in its wall is
 _MOST_SAMPLES = 20_000  # of the floor, at which the warp is measured
+_FINEST_BRUSH = 0.01  # m; this and the next two are the limits of a Stroke
+_WIDEST_BRUSH = 5.0  # m
+_MOST_POINTS = 2000
 
 Corners = tuple[tuple[float, float], ...]
 
@@ -111,20 +114,23 @@ def _furniture_within(plan: FloorPlan, shape: shapely.Geometry) -> tuple[int, ..
 
 
 def _seen_through(plan: FloorPlan, shape: shapely.Geometry) -> tuple[SeenThroughThing, ...]:
-    whole = shapely.union_all([shape, *(plan.areas[index].shape for index in _furniture_within(plan, shape))])
+    is_whole = np.zeros(plan.grid.cells.shape, bool)
+    for index in _furniture_within(plan, shape):
+        is_whole[plan.grid.covered_by(plan.areas[index].shape)] = True
     return tuple(
-        SeenThroughThing(_corners(thing), _name(plan, thing), _room(plan, thing), _erasing(thing))
-        for thing in _things(whole)[:MOST_SEEN_THROUGH]
+        SeenThroughThing(_corners(thing), _name(plan, thing), _room(plan, thing), _erasing(thing, plan.resolution))
+        for thing in _things(shape | shape_of(plan.grid, is_whole))[:MOST_SEEN_THROUGH]
     )
 
 
-def _erasing(thing: shapely.Polygon) -> tuple[Stroke, ...]:
+def _erasing(thing: shapely.Polygon, cell: float) -> tuple[Stroke, ...]:
     """Rings within the outline, each with a brush that just reaches it and is twice as wide as the last."""
+    radii = max(min(cell, PATCH), _FINEST_BRUSH) / 2 * 2.0 ** np.arange(9)
     return tuple(
-        Stroke(paint="floor", width=2 * radius, points=ring[start : start + 2000].round(4).tolist())
-        for radius in (PATCH / 2 * 2.0 ** np.arange(7)).tolist()
+        Stroke(paint="floor", width=2 * radius, points=ring[start : start + _MOST_POINTS].round(4).tolist())
+        for radius in radii[radii <= _WIDEST_BRUSH / 2].tolist()
         for ring in rings_of(thing.buffer(-radius, quad_segs=2))
-        for start in range(0, len(ring) - 1, 1999)
+        for start in range(0, len(ring) - 1, _MOST_POINTS - 1)
     )
 
 

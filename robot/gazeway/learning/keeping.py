@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +21,7 @@ from gazeway.world.warp import NO_WARP, Warp, straightened
 _FINE_CELL = 0.025  # m; larger cells are halved, since resampling moves a jamb by up to half a cell
 _EDGE_PIECE = 0.25  # m of a zone's edge that is taken to stay straight: a tenth of the warp's lattice
 _INVERSE_STEPS = 3  # each makes the error at least twelve times smaller
-_CELL_CORNERS = 0.499 * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])  # in cells from the middle, just inside
+_JUST_INSIDE = 0.499  # cells from the middle of one
 
 Mark = TypeVar("Mark", Place, Reflector, Sign)
 
@@ -88,8 +89,10 @@ def _resampled(drawn: Grid, warp: Warp) -> Grid:
     for row in range(rows):
         middles = (np.c_[np.arange(columns), np.full(columns, row)] + 0.5) * cell + (grid.x, grid.y)
         grid.cells[row] = drawn.cells[cells_at(drawn, _as_drawn(warp, middles))]
-    for corner in _CELL_CORNERS * drawn.resolution:
-        touched = cells_at(grid, straightened(warp, drawn.centres(drawn.cells == KEEP_OUT) + corner))
+    kept_out = drawn.centres(drawn.cells == KEEP_OUT)
+    across = np.linspace(-_JUST_INSIDE, _JUST_INSIDE, 2 * round(drawn.resolution / cell) + 1) * drawn.resolution
+    for offset in product(across, across):  # so that every cell which a keep-out cell touches becomes one
+        touched = cells_at(grid, straightened(warp, kept_out + offset))
         grid.cells[touched] = np.where(grid.cells[touched] == FREE, KEEP_OUT, grid.cells[touched])
     for kind in (UNKNOWN, OCCUPIED):
         touched = cells_at(grid, straightened(warp, drawn.centres(drawn.cells == kind)))

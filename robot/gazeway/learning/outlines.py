@@ -27,6 +27,7 @@ _SEEN_SHARE = 0.5  # of a side that has points, for it to be a face
 _BLOCKED_SHARE = 0.3  # of a side that meets something, for it to have reached the wall
 _SQUARE = math.radians(4)  # within which a thing is taken to stand square to the wall beside it
 _STEP = 0.01  # m by which a box grows
+_PRECISION = 0.001  # m of the corners
 _ANGLES = np.radians(np.arange(-45, 45, 0.5))
 _SIDES = ((0, 0), (0, 1), (1, 0), (1, 1))  # a box is [low or high end, axis]
 
@@ -57,9 +58,16 @@ def furniture_outlines(points: Array, grid: Grid, is_drivable: Array) -> list[sh
         if math.hypot(*np.ptp(thing, axis=0)) >= _SHORTEST:
             frame = Pose(0.0, 0.0, _heading(thing, walls))
             shapes += _pieces(frame.inverse().transform(thing), frame, floor, is_whole=True)
-    joined = shapely.union_all(shapely.buffer(shapes, _WALL_GAP / 2, join_style="mitre"))
-    joined = joined.buffer(-_WALL_GAP / 2, join_style="mitre")
+    joined = shapely.set_precision(_joined(shapely.union_all(shapes), floor), _PRECISION)
     return [shapely.Polygon(part.exterior).simplify(_FACE / 2) for part in _without_holes(joined, floor) if part.area]
+
+
+def _joined(pieces: shapely.Geometry, floor: _Floor) -> shapely.Geometry:
+    """With the narrow gaps between them filled, except where a wall runs through the gap."""
+    closed = pieces.buffer(_WALL_GAP / 2, join_style="mitre").buffer(-_WALL_GAP / 2, join_style="mitre")
+    gaps = (gap for gap in shapely.get_parts(closed - pieces) if gap.area > _PRECISION**2)
+    fillers = [gap for gap in gaps if not floor.at(floor.is_solid, shapely.get_coordinates(gap.point_on_surface()))[0]]
+    return shapely.union_all([pieces, *shapely.buffer(fillers, _PRECISION, join_style="mitre")])
 
 
 def _heading(thing: Array, walls: spatial.KDTree) -> float:
