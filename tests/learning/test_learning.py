@@ -13,6 +13,7 @@ from gazeway.geometry import Pose
 from gazeway.learning.evidence import Learnt, with_keyframe
 from gazeway.learning.keyframe import Keyframe
 from gazeway.learning.storage import learnt_bytes, read_learnt
+from gazeway.world.editing import Edit, edited
 from gazeway.world.floor_plan import Area
 from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED
 from gazeway.world.learnt_layer import NOTHING_LEARNT, plan_to_drive_on
@@ -149,9 +150,9 @@ def test_a_keep_out_zone_is_never_freed(as_an_area):
     if not as_an_area:
         plan = replace(plan, cells=plan.grid.cells, origin=Pose(plan.grid.x, plan.grid.y), areas=())
     gone = learn(plan, BARE, ROUND_THE_SOFA, 45, learn(plan, plan, ROUND_THE_SOFA, 30))
-    assert drives_on(plan, gone, (1.9, 2.6, 2.6, 3.3)) == 1
+    assert len(gone.layer.seen_through) > 400
     assert (plan_to_drive_on(plan, gone.layer).grid.cells[plan.grid.cells == KEEP_OUT] == KEEP_OUT).all()
-    assert drives_on(plan, gone, zone) == 0 or not as_an_area
+    assert drives_on(plan, gone, zone) == 0
 
 
 @pytest.mark.parametrize("shift", [-0.3, -0.1, 0.05, 0.2])
@@ -199,8 +200,20 @@ def test_furniture_out_of_sight_outlasts_a_restart(with_sofa):
     assert len(later.layer.furniture) == len(with_sofa.layer.furniture)
 
 
-def test_on_other_walls_no_spot_stays_vacated(all_kinds):
-    """The carer may have painted a wall there on purpose."""
+def test_an_edit_elsewhere_keeps_the_doors_and_the_vacated_floor(all_kinds):
+    plan, learnt = all_kinds
+    painted = edited(plan, Edit(strokes=[{"paint": "wall", "width": 0.2, "points": [(7, 3)]}]))
+    read = read_learnt(learnt_bytes(learnt, plan.grid), painted.grid)
+    assert (len(read.layer.vacated), read.layer.doors) == (len(learnt.layer.vacated), learnt.layer.doors)
+
+
+def test_a_door_that_the_carer_has_walled_up_is_not_opened_again(all_kinds):
+    plan, learnt = all_kinds
+    painted = edited(plan, Edit(strokes=[{"paint": "wall", "width": 0.1, "points": [(5.15, 0.5), (5.15, 1.5)]}]))
+    assert read_learnt(learnt_bytes(learnt, plan.grid), painted.grid).layer.doors == ()
+
+
+def test_on_a_grid_of_another_size_only_the_warp_and_the_furniture_still_hold(all_kinds):
     plan, learnt = all_kinds
     cells = np.pad(plan.cells, ((0, 200), (0, 0)), constant_values=OCCUPIED)
     read = read_learnt(learnt_bytes(learnt, plan.grid), replace(plan, cells=cells).grid)

@@ -19,6 +19,8 @@ from testbed.layouts import home
 
 ALL_ROUND = np.radians(np.arange(360))
 TWIN_ROOMS = home((0, 0, 4, 3), (0, 3, 1.5, 4), (6, 0, 10, 3), (6, 3, 7.5, 4))
+TWO_ROOMS, HEMMED_IN = [(0, 0, 6, 5), (0, 5.1, 3, 8), (1, 4.9, 1.8, 5.2)], Pose(4, 2, 0)
+AMONG_FURNITURE = home(*TWO_ROOMS, solids=[(3, 1.1, 5.2, 1.5), (3, 2.5, 5.2, 2.9), (4.8, 1.1, 5.2, 2.9)])
 
 
 @pytest.mark.parametrize("laser_model", ["beam", "likelihood-field"])
@@ -194,9 +196,8 @@ def test_past_a_long_bare_corridor_it_is_localized_again_at_the_end_that_it_drov
 
 
 def test_a_told_pose_is_held_on_a_bare_plan_with_furniture_close_on_three_sides():
-    rooms, here = [(0, 0, 6, 5), (0, 5.1, 3, 8), (1, 4.9, 1.8, 5.2)], Pose(4, 2, 0)
-    world = home(*rooms, solids=[(3, 1.1, 5.2, 1.5), (3, 2.5, 5.2, 2.9), (4.8, 1.1, 5.2, 2.9)])
-    assert_tracked(estimates_for(record([here] * 60, world, angles=ALL_ROUND), here, home(*rooms)), [here] * 60)
+    sweeps = record([HEMMED_IN] * 60, AMONG_FURNITURE, angles=ALL_ROUND)
+    assert_tracked(estimates_for(sweeps, HEMMED_IN, home(*TWO_ROOMS)), [HEMMED_IN] * 60)
 
 
 def test_it_tracks_on_a_map_whose_walls_are_drawn_20_cm_into_the_floor():
@@ -221,3 +222,8 @@ def test_a_room_that_is_named_by_mistake_and_does_not_fit_is_not_believed():
     world = home((0, 0, 4, 3), (0, 3, 1.5, 4), (6, 0, 10, 3), (6, 3, 7.5, 4), (12, 0, 15, 6))
     estimate = told_the_room(world, Pose(8, 1.5, 0.3), (12, 0, 15, 6))
     assert (estimate.localized, estimate.candidates) == (False, ())
+
+
+def test_furniture_that_looks_like_walls_elsewhere_does_not_make_it_sure():
+    estimates = estimates_for(record([HEMMED_IN] * 3, AMONG_FURNITURE, angles=ALL_ROUND), plan=home(*TWO_ROOMS))
+    assert not any(estimate.localized for estimate in estimates)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from gazeway.events import Event
 from gazeway.geometry import Goal, Pose
 from gazeway.learning.evidence import Learnt
 from gazeway.navigator import Navigator
+from gazeway.perception.obstacles.points import POINT
 from gazeway.profile.chair import Chair
 from gazeway.simulation.ride import Ride, start_ride
 from gazeway.simulation.simulator import Simulator
@@ -41,12 +44,14 @@ def test_it_passes_a_door_that_is_drawn_20_cm_off_without_stopping():
 def test_a_goal_gives_way_to_a_bed_that_stands_a_little_over_it():
     ride = start_ride(ROOM, Chair(), Pose(3, 2, 0), known_start=True, world=home(*ROOMS, solids=[(5.1, 1, 7, 3)]))
     assert ride.travel(Goal(4.5, 2, 0)) is Event.ARRIVED
-    assert ride.simulator.pose.is_near(Pose(4.41, 2, 0), 0.035, 0.04)
+    assert ride.simulator.pose.is_near(Pose(4.39, 2, 0), 0.035, 0.04)
     assert ride.contacts.least_gap > 0.02
 
 
 def ride_knowing(furniture, plan, start):
-    learnt = Learnt(LearntLayer(furniture=furniture), Learnt.nothing(plan.grid).evidence)
+    points = np.zeros(len(furniture), POINT)
+    (points["x"], points["y"]), points["first_seen"] = furniture.T, -100
+    learnt = Learnt(LearntLayer(furniture=furniture), replace(Learnt.nothing(plan.grid).evidence, points=points))
     ride = Ride(Navigator(plan, Chair(), learnt=learnt), Simulator(plan, Chair(), start), Chair())
     ride.navigator.localizer.place(start)
     ride.run(0.4)

@@ -8,5 +8,6 @@
 4. `vanished` finds what the stored map has and beams now pass.
 5. `jambs` measures where each doorway really is.
 
-`evidence` is what they have gathered so far, and `storage` keeps it over a restart.
+`evidence` is what they have gathered so far, and `storage` keeps it over a restart. For people, `changes`
+says what has changed, in the shapes of `outlines` and `open_floor`, and `keeping` makes a new version of the map.
 """

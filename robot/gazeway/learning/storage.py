@@ -10,12 +10,12 @@ import numpy as np
 from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose
 from gazeway.learning.evidence import Learnt
-from gazeway.learning.vanished import PatchCounts
+from gazeway.learning.vanished import PatchCounts, solid_patches
 from gazeway.learning.warp_fit import Survey, square_of
 from gazeway.perception.obstacles.points import POINT
-from gazeway.world.doorways import Doorway
-from gazeway.world.grid import FREE, KEEP_OUT, Grid
-from gazeway.world.learnt_layer import LearntLayer, MovedDoor
+from gazeway.world.doorways import Doorway, doorways_of
+from gazeway.world.grid import Grid
+from gazeway.world.learnt_layer import LearntLayer, MovedDoor, patches_at
 from gazeway.world.warp import NO_WARP, Warp, on_lattice_of
 
 FORMAT = 1
@@ -30,7 +30,7 @@ def learnt_bytes(learnt: Learnt, stored: Grid) -> bytes:
     np.savez_compressed(
         file,
         format=FORMAT,
-        walls=_checksum(stored),
+        frame=(*stored.bounds, stored.resolution),
         shifts=layer.warp.shifts,
         lattice=layer.warp[1:],
         furniture=layer.furniture,
@@ -49,7 +49,7 @@ def learnt_bytes(learnt: Learnt, stored: Grid) -> bytes:
 
 
 def read_learnt(data: bytes, stored: Grid) -> Learnt:
-    """On a version of the floor with other walls, only the warp and the furniture still hold."""
+    """`stored` may be an edited version of the floor. What the edit has outdated is left out."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
@@ -73,16 +73,15 @@ def _learnt_of(arrays: dict[str, Array], stored: Grid) -> Learnt:
     parts = np.split(arrays["survey_points"].astype(float), rows[:, 3].cumsum().astype(int))
     surveys = (Survey(_LONG_AGO, Pose.of(row), part) for row, part in zip(rows, parts, strict=False))
     evidence = replace(evidence, points=points, surveys={square_of(one.pose, evidence.warp): one for one in surveys})
-    if arrays["walls"] != _checksum(stored):
+    if not np.allclose(arrays["frame"], (*stored.bounds, stored.resolution), rtol=0, atol=1e-6):
         return Learnt(layer, evidence)
-    doors = tuple(MovedDoor(Doorway(Pose(*row[:3]), *row[3:5]), *row[5:]) for row in arrays["doors"].tolist())
-    return Learnt(
-        replace(layer, seen_through=arrays["seen_through"], vacated=arrays["vacated"], doors=doors),
-        replace(evidence, patch_counts=PatchCounts(arrays["passes"], arrays["echoes"])),
+    doors = (MovedDoor(Doorway(Pose(*row[:3]), *row[3:5]), *row[5:]) for row in arrays["doors"].tolist())
+    is_solid = solid_patches(stored)
+    seen_through, vacated = (
+        spots[is_solid[patches_at(stored, spots)]] for spots in (arrays["seen_through"], arrays["vacated"])
     )
-
-
-def _checksum(stored: Grid) -> int:
-    """Of the solid cells and their frame. A new place or zone leaves it as it is."""
-    solids = np.where(stored.cells == KEEP_OUT, np.uint8(FREE), stored.cells)
-    return zlib.crc32(solids.tobytes() + np.array([*stored.bounds, stored.resolution], "<f8").round(6).tobytes())
+    standing = tuple(door for door in doors if door.drawn in doorways_of(stored))
+    return Learnt(
+        replace(layer, seen_through=seen_through, vacated=vacated, doors=standing),
+        replace(evidence, patch_counts=PatchCounts(arrays["passes"] * is_solid, arrays["echoes"] * is_solid)),
+    )

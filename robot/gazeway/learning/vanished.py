@@ -16,7 +16,7 @@ from gazeway.compiled import integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.line_of_sight import BEARINGS, PER_RADIAN, is_seen_through, sightlines
 from gazeway.perception.view import RANGE, X, Y
-from gazeway.world.grid import OCCUPIED, UNKNOWN, Grid
+from gazeway.world.grid import KEEP_OUT, OCCUPIED, UNKNOWN, Grid
 from gazeway.world.learnt_layer import PATCH, patches_of
 
 _FARTHEST = 4.0  # m from a laser; beyond it, half a degree of error in heading is most of a patch
@@ -42,21 +42,24 @@ def with_scans(counts: PatchCounts, scans: list[Array], stored: Grid) -> PatchCo
     counts = PatchCounts(counts.passes.copy(), counts.echoes.copy())
     for beams in scans:
         echoing = beams[np.isfinite(beams[:, RANGE])]  # silence may be a black wall
-        _count(counts, _solid_patches(stored), sightlines(echoing), beams[0, X] - stored.x, beams[0, Y] - stored.y)
+        _count(counts, solid_patches(stored), sightlines(echoing), beams[0, X] - stored.x, beams[0, Y] - stored.y)
     return counts
 
 
 def seen_through_and_vacated(counts: PatchCounts, stored: Grid) -> tuple[Array, Array]:
     """The middles of the patches of each."""
     patches, is_passed = patches_of(stored), counts.passes >= _PASSES
-    is_rim = is_passed & ndimage.binary_dilation(~_solid_patches(stored))
+    is_rim = is_passed & ndimage.binary_dilation(~solid_patches(stored))
     has_echoed = is_rim & (counts.echoes >= _ECHOES)
     labels, count = ndimage.label(is_passed)
     rims, echoed = (np.bincount(labels[chosen], minlength=count + 1)[1:] for chosen in (is_rim, has_echoed))
-    boxes = ndimage.find_objects(labels)
-    for index in np.flatnonzero((echoed >= _THINNEST) & (echoed >= _ECHOED_SHARE * rims)).tolist():
-        is_own = labels[boxes[index]] == index + 1
-        patches.cells[boxes[index]] |= _standing_out(is_own, is_own & is_rim[boxes[index]])
+    if gone := set(np.flatnonzero((echoed >= _THINNEST) & (echoed >= _ECHOED_SHARE * rims)).tolist()):
+        # A zone that is painted on the cells ends at a solid, so it may go on under anything that it touches.
+        by_zones = labels[ndimage.binary_dilation(_patches_with(stored.cells == KEEP_OUT, stored), iterations=2)]
+        boxes = ndimage.find_objects(labels)
+        for index in gone - set((by_zones - 1).tolist()):
+            is_own = labels[boxes[index]] == index + 1
+            patches.cells[boxes[index]] |= _standing_out(is_own, is_own & is_rim[boxes[index]])
     return patches.centres(is_passed), patches.centres(patches.cells > 0)
 
 
@@ -69,13 +72,17 @@ def _standing_out(thing: Array, rim: Array) -> Array:
 
 
 @lru_cache(maxsize=1)
-def _solid_patches(stored: Grid) -> Array:
-    is_solid, shape = (stored.cells == OCCUPIED) | (stored.cells == UNKNOWN), patches_of(stored).cells.shape
+def solid_patches(stored: Grid) -> Array:
+    return _patches_with((stored.cells == OCCUPIED) | (stored.cells == UNKNOWN), stored)
+
+
+def _patches_with(cells: Array, stored: Grid) -> Array:
+    shape = patches_of(stored).cells.shape
     cells_of_quarters = (
-        np.minimum((np.arange(2 * count) + 0.5) * PATCH / 2 // stored.resolution, cells - 1).astype(int)
-        for count, cells in zip(shape, is_solid.shape, strict=True)
+        np.minimum((np.arange(2 * count) + 0.5) * PATCH / 2 // stored.resolution, most - 1).astype(int)
+        for count, most in zip(shape, cells.shape, strict=True)
     )
-    return is_solid[np.ix_(*cells_of_quarters)].reshape(shape[0], 2, shape[1], 2).any(axis=(1, 3))
+    return cells[np.ix_(*cells_of_quarters)].reshape(shape[0], 2, shape[1], 2).any(axis=(1, 3))
 
 
 @kernel

@@ -94,7 +94,8 @@ def fit_at(walls: Walls, samples: Array, pose: tuple[float, float, float]) -> Sc
         on_wall = abs(distance) < _HIT_METRES + _HIT_PER_METRE * measured
         entry = min(cast_ray(walls.rays, x, y, dx, dy, measured), measured)
         half_way = distance_and_gradient(walls.field, x + (entry + measured) / 2 * dx, y + (entry + measured) / 2 * dy)
-        if on_wall and measured - entry < _THROUGH_METRES:
+        is_at_far_face = half_way[0] < min(distance, 0.0) - walls.field.spacing / 4
+        if on_wall and measured - entry < _THROUGH_METRES and not is_at_far_face:
             hit += 1
         elif entry < measured and distance > -THICKER_BY and max(distance, half_way[0]) < walls.field.spacing / 2:
             embedded += 1

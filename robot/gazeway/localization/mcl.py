@@ -102,6 +102,8 @@ class MonteCarloLocalizer:
         proposal = self._filter.update(step, prepared.view.beams)
         if before is None:
             return
+        if is_first and self._localized:
+            self._tracker.measure_face(before.pose, prepared)
         nearby = proposal.is_near(before.pose.compose(step), _NEAR_PROPOSAL, _NEAR_PROPOSAL)
         after = self._tracker.predict_and_match(before, step, prepared, [proposal] if nearby else [])
         better = self._dead_reckoning.try_constant_velocity(before, step, after, prepared)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gazeway.geometry import Array, Pose
-from gazeway.localization.integrity import ScanFit, fit_at, spread_along_surfaces
+from gazeway.localization.integrity import THICKER_BY, ScanFit, fit_at, spread_along_surfaces
 from gazeway.localization.localizer import deviations_of
 from gazeway.localization.motion_model import predict
 from gazeway.localization.scan_map import ScanMap
@@ -20,6 +20,8 @@ from gazeway.world.warp import bent_points
 ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2  # m, m and rad: of a pose from the global search, or from a person
 _SAME_START_METRES = 0.04  # from the prior: half the fine scale of a match, so that both would end alike
 _SAME_START_RADIANS = 0.02  # which moves a point at 2 m by as much
+_DEEP_FACES = (-0.4 * THICKER_BY, -0.8 * THICKER_BY)  # m; a match's fine scale reaches from one to the next
+_MOSTLY_EMBEDDED = 0.5  # of a scan; a pose that is merely told roughly embeds one side's echoes, and not the other's
 _FULL_RATE_UPDATES = 5  # of `face`, that are taken in full; after them, the rate falls as for a mean
 _SLOWEST_LEARNING = 0.02  # per scan: an average over 5 s at 10 Hz
 
@@ -79,7 +81,18 @@ class PoseTracker:
     def fit_at(self, prepared: PreparedScan, pose: Pose) -> ScanFit:
         return fit_at(self.map.walls, bent_beams(self.map.layer.warp, prepared.samples, pose[:]), pose[:])
 
+    def measure_face(self, pose: Pose, prepared: PreparedScan) -> None:
+        """From a pose that was told. Walls that are drawn far too thick are beyond the reach of `learn_from`."""
+        field, fit = self.map.walls.field, self.fit_at(prepared, pose)
+        if fit.embedded > _MOSTLY_EMBEDDED:
+            costs = {
+                face: match_scan(field, prepared.points, pose[:], pose[:], ROUGH_COVARIANCE, face).cost
+                for face in (field.spacing / 4, *_DEEP_FACES)
+            }
+            self._face, self._face_updates = min(costs, key=costs.__getitem__), 0
+
     def learn_from(self, track: PoseTrack) -> None:
         self._face_updates += 1
         rate = max(_SLOWEST_LEARNING, min(1.0, _FULL_RATE_UPDATES / self._face_updates))
-        self._face = min(max(self._face + rate * track.offset, 0.0), self.map.walls.field.spacing / 2)
+        deepest = -THICKER_BY if self._face < 0 else 0.0
+        self._face = min(max(self._face + rate * track.offset, deepest), self.map.walls.field.spacing / 2)

@@ -19,7 +19,7 @@ _MOST_THROUGH = 0.2  # of them; a true pose on a month-old map seldom has more
 # A hypothesis is ruled out when its misfit exceeds the best by both of two margins. One is for chance, and narrows with
 # more views. The other is for what the map lacks, which misleads every view alike.
 _CHANCE_MARGIN = 0.05  # six beams of those cast
-_MAP_MARGIN = 0.3  # of the best misfit; on bare plans of furnished homes, a wrong pose led by up to 0.27 of it
+_MAP_MARGIN = 0.4  # of the best misfit; on bare plans of furnished homes, a wrong pose has led by 0.31 of it
 _NEAR_ROOM = 0.3  # m outside a room at which the chair counts as in it, as in its doorway
 _RULED_OUT = math.log(300)  # the likelihood ratio that breaks a tie; high, since Wi-Fi readings can be far off
 _RESTART_METRES = 0.12  # about a wall's thickness

@@ -88,6 +88,12 @@ def _associate(field: DistanceField, points: Array, pose: PoseTuple, face: float
         distance, normal_x, normal_y = distance_and_gradient(field, pose[0] + arm_x, pose[1] + arm_y)
         side = 1.0 if normal_x * beam_x + normal_y * beam_y < 0 else -1.0
         residuals[point], sides[point] = distance - side * face, side
+        if (
+            distance < -field.spacing / 2
+        ):  # deep in a ragged wall the slope points anywhere, and would drag the scan along
+            surface_x, surface_y = _rotated(cos, sin, points[point, NORMAL_X], points[point, NORMAL_Y])
+            across = normal_x * surface_x + normal_y * surface_y
+            normal_x, normal_y = across * surface_x, across * surface_y
         jacobian[0, point], jacobian[1, point] = normal_x, normal_y
         jacobian[2, point] = normal_y * arm_x - normal_x * arm_y
     return _Associations(residuals, jacobian, sides)

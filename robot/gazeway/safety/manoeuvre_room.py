@@ -20,8 +20,10 @@ _TURN_ROOM = 0.06  # metres of clearance: three times a route's, since a candida
 _TURN_STEP = 0.06  # radians between checked poses, in which a corner moves by less than _TURN_ROOM
 
 _GOAL_GIVES = 0.15  # metres; a rider can still reach a table from there, and a nudge makes up the rest
-_GOAL_SHIFTS = np.outer(np.linspace(0, _GOAL_GIVES, 11)[1:], np.exp(2j * np.pi * np.arange(16) / 16)).ravel()
+_GOAL_SHIFTS = np.linspace(0, _GOAL_GIVES, 11).tolist()
+_GOAL_ROOM = 0.045  # metres at a goal that has given way: a little more than the replanner takes for a squeeze
 _ANY_HEADING = np.linspace(-np.pi, np.pi, 16, endpoint=False).tolist()
+_ANY_WAY = np.exp(1j * np.array(_ANY_HEADING))
 
 
 class ManoeuvreRoom:
@@ -36,11 +38,12 @@ class ManoeuvreRoom:
         """A bed that stands a little off must not make its place unreachable, so the goal gives way by a little."""
         things = things[np.hypot(things[:, 0] - goal.x, things[:, 1] - goal.y) < body.radius + 2 * _GOAL_GIVES]
         headings = _ANY_HEADING if goal.theta is None else [goal.theta]
-        for shifts, room in ((np.zeros(1), ROUTE_MARGIN), (_GOAL_SHIFTS, _NUDGE_ROOM)):
-            spots = np.repeat(complex(goal.x, goal.y) + shifts, len(headings))
-            poses = np.c_[spots.real, spots.imag, np.tile(headings, len(shifts))]
-            if (fits := np.minimum(self.clearances(body, poses), gaps_along(body, poses, things).metres) >= room).any():
-                return Goal(*Pose.of(poses[fits.argmax()])[:2], goal.theta)
+        for radius in _GOAL_SHIFTS:
+            spots = np.repeat(complex(goal.x, goal.y) + radius * _ANY_WAY[: None if radius else 1], len(headings))
+            poses = np.c_[spots.real, spots.imag, np.resize(headings, len(spots))]
+            gaps = np.minimum(self.clearances(body, poses), gaps_along(body, poses, things).metres)
+            if gaps.max() >= (_GOAL_ROOM if radius else ROUTE_MARGIN):
+                return Goal(*Pose.of(poses[gaps.argmax()])[:2], goal.theta)
         return goal
 
     def count_clear(self, poses: Array, situation: Situation) -> int:

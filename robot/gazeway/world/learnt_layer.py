@@ -57,10 +57,15 @@ def patches_of(grid: Grid) -> Grid:
     return Grid(np.zeros(shape, np.uint8), PATCH, grid.x, grid.y)
 
 
+def patches_at(grid: Grid, spots: Array) -> tuple[Array, Array]:
+    """Their rows and columns."""
+    columns, rows = ((spots - (grid.x, grid.y)) // PATCH).astype(int).T
+    return rows, columns
+
+
 def _cleared(stored: Grid, patches: Array, doors: tuple[MovedDoor, ...]) -> Grid:
     marks = patches_of(stored).cells.view(bool)
-    columns, rows = ((patches - (stored.x, stored.y)) // PATCH).astype(int).T
-    marks[rows, columns] = True
+    marks[patches_at(stored, patches)] = True
     patch_of_cell = (
         ((np.arange(count) + 0.5) * stored.resolution // PATCH).astype(int) for count in stored.cells.shape
     )
