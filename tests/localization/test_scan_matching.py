@@ -5,6 +5,7 @@ import pytest
 
 from gazeway.geometry import Pose
 from gazeway.localization.scan_matching import (
+    COARSE_TO_FINE,
     NORMAL_X,
     invert,
     match_scan,
@@ -39,7 +40,7 @@ def field_of(box, angle=0.0):
 
 
 def match(box, points, prior, covariance=LOOSE, face=FACE):
-    return match_scan(field_of(box), points, prior[:], prior[:], covariance, face)
+    return match_scan(field_of(box), points, prior[:], prior[:], covariance, face, COARSE_TO_FINE)
 
 
 @pytest.mark.parametrize("error", [Pose(), Pose(0.15, -0.1, 0.0), Pose(0.0, 0.0, 0.1), Pose(-0.12, 0.12, -0.08)])
@@ -76,7 +77,7 @@ def test_along_a_corridor_the_pose_stays_at_the_prior():
 
 def test_without_points_the_prior_holds():
     start, none = TRUTH.compose(Pose(0.1, 0.1, 0.1)), np.empty((0, 6))
-    assert match_scan(field_of(ROOM), none, start[:], TRUTH[:], LOOSE, FACE)[:3] == pytest.approx(TRUTH)
+    assert match_scan(field_of(ROOM), none, start[:], TRUTH[:], LOOSE, FACE, COARSE_TO_FINE)[:3] == pytest.approx(TRUTH)
     assert posterior_covariance(field_of(ROOM), none, TRUTH[:], LOOSE) == pytest.approx(LOOSE)
 
 

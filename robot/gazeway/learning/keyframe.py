@@ -6,7 +6,7 @@ import numpy as np
 
 from gazeway.geometry import Array, Pose
 from gazeway.localization.localizer import deviations_of
-from gazeway.localization.scan_matching import match_scan, posterior_covariance
+from gazeway.localization.scan_matching import ONLY_FINE, match_scan, posterior_covariance
 from gazeway.perception.bending import bent_beams
 from gazeway.perception.view import X, Y, transformed_beams
 from gazeway.world.distance import DistanceField
@@ -28,7 +28,7 @@ def anchored(keyframe: Keyframe, points: Array, stored: DistanceField, warp: War
     """Its pose by the stored map alone, or None if that does not fix it, as along a bare corridor."""
     tracked = keyframe.pose[:]
     points = bent_points(warp, points, tracked)
-    pose = Pose(*match_scan(stored, points, tracked, tracked, _TRACKED_COVARIANCE, stored.spacing / 4)[:3])
+    pose = Pose(*match_scan(stored, points, tracked, tracked, _TRACKED_COVARIANCE, stored.spacing / 4, ONLY_FINE)[:3])
     uncertainty, _ = deviations_of(posterior_covariance(stored, points, pose[:], _TRACKED_COVARIANCE))
     return (
         pose if uncertainty < _MOST_UNCERTAINTY and pose.is_near(keyframe.pose, _SAME_METRES, _SAME_RADIANS) else None

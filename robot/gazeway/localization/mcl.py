@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from gazeway.geometry import Pose
-from gazeway.localization.dead_reckoning import CLEARLY_BETTER, DeadReckoning
+from gazeway.localization.dead_reckoning import DeadReckoning
+from gazeway.localization.doubt import Doubt
 from gazeway.localization.integrity import FEWEST_ECHOES
 from gazeway.localization.localizer import MOST_UNCERTAINTY, Estimate, deviations_of, is_same_pose
 from gazeway.localization.motion_model import predict
@@ -24,10 +25,6 @@ from gazeway.profile.chair import Chair
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
 
-_DOUBTFUL_RISE = 0.09  # in misfit over the usual; a doubt costs only a search in the background, so this is low
-_GOOD_MISFIT = 0.11  # that a true pose has on an up-to-date map, with people about
-_FAR_BETTER = 2 * CLEARLY_BETTER  # in misfit, by which several places must beat a held pose before it is given up
-_USUAL_MISFIT_RATE = 0.05  # per scan: an average over 2 s at 10 Hz
 _NEAR_PROPOSAL = 1.0  # metres or radians from the prediction; only relocalization may move the pose farther
 _KEPT_VIEWS = 12  # for relocalization: some 4 m of driving, or most of a turn on the spot
 _NEW_VIEW_METRES = 0.35  # between two of them; nearer views show the same, and would count it twice
@@ -49,9 +46,7 @@ class MonteCarloLocalizer:
         self._localized = False
         self._alternatives: list[Pose] = []  # other hypotheses, as of the last view
         self._odometry: Pose | None = None  # at the last view
-        self._usual_misfit = 0.0
-        self._checked_misfit: float | None = None  # at which a search of the whole map last bore the pose out
-        self._is_in_doubt = True
+        self._doubt = Doubt()
         self._drift = 0.0  # the uncertainty of a pose that is lost by that alone, at its greatest
         self._room: tuple[shapely.Geometry, Pose] | None = None  # with the odometry at which it was named
         self._recent_scans: deque[PreparedScan] = deque(maxlen=_KEPT_VIEWS)  # the views since doubt began
@@ -65,7 +60,7 @@ class MonteCarloLocalizer:
     def hint(self, pose: Pose) -> None:
         self._track, self._localized = PoseTrack(Pose(*map(float, pose)), ROUGH_COVARIANCE), False
         self._odometry, self._relocalization, self._alternatives = None, None, []
-        self._checked_misfit, self._is_in_doubt, self._room, self._drift = None, True, None, 0.0
+        self._doubt, self._room, self._drift = Doubt(), None, 0.0
         self._recent_scans.clear()
         self._filter.seed([pose])
 
@@ -84,8 +79,7 @@ class MonteCarloLocalizer:
         if is_due and len(percept.view.echoes) >= FEWEST_ECHOES:
             prepared = PreparedScan(percept.view)
             self._track_pose(prepared)
-            self._is_in_doubt = self._check_integrity()
-            if self._is_in_doubt:
+            if self._check_integrity():
                 self._start_relocalization(prepared)
         elif percept.new_views:
             self._predict_only(percept.view.odometry)
@@ -142,16 +136,12 @@ class MonteCarloLocalizer:
         self._check_drift(self._track)
         if not self._localized:
             return True
-        doubtful = self._checked_misfit is None or fit.misfit > _DOUBTFUL_RISE + min(
-            self._usual_misfit, self._checked_misfit
-        )
-        self._usual_misfit += _USUAL_MISFIT_RATE * (fit.misfit - self._usual_misfit)
-        if self._checked_misfit is not None and not doubtful:
-            self._checked_misfit = max(min(self._checked_misfit, self._usual_misfit), _GOOD_MISFIT)
+        self._doubt.note(fit.misfit)
+        if not self._doubt.holds:
             self._recent_scans.clear()
             self._tracker.learn_from(self._track)
             self._filter.anchor(self._track.pose)
-        return doubtful
+        return self._doubt.holds
 
     def _lose(self) -> None:
         self._localized, self._relocalization, self._drift = False, None, 0.0
@@ -193,13 +183,9 @@ class MonteCarloLocalizer:
             return
         best, *alternatives = (one.track.pose.compose(since) for one in ranking.plausible)
         if self._track and own and self._localized:
-            lead = ranking.lead_over(own)
-            if lead < CLEARLY_BETTER:
-                self._usual_misfit = self._checked_misfit = self._track.fit.misfit
-            # A scan that shows little fits many places better than the true one, if the map is poor just there.
-            if lead < (CLEARLY_BETTER if ranking.is_decided else _FAR_BETTER):
+            if not self._doubt.is_borne_out(ranking, ranking.lead_over(own)):
                 return
-            self._localized = False
+            self._localized, self._scans_since_search = False, _SCANS_BETWEEN_SEARCHES
         else:
             # The search took time, and the chair may have been carried on meanwhile.
             self._localized = ranking.is_decided and not self._tracker.fit_at(latest, best).is_implausible
@@ -208,8 +194,7 @@ class MonteCarloLocalizer:
             self._track = ranking.best.track._replace(pose=best)
         self._filter.seed([best, *alternatives])
         if self._localized:
-            self._usual_misfit = self._checked_misfit = ranking.best.fit.misfit
-            self._room, self._drift = None, 0.0
+            self._doubt, self._room, self._drift = Doubt(ranking.best.fit.misfit), None, 0.0
             self._recent_scans.clear()
 
     def _narrowed(self, ranking: Ranking, own: Pose | None) -> Ranking | None:
@@ -221,7 +206,7 @@ class MonteCarloLocalizer:
         if self._drift and own:
             near = ranking.where(lambda pose: pose.is_near(own, _DRIFT_DEVIATIONS * self._drift, _DRIFT_RADIANS))
             ranking, self._drift = (near, self._drift) if near else (ranking, 0.0)
-        if room := self._room and self._room[0]:
+        if (room := self._room and self._room[0]) and not ranking.is_decided:
             return ranking.where(lambda pose: room.contains(shapely.Point(pose[:2])))
         return ranking
 
@@ -235,6 +220,6 @@ class MonteCarloLocalizer:
         pose = track.pose.compose(since)
         if self._localized:
             deviations = deviations_of(track.covariance)
-            return Estimate(pose, True, *deviations, particles, is_sure=not self._is_in_doubt)
+            return Estimate(pose, True, *deviations, particles, is_sure=not self._doubt.holds)
         alternatives = [other.compose(since) for other in self._alternatives]
         return Estimate(pose, particles=particles, candidates=(pose, *alternatives) if alternatives else ())

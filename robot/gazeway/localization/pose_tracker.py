@@ -12,7 +12,14 @@ from gazeway.localization.integrity import THICKER_BY, ScanFit, fit_at, spread_a
 from gazeway.localization.localizer import deviations_of
 from gazeway.localization.motion_model import predict
 from gazeway.localization.scan_map import ScanMap
-from gazeway.localization.scan_matching import match_scan, posterior_covariance, surface_points
+from gazeway.localization.scan_matching import (
+    COARSE_TO_FINE,
+    ONLY_FINE,
+    Match,
+    match_scan,
+    posterior_covariance,
+    surface_points,
+)
 from gazeway.perception.bending import bent_beams
 from gazeway.perception.view import View
 from gazeway.world.warp import bent_points
@@ -20,6 +27,8 @@ from gazeway.world.warp import bent_points
 ROUGH_COVARIANCE = np.diag([0.15, 0.15, 0.1]) ** 2  # m, m and rad: of a pose from the global search, or from a person
 _SAME_START_METRES = 0.04  # from the prior: half the fine scale of a match, so that both would end alike
 _SAME_START_RADIANS = 0.02  # which moves a point at 2 m by as much
+_WELL_PREDICTED = 0.03  # m, one deviation, at which the true pose is within the reach of a match's fine scale
+_WORTH_A_LEAP = 0.02  # in misfit: a few beams, so that chance does not overrule the wheels
 _DEEP_FACES = (-0.4 * THICKER_BY, -0.8 * THICKER_BY)  # m; a match's fine scale reaches from one to the next
 _MOSTLY_EMBEDDED = 0.5  # of a scan; a pose that is merely told roughly embeds one side's echoes, and not the other's
 _FULL_RATE_UPDATES = 5  # of `face`, that are taken in full; after them, the rate falls as for a mean
@@ -68,15 +77,24 @@ class PoseTracker:
     ) -> PoseTrack:
         prior, covariance = predict(track.pose, track.covariance, step)
         field, points = self.map.walls.field, bent_points(self.map.layer.warp, prepared.points, prior[:])
-        others = (start for start in other_starts if not start.is_near(prior, _SAME_START_METRES, _SAME_START_RADIANS))
-        starts = [prior, *others]
-        matches = [match_scan(field, points, start[:], prior[:], covariance, self._face) for start in starts]
-        best = min(matches, key=lambda candidate: candidate.cost)
+
+        def best_of(starts: Sequence[Pose], scales: tuple[float, float]) -> tuple[Match, ScanFit]:
+            matches = (match_scan(field, points, one[:], prior[:], covariance, self._face, scales) for one in starts)
+            match = min(matches, key=lambda one: one.cost)
+            return match, self.fit_at(prepared, Pose(*match[:3]))
+
+        others = [one for one in other_starts if not one.is_near(prior, _SAME_START_METRES, _SAME_START_RADIANS)]
+        is_well_predicted = deviations_of(covariance)[0] < _WELL_PREDICTED
+        best, fit = best_of([prior], ONLY_FINE) if is_well_predicted else best_of([prior, *others], COARSE_TO_FINE)
+        if is_well_predicted and (others or fit.misfit > track.fit.misfit + _WORTH_A_LEAP):
+            # On a bare plan the coarse scale pulls the furniture onto the walls, so it has to prove itself.
+            leap, leap_fit = best_of([prior, *others], COARSE_TO_FINE)
+            if leap_fit.misfit < fit.misfit - _WORTH_A_LEAP:
+                best, fit = leap, leap_fit
         covariance = posterior_covariance(field, points, best[:3], covariance)
         if step == Pose() and covariance.trace() > track.covariance.trace():
             covariance = track.covariance  # a chair at rest grows no less certain
-        pose = Pose(*best[:3])
-        return PoseTrack(pose, covariance, self.fit_at(prepared, pose), best.offset)
+        return PoseTrack(Pose(*best[:3]), covariance, fit, best.offset)
 
     def fit_at(self, prepared: PreparedScan, pose: Pose) -> ScanFit:
         return fit_at(self.map.walls, bent_beams(self.map.layer.warp, prepared.samples, pose[:]), pose[:])
@@ -86,7 +104,7 @@ class PoseTracker:
         field, fit = self.map.walls.field, self.fit_at(prepared, pose)
         if fit.embedded > _MOSTLY_EMBEDDED:
             costs = {
-                face: match_scan(field, prepared.points, pose[:], pose[:], ROUGH_COVARIANCE, face).cost
+                face: match_scan(field, prepared.points, pose[:], pose[:], ROUGH_COVARIANCE, face, COARSE_TO_FINE).cost
                 for face in (field.spacing / 4, *_DEEP_FACES)
             }
             self._face, self._face_updates = min(costs, key=costs.__getitem__), 0

@@ -26,8 +26,11 @@ _LONGEST_CHORD = 1.0  # m; neighbours farther apart are on different surfaces
 # Gauss-Newton
 _COARSE_SCALE = 0.2  # m of residual, well beyond which a point is an outlier; wide enough for a rough first pose
 _FINE_SCALE = 0.08  # m, once the match has settled: a map's usual cell and a point's error
+COARSE_TO_FINE = _COARSE_SCALE, _FINE_SCALE
+ONLY_FINE = _FINE_SCALE, _FINE_SCALE
 _MOST_ITERATIONS = 6  # at each scale; bounds the time of a match
 _CONVERGED_SHARE = 0.02  # of the scale; a smaller step ends the iterations
+_DEEP = 0.05  # m in a wall, beyond a range's noise; the slope there is as ragged as the wall, and would drag the scan
 _LEVER_ARM = 3.0  # m to a typical wall, by which a step's turn is counted as a length
 _LEAST_POINT_SIGMA = 0.03  # m: a range's noise, and the errors of a fine map
 _SIGMA_IN_CELLS = 0.6  # on a coarse map, whose ragged walls would otherwise drag the pose along a corridor
@@ -57,13 +60,19 @@ class _Associations(NamedTuple):
 
 @kernel
 def match_scan(
-    field: DistanceField, points: Array, start: PoseTuple, prior: PoseTuple, covariance: Array, face: float
+    field: DistanceField,
+    points: Array,
+    start: PoseTuple,
+    prior: PoseTuple,
+    covariance: Array,
+    face: float,
+    scales: tuple[float, float],
 ) -> Match:
     """`covariance` is the prior's. `face` is how far a wall's surface lies in front of the middle of its cells."""
     information, scan_weight = _inverse(covariance), _point_information(field, len(points))
     x, y, theta = start
     cost = offset = 0.0
-    for scale in (_COARSE_SCALE, _FINE_SCALE):
+    for scale in scales:
         for _ in range(_MOST_ITERATIONS):
             associations = _associate(field, points, (x, y, theta), face)
             prior_error = (x - prior[0], y - prior[1], wrapped(theta - prior[2]))
@@ -88,9 +97,7 @@ def _associate(field: DistanceField, points: Array, pose: PoseTuple, face: float
         distance, normal_x, normal_y = distance_and_gradient(field, pose[0] + arm_x, pose[1] + arm_y)
         side = 1.0 if normal_x * beam_x + normal_y * beam_y < 0 else -1.0
         residuals[point], sides[point] = distance - side * face, side
-        if (
-            distance < -field.spacing / 2
-        ):  # deep in a ragged wall the slope points anywhere, and would drag the scan along
+        if distance < -_DEEP:
             surface_x, surface_y = _rotated(cos, sin, points[point, NORMAL_X], points[point, NORMAL_Y])
             across = normal_x * surface_x + normal_y * surface_y
             normal_x, normal_y = across * surface_x, across * surface_y

@@ -105,11 +105,8 @@ class KalmanLocalizer(Localizer):
     def _fits_the_ranges(self, pose: Pose, uncertainty: float, percept: Percept) -> bool:
         view = percept.view
         if percept.new_views and len(view.echoes) >= FEWEST_ECHOES:
-            return not fit_at(
-                self._walls,
-                spread_along_surfaces(view.echoes),
-                pose.compose(percept.odometry.between(view.odometry))[:],
-            ).is_implausible
+            viewpoint = pose.compose(percept.odometry.between(view.odometry))
+            return not fit_at(self._walls, spread_along_surfaces(view.echoes), viewpoint[:]).is_implausible
         if percept.echoes:
             self._agreement.note(
                 self._sonars.agrees(pose, ping_rows(percept.echoes, percept.odometry), _SLACK_DEVIATIONS * uncertainty)
