@@ -37,15 +37,17 @@ def with_beams(
         bins = 2 * round((doorway.width / 2 + _MOST_SHIFT + _MOST_WIDTH_ERROR) / _BIN)
         votes = _votes(transformed_beams(beams, doorway.middle.inverse()[:]), doorway.thickness / 2 + _FACE, bins)
         scores[number] = np.clip(scores.get(number, 0) + votes, -_MOST_SCORE, _MOST_SCORE)
-        last = moved.get(doorway, MovedDoor(doorway, -doorway.width / 2, doorway.width / 2))
-        least = _POSE_ERROR + stored.resolution / (4 if doorway in moved else 1)
-        if (door := _measured(doorway, scores[number])) and abs(door.left - last.left) + abs(
-            door.right - last.right
-        ) > 2 * least:
-            moved[doorway] = door
-        elif not door and _has_lost_a_jamb(last, scores[number]):
+        as_drawn, door = MovedDoor(doorway, -doorway.width / 2, doorway.width / 2), _measured(doorway, scores[number])
+        last, slack = moved.get(doorway, as_drawn), _POSE_ERROR + stored.resolution / 4
+        if _apart(door, as_drawn) < slack if door else _has_lost_a_jamb(last, scores[number]):
             moved.pop(doorway, None)
+        elif door and _apart(door, last) > (_POSE_ERROR + stored.resolution if last is as_drawn else slack):
+            moved[doorway] = door
     return scores, tuple(moved.values())
+
+
+def _apart(door: MovedDoor, other: MovedDoor) -> float:
+    return (abs(door.left - other.left) + abs(door.right - other.right)) / 2
 
 
 def _has_lost_a_jamb(door: MovedDoor, scores: Array) -> bool:

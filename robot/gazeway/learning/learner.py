@@ -13,7 +13,7 @@ from gazeway.world.grid import Grid
 from gazeway.world.learnt_layer import PATCH, LearntLayer
 from gazeway.world.walls import Walls
 
-MOST_CELLS = 8_000_000  # of a map that learns, and as many patches: 140 m by 140 m, rebuilt within some seconds
+MOST_CELLS = 8_000_000  # of a map that learns, and as many patches: 20,000 square metres, rebuilt within some seconds
 _KEYFRAME_METRES = 0.35  # between two: several on the way up to a door
 _KEYFRAME_RADIANS = 0.6  # likewise, for a laser that does not see all round
 _KEYFRAME_SECONDS = 2.0  # at rest

@@ -5,6 +5,7 @@ Each fit is to the stored map itself, from raw points, so an early mistake is no
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> Fit:
     poses, counts = np.array([one.pose for one in surveys.values()]), [len(one.points) for one in surveys.values()]
     points, owners = np.vstack([one.points for one in surveys.values()]), np.repeat(np.arange(len(poses)), counts)
     on_others = sparse.diags(np.r_[_FACE, np.tile(_POSE, len(poses))] ** -2)
-    priors = sparse.block_diag([_smoothness(warp), on_others])
+    priors = sparse.block_diag([_smoothness(warp.shifts.shape, warp.spacing), on_others])
     for scale in _SCALES:
         spots, residuals, columns, slopes = _linearized(new, walls, points, np.cumsum([0, *counts]), poses)
         columns[:, -3:] += 3 * owners[:, None]
@@ -126,11 +127,12 @@ def _once_per_piece(spots: Array, weights: Array) -> Array:
     return weights / np.maximum(np.bincount(pieces, weights), 1)[pieces]
 
 
-def _smoothness(warp: Warp) -> Array:
+@lru_cache(maxsize=1)
+def _smoothness(shape: tuple[int, ...], spacing: float) -> Array:
     """The information matrix of the priors on the shifts."""
-    count = warp.shifts.size
-    shifts = np.eye(count).reshape(*warp.shifts.shape, count)
-    by_y, by_x = (np.diff(shifts, axis=axis) / warp.spacing for axis in (0, 1))
+    count = math.prod(shape)
+    shifts = np.eye(count).reshape(*shape, count)
+    by_y, by_x = (np.diff(shifts, axis=axis) / spacing for axis in (0, 1))
     by_y_in_cells, by_x_in_cells = (by_y[:, 1:] + by_y[:, :-1]) / 2, (by_x[1:] + by_x[:-1]) / 2
     of_whole = _STRETCH * math.sqrt(count / 2)
     terms = (

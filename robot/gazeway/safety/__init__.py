@@ -10,7 +10,7 @@ heartbeats            stops a trip when nobody is left who could stop it
 hold_to_run           stops an attendant's drive when the control is released, or falls silent
 speed_limits          slows along a route, and stops short of what blocks it (obstacle_gaps, people_speed_limits)
 manual_speed_limit    slows an attendant's drive near obstacles
-manoeuvre_room        cuts short a nudge or a look round that has no room
+manoeuvre_room        cuts short a nudge or a look round that has no room, and moves a goal that has none
 visibility            which space the sensors have seen, for the guard and the speed limits
 braking               stops for a fault or a lost pose, and carries out every stop. `events.py` says how hard each event
                       brakes, except that an objection of the guard or of people_braking always brakes in full
