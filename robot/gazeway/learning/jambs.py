@@ -8,7 +8,7 @@ import numpy as np
 from gazeway.compiled import kernel
 from gazeway.geometry import Array, Pose
 from gazeway.perception.view import DX, DY, RANGE, X, Y, transformed_beams
-from gazeway.world.doorways import Doorway, doorways_of
+from gazeway.world.doorways import Doorway, doorways_in_walls
 from gazeway.world.grid import Grid
 from gazeway.world.learnt_layer import MovedDoor
 
@@ -31,7 +31,7 @@ def with_beams(
 ) -> tuple[JambScores, tuple[MovedDoor, ...]]:
     """A door that is shut or crowded keeps its last measure. `beams` are in the plan's frame."""
     scores, moved = dict(scores), {door.drawn: door for door in doors}
-    for number, doorway in enumerate(doorways_of(stored)):
+    for number, doorway in enumerate(doorways_in_walls(stored)):
         if chair.distance_to(doorway.middle) > _FARTHEST:
             continue
         bins = 2 * round((doorway.width / 2 + _MOST_SHIFT + _MOST_WIDTH_ERROR) / _BIN)

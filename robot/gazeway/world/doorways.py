@@ -59,6 +59,20 @@ def doorways_of(grid: Grid) -> tuple[Doorway, ...]:
     return tuple(doorway for doorway in doorways if grid.at(doorway.middle.x, doorway.middle.y) == FREE)
 
 
+@lru_cache(maxsize=1)
+def doorways_in_walls(grid: Grid) -> tuple[Doorway, ...]:
+    """Those from which a wall runs on with floor on both its sides, as it does not from a gap between two cupboards."""
+
+    def runs_on(doorway: Doorway, side: int) -> bool:
+        across = np.linspace(-_PAST_WALL, _PAST_WALL, 33)
+        spots = doorway.middle.transform(np.c_[np.full(len(across), side * (doorway.width / 2 + _FLARE)), across])
+        is_floor = np.array([grid.at(x, y) == FREE for x, y in spots.tolist()])
+        is_middle = np.abs(across) < _PAST_WALL / 4
+        return bool(is_floor[across < 0].any() and is_floor[across > 0].any() and not is_floor[is_middle].all())
+
+    return tuple(doorway for doorway in doorways_of(grid) if runs_on(doorway, 1) or runs_on(doorway, -1))
+
+
 def _walls(grid: Grid) -> Array:
     """Without table legs and clutter."""
     labels, _ = ndimage.label((grid.cells != FREE) & (grid.cells != KEEP_OUT), np.ones((3, 3)))
