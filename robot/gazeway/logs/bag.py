@@ -24,7 +24,7 @@ from gazeway.perception.readings import Scan
 
 _TF = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 _PROBED_STAMPS = 20  # of the laser and of the odometry, from which their clocks are compared
-_PROBED_MESSAGES = 20_000  # at most, in search of those and of the laser's tf
+_PROBED_MESSAGES = 20_000  # in search of those and of the laser's tf, or more if the odometry starts late
 _SAME_CLOCK = 0.5  # seconds by which two topics' delays may differ
 _MAX_EXTRAPOLATION = 0.3  # seconds past the last odometry
 _LONGEST_SILENCE = 1.0  # seconds without odometry, beyond which the user is told
@@ -42,6 +42,7 @@ class Bag:
             self._has_odometry_topic = "odometry" in self._roles.values()
             self._needs_intensities = "intensities" in options.sensors
             self._probe(reader, self._camera.mounting if self._camera else options.mounting)
+        self._upside_down |= options.upside_down
 
     def sweeps(self) -> Iterator[LoggedScan]:
         track: deque[tuple[float, Pose]] = deque(maxlen=500)
@@ -106,7 +107,9 @@ class Bag:
         tf_tree, laser, found = TfTree(), "", None
         self._base = self._odometry_frame = ""
         stamps: tuple[list[tuple[float, float]], ...] = ([], [])
-        for _, (role, recorded, message) in zip(range(_PROBED_MESSAGES), self._messages(reader, True), strict=False):
+        for count, (role, recorded, message) in enumerate(self._messages(reader, True)):
+            if count >= _PROBED_MESSAGES and stamps[1]:
+                break
             if role == "laser" and self._needs_intensities and len(message.intensities) == 0:
                 raise GazewayError(f"the scans of {self._path} have no intensities, in which to find reflectors")
             if role == self._main_role:

@@ -41,8 +41,8 @@ class _LaserLine(NamedTuple):
 
 
 class CarmenLog:
-    def __init__(self, path: Path, mounting: Pose | None = None) -> None:
-        self._lines = LogLines(path)
+    def __init__(self, path: Path, mounting: Pose | None = None, upside_down: bool = False) -> None:
+        self._lines, self._upside_down = LogLines(path), upside_down
         self.notes: list[str] = []
         self.share_read = 0.0
         self._layouts: dict[int, _BeamLayout] = {}
@@ -126,7 +126,8 @@ class CarmenLog:
         farthest = ranges.max(initial=0, where=np.isfinite(ranges))
         if _SHORTEST_REACH < farthest < reach and np.count_nonzero(ranges == farthest) >= 3:
             reach = float(farthest)  # a short-sighted laser's mark for no echo
-        return Scan(t, LASER_NAME, self._mounting, _angles(layout, count), ranges, reach)
+        angles = _angles(layout, count)
+        return Scan(t, LASER_NAME, self._mounting, -angles if self._upside_down else angles, ranges, reach)
 
 
 def _stated_layout(stated: dict[str, float], count: int) -> _BeamLayout | None:

@@ -23,7 +23,7 @@ def open_log(source: str | Path, options: LogOptions | None = None) -> LogReader
             raise GazewayError(f"{path} is not a ROS bag, so it has no topics to choose from")
         if lacking := [sensor for sensor in options.sensors if sensor != "laser"]:
             raise GazewayError(f"{path} is a CARMEN log, so it has no {' or '.join(lacking)} for this localizer")
-        return CarmenLog(path, options.mounting)
+        return CarmenLog(path, options.mounting, options.upside_down)
     from gazeway.logs.bag import Bag  # rosbags takes a while to import
 
     return Bag(path, options)

@@ -48,6 +48,7 @@ class LogOptions(NamedTuple):
     image_topic: str | None = None
     depth_topic: str | None = None
     imu_topic: str | None = None
+    upside_down: bool = False  # of the laser, whatever the log says
 
 
 class LogReader(Protocol):

@@ -15,16 +15,19 @@ from gazeway.profile.chair import Chair
 _MIN_METRES = 0.02  # of motion between observations, so that a standing chair adds none
 _MIN_RADIANS = 0.015  # of turning that count as motion too
 _INITIAL_OBSERVATIONS = 3  # that are taken without motion, so that a map appears at once
+_ODOMETRY_TIMEOUT = 0.3  # seconds of silence; perception extrapolates the wheels no longer
 
 
 class Observation(NamedTuple):
     view: View
     reflectors: Array  # points (n, 2) in the view's frame
     signals: Sequence[Mapping[str, float]] = ()
+    has_odometry: bool = True  # otherwise the wheels are silent, and the view's odometry is a guess
+    scans: Sequence[tuple[Scan, Pose]] = ()  # the newest in the view, each with its odometry
 
 
 class ObservationSampler:
-    """Picks the cycles in which the chair has moved, or a Wi-Fi scan has arrived."""
+    """Picks the cycles in which the chair has moved or may have, or a Wi-Fi scan has arrived."""
 
     def __init__(self, chair: Chair) -> None:
         self._intensities = {laser.name: laser.reflector_intensity for laser in chair.lasers}
@@ -33,7 +36,8 @@ class ObservationSampler:
     def of(self, percept: Percept) -> Observation | None:
         view = percept.view
         is_near_last = view.odometry.is_near(self._last, _MIN_METRES, _MIN_RADIANS)
-        has_moved = self._count < _INITIAL_OBSERVATIONS or not is_near_last
+        has_odometry = percept.t - percept.odometry_at < _ODOMETRY_TIMEOUT
+        has_moved = self._count < _INITIAL_OBSERVATIONS or not is_near_last or not has_odometry
         if not (percept.signals or (percept.new_views and has_moved)):
             return None
         self._last, self._count = view.odometry, self._count + 1
@@ -41,7 +45,8 @@ class ObservationSampler:
             view.odometry.between(odometry).transform(reflectors_in(scan, self._intensities[scan.sensor]))
             for scan, odometry in percept.scans
         ]
-        return Observation(view, np.vstack([np.empty((0, 2)), *found]), [signals.dbm for signals in percept.signals])
+        reflectors, signals = np.vstack([np.empty((0, 2)), *found]), [signals.dbm for signals in percept.signals]
+        return Observation(view, reflectors, signals, has_odometry, percept.scans)
 
 
 def reflectors_in(scan: Scan, intensity: float | None) -> Array:

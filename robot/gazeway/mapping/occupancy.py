@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -9,7 +10,7 @@ from scipy import ndimage
 from gazeway.compiled import inner_kernel, kernel
 from gazeway.errors import GazewayError
 from gazeway.geometry import Array, Pose
-from gazeway.perception.view import RANGE, View, end_points
+from gazeway.perception.view import DX, DY, RANGE, View, end_points
 from gazeway.world.floor_plan import MAX_CELLS
 from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
 
@@ -22,18 +23,34 @@ _MAX_VISITS = 60_000  # keeps the 16-bit counters from overflowing
 _BORDER = 0.5  # metres of unknown space round the map
 _COARSE_FROM = 0.05  # metres; from this resolution up, only the map's own limit on cells applies
 _MIN_FREE_WIDTH = 0.15  # metres; a thinner strip of free cells is a stray beam
+_SHORT_LASER_SHARE = 0.1  # of the beams; if more have no echo, the cause is the laser's reach, and not something dark
+_SILENT_METRES = 2.0  # at most, of a beam without an echo that count as floor; dark things echo from this near
+_SURE_REACH = 0.8  # of the farthest echo's range, within which a wall would have echoed
+_SECTORS = 72  # of 5 degrees round the chair; one that has never echoed is masked
 
 
-def rays_of(view: View) -> Array:
-    """Rows of x and y where a beam began, and where it ended."""
-    echoes = view.echoes[view.echoes[:, RANGE] < _MAX_RANGE]
-    return np.c_[echoes[:, :2], end_points(echoes)].astype(np.float32)
+class PosedScan(NamedTuple):
+    pose: Pose
+    rays: Array  # rows of x and y where a beam began, and where it echoed, in the chair's frame
+    silent: Array  # rows of x and y where a beam without an echo began, and its unit direction
+
+    @classmethod
+    def of(cls, view: View) -> "PosedScan":
+        echoes, silent = view.echoes[view.echoes[:, RANGE] < _MAX_RANGE], view.beams[np.isinf(view.beams[:, RANGE])]
+        return cls(Pose(), np.c_[echoes[:, :2], end_points(echoes)].astype("f4"), silent[:, : DY + 1].astype("f4"))
+
+    @property
+    def placed_rays(self) -> Array:
+        return self.pose.transform(self.rays.reshape(-1, 2)).reshape(-1, 4)
 
 
-def occupancy_grid_of(scans: Sequence[tuple[Pose, Array]], resolution: float | None = None) -> Grid:
+def occupancy_grid_of(scans: Sequence[PosedScan], resolution: float | None = None) -> Grid:
     """Unless given, the resolution is finer for a home than for a large building."""
-    boxes = np.array([_box_of(pose.transform(rays.reshape(-1, 2))) for pose, rays in scans if len(rays)])
-    low, high = boxes[:, 0].min(axis=0) - _BORDER, boxes[:, 1].max(axis=0) + _BORDER
+    boxes = np.array([_box_of(scan.placed_rays.reshape(-1, 2)) for scan in scans if len(scan.rays)])
+    track_low, track_high = _box_of(np.array([scan.pose[:2] for scan in scans]))
+    silent_metres, has_echoed = _trust_in_silence(scans)
+    low = np.minimum(boxes[:, 0].min(axis=0), track_low - max(silent_metres, _BORDER)) - _BORDER
+    high = np.maximum(boxes[:, 1].max(axis=0), track_high + max(silent_metres, _BORDER)) + _BORDER
     area = float((high - low).prod())
     fitting = (size for size in _RESOLUTIONS if area / size**2 < (_FINE_CELLS if size < _COARSE_FROM else MAX_CELLS))
     size = resolution or next(fitting, _RESOLUTIONS[-1])
@@ -44,13 +61,52 @@ def occupancy_grid_of(scans: Sequence[tuple[Pose, Array]], resolution: float | N
         )
     low = np.floor(low / size) * size
     shape = np.ceil((high - low) / size).astype(int)[::-1]
-    hits, visits = np.zeros(shape, np.uint16), np.zeros(shape, np.uint16)
-    for pose, rays in scans:
-        _trace_rays(((pose.transform(rays.reshape(-1, 2)) - low) / size).reshape(-1, 4), hits, visits)
-    cells = np.where(visits > 0, np.uint8(FREE), np.uint8(UNKNOWN))
-    cells[hits > visits // round(1 / _OCCUPIED_SHARE)] = OCCUPIED
-    _drop_strays(cells, size)
-    return Grid(cells, size, float(low[0]), float(low[1]))
+    grid = Grid(np.full(shape, UNKNOWN, np.uint8), size, float(low[0]), float(low[1]))
+    hits, visits = count_beams(grid, scans)
+    grid.cells[visits > 0] = FREE
+    grid.cells[hits > visits // round(1 / _OCCUPIED_SHARE)] = OCCUPIED
+    if silent_metres:
+        is_by_wall = ndimage.maximum_filter(grid.cells == OCCUPIED, 3)
+        for pose, _, silent in scans:
+            beams = silent[has_echoed[_sectors_of(silent[:, DX:])]]
+            starts, directions = (
+                in_cells(grid, pose.transform(beams[:, :2])),
+                Pose(theta=pose.theta).transform(beams[:, DX:]),
+            )
+            _clear_silent_beams(starts, directions, silent_metres / size, is_by_wall, grid.cells)
+    _drop_strays(grid.cells, size)
+    return grid
+
+
+def count_beams(grid: Grid, scans: Sequence[PosedScan]) -> tuple[Array, Array]:
+    """For each cell, the beams that ended there, and all that reached it."""
+    hits, visits = np.zeros(grid.cells.shape, np.uint16), np.zeros(grid.cells.shape, np.uint16)
+    for scan in scans:
+        _trace_rays(in_cells(grid, scan.placed_rays), hits, visits)
+    return hits, visits
+
+
+def in_cells(grid: Grid, rows: Array) -> Array:
+    """Rows of points or of rays, measured in cells from the grid's corner."""
+    return ((rows.reshape(-1, 2) - (grid.x, grid.y)) / grid.resolution).reshape(rows.shape)
+
+
+def _trust_in_silence(scans: Sequence[PosedScan]) -> tuple[float, Array]:
+    """How many metres of a beam without an echo are floor, and in which sectors round the chair."""
+    if sum(len(scan.silent) for scan in scans) <= _SHORT_LASER_SHARE * sum(len(scan.rays) for scan in scans):
+        return 0.0, np.zeros(_SECTORS, bool)
+    echoes, silences, farthest = np.zeros(_SECTORS), np.zeros(_SECTORS), 0.0
+    for _, rays, silent in scans:
+        beams = rays[:, 2:] - rays[:, :2]
+        echoes += np.bincount(_sectors_of(beams), minlength=_SECTORS)
+        silences += np.bincount(_sectors_of(silent[:, DX:]), minlength=_SECTORS)
+        farthest = max(farthest, float(np.hypot(*beams.T).max(initial=0)))
+    is_short = silences[echoes > 0].sum() > _SHORT_LASER_SHARE * (echoes + silences)[echoes > 0].sum()
+    return min(_SURE_REACH * farthest, _SILENT_METRES) if is_short else 0.0, echoes > 0
+
+
+def _sectors_of(directions: Array) -> Array:
+    return np.floor(np.arctan2(directions[:, 1], directions[:, 0]) * _SECTORS / math.tau).astype(int) % _SECTORS
 
 
 def _box_of(points: Array) -> tuple[Array, Array]:
@@ -91,5 +147,18 @@ def _trace_rays(rays: Array, hits: Array, visits: Array) -> None:
                 for part in range(1, parts):
                     row = int(y + step * (dy + (last_y - dy) * part / parts))
                     column = int(x + step * (dx + (last_x - dx) * part / parts))
-                    visits[row, column] = max(visits[row, column], 1)
+                    if 0 <= row < hits.shape[0] and 0 <= column < hits.shape[1]:
+                        visits[row, column] = max(visits[row, column], 1)
         last_x, last_y, last_length = dx, dy, length
+
+
+@kernel
+def _clear_silent_beams(starts: Array, directions: Array, length: float, is_by_wall: Array, cells: Array) -> None:
+    """A beam without an echo shows floor up to the first wall, but never counts against a wall, which may be dark."""
+    for beam in range(len(starts)):
+        for step in range(int(length)):
+            column = int(starts[beam, 0] + step * directions[beam, 0])
+            row = int(starts[beam, 1] + step * directions[beam, 1])
+            if not (0 <= row < cells.shape[0] and 0 <= column < cells.shape[1]) or is_by_wall[row, column]:
+                break
+            cells[row, column] = FREE

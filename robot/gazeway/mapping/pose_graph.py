@@ -45,7 +45,6 @@ class PoseGraph:
         self.driven: list[float] = []  # metres up to each keyframe, with a radian counted as a metre
         self.loops = 0
         self._factors = gtsam.NonlinearFactorGraph()
-        self._factors.add(gtsam.PriorFactorPose2(0, gtsam.Pose2(), gtsam.noiseModel.Isotropic.Sigma(3, _ANCHOR_SIGMA)))
         self._edges: list[tuple[int, int, float]] = []
 
     def __len__(self) -> int:
@@ -54,14 +53,18 @@ class PoseGraph:
     def pose(self, index: int) -> Pose:
         return Pose.of(self.poses[index])
 
-    def add_keyframe(self, surfaces: Array, constraint: Constraint | None) -> None:
-        metres = math.hypot(*constraint.step) if constraint else 0.0
-        self.poses = np.vstack([self.poses, self.pose(-1).compose(constraint.step) if constraint else Pose()])
+    def add_first_keyframe(self, surfaces: Array, pose: Pose) -> None:
+        self.poses, self.surfaces, self.driven = np.array([pose]), [surfaces], [0.0]
+        noise = gtsam.noiseModel.Isotropic.Sigma(3, _ANCHOR_SIGMA)
+        self._factors.add(gtsam.PriorFactorPose2(0, gtsam.Pose2(*pose), noise))
+
+    def add_keyframe(self, surfaces: Array, constraint: Constraint) -> None:
+        metres = math.hypot(*constraint.step)
+        self.poses = np.vstack([self.poses, self.pose(-1).compose(constraint.step)])
         self.surfaces.append(surfaces)
-        self.driven.append(self.driven[-1] + metres if constraint else 0.0)
-        if constraint:
-            self._factors.add(_factor(constraint, is_robust=False))
-            self._edges.append((constraint.first, constraint.second, metres + _MIN_EDGE_METRES))
+        self.driven.append(self.driven[-1] + metres)
+        self._factors.add(_factor(constraint, is_robust=False))
+        self._edges.append((constraint.first, constraint.second, metres + _MIN_EDGE_METRES))
 
     def add_loop_closure(self, constraint: Constraint, is_well_constrained: bool) -> None:
         self._factors.add(_factor(constraint, is_robust=True))

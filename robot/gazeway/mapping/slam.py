@@ -7,13 +7,17 @@ import numpy as np
 from scipy import sparse, spatial
 
 from gazeway.errors import GazewayError
-from gazeway.geometry import Array, Pose
+from gazeway.geometry import Array, Outline, Pose
+from gazeway.mapping.driven_floor import clear_driven_floor
+from gazeway.mapping.glass import find_panes, mark_panes
 from gazeway.mapping.icp import FLAT, transform_points
+from gazeway.mapping.map_fit import MapFit, glass_warnings, lost_warnings
 from gazeway.mapping.mapper import KeyframeOffset, Mapper
 from gazeway.mapping.observation import Observation
-from gazeway.mapping.occupancy import occupancy_grid_of, rays_of
+from gazeway.mapping.occupancy import PosedScan, occupancy_grid_of
+from gazeway.mapping.self_filter import SelfFilter
 from gazeway.world.floor_plan import FloorPlan, Reflector
-from gazeway.world.grid import FREE
+from gazeway.world.grid import FREE, Grid
 from gazeway.world.signals import MOST_ACCESS_POINTS, SILENCE, SignalMap, surveyed_signals
 
 MOST_KEYFRAMES = 30_000  # some ten kilometres
@@ -32,10 +36,11 @@ _MEAN_SHIFT_WINDOW = 0.4  # radians of the quadrupled angle: 6 degrees of a wall
 
 
 class Slam:
-    def __init__(self, start: Pose | None = None) -> None:
+    def __init__(self, start: Pose | None = None, outline: Outline | None = None) -> None:
         """Without a `start`, the map has its origin there, and is turned so that most walls run along its axes."""
-        self.mapper, self._start, self._offset = Mapper(), start, KeyframeOffset(0, Pose())
-        self._scans: list[tuple[KeyframeOffset, Array]] = []
+        self._outline, self._self_filter = outline, SelfFilter(outline)
+        self.mapper, self._start, self._offset = Mapper(), start, KeyframeOffset(-1, Pose())
+        self._scans: list[tuple[KeyframeOffset, PosedScan]] = []
         self._reflectors: list[tuple[KeyframeOffset, Array]] = []
         self._signals: list[tuple[KeyframeOffset, Mapping[str, float]]] = []
         self._frame = start or Pose()
@@ -51,9 +56,10 @@ class Slam:
     def add(self, observation: Observation) -> KeyframeOffset:
         if len(self.mapper.graph) >= MOST_KEYFRAMES:
             raise GazewayError("the drive is too long for one map: the limit is about 10 km")
-        self._offset = offset = self.mapper.add(observation.view)
-        if len(self.mapper.graph) and self._has_moved(offset):
-            self._scans.append((offset, rays_of(observation.view)))
+        view = self._self_filter.filtered(observation.view)
+        self._offset = offset = self.mapper.add(view, observation.has_odometry)
+        if self._has_moved(offset):
+            self._scans.append((offset, PosedScan.of(view)))
             self._reflectors += [(offset, observation.reflectors)] * bool(len(observation.reflectors))
         self._signals += [(offset, signals) for signals in observation.signals]
         return offset
@@ -63,33 +69,56 @@ class Slam:
         return self._frame.compose(self.mapper.pose_of(offset))
 
     def sketch(self, name: str = "", resolution: float | None = None, most_scans: int | None = None) -> FloorPlan:
-        """The occupancy grid so far, without a last optimization, reflectors or signals."""
-        if not any(len(rays) for _, rays in self._scans):
-            raise GazewayError("the laser saw no walls, so there is nothing to make a map of")
-        self._frame = self._start or Pose(theta=-self._direction_of_walls())
-        scans = self._scans[:: -(-len(self._scans) // (most_scans or len(self._scans)))]
-        grid = occupancy_grid_of(
-            [(self.pose_of(offset), rays) for offset, rays in [*scans, *self._scans[-1:]]], resolution
-        )
-        if not (grid.cells == FREE).any():
-            raise GazewayError("the laser saw no floor; check that it is not covered, and that its ranges are metres")
-        return FloorPlan(name, grid.cells, grid.resolution, Pose(grid.x, grid.y))
+        """The occupancy grid so far, without a last optimization, glass, reflectors or signals."""
+        scans = self._posed_scans(most_scans)
+        grid = self._grid_of(scans, resolution)
+        warnings = self._fit_warnings(MapFit(grid, scans))
+        return FloorPlan(name, grid.cells, grid.resolution, Pose(grid.x, grid.y), warnings=warnings)
 
     def plan(self, name: str, resolution: float | None = None) -> FloorPlan:
         self.mapper.finish()
-        walls = self.sketch(name, resolution)
+        scans = self._posed_scans()
+        grid = self._grid_of(scans, resolution)
+        fit = MapFit(grid, scans)
+        panes = find_panes(scans, fit.outvoted_rays)
+        mark_panes(grid, panes, scans, self._outline)
         return FloorPlan(
             name,
-            walls.cells,
-            walls.resolution,
-            walls.origin,
+            grid.cells,
+            grid.resolution,
+            Pose(grid.x, grid.y),
             reflectors=self._mapped_reflectors(),
             signals=self._signal_map(),
+            warnings=(*self._fit_warnings(fit), *glass_warnings(panes)),
         )
+
+    def _posed_scans(self, most_scans: int | None = None) -> list[PosedScan]:
+        """Beyond `most_scans`, some keep only their pose. Those from before the body was learnt lose its echoes now."""
+        if not len(self.mapper.graph) or not any(len(scan.rays) for _, scan in self._scans):
+            raise GazewayError("the laser saw no walls, so there is nothing to make a map of")
+        self._frame = self._start or Pose(theta=-self._direction_of_walls())
+        every, scans = -(-len(self._scans) // (most_scans or len(self._scans))), []
+        for index, (offset, (_, rays, silent)) in enumerate(self._scans):
+            if index % every and index < len(self._scans) - 1:
+                rays, silent = rays[:0], silent[:0]
+            elif (is_body := self._self_filter.is_body(rays[:, 2:])).any():
+                rays = rays[~is_body]
+            scans.append(PosedScan(self.pose_of(offset), rays, silent))
+        return [*scans, scans[-1]._replace(pose=self.pose, rays=rays[:0], silent=silent[:0])]
+
+    def _grid_of(self, scans: list[PosedScan], resolution: float | None) -> Grid:
+        grid = occupancy_grid_of(scans, resolution) if any(len(scan.rays) for scan in scans) else None
+        if grid is None or not (grid.cells == FREE).any():
+            raise GazewayError("the laser saw no floor; check that it is not covered, and that its ranges are metres")
+        clear_driven_floor(grid, scans, self._outline)
+        return grid
+
+    def _fit_warnings(self, fit: MapFit) -> tuple[str, ...]:
+        return (*fit.warnings(), *lost_warnings([self.pose_of(offset) for offset in self.mapper.lost_at]))
 
     def _has_moved(self, offset: KeyframeOffset) -> bool:
         """Whether the chair has moved since the last drawn scan. Scans from one spot must not outvote the rest."""
-        if len(self._scans) < _INITIAL_SCANS:
+        if len(self._scans) < _INITIAL_SCANS or offset.keyframe != self._scans[-1][0].keyframe == -1:
             return True
         return not self.pose_of(offset).is_near(self.pose_of(self._scans[-1][0]), _DRAWN_METRES, _DRAWN_RADIANS)
 

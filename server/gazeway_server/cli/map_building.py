@@ -17,10 +17,13 @@ def build(
     resolution: Annotated[
         float | None, typer.Option(min=0.01, max=0.5, metavar="M", help="0.025 for a home, else 0.05 or more.")
     ] = None,
-    scan_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")] = None,
-    odom_topic: Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")] = None,
-    laser: Annotated[
-        str | None, typer.Option(metavar="X,Y,THETA", help="The laser's mounting, instead of the log's.")
+    scan_topic: options.ScanTopicOption = None,
+    odom_topic: options.OdometryTopicOption = None,
+    laser: options.LaserOption = None,
+    upside_down: options.UpsideDownOption = False,
+    chair_file: Annotated[
+        Path | None,
+        typer.Option("--chair", metavar="TOML", help="The chair that drove: echoes within its outline are left out."),
     ] = None,
     reflector_intensity: Annotated[
         float | None, typer.Option(min=1e-6, metavar="I", help="What a reflector sends back, to find them.")
@@ -28,8 +31,7 @@ def build(
 ) -> None:
     """Make a map from the odometry and scans of a drive."""
     from gazeway.files.writing import replacing
-    from gazeway.geometry import Pose
-    from gazeway.logs.opening import open_log
+    from gazeway.logs.checked_log import CheckedLog
     from gazeway.logs.recording import LogOptions
     from gazeway.mapping.observation import Observation, reflectors_in
     from gazeway.mapping.slam import Slam
@@ -38,19 +40,19 @@ def build(
     from gazeway_server.cli.progress import announce_compiling, progress_bar
 
     require_map_suffix(out)
-    options.require_distinct(log, out, out.with_suffix(".pgm"), poses, plot)
-    mounting = None if laser is None else Pose(*options.numbers("--laser", laser, 3))
-    recording, slam, spots = open_log(log, LogOptions(scan_topic, odom_topic, mounting)), Slam(), []
+    options.require_distinct(log, chair_file, out, out.with_suffix(".pgm"), poses, plot)
+    mounting = options.pose_from("--laser", laser)
+    slam, spots = Slam(outline=options.chair_from(chair_file).outline if chair_file else None), []
     announce_compiling()
+    recording = CheckedLog(log, LogOptions(scan_topic, odom_topic, mounting, upside_down=upside_down))
     with progress_bar() as bar:
         task = bar.add_task("Mapping", total=1.0)
-        for scan, odometry in recording.sweeps():
-            spots.append(
-                (scan.t, slam.add(Observation(View.of(scan, odometry), reflectors_in(scan, reflector_intensity))))
-            )
+        for sweep in recording.sweeps():
+            view, reflectors = View.of(*sweep), reflectors_in(sweep.scan, reflector_intensity)
+            spots.append((view.t, slam.add(Observation(view, reflectors, has_odometry=sweep.has_odometry))))
             bar.update(task, completed=recording.share_read)
         plan = slam.plan(out.stem[:80], resolution)
-    options.print_notes(recording.notes)
+    options.print_notes([*recording.notes, *plan.warnings])
     save_floors([plan], out)
     if poses:
         with replacing(poses) as file:
@@ -61,4 +63,4 @@ def build(
         picture = Plot(plan.grid)
         picture.line(slam.track, width=1)
         picture.save(plot, f"From {len(spots)} scans. Green: the track.")
-    print("A laser sees neither stairs nor glass: mark them as keep-out zones on /setup before anyone rides.")
+    print("A laser sees no stairs and misses most glass: mark them as keep-out zones on /setup before anyone rides.")

@@ -41,6 +41,7 @@ StartOption = Annotated[
 LaserOption = Annotated[
     str | None, typer.Option(metavar="X,Y,THETA", help="The laser's mounting, instead of the log's.")
 ]
+UpsideDownOption = Annotated[bool, typer.Option("--upside-down", help="The laser hangs upside down.")]
 ScanTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several lasers.")]
 OdometryTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several odometries.")]
 CameraTopicOption = Annotated[str | None, typer.Option(metavar="TOPIC", help="For a bag with several cameras.")]

@@ -23,6 +23,7 @@ def shadow(
     scan_topic: options.ScanTopicOption = None,
     odom_topic: options.OdometryTopicOption = None,
     laser: options.LaserOption = None,
+    upside_down: options.UpsideDownOption = False,
     chair_file: options.ChairOption = None,
     localizer: options.LocalizerOption = None,
     seed: options.SeedOption = 0,
@@ -32,7 +33,7 @@ def shadow(
 ) -> None:
     """List the faults that would have ended a trip, had the chair driven a recording by itself."""
     from gazeway.files.writing import replacing
-    from gazeway.logs.opening import open_log
+    from gazeway.logs.checked_log import CheckedLog
     from gazeway.logs.recording import LogOptions
     from gazeway.logs.shadowing import ShadowRun
     from gazeway.methods import require_methods, sensors_needed
@@ -45,12 +46,14 @@ def shadow(
     if start is None:
         options.require_start(chair, "--start")
     topics = image_topic, depth_topic, imu_topic
-    recording = open_log(
-        log, LogOptions(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics)
-    )
     if start and not plan.grid.contains(start.x, start.y):
         raise GazewayError(f"--start {start_text} lies outside the map")
     announce_compiling()
+    recording = CheckedLog(
+        log, LogOptions(scan_topic, odom_topic, mounting, sensors_needed(chair), chair.camera, *topics, upside_down)
+    )
+    if not recording.is_heading_known:
+        raise GazewayError(f"no trip could have begun: {recording.mounting_notes[0]}")
     with replacing(out) as table, progress_bar() as bar:
         task = bar.add_task("Shadowing", total=1.0)
 
@@ -62,6 +65,7 @@ def shadow(
         run = ShadowRun(plan, chair, start, seed)
         faults = list(run.faults(sweeps()))
         if not run.has_found_itself:
+            options.print_notes(recording.mounting_notes)
             raise GazewayError(f"no trip could have begun: {log} fits no one place on {source}; try --start")
         if run.metres_lost > 0.9 * run.metres > 1:
             options.print_notes(["the pose was unknown nearly all the way, so the map or --start may not fit this log"])

@@ -1,0 +1,123 @@
+"""Finds panes of glass, which echo only square on, and so are outvoted by the slanting beams that pass through them.
+
+A pane is a straight row of such echoes. Unlike a person or a door that has moved, it lets slanting beams through in the
+very scans in which it echoes, and it stops the square ones at all times.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy import ndimage, sparse, spatial
+
+from gazeway.geometry import Array, Outline
+from gazeway.mapping.driven_floor import roomy_track
+from gazeway.mapping.occupancy import PosedScan
+from gazeway.world.grid import KEEP_OUT, OCCUPIED, Grid
+
+_VOXEL = 0.03  # metres, to which the echoes are thinned; bounds the time
+_SECTOR = math.radians(10)  # of the beams' directions, that the thinning keeps apart
+_NEIGHBOURHOOD = 0.3  # metres round an echo, in which the surface must be straight
+_FEWEST_NEIGHBOURS = 4  # echoes there
+_MAX_ROUGHNESS = 0.02  # metres of deviation from a straight line: range noise and pose error, but not a pair of legs
+_WIDEST_SLANT = math.radians(25)  # at which a pane may echo; clean glass does within a few degrees
+_PARALLEL = math.radians(10)  # between the surfaces at two echoes of one pane
+_THICKNESS = 0.06  # metres to each side of a pane, in which an echo is its own; three deviations
+_SHORTEST_PANE = 0.4  # metres; wider than a person's legs or a bag
+_PIECE = 0.1  # metres of a pane that are judged together
+_SLANT_PERCENTILE = 70  # of a pane's echoes' slants; a beam that is squarer than that should echo
+_ECHO_SHARE = 0.7  # of those beams that must echo, and of all its echoes that must be square on
+_FEWEST_SCANS = 3  # in which a pane both echoes and lets beams through
+
+
+class Pane(NamedTuple):
+    start: complex
+    end: complex
+
+
+def find_panes(scans: Sequence[PosedScan], outvoted: Array) -> list[Pane]:
+    """`outvoted` holds the rays, in the map's frame, whose echoes the map does not show."""
+    starts, ends = np.ascontiguousarray(outvoted, np.float64).view(np.complex128).T
+    keys = np.c_[ends.real / _VOXEL, ends.imag / _VOXEL, np.angle(ends - starts) / _SECTOR].round()
+    kept = np.unique(keys, axis=0, return_index=True)[1]
+    positions = np.array([complex(*scan.pose[:2]) for scan in scans])
+    panes = []
+    for row in _straight_rows(ends[kept], np.exp(1j * np.angle(ends - starts))[kept]):
+        pane, farthest = _line_through(ends[kept[row]]), np.abs(ends - starts)[kept[row]].max()
+        if (length := abs(pane.end - pane.start)) >= _SHORTEST_PANE:
+            near = np.flatnonzero(np.abs(positions - (pane.start + pane.end) / 2) < farthest + length)
+            panes += _glass_along(pane, [scans[index] for index in near])
+    return panes
+
+
+def mark_panes(grid: Grid, panes: Sequence[Pane], scans: Sequence[PosedScan], outline: Outline | None) -> None:
+    """As keep-out zones, since a localizer expects a wall to stop its beams. A door that was driven through stays open."""
+    track = shapely.LineString([scan.pose[:2] for scan in scans])
+    for start, end in panes:
+        line = shapely.LineString([(start.real, start.imag), (end.real, end.imag)])
+        rows, columns = grid.covered_by(line.buffer(grid.resolution, cap_style="flat"))
+        is_glass = grid.cells[rows, columns] != OCCUPIED
+        if line.intersects(track):
+            is_glass &= ~roomy_track(grid, scans, outline)[rows, columns]
+        grid.cells[rows[is_glass], columns[is_glass]] = KEEP_OUT
+
+
+def _straight_rows(points: Array, beams: Array) -> list[Array]:
+    """Groups the echoes that lie on a straight surface which faces their beams. Both are complex numbers."""
+    if not len(points):
+        return []
+    pairs = spatial.KDTree(np.c_[points.real, points.imag]).query_pairs(_NEIGHBOURHOOD, output_type="ndarray")
+    pairs = pairs[np.abs(np.angle(beams[pairs[:, 0]] / beams[pairs[:, 1]])) < 2 * _WIDEST_SLANT]
+    one, other = np.vstack([pairs, pairs[:, ::-1]]).T
+    offsets, counts = points[other] - points[one], np.bincount(one, minlength=len(points)) + 1
+
+    def mean(values: Array) -> Array:
+        return (np.bincount(one, values.real, len(points)) + 1j * np.bincount(one, values.imag, len(points))) / counts
+
+    middle = mean(offsets)
+    stretch, spread = mean(offsets**2) - middle**2, mean(np.abs(offsets) ** 2).real - np.abs(middle) ** 2
+    along = np.exp(0.5j * np.angle(stretch))
+    is_straight = (counts >= _FEWEST_NEIGHBOURS) & ((spread - np.abs(stretch)) / 2 < _MAX_ROUGHNESS**2)
+    is_facet = is_straight & (np.abs((beams / along).real) < math.sin(_WIDEST_SLANT))
+    is_joined = is_facet[one] & is_facet[other] & (np.abs((along[one] / along[other]).imag) < math.sin(_PARALLEL))
+    links = sparse.coo_array((np.ones(is_joined.sum()), (one[is_joined], other[is_joined])), (len(points),) * 2)
+    groups = ndimage.value_indices(sparse.csgraph.connected_components(links, directed=False)[1])
+    return [row for (row,) in groups.values() if len(row) >= _FEWEST_NEIGHBOURS]
+
+
+def _line_through(points: Array) -> Pane:
+    offsets = points - points.mean()
+    along = np.exp(0.5j * np.angle((offsets**2).sum()))
+    metres = (offsets / along).real
+    return Pane(points.mean() + metres.min() * along, points.mean() + metres.max() * along)
+
+
+def _glass_along(line: Pane, scans: Sequence[PosedScan]) -> Iterator[Pane]:
+    """The stretches of a line that behave as glass does."""
+    length = abs(line.end - line.start)
+    along, pieces = (line.end - line.start) / length, round(length / _PIECE)
+    scan_of = np.repeat(np.arange(len(scans)), [len(scan.rays) for scan in scans])
+    rays = np.vstack([scan.placed_rays for scan in scans]).view(np.complex128)
+    starts, ends = ((rays - line.start) / along).T
+    beams = ends - starts
+    with np.errstate(all="ignore"):
+        piece = np.floor((starts.real - starts.imag * beams.real / beams.imag) / length * pieces)
+    is_aimed = (piece >= 0) & (piece < pieces) & (np.abs(starts.imag) > _THICKNESS)
+    is_echo = is_aimed & (np.abs(ends.imag) <= _THICKNESS) & (ends.real >= 0) & (ends.real <= length)
+    is_through = is_aimed & (starts.imag * ends.imag < 0) & (np.abs(ends.imag) > _THICKNESS)
+    slants = np.arctan2(np.abs(beams.real), np.abs(beams.imag))
+    if (is_echo & (slants < _WIDEST_SLANT)).sum() <= _ECHO_SHARE * is_echo.sum():
+        return
+    is_square = slants <= np.percentile(slants[is_echo], _SLANT_PERCENTILE)
+    echoes, passes = (
+        np.bincount(piece[some].astype(int), minlength=pieces) for some in (is_echo, is_through & is_square)
+    )
+    stretches, _ = ndimage.label(echoes >= _ECHO_SHARE * (echoes + passes))
+    for (stretch,) in ndimage.find_objects(stretches):
+        is_within = (piece >= stretch.start) & (piece < stretch.stop)
+        both = np.intersect1d(scan_of[is_echo & is_within], scan_of[is_through & is_within & ~is_square])
+        first, last = stretch.start * length / pieces, stretch.stop * length / pieces
+        if last - first >= _SHORTEST_PANE and len(both) >= _FEWEST_SCANS:
+            yield Pane(line.start + first * along, line.start + last * along)
