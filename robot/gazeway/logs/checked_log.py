@@ -8,7 +8,6 @@ from gazeway.logs.opening import open_log
 from gazeway.logs.recording import LoggedScan, LogOptions
 
 _DISAGREE = "the laser and the wheels disagree"
-_UNEXPLAINED = "check --laser, --upside-down, and the wheels' signs and scale"
 
 
 class CheckedLog:
@@ -48,7 +47,7 @@ class CheckedLog:
         fitting, stated = disagreement.fitting, self._options.mounting
         if fitting is None:
             self.is_heading_known = not disagreement.is_heading_wrong
-            self.mounting_notes = [f"{_DISAGREE}, and the drive shows no mounting that explains it; {_UNEXPLAINED}"]
+            self.mounting_notes = [f"{_DISAGREE}{_unexplained(disagreement.heading)}"]
             return
         is_overruling = (stated and not fitting.is_like(stated)) or (self._options.upside_down and fitting.is_mirrored)
         if is_overruling:
@@ -59,6 +58,14 @@ class CheckedLog:
         self.mounting_notes = [f"{_DISAGREE}: the scans move as if the laser were {_described(fitting)}; {outcome}"]
         if fitting.is_mirrored:
             self.mounting_notes.append("swapped wheels look like a laser upside down, and would give a mirrored map")
+
+
+def _unexplained(heading: float | None) -> str:
+    if heading is None:
+        return ", and the drive shows no mounting that fits; check --laser, --upside-down, and the wheels' signs"
+    return (
+        f": the laser seems to face {heading:g}, but the drive does not show where it is; try --laser X,Y,{heading:g}"
+    )
 
 
 def _described(mounting: Mounting) -> str:

@@ -40,6 +40,7 @@ _MATCH_SIGMA = 0.02  # metres, the assumed noise of a motion
 _MAX_DEVIATION = 0.06  # metres or radians, of a mounting that the motions pin down
 _CLEAR_SHARE = 0.7  # of the drives and of the turns, that a mounting must explain
 _FEWEST_MOTIONS = 2  # of one kind, from which anything is concluded
+_WRONG_DIRECTION = 0.25  # radians between the two steps; more than slip and a lever on a curve give
 _SAME_METRES = 0.25  # between two mountings that count as one; a smaller error is for `gazeway calibrate`
 _SAME_RADIANS = 0.12  # likewise
 
@@ -60,6 +61,7 @@ class Disagreement(NamedTuple):
 
     fitting: Mounting | None  # where the evidence is clear
     is_heading_wrong: bool  # the scans move in another direction or turn the other way, and not just too far
+    heading: float | None = None  # of the laser, where the drive shows only that
 
 
 class MountingCheck:
@@ -99,8 +101,12 @@ class MountingCheck:
                 is_heading_wrong = is_mirrored or abs(wrap(pose.theta - self._assumed.theta)) > _SAME_RADIANS
                 is_wrong = is_heading_wrong or pose.distance_to(self._assumed) > _SAME_METRES
                 return Disagreement(Mounting(pose, is_mirrored), is_heading_wrong) if is_wrong else None
-        if motions.oppose(self._assumed):
+        if motions.turn_the_other_way():
             return Disagreement(None, True)
+        if _are_most(np.abs(strays := motions.strays(self._assumed)) > _WRONG_DIRECTION):
+            mean = np.exp(1j * strays).mean()
+            heading = round(wrap(self._assumed.theta - float(np.angle(mean))), 2)
+            return Disagreement(None, True, heading if abs(mean) > _CLEAR_SHARE else None)
         return Disagreement(None, False) if motions.mostly_miss(self._assumed) else None
 
 
@@ -139,12 +145,15 @@ class _Motions(NamedTuple):
             return None
         return Pose(*(round(float(value), 3) + 0.0 for value in (position.real, position.imag, np.angle(heading))))
 
-    def oppose(self, mounting: Pose) -> bool:
-        """Whether most drives go in another direction, or most turns the other way."""
-        is_turn = _is_turn(self.wheel_turns)
-        strays = np.angle(np.exp(1j * mounting.theta) * self.laser * self.wheels.conj())[~is_turn]
-        is_contrary = (np.abs(self.laser_turns + self.wheel_turns) < self._turn_tolerance())[is_turn]
-        return _are_most(np.abs(strays) > _SAME_RADIANS + _SLIP_SHARE) or _are_most(is_contrary)
+    def turn_the_other_way(self) -> bool:
+        is_contrary = np.abs(self.laser_turns + self.wheel_turns) < self._turn_tolerance()
+        return _are_most(is_contrary[_is_turn(self.wheel_turns)])
+
+    def strays(self, mounting: Pose) -> Array:
+        """The angles by which the laser's steps stray from the wheels', leaving out turns on the spot."""
+        predicted = self.wheels + (np.exp(1j * self.laser_turns) - 1) * complex(mounting.x, mounting.y)
+        strays = np.angle(np.exp(1j * mounting.theta) * self.laser * predicted.conj())
+        return strays[np.minimum(np.abs(self.wheels), np.abs(self.laser)) > _APART_METRES / 2]
 
     def mostly_miss(self, mounting: Pose) -> bool:
         return _are_most(~self._explained(np.exp(1j * mounting.theta), complex(mounting.x, mounting.y)))

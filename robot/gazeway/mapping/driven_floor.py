@@ -17,24 +17,28 @@ from gazeway.world.grid import FREE, OCCUPIED, UNKNOWN, Grid
 _SMALLEST_BODY = shapely.Point(0, 0).buffer(0.12, 2)  # metres round the axle, which any robot that made a log covers
 _POSE_ERROR = 0.06  # metres by which the outline is shrunk, so that a wall which it brushed past is not eroded
 _ELBOW_ROOM = 0.1  # metres round the outline that count as floor unless something echoed, so that a route fits
+_CHINK = 0.4  # metres between two things that echoed, through which that room does not reach
 _STEP = 0.08  # metres or radians between two outlines that are drawn
 _LONGEST_STEP = 1.0  # metres between two scans; over a longer gap the way is not known
 _LEAF_REACH = 1.5  # metres from where the chair passed to the far edge of a double door
 _MOST_SCANS = 40  # before and after passing, that show a doorway open: about 4 m of driving
-_FEWEST_BEAMS = 2  # that must pass through a cell to show it empty
+_FEWEST_ECHOES = 2  # in one scan that show the thing in place; one alone may be dust
 
 
 def clear_driven_floor(grid: Grid, scans: Sequence[PosedScan], outline: Outline | None) -> None:
     body = shapely.Polygon(outline).buffer(-_POSE_ERROR, join_style="mitre") if outline else _SMALLEST_BODY
     is_driven = swept_cells(grid, scans, body if isinstance(body, shapely.Polygon) and body.area else _SMALLEST_BODY)
+    is_roomy = roomy_track(grid, scans, outline)
     crossed = np.argwhere(is_driven & (grid.cells == OCCUPIED))
     while len(crossed):
-        _clear_what_moved(grid, scans, is_driven, *crossed[0].tolist())
+        _clear_what_moved(grid, scans, is_driven, is_roomy, crossed[0])
         crossed = crossed[grid.cells[tuple(crossed.T)] == OCCUPIED]
     grid.cells[is_driven] = FREE
-    is_near = roomy_track(grid, scans, outline) & (grid.cells != OCCUPIED)
-    if (is_unknown := is_near & (grid.cells == UNKNOWN)).any():
-        grid.cells[is_unknown & ndimage.binary_propagation(is_driven, mask=is_near)] = FREE
+    side = 2 * round(_CHINK / 2 / grid.resolution) + 1
+    if (is_unknown := is_roomy & (grid.cells == UNKNOWN)).any():
+        is_open = is_roomy & ~ndimage.maximum_filter(grid.cells == OCCUPIED, side)
+        is_reached = ndimage.binary_propagation(is_driven & is_open, mask=is_open)
+        grid.cells[is_unknown & ndimage.maximum_filter(is_reached, side)] = FREE
 
 
 def roomy_track(grid: Grid, scans: Sequence[PosedScan], outline: Outline | None) -> Array:
@@ -53,16 +57,20 @@ def swept_cells(grid: Grid, scans: Sequence[PosedScan], body: shapely.Polygon) -
     return np.array(picture)
 
 
-def _clear_what_moved(grid: Grid, scans: Sequence[PosedScan], is_driven: Array, row: int, column: int) -> None:
-    """Clears all of the thing that the chair drove through at this cell, as far as beams passed it at that time."""
-    reach = round(_LEAF_REACH / grid.resolution)
+def _clear_what_moved(grid: Grid, scans: Sequence[PosedScan], is_driven: Array, is_roomy: Array, cell: Array) -> None:
+    """Clears all of the thing that the chair drove through at this cell, as far as it was not there at that time.
+
+    That is where nothing echoed, and either beams passed or the chair needed the room.
+    """
+    (row, column), reach = cell.tolist(), round(_LEAF_REACH / grid.resolution)
     bottom, left = max(row - reach, 0), max(column - reach, 0)
     box = np.s_[bottom : row + reach, left : column + reach]
     near = Grid(grid.cells[box], grid.resolution, grid.x + left * grid.resolution, grid.y + bottom * grid.resolution)
     is_wall, start = near.cells == OCCUPIED, (row - bottom, column - left)
     is_crossed = _part_at(is_wall & is_driven[box], start)
     hits, visits = count_beams(near, _while_away(near, scans, is_crossed))
-    near.cells[_part_at(is_crossed | (is_wall & (hits == 0) & (visits >= _FEWEST_BEAMS)), start)] = FREE
+    was_away = is_wall & (hits == 0) & ((visits > 0) | is_roomy[box])
+    near.cells[_part_at(is_crossed | was_away, start)] = FREE
 
 
 def _part_at(cells: Array, start: tuple[int, int]) -> Array:
@@ -78,7 +86,7 @@ def _while_away(grid: Grid, scans: Sequence[PosedScan], is_crossed: Array) -> Se
 
     def is_away(index: int) -> bool:
         is_in_reach = 0 <= index < len(scans) and abs(index - passing) <= _MOST_SCANS
-        return is_in_reach and count_beams(grid, [scans[index]])[0][is_crossed].sum() < _FEWEST_BEAMS
+        return is_in_reach and count_beams(grid, [scans[index]])[0][is_crossed].sum() < _FEWEST_ECHOES
 
     first = last = passing
     while is_away(first - 1):

@@ -14,14 +14,15 @@ from scipy import ndimage, sparse, spatial
 
 from gazeway.geometry import Array, Outline
 from gazeway.mapping.driven_floor import roomy_track
-from gazeway.mapping.occupancy import PosedScan
+from gazeway.mapping.occupancy import PosedScan, in_cells
 from gazeway.world.grid import KEEP_OUT, OCCUPIED, Grid
 
+_SOLID_METRES = 1.0  # of wall cells in one piece, whose echoes are not looked at
 _VOXEL = 0.03  # metres, to which the echoes are thinned; bounds the time
 _SECTOR = math.radians(10)  # of the beams' directions, that the thinning keeps apart
 _NEIGHBOURHOOD = 0.3  # metres round an echo, in which the surface must be straight
 _FEWEST_NEIGHBOURS = 4  # echoes there
-_MAX_ROUGHNESS = 0.02  # metres of deviation from a straight line: range noise and pose error, but not a pair of legs
+_MAX_ROUGHNESS = 0.025  # metres of deviation from a straight line: range noise and pose error, but not a pair of legs
 _WIDEST_SLANT = math.radians(25)  # at which a pane may echo; clean glass does within a few degrees
 _PARALLEL = math.radians(10)  # between the surfaces at two echoes of one pane
 _THICKNESS = 0.06  # metres to each side of a pane, in which an echo is its own; three deviations
@@ -37,15 +38,16 @@ class Pane(NamedTuple):
     end: complex
 
 
-def find_panes(scans: Sequence[PosedScan], outvoted: Array) -> list[Pane]:
-    """`outvoted` holds the rays, in the map's frame, whose echoes the map does not show."""
-    starts, ends = np.ascontiguousarray(outvoted, np.float64).view(np.complex128).T
+def find_panes(grid: Grid, scans: Sequence[PosedScan]) -> list[Pane]:
+    is_solid = _near_solid_walls(grid)
+    rays = np.vstack([_ending_outside(is_solid, grid, scan.placed_rays) for scan in scans])
+    starts, ends = rays.view(np.complex128).T
     keys = np.c_[ends.real / _VOXEL, ends.imag / _VOXEL, np.angle(ends - starts) / _SECTOR].round()
     kept = np.unique(keys, axis=0, return_index=True)[1]
     positions = np.array([complex(*scan.pose[:2]) for scan in scans])
-    panes = []
-    for row in _straight_rows(ends[kept], np.exp(1j * np.angle(ends - starts))[kept]):
-        pane, farthest = _line_through(ends[kept[row]]), np.abs(ends - starts)[kept[row]].max()
+    points, beams, panes = ends[kept], (ends - starts)[kept], list[Pane]()
+    for row in _straight_rows(points, beams / np.abs(beams)):
+        pane, farthest = _line_through(points[row]), np.abs(beams[row]).max()
         if (length := abs(pane.end - pane.start)) >= _SHORTEST_PANE:
             near = np.flatnonzero(np.abs(positions - (pane.start + pane.end) / 2) < farthest + length)
             panes += _glass_along(pane, [scans[index] for index in near])
@@ -53,7 +55,7 @@ def find_panes(scans: Sequence[PosedScan], outvoted: Array) -> list[Pane]:
 
 
 def mark_panes(grid: Grid, panes: Sequence[Pane], scans: Sequence[PosedScan], outline: Outline | None) -> None:
-    """As keep-out zones, since a localizer expects a wall to stop its beams. A door that was driven through stays open."""
+    """As keep-out zones, since a localizer expects a wall to stop its beams. A door driven through stays open."""
     track = shapely.LineString([scan.pose[:2] for scan in scans])
     for start, end in panes:
         line = shapely.LineString([(start.real, start.imag), (end.real, end.imag)])
@@ -62,6 +64,19 @@ def mark_panes(grid: Grid, panes: Sequence[Pane], scans: Sequence[PosedScan], ou
         if line.intersects(track):
             is_glass &= ~roomy_track(grid, scans, outline)[rows, columns]
         grid.cells[rows[is_glass], columns[is_glass]] = KEEP_OUT
+
+
+def _near_solid_walls(grid: Grid) -> Array:
+    """Where a pane has won the vote, it has done so in short dashes, which must not part the rest of its echoes."""
+    is_wall = grid.cells == OCCUPIED
+    labels = ndimage.label(is_wall, np.ones((3, 3)))[0][is_wall]
+    is_wall[is_wall.copy()] = np.bincount(labels)[labels] * grid.resolution >= _SOLID_METRES
+    return ndimage.maximum_filter(is_wall, 2 * math.ceil(_THICKNESS / grid.resolution) + 1)
+
+
+def _ending_outside(is_solid: Array, grid: Grid, rays: Array) -> Array:
+    columns, rows = in_cells(grid, rays[:, 2:]).astype(int).T
+    return rays[~is_solid[rows, columns]]
 
 
 def _straight_rows(points: Array, beams: Array) -> list[Array]:

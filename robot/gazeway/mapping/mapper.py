@@ -61,13 +61,13 @@ class Mapper:
         self._recent_fitness = 1.0
 
     def add(self, view: View, has_odometry: bool = True) -> KeyframeOffset:
-        is_first, wheels = self._t == -math.inf, self._wheel_step(view, has_odometry)
+        wheels = self._wheel_step(view, has_odometry)
         points, before = surface_points_of(view), self._step
         is_usable = len(points) >= _FEWEST_POINTS
         match = self._match_scan(points, wheels) if is_usable and len(self.graph) else None
         self._step = match.pose if match else before.compose(wheels or self._motion)
         self._motion = before.between(self._step) if match or wheels else Pose()
-        if not (wheels or is_first or (match and match.fitness > _LOST_FITNESS)):
+        if len(self.graph) and not (wheels or (match and match.fitness > _LOST_FITNESS)):
             self.lost_at.append(KeyframeOffset(len(self.graph) - 1, self._step))
         if is_usable and not (match and match.pose.is_near(Pose(), _KEYFRAME_METRES, _KEYFRAME_RADIANS)):
             self._add_keyframe(points, match)

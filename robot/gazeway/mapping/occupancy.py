@@ -23,7 +23,8 @@ _MAX_VISITS = 60_000  # keeps the 16-bit counters from overflowing
 _BORDER = 0.5  # metres of unknown space round the map
 _COARSE_FROM = 0.05  # metres; from this resolution up, only the map's own limit on cells applies
 _MIN_FREE_WIDTH = 0.15  # metres; a thinner strip of free cells is a stray beam
-_SHORT_LASER_SHARE = 0.1  # of the beams; if more have no echo, the cause is the laser's reach, and not something dark
+_SHORT_REACH = 6.0  # metres; a laser that sees farther has no echo indoors only from glass or something dark
+_SHORT_LASER_SHARE = 0.1  # of the beams; a short laser has more without an echo than dark furniture explains
 _SILENT_METRES = 2.0  # at most, of a beam without an echo that count as floor; dark things echo from this near
 _SURE_REACH = 0.8  # of the farthest echo's range, within which a wall would have echoed
 _SECTORS = 72  # of 5 degrees round the chair; one that has never echoed is masked
@@ -101,7 +102,7 @@ def _trust_in_silence(scans: Sequence[PosedScan]) -> tuple[float, Array]:
         echoes += np.bincount(_sectors_of(beams), minlength=_SECTORS)
         silences += np.bincount(_sectors_of(silent[:, DX:]), minlength=_SECTORS)
         farthest = max(farthest, float(np.hypot(*beams.T).max(initial=0)))
-    is_short = silences[echoes > 0].sum() > _SHORT_LASER_SHARE * (echoes + silences)[echoes > 0].sum()
+    is_short = farthest < _SHORT_REACH and silences[echoes > 0].sum() > _SHORT_LASER_SHARE * echoes.sum()
     return min(_SURE_REACH * farthest, _SILENT_METRES) if is_short else 0.0, echoes > 0
 
 

@@ -11,7 +11,7 @@ from gazeway.geometry import Array, Outline, Pose
 from gazeway.mapping.driven_floor import clear_driven_floor
 from gazeway.mapping.glass import find_panes, mark_panes
 from gazeway.mapping.icp import FLAT, transform_points
-from gazeway.mapping.map_fit import MapFit, glass_warnings, lost_warnings
+from gazeway.mapping.map_fit import fit_warnings, glass_warnings, lost_warnings
 from gazeway.mapping.mapper import KeyframeOffset, Mapper
 from gazeway.mapping.observation import Observation
 from gazeway.mapping.occupancy import PosedScan, occupancy_grid_of
@@ -58,7 +58,7 @@ class Slam:
             raise GazewayError("the drive is too long for one map: the limit is about 10 km")
         view = self._self_filter.filtered(observation.view)
         self._offset = offset = self.mapper.add(view, observation.has_odometry)
-        if self._has_moved(offset):
+        if len(view.beams) and self._has_moved(offset):
             self._scans.append((offset, PosedScan.of(view)))
             self._reflectors += [(offset, observation.reflectors)] * bool(len(observation.reflectors))
         self._signals += [(offset, signals) for signals in observation.signals]
@@ -72,16 +72,15 @@ class Slam:
         """The occupancy grid so far, without a last optimization, glass, reflectors or signals."""
         scans = self._posed_scans(most_scans)
         grid = self._grid_of(scans, resolution)
-        warnings = self._fit_warnings(MapFit(grid, scans))
+        warnings = self._fit_warnings(grid, scans)
         return FloorPlan(name, grid.cells, grid.resolution, Pose(grid.x, grid.y), warnings=warnings)
 
     def plan(self, name: str, resolution: float | None = None) -> FloorPlan:
         self.mapper.finish()
         scans = self._posed_scans()
         grid = self._grid_of(scans, resolution)
-        fit = MapFit(grid, scans)
-        panes = find_panes(scans, fit.outvoted_rays)
-        mark_panes(grid, panes, scans, self._outline)
+        warnings = self._fit_warnings(grid, scans)
+        mark_panes(grid, find_panes(grid, scans), scans, self._outline)
         return FloorPlan(
             name,
             grid.cells,
@@ -89,7 +88,7 @@ class Slam:
             Pose(grid.x, grid.y),
             reflectors=self._mapped_reflectors(),
             signals=self._signal_map(),
-            warnings=(*self._fit_warnings(fit), *glass_warnings(panes)),
+            warnings=(*warnings, *glass_warnings(grid)),
         )
 
     def _posed_scans(self, most_scans: int | None = None) -> list[PosedScan]:
@@ -113,12 +112,12 @@ class Slam:
         clear_driven_floor(grid, scans, self._outline)
         return grid
 
-    def _fit_warnings(self, fit: MapFit) -> tuple[str, ...]:
-        return (*fit.warnings(), *lost_warnings([self.pose_of(offset) for offset in self.mapper.lost_at]))
+    def _fit_warnings(self, grid: Grid, scans: list[PosedScan]) -> tuple[str, ...]:
+        return (*fit_warnings(grid, scans), *lost_warnings([self.pose_of(offset) for offset in self.mapper.lost_at]))
 
     def _has_moved(self, offset: KeyframeOffset) -> bool:
         """Whether the chair has moved since the last drawn scan. Scans from one spot must not outvote the rest."""
-        if len(self._scans) < _INITIAL_SCANS or offset.keyframe != self._scans[-1][0].keyframe == -1:
+        if len(self._scans) < _INITIAL_SCANS:
             return True
         return not self.pose_of(offset).is_near(self.pose_of(self._scans[-1][0]), _DRAWN_METRES, _DRAWN_RADIANS)
 

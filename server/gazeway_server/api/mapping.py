@@ -34,6 +34,7 @@ class MappingState(BaseModel):
     serial: int = Field(description="Increases each time the partial map is updated.")
     pose: Spot | None = Field(description="The chair's pose on the partial map.")
     problem: str
+    warnings: list[str] = Field(description="Why the map so far may be wrong.")
 
     @classmethod
     def of(cls, setup: SetupService) -> "MappingState | None":
@@ -41,7 +42,12 @@ class MappingState(BaseModel):
         if mapping is None:
             return None
         pose = report and mapping.pose_at(report.odometry)
-        return cls(serial=mapping.serial, pose=Spot.of(pose) if pose else None, problem=mapping.problem)
+        return cls(
+            serial=mapping.serial,
+            pose=Spot.of(pose) if pose else None,
+            problem=mapping.problem,
+            warnings=list(mapping.warnings),
+        )
 
 
 class SketchEntry(BaseModel):
@@ -102,7 +108,8 @@ async def sketch(mapping: MappingDep) -> SketchEntry:
 @router.post("/mapping/finish", status_code=201)
 async def finish(floor: NewFloor, mapping: MappingDep, setup: SetupDep) -> WholeMap:
     """Stores the map as a new floor. Mark its stairs and glass before it is put in use."""
-    return await asyncio.to_thread(WholeMap.whole, await setup.save_mapping(mapping, floor.name), setup.service.chair)
+    stored = await setup.save_mapping(mapping, floor.name)
+    return await asyncio.to_thread(WholeMap.whole, stored, setup.service.chair, mapping.warnings)
 
 
 @router.delete("/mapping", status_code=204)

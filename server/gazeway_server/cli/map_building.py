@@ -63,4 +63,4 @@ def build(
         picture = Plot(plan.grid)
         picture.line(slam.track, width=1)
         picture.save(plot, f"From {len(spots)} scans. Green: the track.")
-    print("A laser sees no stairs and misses most glass: mark them as keep-out zones on /setup before anyone rides.")
+    print("A laser sees neither stairs nor glass: mark them as keep-out zones on /setup before anyone rides.")

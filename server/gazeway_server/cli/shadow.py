@@ -65,8 +65,8 @@ def shadow(
         run = ShadowRun(plan, chair, start, seed)
         faults = list(run.faults(sweeps()))
         if not run.has_found_itself:
-            options.print_notes(recording.mounting_notes)
-            raise GazewayError(f"no trip could have begun: {log} fits no one place on {source}; try --start")
+            remedy = next(iter(recording.mounting_notes), "try --start")
+            raise GazewayError(f"no trip could have begun: {log} fits no one place on {source}; {remedy}")
         if run.metres_lost > 0.9 * run.metres > 1:
             options.print_notes(["the pose was unknown nearly all the way, so the map or --start may not fit this log"])
         table.write("t,metres,event\n")

@@ -4,7 +4,7 @@ import asyncio
 import contextlib
 
 from gazeway.errors import GazewayError
-from gazeway.geometry import Pose
+from gazeway.geometry import Outline, Pose
 from gazeway.mapping.observation import Observation
 from gazeway.world.floor_plan import FloorPlan
 from gazeway_server.setup.job_process import JobProcess
@@ -16,11 +16,12 @@ _BATCH = 300  # observations in one job
 
 
 class MappingDrive:
-    def __init__(self, truth: tuple[Pose, Pose] | None) -> None:
+    def __init__(self, truth: tuple[Pose, Pose] | None, outline: Outline) -> None:
         """`truth` is a simulated chair's true pose and odometry, which align the new map with the simulated world."""
         self.partial_map: PartialMap | None = None
         self.serial, self.problem = 0, ""
-        self._truth, self._job_process = truth, JobProcess()
+        self.warnings: tuple[str, ...] = ()  # about the partial map, or the finished one
+        self._truth, self._outline, self._job_process = truth, outline, JobProcess()
         self._waiting: list[Observation | None] = []
         self._task = asyncio.create_task(self._process_forever())
 
@@ -40,7 +41,9 @@ class MappingDrive:
             await self._process_batch()
         if self.partial_map is None:
             raise GazewayError(self.problem or "the laser has seen nothing yet")
-        return await self._job_process.run(finish_map, name)
+        plan, pose = await self._job_process.run(finish_map, name)
+        self.warnings = plan.warnings
+        return plan, pose
 
     def close(self) -> None:
         self._task.cancel()
@@ -57,10 +60,13 @@ class MappingDrive:
         batch, self._waiting = self._waiting[:_BATCH], self._waiting[_BATCH:]
         try:
             self.partial_map = (
-                await self._job_process.run(add_observations, batch, self._truth, self.partial_map is None)
+                await self._job_process.run(
+                    add_observations, batch, self._truth, self._outline, self.partial_map is None
+                )
                 or self.partial_map
             )
             self.serial, self.problem = self.serial + 1, ""
+            self.warnings = self.partial_map.warnings if self.partial_map else ()
         except GazewayError as error:
             self.problem = str(error)
             raise

@@ -101,7 +101,8 @@ class SetupService:
 
     def begin_mapping(self) -> None:
         report = self.service.report
-        self.mapping = MappingDrive((report.truth.pose, report.odometry) if report and report.truth else None)
+        truth = (report.truth.pose, report.odometry) if report and report.truth else None
+        self.mapping = MappingDrive(truth, self.service.chair.outline)
         self.service.send_observations_to(self.mapping.add)
 
     def end_mapping(self) -> None:

@@ -57,7 +57,7 @@
  * @property {{name: string, fault: string | null}[]} sensors
  * @property {{by: string, place: string | null, goal: Spot, standing: string} | null} proposal
  * @property {number} map_id
- * @property {{serial: number, pose: Spot | null, problem: string} | null} mapping
+ * @property {{serial: number, pose: Spot | null, problem: string, warnings: string[]} | null} mapping
  * @property {boolean} is_moving
  * @property {string} status
  * @property {boolean} localized

@@ -25,10 +25,10 @@ const showImporter = initImportDialog(async ([first, ...others]) => {
   await floorVersions.open(first);
   if (others.length) showToast(`Imported ${others.length + 1} floors. Choose among them under “Floor”.`);
 });
-const showMapping = initMappingDrive(canvas, async (map) => {
+const showMapping = initMappingDrive(canvas, async (map, warnings) => {
   await floorVersions.open(map);
   /** @type {HTMLElement} */ (document.querySelector("[value=keep_out]")).click();
-  showToast("The map is made. A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places.");
+  showToast(["The map is made.", ...warnings, "A laser sees neither stairs nor glass: drag a keep-out box over each now. Then add places."].join(" "));
 });
 
 const redrawThrottle = new RedrawThrottle();

@@ -9,9 +9,12 @@ import { initDrivePad } from "./drive-pad.js";
 import { setupApi } from "./setup-api.js";
 import { runExclusive } from "./toast.js";
 
+/** @param {string} warning */
+const sentence = (warning) => `${warning[0].toUpperCase()}${warning.slice(1)}.`;
+
 /**
  * @param {EditorCanvas} canvas
- * @param {(map: StoredMap) => Promise<void>} onFinish
+ * @param {(map: StoredMap, warnings: string[]) => Promise<void>} onFinish
  * @returns {(frame: Frame | null) => void} To be called with each frame.
  */
 export function initMappingDrive(canvas, onFinish) {
@@ -42,7 +45,10 @@ export function initMappingDrive(canvas, onFinish) {
     if (partialMap.bounds && outgrows) canvas.view.fit((fitted = partialMap.bounds.map((value, index) => value + (index < 2 ? -0.5 : 0.5))));
   }
 
-  byId("finish").onclick = () => runExclusive(async () => onFinish(await setupApi.finishMapping(inputById("mapped-name").value.trim() || "Home")));
+  byId("finish").onclick = () => runExclusive(async () => {
+    const map = await setupApi.finishMapping(inputById("mapped-name").value.trim() || "Home");
+    await onFinish(map, map.warnings.map(sentence));
+  });
   byId("discard").onclick = () => confirm("Discard all that this drive has mapped?") && runExclusive(setupApi.discardMapping);
 
   return (frame) => {
@@ -52,7 +58,7 @@ export function initMappingDrive(canvas, onFinish) {
     if (!mapping) return;
     canvas.showChair(frame, mapping.pose);
     const events = frame.events.filter(({ code, consequence }) => consequence !== "none" && code !== "which_place");
-    showList(byId("events"), [mapping.problem, ...events.map(({ detail }) => detail)].filter(Boolean).map((text) => html("li", "grave", text)));
+    showList(byId("events"), [mapping.problem, ...mapping.warnings.map(sentence), ...events.map(({ detail }) => detail)].filter(Boolean).map((text) => html("li", "grave", text)));
     if (mapping.serial !== serial && !isFetching) {
       serial = mapping.serial;
       fetchPartialMap();
