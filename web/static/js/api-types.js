@@ -63,7 +63,7 @@
  * @property {{by: string, place: string | null, goal: Spot, standing: string} | null} proposal
  * @property {number} map_id
  * @property {number} learnt_serial
- * @property {{serial: number, pose: Spot | null, problem: string} | null} mapping
+ * @property {{serial: number, pose: Spot | null, problem: string, warnings: string[]} | null} mapping
  * @property {boolean} is_moving
  * @property {string} status
  * @property {boolean} localized
