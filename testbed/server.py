@@ -55,7 +55,11 @@ class Server:
         self.api.close()
         self.process.send_signal(signal.SIGINT)
         with self.process:
-            self.process.wait(30)
+            try:
+                self.process.wait(30)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                raise
 
     @property
     def worker(self) -> psutil.Process:

@@ -160,7 +160,8 @@ class ChairService:
 
     async def next_change(self) -> None:
         with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._changed.wait(), _REPORT_TIMEOUT)
+            async with asyncio.timeout(_REPORT_TIMEOUT):
+                await self._changed.wait()
 
     def _make_config(self) -> WorkerConfig:
         home = self.simulated_home

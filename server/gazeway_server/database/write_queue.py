@@ -70,7 +70,8 @@ class WriteQueue:
         loop, done = asyncio.get_running_loop(), asyncio.Event()
         self.write(lambda: loop.is_closed() or loop.call_soon_threadsafe(done.set))
         with suppress(TimeoutError):
-            await asyncio.wait_for(done.wait(), seconds)
+            async with asyncio.timeout(seconds):
+                await done.wait()
         return done.is_set()
 
     def close(self) -> None:

@@ -62,7 +62,8 @@ class JobProcess:
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
             )
         try:
-            answer = await asyncio.wait_for(asyncio.to_thread(_exchange, self._process, request), _JOB_TIMEOUT)
+            async with asyncio.timeout(_JOB_TIMEOUT):  # `wait_for` loses a cancellation that comes as the job ends
+                answer = await asyncio.to_thread(_exchange, self._process, request)
         except BaseException as error:
             self.close()  # its answer would be taken for the next job's
             if isinstance(error, TimeoutError):
