@@ -21,6 +21,7 @@ _SOLID_METRES = 1.0  # of wall cells in one piece, whose echoes are not looked a
 _VOXEL = 0.03  # metres, to which the echoes are thinned; bounds the time
 _SECTOR = math.radians(10)  # of the beams' directions, that the thinning keeps apart
 _NEIGHBOURHOOD = 0.3  # metres round an echo, in which the surface must be straight
+_BATCH = 1000  # echoes whose neighbours are listed at once; bounds the memory, since clutter has hundreds for each
 _FEWEST_NEIGHBOURS = 4  # echoes there
 _MAX_ROUGHNESS = 0.025  # metres of deviation from a straight line: range noise and pose error, but not a pair of legs
 _WIDEST_SLANT = math.radians(25)  # at which a pane may echo; clean glass does within a few degrees
@@ -83,23 +84,38 @@ def _straight_rows(points: Array, beams: Array) -> list[Array]:
     """Groups the echoes that lie on a straight surface which faces their beams. Both are complex numbers."""
     if not len(points):
         return []
-    pairs = spatial.KDTree(np.c_[points.real, points.imag]).query_pairs(_NEIGHBOURHOOD, output_type="ndarray")
-    pairs = pairs[np.abs(np.angle(beams[pairs[:, 0]] / beams[pairs[:, 1]])) < 2 * _WIDEST_SLANT]
-    one, other = np.vstack([pairs, pairs[:, ::-1]]).T
-    offsets, counts = points[other] - points[one], np.bincount(one, minlength=len(points)) + 1
-
-    def mean(values: Array) -> Array:
-        return (np.bincount(one, values.real, len(points)) + 1j * np.bincount(one, values.imag, len(points))) / counts
-
-    middle = mean(offsets)
-    stretch, spread = mean(offsets**2) - middle**2, mean(np.abs(offsets) ** 2).real - np.abs(middle) ** 2
-    along = np.exp(0.5j * np.angle(stretch))
-    is_straight = (counts >= _FEWEST_NEIGHBOURS) & ((spread - np.abs(stretch)) / 2 < _MAX_ROUGHNESS**2)
-    is_facet = is_straight & (np.abs((beams / along).real) < math.sin(_WIDEST_SLANT))
-    is_joined = is_facet[one] & is_facet[other] & (np.abs((along[one] / along[other]).imag) < math.sin(_PARALLEL))
+    tree, batches = _tree_of(points), np.array_split(np.arange(len(points)), len(points) // _BATCH + 1)
+    along = np.concatenate([_surface_directions(tree, points, beams, batch) for batch in batches])
+    facets = np.flatnonzero(np.abs((beams * along.conj()).real) < math.sin(_WIDEST_SLANT))
+    one, other = facets[_tree_of(points[facets]).query_pairs(_NEIGHBOURHOOD, output_type="ndarray")].T
+    is_joined = _are_alike(beams[one], beams[other]) & (np.abs((along[one] / along[other]).imag) < math.sin(_PARALLEL))
     links = sparse.coo_array((np.ones(is_joined.sum()), (one[is_joined], other[is_joined])), (len(points),) * 2)
     groups = ndimage.value_indices(sparse.csgraph.connected_components(links, directed=False)[1])
     return [row for (row,) in groups.values() if len(row) >= _FEWEST_NEIGHBOURS]
+
+
+def _surface_directions(tree: spatial.KDTree, points: Array, beams: Array, batch: Array) -> Array:
+    """At each echo of the batch, or NaN where its neighbours lie on no straight line."""
+    pairs = _tree_of(points[batch]).sparse_distance_matrix(tree, _NEIGHBOURHOOD, output_type="ndarray")
+    pairs = pairs[_are_alike(beams[batch][pairs["i"]], beams[pairs["j"]])]
+    one, offsets = pairs["i"], points[pairs["j"]] - points[batch][pairs["i"]]
+    counts = np.bincount(one)
+
+    def mean(values: Array) -> Array:
+        return (np.bincount(one, values.real) + 1j * np.bincount(one, values.imag)) / counts
+
+    middle = mean(offsets)
+    stretch, spread = mean(offsets**2) - middle**2, mean(np.abs(offsets) ** 2).real - np.abs(middle) ** 2
+    is_straight = (counts >= _FEWEST_NEIGHBOURS) & ((spread - np.abs(stretch)) / 2 < _MAX_ROUGHNESS**2)
+    return np.where(is_straight, np.exp(0.5j * np.angle(stretch)), np.nan)
+
+
+def _are_alike(beams: Array, others: Array) -> Array:
+    return (beams * others.conj()).real > math.cos(2 * _WIDEST_SLANT)
+
+
+def _tree_of(points: Array) -> spatial.KDTree:
+    return spatial.KDTree(np.c_[points.real, points.imag])
 
 
 def _line_through(points: Array) -> Pane:
