@@ -82,7 +82,7 @@ def _patches_with(cells: Array, stored: Grid) -> Array:
         np.minimum((np.arange(2 * count) + 0.5) * PATCH / 2 // stored.resolution, most - 1).astype(int)
         for count, most in zip(shape, cells.shape, strict=True)
     )
-    return cells[np.ix_(*cells_of_quarters)].reshape(shape[0], 2, shape[1], 2).any(axis=(1, 3))
+    return cells[np.ix_(*cells_of_quarters)].reshape(shape[0], 2, shape[1], 2).max(axis=(1, 3))
 
 
 @kernel

@@ -116,7 +116,7 @@ def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> Fit:
     return Fit(new, moved, _unexplained(jacobian[:, :nodes] @ new.shifts.ravel(), jacobian[:, nodes:], on_others))
 
 
-def _unexplained(residuals: Array, jacobian: Array, priors: Array) -> float:
+def _unexplained(residuals: Array, jacobian: sparse.csr_matrix, priors: sparse.dia_matrix) -> float:
     """The least squares that are left of some residuals, when the other unknowns make up for what they can."""
     gradient = jacobian.T @ residuals
     return float(residuals @ residuals - gradient @ spsolve((jacobian.T @ jacobian + priors).tocsc(), gradient))

@@ -51,7 +51,7 @@ def find_panes(grid: Grid, scans: Sequence[PosedScan]) -> list[Pane]:
         pane, farthest = _line_through(points[row]), np.abs(beams[row]).max()
         if (length := abs(pane.end - pane.start)) >= _SHORTEST_PANE:
             near = np.flatnonzero(np.abs(positions - (pane.start + pane.end) / 2) < farthest + length)
-            panes += _glass_along(pane, [scans[index] for index in near])
+            panes += _glass_along(pane, [scans[index] for index in near.tolist()])
     return panes
 
 
