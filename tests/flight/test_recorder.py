@@ -1,5 +1,6 @@
 import time
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from itertools import count
 from types import SimpleNamespace
 
@@ -12,16 +13,19 @@ from gazeway.flight.recorder import RecordedNavigator
 from gazeway.flight.replay import Replay
 from gazeway.flight.retention import RecordingFolder
 from gazeway.geometry import Pose
+from gazeway.learning import furniture
 from gazeway.logs.opening import open_log
 from gazeway.logs.recording import LogOptions
 from gazeway.profile.chair import load_chair
 from gazeway.simulation.scenario import Object, Person, Scenario
 from gazeway.simulation.simulator import Simulator
-from gazeway.trips.orders import Go, Heartbeat, Prefer, SetPose, Stop
+from gazeway.trips.orders import ForgetLearnt, Go, Heartbeat, Prefer, SetPose, Stop
 from gazeway.trips.snapshot import Status
 from gazeway.trips.trip_metrics import TripMeter
+from gazeway.world.floor_plan import Place
 from gazeway.world.loading import load_map
 from support.command import complaint, gazeway_in_process
+from testbed.layouts import Misdrawing, home
 from testbed.server import wait_for
 
 
@@ -36,9 +40,9 @@ class ThreeCycleExecutor(Executor):
 class Flight:
     """By default slow work runs on threads, as in the worker, so that it takes other numbers of cycles each time."""
 
-    def __init__(self, folder, plan, chair, threads=lambda: ThreadPoolExecutor(1)):
+    def __init__(self, folder, plan, chair, threads=lambda: ThreadPoolExecutor(1), world=None):
         self.recordings, self.plan, first = RecordingFolder(folder, 1e9, 1e6), plan, plan.places[0]
-        self.simulator = Simulator(plan, chair, Pose(first.x, first.y, first.theta or 0.0))
+        self.simulator = Simulator(world or plan, chair, Pose(first.x, first.y, first.theta or 0.0))
         self.recorded, self.meter = (
             RecordedNavigator(plan, chair, self.recordings, threads),
             TripMeter(chair),
@@ -108,6 +112,25 @@ def test_the_files_of_two_trips_replay_to_the_same_commands(flight):
 def test_every_method_replays_from_a_checkpoint(tmp_path, where, chair, localizer):
     profile = load_chair(chair).using(**{"localizer": localizer} if localizer else {})
     assert assert_reproduced(Flight(tmp_path, load_map(where), profile).two_trips(1))[0] == []
+
+
+def test_a_file_that_begins_with_much_learnt_replays_exactly_also_past_a_discard(tmp_path, monkeypatch):
+    monkeypatch.setattr(furniture, "STAYS_SECONDS", 4.0)
+    rooms, places = [(0, 0, 5, 4), (5.1, 0, 8, 3)], (Place("Here", 3, 1.5, 0), Place("There", 6.5, 1.2, 0))
+    plan = Misdrawing.stretch(1.03, 1).of(replace(home(*rooms, (4.9, 0.6, 5.2, 1.5)), places=places))
+    world = home(*rooms, (4.9, 0.75, 5.2, 1.65), solids=[(1, 3, 3, 4)])
+    flight = Flight(tmp_path, plan, load_chair(None), ThreeCycleExecutor, world)
+    flight.run(13, SetPose(Pose(3.18, 1.5, 0)))
+    flight.run(1, Go("first", plan.places[1].goal))
+    first = flight.recorded.name
+    flight.run(10, Stop(), until=lambda _: flight.recorded.name != first)
+    layer, second = flight.recorded.navigator.learnt.layer, flight.recorded.name
+    assert second != first and layer.warp.shifts.any() and layer.doors and len(layer.furniture)
+    flight.run(3, Go("second", plan.places[1].goal))
+    flight.run(3, ForgetLearnt())
+    flight.recorded.close()
+    wait_for(lambda: not any(file.is_open for file in flight.recordings.files()))
+    assert assert_reproduced(flight.recordings.finished(second))[0] == []
 
 
 def test_other_programs_find_ros_messages_and_an_index(flight):

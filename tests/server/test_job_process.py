@@ -2,6 +2,7 @@ import asyncio
 import time
 
 from gazeway_server.setup.job_process import JobProcess
+from support.loops import run_async
 
 
 def test_a_cancellation_is_never_lost_however_close_to_the_end_of_a_job_it_comes():
@@ -19,4 +20,4 @@ def test_a_cancellation_is_never_lost_however_close_to_the_end_of_a_job_it_comes
         process.close()
         return task.cancelled() == was_running
 
-    assert [asyncio.run(cancel_after(turns)) for turns in range(2, 8)] == [True] * 6
+    assert [run_async(cancel_after(turns)) for turns in range(2, 8)] == [True] * 6

@@ -1,6 +1,5 @@
 """What a chair has learnt, on its way from the worker to the database, the next worker and the rider."""
 
-import asyncio
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from types import SimpleNamespace
@@ -24,6 +23,7 @@ from gazeway_server.setup.learnt_review import _settle_doubt
 from gazeway_server.worker.learnt_sender import LearntSender
 from gazeway_server.worker.loop import _navigator_of
 from gazeway_server.worker.messages import LearntReport
+from support.loops import run_async
 from support.maps import two_rooms
 from testbed.layouts import home
 
@@ -137,7 +137,7 @@ def test_after_keeping_a_chair_in_doubt_is_told_where_it_stood(start):
     service.worker.send, service.trips.last_pose = orders.append, Pose(1, 1, 0)
     estimate = SimpleNamespace(localized=False, candidates=(Pose(3, 2, 3.1), Pose(1.05, 1, 0)))
     service.worker.report = SimpleNamespace(snapshot=SimpleNamespace(estimate=estimate))
-    asyncio.run(_settle_doubt(service))
+    run_async(_settle_doubt(service))
     assert [order.pose for order in orders] == [Pose(1.05, 1, 0)]
 
 

@@ -1,6 +1,5 @@
 """The menu of a lost chair, on a worker whose reports the test writes."""
 
-import asyncio
 import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -21,6 +20,7 @@ from gazeway_server.rider.screen import PickContext
 from gazeway_server.rider.words import Translations
 from gazeway_server.runtime.settings import read_settings
 from gazeway_server.worker.messages import WorkerReport
+from support.loops import run_async
 from testbed.layouts import home
 
 IN_KITCHEN, IN_STUDY = Pose(7, 2, 0), Pose(9.1, 5.77, 1)  # the second in its doorway
@@ -46,7 +46,7 @@ class LostChair:
     def pick(self, *names, point=None):
         for name in names:
             choice = next(choice for choice in self.menu.screen.choices if name in (choice.label, choice.id))
-            asyncio.run(self.menu.pick(choice, PickContext("", point)))
+            run_async(self.menu.pick(choice, PickContext("", point)))
             assert {"help", "stop"} <= {choice.id for choice in self.menu.screen.choices}
         return self.menu.screen
 

@@ -1,6 +1,5 @@
 """Each of these runs on SQLite and on PostgreSQL."""
 
-import asyncio
 import hashlib
 import math
 import sqlite3
@@ -31,6 +30,7 @@ from gazeway_server.database.models import AuditLogRow, Base, LastPoseRow, TripR
 from gazeway_server.database.store import Store
 from gazeway_server.database.write_queue import WriteQueue
 from gazeway_server.setup.setup_service import starting_map
+from support.loops import run_async
 from testbed.databases import new_database
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
@@ -187,7 +187,7 @@ def test_a_backup_moves_everything_to_another_database_and_back(store, url, addr
     store.keep(AuditLogRow(id=1, **order))
     with closing(WriteQueue(store)) as writer:
         secret = CredentialStore(writer).issue("client", "BCI", Role.RIDER)[1]
-        assert asyncio.run(writer.flushed(30))
+        assert run_async(writer.flushed(30))
     before = contents(url)
     backup(tmp_path / "a.backup", tmp_path, address)
     assert secret.encode() not in (tmp_path / "a.backup").read_bytes()

@@ -18,6 +18,7 @@ _MOST_BEAMS = 120  # that are cast; enough to give each share to within a few pe
 _SAMPLE_SPACING = 0.08  # m between their echoes: about the error of a map, which nearer ones would share
 THICKER_BY = 0.25  # m by which a wall may be drawn into the floor; those of CMU's Wean Hall are
 _HIT_METRES = 0.08  # from a wall: a map's usual cell and a range's error
+_HIT_CELLS = 0.8  # the same on a coarse map, where a surface may be half a cell from the middle
 _HIT_PER_METRE = 0.008  # half a degree of error in heading
 _THROUGH_METRES = 0.3  # before a hit, within which a glancing beam may cross cells of the wall that it ends on
 _LOST_THROUGH = 0.25  # of the beams; less notices a kidnap sooner, and more bears with a map that is out of date
@@ -91,7 +92,7 @@ def fit_at(walls: Walls, samples: Array, pose: tuple[float, float, float]) -> Sc
     for beam in range(len(beams)):
         x, y, dx, dy, measured = beams[beam, X], beams[beam, Y], beams[beam, DX], beams[beam, DY], beams[beam, RANGE]
         distance = distance_and_gradient(walls.field, x + measured * dx, y + measured * dy)[0]
-        on_wall = abs(distance) < _HIT_METRES + _HIT_PER_METRE * measured
+        on_wall = abs(distance) < max(_HIT_METRES, _HIT_CELLS * walls.field.spacing) + _HIT_PER_METRE * measured
         entry = min(cast_ray(walls.rays, x, y, dx, dy, measured), measured)
         half_way = distance_and_gradient(walls.field, x + (entry + measured) / 2 * dx, y + (entry + measured) / 2 * dy)
         is_at_far_face = half_way[0] < min(distance, 0.0) - walls.field.spacing / 4
