@@ -45,8 +45,9 @@ class GlobalSearch:
         by_distance = 1 - np.exp(-0.5 * (np.linspace(0, FARTHEST_WALL, 256) / _SIGMA) ** 2)
         costs = tabulate(walls.field.metres, np.round(255 * by_distance).astype(np.uint8))
         off_floor = ((grid.cells != FREE) & (grid.cells != KEEP_OUT)).view(np.uint8)
-        np.minimum(costs, _FLOOR_COST, out=costs, where=off_floor == 0)
-        np.minimum(costs, _IN_WALL_COST, out=costs, where=(walls.field.metres < 0) & (walls.field.metres > -THICKER_BY))
+        for line, is_off, metres in zip(costs, off_floor, walls.field.metres, strict=True):  # by rows, to spare memory
+            np.minimum(line, _FLOOR_COST, out=line, where=is_off == 0)
+            np.minimum(line, _IN_WALL_COST, out=line, where=(metres < 0) & (metres > -THICKER_BY))
         self._costs = _pyramid(np.pad(_block_minima(costs, block), border, constant_values=255))
         self._off_floor = _pyramid(np.pad(_block_minima(off_floor, block), border, constant_values=1))
 

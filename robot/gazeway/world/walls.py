@@ -18,12 +18,12 @@ class Walls(NamedTuple):
 
     @classmethod
     def of(cls, grid: Grid) -> "Walls":
-        occupied = grid.cells == OCCUPIED
+        rays, occupied = ray_map(grid), grid.cells == OCCUPIED
+        depths = distances_to(~occupied, grid.resolution, FARTHEST_WALL)[occupied]
         metres = distances_to(occupied, grid.resolution, FARTHEST_WALL)
-        depths = distances_to(~occupied, grid.resolution, FARTHEST_WALL)
-        metres[occupied] = np.float32(grid.resolution) - depths[occupied]
+        metres[occupied] = np.float32(grid.resolution) - depths
         half = grid.resolution / 2
-        return cls(DistanceField(metres, grid.resolution, grid.x + half, grid.y + half), ray_map(grid))
+        return cls(DistanceField(metres, grid.resolution, grid.x + half, grid.y + half), rays)
 
 
 walls_of = lru_cache(maxsize=1)(Walls.of)
