@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import psutil
 import shapely
-from scipy import spatial
 from shapely import affinity
 
 from benchmarks.harness import Figures, Options, bundled_map, failures, print_table
+from gazeway.events import Event
 from gazeway.flight.job_ledger import JobLedger
 from gazeway.geometry import Array, Goal, Pose
 from gazeway.learning.storage import learnt_bytes
@@ -25,14 +25,16 @@ from gazeway.simulation.simulator import Simulator
 from gazeway.simulation.warm_up import warm_up_kernels
 from gazeway.world.doorways import doorways_of
 from gazeway.world.floor_plan import FloorPlan
-from gazeway.world.warp import Warp, straightened
+from gazeway.world.warp import NO_WARP, Warp, straightened
 from testbed.layouts import Misdrawing
 
 # The left rooms are drawn 3 % too wide and the right ones 1 %; the lower ones 2 % too short, and the upper ones true.
 MISDRAWING = Misdrawing((-1, 5.65, 14), (-1.03, 5.82, 14.25), (-1, 4.9, 11), (-0.98, 4.8, 10.9))
 _HALF_HOUR = 1800.0
+_ASTRAY = 0.08  # m from any piece, beyond which a learnt point is a ghost
 _REST_SECONDS = 20.0  # after each trip
-_KEPT_CLEAR = 1.1  # m round doorways, places and the chair, into which no furniture is moved
+_SITTER = (4.2, 0.9)  # who never stirs
+_KEPT_CLEAR = 1.1  # m round doorways, places, the sitter and the chair, into which no furniture is moved
 
 
 def run(options: Options) -> None:
@@ -63,32 +65,21 @@ def _day(half_hours: int) -> Figures:
     ride, outcomes, sizes, errors, counts = Ride(navigator, simulator, Chair()), [], [], [], Counter[str]()
     for half_hour in range(half_hours):
         simulator.clear()
-        sitter = Person(path=((3.9, 0.5),))  # who never stirs
+        sitter = Person(path=(_SITTER,))
         simulator.play(Scenario(objects=[Object(corners=one.exterior.coords[:-1]) for one in pieces], people=(sitter,)))
         while simulator.now < (half_hour + 1) * _HALF_HOUR:
             ride.run(_REST_SECONDS)
-            place = walls.places[random.integers(len(walls.places))]
-            outcome = ride.travel(Goal(*MISDRAWING.drawn_pose(Pose(*place.goal))))
-            is_there = simulator.pose.is_near(Pose(*place.goal), 0.05, np.radians(2))
-            outcomes.append(
-                "missed_the_goal"
-                if outcome and outcome.code == "arrived" and not is_there
-                else outcome.code
-                if outcome
-                else "timed_out"
-            )
+            outcomes.append(_trip(ride, Pose(*walls.places[random.integers(len(walls.places))].goal)))
             ride.track.clear()
             ride.notices.clear()
         assert navigator.learnt
         layer = navigator.learnt.layer
         sizes.append(psutil.Process().memory_info().rss / 1e6)
         errors.append(wall_errors(walls, MISDRAWING, layer.warp).max())
-        outlines = MISDRAWING.drawn(shapely.get_coordinates(shapely.segmentize(pieces, 0.02)))
+        spots, drawn = shapely.points(layer.furniture), shapely.transform(shapely.union_all(pieces), MISDRAWING.drawn)
+        counts.update(points=len(spots), astray=int((shapely.distance(spots, drawn) > _ASTRAY).sum()))
         counts.update(
-            points=len(layer.furniture), astray=int((spatial.KDTree(outlines).query(layer.furniture)[0] > 0.08).sum())
-        )
-        counts.update(
-            on_the_sitter=int((np.hypot(*(layer.furniture - MISDRAWING.drawn(np.array(sitter.path))).T) < 0.25).sum())
+            on_the_sitter=int(shapely.dwithin(spots, shapely.points(MISDRAWING.drawn(np.array([_SITTER]))), 0.3).sum())
         )
         pieces = _moved(pieces, walls, simulator.pose, random)
     assert navigator.learnt
@@ -99,7 +90,7 @@ def _day(half_hours: int) -> Figures:
         "arrived": outcomes.count("arrived"),
         "other_outcomes": failures(outcomes),
         "least_clearance_cm": 100 * ride.contacts.least_gap,
-        "worst_wall_cm_drawn": 100 * wall_errors(walls, MISDRAWING, Warp(np.zeros((2, 2, 2)), 1.0, 0.0, 0.0)).max(),
+        "worst_wall_cm_drawn": 100 * wall_errors(walls, MISDRAWING, NO_WARP).max(),
         "worst_wall_cm_each_half_hour": " ".join(f"{100 * error:.1f}" for error in errors),
         "furniture_astray_pct": 100 * counts["astray"] / counts["points"],
         "points_on_the_sitter": counts["on_the_sitter"],
@@ -109,6 +100,13 @@ def _day(half_hours: int) -> Figures:
         "mb_each_half_hour": " ".join(f"{size:.0f}" for size in sizes),
         "stored_kb": len(learnt_bytes(navigator.learnt, plan.grid)) / 1000,
     }
+
+
+def _trip(ride: Ride, true_goal: Pose) -> str:
+    outcome = ride.travel(Goal(*MISDRAWING.drawn_pose(true_goal)))
+    if outcome is Event.ARRIVED and not ride.simulator.pose.is_near(true_goal, 0.05, np.radians(2)):
+        return "missed_the_goal"
+    return outcome.code if outcome else "timed_out"
 
 
 def wall_errors(truth: FloorPlan, misdrawing: Misdrawing, warp: Warp) -> Array:
@@ -126,6 +124,7 @@ def _moved(
 ) -> list[shapely.Polygon]:
     """A third of the pieces each go up to a metre, within their room, and out of the chair's way."""
     spots = [
+        _SITTER,
         chair[:2],
         *(door.middle[:2] for door in doorways_of(walls.grid)),
         *((one.x, one.y) for one in walls.places),
