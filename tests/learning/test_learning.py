@@ -98,7 +98,7 @@ def test_thin_legs_are_learnt_only_under_a_marked_table():
 def test_nothing_is_learnt_where_the_stored_map_does_not_fix_the_pose():
     corridor, poses = (0, 0, 40, 2), [Pose(20, 0.6, 0), Pose(21, 0.6, 0)]
     learnt = learn(home(corridor), home(corridor, solids=[(20, 1.5, 21, 2)]), poses)
-    assert len(learnt.evidence.points) == 0
+    assert (len(learnt.evidence.points), learnt.evidence.surveys, learnt.layer) == (0, {}, NOTHING_LEARNT)
 
 
 def test_a_pose_that_is_tracked_4_cm_off_does_not_shift_what_is_learnt():
@@ -124,6 +124,30 @@ def test_what_is_drawn_solid_and_never_echoed_stays_out_of_bounds():
     learnt = learn(plan, BARE, ROUND_THE_SOFA)
     assert len(learnt.layer.seen_through) > 400
     assert drives_on(plan, learnt, SOFA) == 0
+
+
+def test_legs_that_come_and_go_round_a_table_that_is_drawn_solid_do_not_free_it():
+    plan, learnt = home(*ROOMS, solids=[SOFA]), None
+    for x in np.arange(1, 2.4, 0.175):
+        learnt = learn(
+            plan,
+            home(*ROOMS, solids=[(x, 2.6, x + 0.125, 2.725), (x + 0.2, 2.6, x + 0.325, 2.725)]),
+            ROUND_THE_SOFA,
+            24,
+            learnt,
+        )
+    assert drives_on(plan, learn(plan, BARE, ROUND_THE_SOFA, 45, learnt), SOFA) == 0
+
+
+def test_a_zone_that_is_drawn_later_on_vacated_floor_closes_it_again():
+    plan = home(*ROOMS, solids=[SOFA])
+    gone = learn(plan, BARE, ROUND_THE_SOFA, 45, learn(plan, plan, ROUND_THE_SOFA, 30))
+    grid = plan_to_drive_on(home(*ROOMS, solids=[SOFA], keep_out=[(1.2, 2.7, 2.4, 3.2)]), gone.layer).grid
+    assert grid.at(1.8, 3) == OCCUPIED
+
+
+def test_shelves_along_a_whole_wall_do_not_bend_a_plan_that_is_right():
+    assert learn(BARE, home(*ROOMS, solids=[(0, 0, 0.3, 4)]), ROUND_THE_SOFA[1:]).layer.warp is NO_WARP
 
 
 def test_a_door_that_is_mapped_as_a_wall_opens_nothing_behind_it():

@@ -58,8 +58,10 @@ def with_keyframe(learnt: Learnt, keyframe: Keyframe, stored: Grid, walls: Walls
     """The layer stays the same object, unless it has changed enough to matter."""
     points = surface_points(keyframe.beams[np.isfinite(keyframe.beams[:, RANGE])])
     pose = anchored(keyframe, points, walls.field, learnt.layer.warp)
-    layer, evidence = _surveyed(learnt, warp_fit.survey_of(keyframe.t, pose or keyframe.pose, points), walls)
-    if pose is None or layer is not learnt.layer:  # a pose holds only for the warp that it was found with
+    if pose is None:
+        return learnt
+    layer, evidence = _surveyed(learnt, warp_fit.survey_of(keyframe.t, pose, points), walls)
+    if layer is not learnt.layer:  # a pose holds only for the warp that it was found with
         return Learnt(layer, evidence)
     scans, spots = scans_on_plan(keyframe, pose, layer.warp), evidence.points
     for beams in scans:

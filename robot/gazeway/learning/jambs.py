@@ -57,7 +57,7 @@ def _has_lost_a_jamb(door: MovedDoor, scores: Array) -> bool:
 
 
 def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
-    """Never narrower than drawn: a leaf that stood ajar must not close a way for good. Obstacle memory sees to that."""
+    """As wide as drawn: a leaf that stood ajar must not close a way for good, nor a glass panel open one."""
     solid = np.flatnonzero(scores > 0)
     if len(solid) < 2:
         return None
@@ -69,8 +69,7 @@ def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
     width, middle = right - left, (left + right) / 2
     if abs(width - doorway.width) > _MOST_WIDTH_ERROR or abs(middle) > _MOST_SHIFT:
         return None
-    half = max(width, doorway.width) / 2
-    return MovedDoor(doorway, float(middle - half), float(middle + half))
+    return MovedDoor(doorway, float(middle - doorway.width / 2), float(middle + doorway.width / 2))
 
 
 @kernel

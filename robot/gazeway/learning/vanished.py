@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from gazeway.compiled import integer, kernel
+from gazeway.compiled import inner_kernel, integer, kernel
 from gazeway.geometry import Array
 from gazeway.perception.line_of_sight import BEARINGS, PER_RADIAN, is_seen_through, sightlines
 from gazeway.perception.view import RANGE, X, Y
@@ -24,6 +24,9 @@ _HALF_WIDTH = 0.04  # m that beams must pass on each side of a patch's middle: i
 _JUST_BEHIND = 0.2  # m behind an echo, within which a patch is solid again
 _PASSES = 4  # scans in a row, after which a patch counts as seen through
 _ECHOES = 2  # scans, after which a patch counts as having echoed; one may be of a passing leg
+_WIDEST_PERSON = 0.45  # m across the beams, of both legs or a skirt
+_SAME_SURFACE = 0.1  # m between neighbouring echoes
+_MOST_GAP = 4  # bearings without a beam, as a coarse laser leaves
 _MOST = 255  # of a count, in a byte
 _ECHOED_SHARE = 1 / 3  # of a thing's rim: one side of a cupboard's three, and more than legs beside a table cover
 _THINNEST = 4  # patches; anything thinner may be glass, which echoes square on and is seen through otherwise
@@ -85,6 +88,23 @@ def _patches_with(cells: Array, stored: Grid) -> Array:
     return cells[np.ix_(*cells_of_quarters)].reshape(shape[0], 2, shape[1], 2).max(axis=(1, 3))
 
 
+@inner_kernel
+def _is_on_a_wide_surface(lines: Array, bearing: int) -> bool:
+    """Otherwise the legs of those who sit at a table would in time outline it."""
+    width = 0.0
+    for side in (-1, 1):
+        last, steps = lines[bearing], 0
+        for offset in range(1, BEARINGS // 4):
+            reached, steps = lines[(bearing + side * offset) % BEARINGS], steps + 1
+            if reached == math.inf and steps < _MOST_GAP:
+                continue
+            apart = math.hypot(reached - last, steps * last / PER_RADIAN)
+            if not apart < _SAME_SURFACE or width > _WIDEST_PERSON:
+                break
+            width, last, steps = width + steps * last / PER_RADIAN, reached, 0
+    return width > _WIDEST_PERSON
+
+
 @kernel
 def _count(counts: PatchCounts, is_solid: Array, lines: Array, x: float, y: float) -> None:
     """`x` and `y` are the laser's, from the corner of the grid."""
@@ -95,9 +115,11 @@ def _count(counts: PatchCounts, is_solid: Array, lines: Array, x: float, y: floa
             distance = math.sqrt(dx * dx + dy * dy)
             if not is_solid[row, column] or distance > _FARTHEST:
                 continue
-            beyond = lines[round(math.atan2(dy, dx) * PER_RADIAN) % BEARINGS] - distance
+            bearing = round(math.atan2(dy, dx) * PER_RADIAN) % BEARINGS
+            beyond = lines[bearing] - distance
             if -_JUST_BEHIND < beyond < PATCH:
                 counts.passes[row, column] = 0
-                counts.echoes[row, column] = min(counts.echoes[row, column] + (beyond > -PATCH), _MOST)
+                if beyond > -PATCH and counts.echoes[row, column] < _ECHOES and _is_on_a_wide_surface(lines, bearing):
+                    counts.echoes[row, column] += 1
             elif beyond > 0 and is_seen_through(lines, dx, dy, _HALF_WIDTH, integer(2)):
                 counts.passes[row, column] = min(counts.passes[row, column] + 1, _MOST)

@@ -27,6 +27,7 @@ _SURVEYS_PER_SPACING = 2  # along each axis, so that every room has some
 _POINTS = 100  # of a survey
 _SEARCH_METRES = 0.4  # before and behind a point, in which its wall is sought: 5 % of a long view
 _SCALES = (0.12, 0.06, 0.04)  # m of residual, well beyond which a point is on furniture; one for each iteration
+_STRETCH_PER_STEP = 0.04  # of a wall's distance; a surface that is farther from it is a shelf, and bends nothing
 _WALL_PIECE = 0.5  # m; all points on such a piece share its error, and count as one
 _WALL_SIGMA = 0.02  # m, of such a piece: a map's cells, and skirting boards
 
@@ -36,7 +37,7 @@ _BENDING = 0.02  # by which the stretch along an axis changes from cell to cell,
 _CURVING = 0.005  # by which it differs between cells side by side, which would make a straight wall curve
 _TWIST = 0.002  # rad, of a cell; the plan's headings are kept
 _SHIFT = 1.0  # m, of a node, which only pins the lattice
-_FACE = 0.03  # m by which all walls are drawn too thick or too thin
+_FACE = 0.015  # m by which all walls are drawn too thick or too thin
 _POSE = (0.2, 0.2, 0.1)  # m, m and rad of a survey's change, which only holds one that sees too few walls
 _MOST_STRETCH = 0.08  # in any cell; a fit with more has gone wrong, or the plan needs a new scale
 
@@ -99,7 +100,10 @@ def fitted(warp: Warp, surveys: Surveys, walls: RayMap) -> Fit:
         spots, residuals, columns, slopes = _linearized(new, walls, points, np.cumsum([0, *counts]), poses)
         columns[:, -3:] += 3 * owners[:, None]
         residuals -= face
-        weights = _once_per_piece(spots, 1 / (1 + (residuals / scale) ** 2) ** 2) / _WALL_SIGMA**2
+        normals = -slopes[:, -3:-1]
+        depths = np.abs(((spots - poses[owners, :2]) * normals).sum(axis=1))
+        may_be_wall = np.abs(residuals) < _WALL_SIGMA + _STRETCH_PER_STEP * depths
+        weights = _once_per_piece(spots, may_be_wall / (1 + (residuals / scale) ** 2) ** 2) / _WALL_SIGMA**2
         starts = np.arange(len(points) + 1) * columns.shape[1]
         rooted = (slopes * np.sqrt(weights)[:, None]).ravel()
         jacobian = sparse.csr_matrix((rooted, columns.ravel(), starts), (len(points), priors.shape[0]))
@@ -124,7 +128,7 @@ def _unexplained(residuals: Array, jacobian: sparse.csr_matrix, priors: sparse.d
 
 def _once_per_piece(spots: Array, weights: Array) -> Array:
     _, pieces = np.unique(np.floor(spots / _WALL_PIECE) @ (1, 1j), return_inverse=True)
-    return weights / np.maximum(np.bincount(pieces, weights), 1)[pieces]
+    return weights / np.maximum(np.bincount(pieces, weights > 0), 1)[pieces]
 
 
 @lru_cache(maxsize=1)

@@ -3,7 +3,9 @@
 A bare plan fits worse than a survey, and some rooms worse than others, so doubt goes by change and not by a level.
 """
 
+from gazeway.geometry import Pose
 from gazeway.localization.dead_reckoning import CLEARLY_BETTER
+from gazeway.localization.localizer import is_same_pose
 from gazeway.localization.relocalization import Ranking
 
 _DOUBTFUL_RISE = 0.09  # in misfit; a doubt costs only a search in the background, so this is low
@@ -32,12 +34,13 @@ class Doubt:
             self._usual += _USUAL_MISFIT_RATE * (misfit - self._usual)
             self._checked = max(min(self._checked, self._usual), _GOOD_MISFIT)
 
-    def is_borne_out(self, ranking: Ranking, lead: float) -> bool:
-        """Whether to give the pose up, when the best of a search leads it by so much. A small lead ends the doubt.
+    def is_borne_out(self, ranking: Ranking, pose: Pose) -> bool:
+        """Whether to give the pose up, after a search. A pose that was told stays in doubt until it once comes first.
 
         A scan that shows little fits many places better than the true one, if the map is poor just there. The chair
         cannot have got to any of them by degrees, so they count for less unless the fit changed at once.
         """
-        if lead < CLEARLY_BETTER:
+        lead, is_first = ranking.lead_over(pose), ranking.is_believable and is_same_pose(ranking.best.track.pose, pose)
+        if is_first or (lead < CLEARLY_BETTER and self._checked is not None):
             self._usual = self._checked = self._last
         return lead >= (CLEARLY_BETTER if ranking.is_decided or self._came_suddenly else _FAR_BETTER)

@@ -183,7 +183,7 @@ class MonteCarloLocalizer:
             return
         best, *alternatives = (one.track.pose.compose(since) for one in ranking.plausible)
         if self._track and own and self._localized:
-            if not self._doubt.is_borne_out(ranking, ranking.lead_over(own)):
+            if not self._doubt.is_borne_out(ranking, own):
                 return
             self._localized, self._scans_since_search = False, _SCANS_BETWEEN_SEARCHES
         else:

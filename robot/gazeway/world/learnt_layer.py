@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from gazeway.geometry import Array, Pose
 from gazeway.world.doorways import Doorway
@@ -12,6 +13,9 @@ from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, Grid
 from gazeway.world.warp import NO_WARP, Warp
 
 PATCH = 0.05  # m, the side of the squares in which the stored map's solids are judged, whatever its own cells
+
+_WALL_SLACK = 0.06  # m on each side by which an opening is cut deeper, since a slanting wall's middle is found roughly
+_ZONE_SLACK = 0.3  # m round a keep-out zone, in which nothing becomes floor
 
 
 class MovedDoor(NamedTuple):
@@ -42,7 +46,9 @@ def plan_to_drive_on(stored: FloorPlan, layer: LearntLayer) -> FloorPlan:
     """With its doors where they were measured, and without furniture that has gone. Keep-out zones never change."""
     if not (layer.doors or len(layer.vacated)):
         return stored
-    grid = _cleared(stored.grid, layer.vacated, layer.doors)
+    # A zone over a solid has no cells of its own, so the guard would not know it.
+    zones = shapely.union_all([area.shape.buffer(_ZONE_SLACK) for area in stored.areas if area.kind == "keep_out"])
+    grid = _cleared(stored.grid, layer.vacated[~shapely.contains_xy(zones, *layer.vacated.T)], layer.doors)
     return replace(stored, cells=grid.cells, resolution=grid.resolution, origin=Pose(grid.x, grid.y), drawn_lines=())
 
 
@@ -73,7 +79,7 @@ def _cleared(stored: Grid, patches: Array, doors: tuple[MovedDoor, ...]) -> Grid
     for drawn, left, right in doors:
         half = drawn.width / 2
         grid.cells[grid.covered_by(drawn.box(min(left, -half), max(right, half)))] = OCCUPIED
-        opening = drawn._replace(thickness=drawn.thickness + 2 * stored.resolution).box(left, right)
+        opening = drawn._replace(thickness=drawn.thickness + 2 * (stored.resolution + _WALL_SLACK)).box(left, right)
         grid.cells[grid.covered_by(opening)] = FREE
     grid.cells[stored.cells == KEEP_OUT] = KEEP_OUT
     return grid

@@ -22,7 +22,7 @@ _SHAPE_SHOWS_FROM = 0.3  # m; from nearer, a laser sees no more of a bin than of
 @inner_kernel
 def may_be_a_person(point: np.void) -> bool:
     is_new = point["last_seen"] - point["first_seen"] < STOUT_IS_A_THING_AFTER
-    return not point["is_learnt"] and point["leg_share"] + is_new * point["stout_share"] > _PERSON_SHARE
+    return not point["is_table_leg"] and point["leg_share"] + is_new * point["stout_share"] > _PERSON_SHARE
 
 
 @inner_kernel

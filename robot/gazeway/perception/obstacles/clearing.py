@@ -70,7 +70,7 @@ def prune(points: Array, now: float) -> Array:
 
 @inner_kernel
 def _lifetime(point: np.void) -> float:
-    if point["is_learnt"]:
+    if point["is_learnt"] and not may_be_a_person(point):
         return math.inf
     if point["last_seen"] - point["first_seen"] <= TENTATIVE_SECONDS:
         return _TENTATIVE_LIFETIME

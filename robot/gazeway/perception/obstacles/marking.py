@@ -13,7 +13,7 @@ from gazeway.perception.view import X, Y
 
 MOST_POINTS = 8000  # bounds the work in a cycle; at the spacing below, they outline 320 m of furniture
 POINT_SPACING = 0.04  # m within which an echo joins a point: four times a range's noise
-MOST_HITS = 30.0  # so that a point's averages still follow a change within some seconds
+_MOST_HITS = 30.0  # so that a point's averages still follow a change within some seconds
 _BESIDE = 3 * POINT_SPACING  # m: takes in the neighbouring cells of the spatial hash
 _SLOTS = 1 << 12  # of the spatial hash: two points in each when the memory is full
 _SLOTS_PER_COLUMN = 67  # a prime near the root of the above, so that neighbouring cells never share a slot
@@ -53,7 +53,7 @@ def mark(known: Array, echoes: Array, now: float) -> tuple[Array, Array, Array]:
 
 @inner_kernel
 def _add_hit(point: np.void, x: float, y: float, now: float) -> None:
-    point["last_seen"], point["misses"], point["hits"] = now, 0.0, min(point["hits"] + 1, MOST_HITS)
+    point["last_seen"], point["misses"], point["hits"] = now, 0.0, min(point["hits"] + 1, _MOST_HITS)
     share = 1 / point["hits"]
     point["x"] += share * (x - point["x"])
     point["y"] += share * (y - point["y"])

@@ -15,5 +15,6 @@ POINT = np.dtype(
         ("large_share", np.float64),  # likewise for LARGE
         ("walker_hits", np.int64),  # hits while a tracked person was walking there
         ("is_learnt", np.int64),  # 1 on learnt furniture
+        ("is_table_leg", np.int64),  # 1 on such furniture that is as thin as a leg
     ]
 )
