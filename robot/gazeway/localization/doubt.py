@@ -22,6 +22,11 @@ class Doubt:
         self._usual = self._last = checked_misfit or 0.0
         self._came_suddenly = False
         self.holds = checked_misfit is None
+        self._has_come_first = checked_misfit is not None  # in a search; until then, nothing is learnt from the pose
+
+    @property
+    def is_settled(self) -> bool:
+        return self._has_come_first and not self.holds
 
     def note(self, misfit: float) -> None:
         """Of each scan."""
@@ -35,12 +40,15 @@ class Doubt:
             self._checked = max(min(self._checked, self._usual), _GOOD_MISFIT)
 
     def is_borne_out(self, ranking: Ranking, pose: Pose) -> bool:
-        """Whether to give the pose up, after a search. A pose that was told stays in doubt until it once comes first.
+        """Whether to give the pose up, after a search. If no other leads it by much, that ends the doubt.
 
         A scan that shows little fits many places better than the true one, if the map is poor just there. The chair
         cannot have got to any of them by degrees, so they count for less unless the fit changed at once.
         """
-        lead, is_first = ranking.lead_over(pose), ranking.is_believable and is_same_pose(ranking.best.track.pose, pose)
-        if is_first or (lead < CLEARLY_BETTER and self._checked is not None):
+        self._has_come_first |= ranking.is_believable and is_same_pose(ranking.best.track.pose, pose)
+        if not (self.holds or ranking.is_decided):
+            return False
+        lead = ranking.lead_over(pose)
+        if lead < CLEARLY_BETTER:
             self._usual = self._checked = self._last
         return lead >= (CLEARLY_BETTER if ranking.is_decided or self._came_suddenly else _FAR_BETTER)

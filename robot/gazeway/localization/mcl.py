@@ -137,11 +137,12 @@ class MonteCarloLocalizer:
         if not self._localized:
             return True
         self._doubt.note(fit.misfit)
-        if not self._doubt.holds:
+        if self._doubt.is_settled:
             self._recent_scans.clear()
+        if not self._doubt.holds:
             self._tracker.learn_from(self._track)
             self._filter.anchor(self._track.pose)
-        return self._doubt.holds
+        return not self._doubt.is_settled
 
     def _lose(self) -> None:
         self._localized, self._relocalization, self._drift = False, None, 0.0
@@ -220,6 +221,6 @@ class MonteCarloLocalizer:
         pose = track.pose.compose(since)
         if self._localized:
             deviations = deviations_of(track.covariance)
-            return Estimate(pose, True, *deviations, particles, is_sure=not self._doubt.holds)
+            return Estimate(pose, True, *deviations, particles, is_sure=self._doubt.is_settled)
         alternatives = [other.compose(since) for other in self._alternatives]
         return Estimate(pose, particles=particles, candidates=(pose, *alternatives) if alternatives else ())
