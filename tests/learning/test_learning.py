@@ -113,7 +113,8 @@ def drives_on(plan, learnt, box):
 
 def test_mapped_furniture_that_was_seen_to_stand_and_then_to_go_becomes_floor():
     plan = home(*ROOMS, solids=[SOFA])
-    gone = learn(plan, BARE, ROUND_THE_SOFA, 45, learn(plan, plan, ROUND_THE_SOFA, 30))
+    all_round = [*ROUND_THE_SOFA, Pose(0.3, 3, 0), Pose(1.8, 3.8, 0)]
+    gone = learn(plan, BARE, ROUND_THE_SOFA, 45, learn(plan, plan, all_round, 54))
     assert drives_on(plan, gone, SOFA) == 1
     assert drives_on(plan, learn(plan, plan, ROUND_THE_SOFA, 30, gone), SOFA) == 0
 
@@ -148,6 +149,17 @@ def test_a_zone_that_is_drawn_later_on_vacated_floor_closes_it_again():
 
 def test_shelves_along_a_whole_wall_do_not_bend_a_plan_that_is_right():
     assert learn(BARE, home(*ROOMS, solids=[(0, 0, 0.3, 4)]), ROUND_THE_SOFA[1:]).layer.warp is NO_WARP
+
+
+def test_a_gate_that_opens_does_not_free_the_stair_that_is_drawn_solid_behind_it():
+    stair = (0, 3.1, 1.6, 4)
+    plan, gated = home(*ROOMS, solids=[stair]), home(*ROOMS, solids=[(0, 3.1, 1.6, 3.15)])
+    assert drives_on(plan, learn(plan, BARE, ROUND_THE_SOFA, 45, learn(plan, gated, ROUND_THE_SOFA, 24)), stair) == 0
+
+
+def test_a_sliding_door_that_is_not_quite_open_does_not_move_its_doorway():
+    world = home(*ROOMS, solids=[(5.025, 1.275, 5.075, 1.4)])
+    assert learn(BARE, world, [Pose(3.5, 1, 0), Pose(4.2, 1.1, 0)], 21).layer.doors == ()
 
 
 def test_a_door_that_is_mapped_as_a_wall_opens_nothing_behind_it():

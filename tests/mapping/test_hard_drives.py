@@ -9,12 +9,14 @@ import pytest
 
 from gazeway.geometry import Pose
 from gazeway.logs.recording import LoggedScan
+from gazeway.mapping.glass import find_panes
 from gazeway.mapping.observation import Observation, ObservationSampler
+from gazeway.mapping.occupancy import PosedScan
 from gazeway.mapping.slam import Slam
 from gazeway.perception.percept import Perception
 from gazeway.perception.view import View
 from gazeway.profile.chair import Chair
-from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN
+from gazeway.world.grid import FREE, KEEP_OUT, OCCUPIED, UNKNOWN, Grid
 from gazeway.world.loading import load_map
 from support.carmen import robotlaser
 from support.command import gazeway_in_process
@@ -117,6 +119,16 @@ def test_glass_is_kept_out_of_where_it_echoed(degrees):
     plan, _ = mapped(before_a_pane(math.radians(degrees)))
     assert all(cells_in(plan, 4.45, y, 4.56, y + 0.01) - {FREE} for y in np.arange(1.35, 2.1, 0.05))
     assert cells_in(plan, 4.4, 2.3, 4.6, 5) == {FREE} and "glass" in plan.warnings[0]
+
+
+def test_glass_is_found_close_beside_a_laser_that_is_far_from_the_axle():
+    grid, laser, scans = Grid(np.zeros((200, 200), np.uint8), 0.025, 0, 0), 1.5j, []
+    for x in np.arange(2, 2.7, 0.05):
+        sideways = np.linspace(-0.5, 0.5, 41)
+        ends = laser + (sideways + 1j) * np.where(np.abs(sideways) < 0.11, 0.2, 1.0)
+        rays = np.c_[np.full(len(ends), laser), ends].view(np.float64)
+        scans.append(PosedScan(Pose(x, 1), rays, np.empty((0, 4))))
+    assert any(abs((pane.start + pane.end) / 2 - (2.33 + 2.7j)) < 0.05 for pane in find_panes(grid, scans))
 
 
 def test_a_flat_thing_that_was_taken_away_is_no_glass():

@@ -14,7 +14,7 @@ from gazeway.world.learnt_layer import MovedDoor
 
 _BIN = 0.01  # m
 _MOST_SHIFT = 0.35  # m along its wall by which a door may be drawn off
-_MOST_WIDTH_ERROR = 0.15  # m; a gap that differs by more is another one, or has a person or a leaf in it
+_MOST_WIDTH_ERROR = 0.06  # m; a gap that differs by more is another one, or has a person or a leaf in it
 _POSE_ERROR = 0.01  # m. A door is moved if off by this and a cell; once moved, it is corrected for less
 _FARTHEST = 3.5  # m from the chair; beams are then 2 or 3 cm apart
 _FACE = 0.04  # m before the wall, within which an echo is on it

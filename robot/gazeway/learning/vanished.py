@@ -62,12 +62,12 @@ def seen_through_and_vacated(counts: PatchCounts, stored: Grid) -> tuple[Array, 
         boxes = ndimage.find_objects(labels)
         for index in gone - set((by_zones - 1).tolist()):
             is_own = labels[boxes[index]] == index + 1
-            patches.cells[boxes[index]] |= _standing_out(is_own, is_own & is_rim[boxes[index]])
+            patches.cells[boxes[index]] |= _standing_out(is_own, is_own & has_echoed[boxes[index]])
     return patches.centres(is_passed), patches.centres(patches.cells > 0)
 
 
 def _standing_out(thing: Array, rim: Array) -> Array:
-    """The thick part that stood out into the floor. Behind a flat front, such as a cellar's door, nothing does."""
+    """The thick part within the rim that echoed. Behind a flat front, such as a stair's gate, there is none."""
     hull = shapely.MultiPoint(np.argwhere(rim)).convex_hull.buffer(0.5)
     inside = thing & shapely.contains_xy(hull, *np.indices(thing.shape))
     thick = ndimage.binary_opening(inside, np.ones((_THINNEST, _THINNEST)))

@@ -30,7 +30,7 @@ _ODOMETRY_TIGHTENING = 3  # divides the deviations below when odometry is part o
 _SURPRISE = 0.2  # metres or radians between two steps of the wheels, beyond which the last motion is tried too
 _JUMP = 1.0  # metres or radians; a counter was reset if it jumps this much farther than the fastest chair moves
 _FASTEST = 3.0  # m/s or rad/s
-_BETTER_FITNESS = 0.03  # by which the last motion must fit better than the wheels' step, to be believed over it
+_BETTER_FITNESS = 0.05  # by which the last motion must fit better than the wheels; noise gives 0.03 on real logs
 _COASTING_DEVIATIONS = (0.15, 0.15)  # metres and radians, of the guess that the chair has kept its last motion
 _LOST_FITNESS = 0.4  # below which a match without odometry is no more than a guess
 
