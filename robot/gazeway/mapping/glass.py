@@ -46,11 +46,12 @@ def find_panes(grid: Grid, scans: Sequence[PosedScan]) -> list[Pane]:
     keys = np.c_[ends.real / _VOXEL, ends.imag / _VOXEL, np.angle(ends - starts) / _SECTOR].round()
     kept = np.unique(keys, axis=0, return_index=True)[1]
     positions = np.array([complex(*scan.pose[:2]) for scan in scans])
+    lever = max(np.hypot(*scan.rays[:, :2].T).max(initial=0) for scan in scans)  # from the axle to a laser
     points, beams, panes = ends[kept], (ends - starts)[kept], list[Pane]()
     for row in _straight_rows(points, beams / np.abs(beams)):
         pane, farthest = _line_through(points[row]), np.abs(beams[row]).max()
         if (length := abs(pane.end - pane.start)) >= _SHORTEST_PANE:
-            near = np.flatnonzero(np.abs(positions - (pane.start + pane.end) / 2) < farthest + length)
+            near = np.flatnonzero(np.abs(positions - (pane.start + pane.end) / 2) < lever + farthest + length)
             panes += _glass_along(pane, [scans[index] for index in near.tolist()])
     return panes
 
