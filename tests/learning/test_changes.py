@@ -118,7 +118,7 @@ def test_what_is_only_seen_through_is_never_kept_but_its_strokes_erase_just_that
 def test_a_door_is_kept_where_it_was_measured():
     drawn = two_rooms(0.8)
     (doorway,) = doorways_of(drawn.grid)
-    changes, plan = kept(drawn, doors=(MovedDoor(doorway, -0.2, 0.6),))
+    changes, plan = kept(drawn, doors=(MovedDoor(doorway, 0.2),))
     (moved,) = doorways_of(plan.grid)
     assert changes.doors[0].moved_by == 0.2
     assert (abs(moved.middle.y - 2), moved.width) == pytest.approx((0.2, 0.8), abs=0.02)

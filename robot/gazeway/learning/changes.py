@@ -13,7 +13,7 @@ from gazeway.profile.chair import Chair
 from gazeway.world.editing import Stroke
 from gazeway.world.floor_plan import FloorPlan
 from gazeway.world.grid import FREE
-from gazeway.world.learnt_layer import PATCH, MovedDoor, patches_of, plan_to_drive_on
+from gazeway.world.learnt_layer import PATCH, MovedDoor, patches_at, patches_of, plan_to_drive_on
 from gazeway.world.lines import rings_of, shape_of
 from gazeway.world.warp import Warp, straightened
 
@@ -47,7 +47,6 @@ class ChangedDoor:
     drawn: Corners
     measured: Corners
     moved_by: float
-    wider_by: float
     rooms: tuple[str, ...]
 
 
@@ -81,7 +80,7 @@ def changes_of(plan: FloorPlan, learnt: Learnt, chair: Chair) -> Changes:
     vacated = _shape_of_patches(plan, layer.vacated)
     gone_areas = _furniture_within(plan, vacated)
     gone = shapely.union_all([vacated, *(plan.areas[index].shape for index in gone_areas)])
-    openings = [door.drawn.box(door.left, door.right).buffer(PATCH) for door in layer.doors]
+    openings = [door.measured.opening.buffer(PATCH) for door in layer.doors]
     seen_through = _shape_of_patches(plan, layer.seen_through) - shapely.union_all([gone, *openings])
     return Changes(
         furniture=tuple(ChangedThing(_corners(shape), "", _room(plan, shape)) for shape in furniture),
@@ -95,7 +94,7 @@ def changes_of(plan: FloorPlan, learnt: Learnt, chair: Chair) -> Changes:
 
 def _shape_of_patches(plan: FloorPlan, middles: Array) -> shapely.Geometry:
     patches = patches_of(plan.grid)
-    patches.cells[tuple(((middles - (patches.x, patches.y)) // PATCH).astype(int).T[::-1])] = 1
+    patches.cells[patches_at(patches, middles)] = 1
     return shape_of(patches, patches.cells > 0)
 
 
@@ -135,13 +134,11 @@ def _erasing(thing: shapely.Polygon, cell: float) -> tuple[Stroke, ...]:
 
 
 def _door(plan: FloorPlan, door: MovedDoor) -> ChangedDoor:
-    drawn, left, right = door
-    measured = drawn.box(left, right)
+    measured = door.measured.opening
     return ChangedDoor(
-        drawn=_corners(drawn.box(-drawn.width / 2, drawn.width / 2)),
+        drawn=_corners(door.drawn.opening),
         measured=_corners(measured),
-        moved_by=round(float(abs(left + right)) / 2, 2),
-        wider_by=round(right - left - drawn.width, 2),
+        moved_by=round(abs(door.shift), 2),
         rooms=_rooms(plan, measured)[:2],
     )
 

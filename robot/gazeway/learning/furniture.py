@@ -21,7 +21,7 @@ from gazeway.world.walls import Walls
 STAYS_SECONDS = 60.0  # between its first echo and its last; what is carried through a room is gone sooner
 _FARTHEST = 4.0  # m from a laser; beyond it, half a degree of error in heading is more than the points' spacing
 _SAME_THING = 0.1  # m between neighbouring points; two people stand farther apart
-_WIDEST_PERSON = 0.5  # m across both legs, or a skirt; nothing smaller is learnt, however long it stays
+_WIDEST_PERSON = 0.5  # m, the diagonal of both legs; nothing smaller is learnt, however long it stays
 _THINNEST_SHIN = 0.09  # m; but for what is thinner than this and in a keep-out zone, which is a table's leg
 
 

@@ -30,34 +30,32 @@ def with_beams(
     scores: JambScores, doors: tuple[MovedDoor, ...], stored: Grid, beams: Array, chair: Pose
 ) -> tuple[JambScores, tuple[MovedDoor, ...]]:
     """A door that is shut or crowded keeps its last measure. `beams` are in the plan's frame."""
-    scores, moved = dict(scores), {door.drawn: door for door in doors}
+    scores, moved = dict(scores), dict(doors)
     for number, doorway in enumerate(doorways_in_walls(stored)):
         if chair.distance_to(doorway.middle) > _FARTHEST:
             continue
         bins = 2 * round((doorway.width / 2 + _MOST_SHIFT + _MOST_WIDTH_ERROR) / _BIN)
         votes = _votes(transformed_beams(beams, doorway.middle.inverse()[:]), doorway.thickness / 2 + _FACE, bins)
         scores[number] = np.clip(scores.get(number, 0) + votes, -_MOST_SCORE, _MOST_SCORE)
-        as_drawn, door = MovedDoor(doorway, -doorway.width / 2, doorway.width / 2), _measured(doorway, scores[number])
-        last, slack = moved.get(doorway, as_drawn), _POSE_ERROR + stored.resolution / 4
-        if _apart(door, as_drawn) < slack if door else _has_lost_a_jamb(last, scores[number]):
+        shift, last = _measured_shift(doorway, scores[number]), moved.get(doorway, 0.0)
+        slack = _POSE_ERROR + stored.resolution / 4
+        if shift is None:
+            if _has_lost_a_jamb(doorway, last, scores[number]):
+                moved.pop(doorway, None)
+        elif abs(shift) < slack:
             moved.pop(doorway, None)
-        elif door and _apart(door, last) > (_POSE_ERROR + stored.resolution if last is as_drawn else slack):
-            moved[doorway] = door
-    return scores, tuple(moved.values())
+        elif abs(shift - last) > (slack if doorway in moved else _POSE_ERROR + stored.resolution):
+            moved[doorway] = shift
+    return scores, tuple(MovedDoor(*door) for door in moved.items())
 
 
-def _apart(door: MovedDoor, other: MovedDoor) -> float:
-    return (abs(door.left - other.left) + abs(door.right - other.right)) / 2
-
-
-def _has_lost_a_jamb(door: MovedDoor, scores: Array) -> bool:
+def _has_lost_a_jamb(doorway: Doorway, shift: float, scores: Array) -> bool:
     """As a gap between two cupboards does, when one of them is taken away."""
-    behind_jambs = (np.array([door.left - _FACE, door.right + _FACE]) / _BIN + len(scores) / 2).astype(int)
-    return bool((scores.take(behind_jambs, mode="clip") == -_MOST_SCORE).any())
+    behind_jambs = shift + np.array([-1, 1]) * (doorway.width / 2 + _FACE)
+    return bool((scores.take((behind_jambs / _BIN + len(scores) / 2).astype(int), mode="clip") == -_MOST_SCORE).any())
 
 
-def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
-    """As wide as drawn: a leaf that stood ajar must not close a way for good, nor a glass panel open one."""
+def _measured_shift(doorway: Doorway, scores: Array) -> float | None:
     solid = np.flatnonzero(scores > 0)
     if len(solid) < 2:
         return None
@@ -69,7 +67,7 @@ def _measured(doorway: Doorway, scores: Array) -> MovedDoor | None:
     width, middle = right - left, (left + right) / 2
     if abs(width - doorway.width) > _MOST_WIDTH_ERROR or abs(middle) > _MOST_SHIFT:
         return None
-    return MovedDoor(doorway, float(middle - doorway.width / 2), float(middle + doorway.width / 2))
+    return float(middle)
 
 
 @kernel

@@ -36,7 +36,7 @@ def learnt_bytes(learnt: Learnt, stored: Grid) -> bytes:
         furniture=layer.furniture,
         seen_through=layer.seen_through,
         vacated=layer.vacated,
-        doors=np.reshape([(*door.drawn.middle, *door.drawn[1:], *door[1:]) for door in layer.doors], (-1, 7)),
+        doors=np.reshape([(*door.drawn.middle, *door.drawn[1:], door.shift) for door in layer.doors], (-1, 6)),
         passes=evidence.patch_counts.passes,
         echoes=evidence.patch_counts.echoes,
         points=np.c_[points["x"], points["y"], points["hits"], points["last_seen"] - points["first_seen"]].astype(
@@ -75,7 +75,7 @@ def _learnt_of(arrays: dict[str, Array], stored: Grid) -> Learnt:
     evidence = replace(evidence, points=points, surveys={square_of(one.pose, evidence.warp): one for one in surveys})
     if not np.allclose(arrays["frame"], (*stored.bounds, stored.resolution), rtol=0, atol=1e-6):
         return Learnt(layer, evidence)
-    doors = (MovedDoor(Doorway(Pose(*row[:3]), *row[3:5]), *row[5:]) for row in arrays["doors"].tolist())
+    doors = (MovedDoor(Doorway(Pose(*row[:3]), *row[3:5]), row[5]) for row in arrays["doors"].tolist())
     is_solid = solid_patches(stored)
     seen_through, vacated = (
         spots[is_solid[patches_at(stored, spots)]] for spots in (arrays["seen_through"], arrays["vacated"])

@@ -66,7 +66,7 @@ class RouteCheck(NamedTuple):
     blocked_by: Event | None = None  # something that stands on the route
     blocked_at: float = math.inf
     is_grazed: bool = False  # it would touch only the edge of the outline
-    is_cramped: bool = False  # something stands nearer to the route than was planned for
+    is_cramped: bool = False  # something stands on the route, or nearer to it than was planned for
 
 
 class _Horizon(NamedTuple):

@@ -100,8 +100,21 @@ class Reset:
     """Releases the latch of a bumper, drop-off or emergency stop whose cause has gone. It moves nothing."""
 
 
-TripOrder = Preview | Go | Nudge | Attend | Prefer | Stop | Pause | Resume | Heartbeat
-Order = TripOrder | SetPose | SearchWithin | ForgetLearnt | Reset
+Order = (
+    Preview
+    | Go
+    | Nudge
+    | Attend
+    | Prefer
+    | Stop
+    | Pause
+    | Resume
+    | Heartbeat
+    | SetPose
+    | SearchWithin
+    | ForgetLearnt
+    | Reset
+)
 
 
 def itinerary_of(order: Go | Preview | Nudge) -> Itinerary:

@@ -66,8 +66,10 @@ class Replanner:
         waited: float,
     ) -> Detour | None:
         self._began_at = min(self._began_at, situation.now)
-        if self._search is None and (route_check.blocked_by or route_check.is_cramped) and situation.now >= self._due:
-            self._begin(planner, route, progress, route_check, situation, waited)
+        is_due = self._search is None and route_check.is_cramped and situation.now >= self._due
+        if is_due and (start := _start_of_detour(route, progress, route_check, situation)):
+            lead_in, fork = start
+            self._search = self._submit(planner, lead_in, situation, waited), route, fork
         if self._search is None or not self._search[0].done():
             return None
         (job, old_route, fork), self._search = self._search, None
@@ -89,29 +91,11 @@ class Replanner:
         self._due = situation.now + _EVERY_SECONDS
         return Detour(found if fork is None else route.up_to(fork).followed_by(found), fork is None, is_another_way)
 
-    def _begin(
-        self,
-        planner: Planner,
-        route: Route,
-        progress: float,
-        route_check: RouteCheck,
-        situation: Situation,
-        waited: float,
-    ) -> None:
-        """A moving chair forks off a little ahead, where it has had time to slow for any bend."""
-        pose, fork = situation.estimate.pose, None
-        lead_in = np.array([pose])
-        if not situation.is_still:
-            fork_at = progress + _LEAD_METRES + _LEAD_SECONDS * abs(situation.commanded.speed)
-            fork = int(route.progress.searchsorted(fork_at))
-            is_past_the_stop = route_check.blocked_by and fork_at > route_check.limit.progress
-            if fork + _LEAD_POSES >= len(route.poses) or is_past_the_stop:
-                return
-            lead_in = route.poses[fork : fork + _LEAD_POSES]
-        choices = [as_near_as_now(situation.body.corners, pose[:], one) for one in self._choices(situation, waited)]
-        planner = planner.with_outline(situation.body.outline)
-        goal = self._room.nearest_fit(self._goal, situation.body, situation.surroundings.things)
-        self._search = self._jobs.submit(first_detour, planner, lead_in, goal, choices), route, fork
+    def _submit(self, planner: Planner, lead_in: Array, situation: Situation, waited: float) -> Future[Route | None]:
+        body, pose = situation.body, situation.estimate.pose
+        choices = [as_near_as_now(body.corners, pose[:], one) for one in self._choices(situation, waited)]
+        goal = self._room.nearest_fit(self._goal, body, situation.surroundings.things)
+        return self._jobs.submit(first_detour, planner.with_outline(body.outline), lead_in, goal, choices)
 
     def _choices(self, situation: Situation, waited: float) -> Iterator[Array]:
         """Sets of obstacles to find a way among, the most cautious first."""
@@ -129,6 +113,20 @@ class Replanner:
             is_old = seen_at < np.where(is_thing, old_thing, situation.now - _OLD_PERSON_SECONDS)
             if (may_have_gone := counts & is_old & (distances > _OUT_OF_REACH)).any():
                 yield obstacles[counts & ~may_have_gone]
+
+
+def _start_of_detour(
+    route: Route, progress: float, route_check: RouteCheck, situation: Situation
+) -> tuple[Array, int | None] | None:
+    """Its first poses, and where a moving chair forks off: a little ahead, once it has had time to slow for a bend."""
+    if situation.is_still:
+        return np.array([situation.estimate.pose]), None
+    fork_at = progress + _LEAD_METRES + _LEAD_SECONDS * abs(situation.commanded.speed)
+    fork = int(route.progress.searchsorted(fork_at))
+    is_past_the_stop = route_check.blocked_by and fork_at > route_check.limit.progress
+    if fork + _LEAD_POSES >= len(route.poses) or is_past_the_stop:
+        return None
+    return route.poses[fork : fork + _LEAD_POSES], fork
 
 
 def is_a_squeeze(detour: Route, route: Route) -> bool:

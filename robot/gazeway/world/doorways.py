@@ -27,9 +27,9 @@ class Doorway(NamedTuple):
     width: float
     thickness: float  # of the wall
 
-    def box(self, left: float, right: float) -> shapely.Polygon:
-        """The part of the wall between two distances from the middle."""
-        corners = shapely.get_coordinates(shapely.box(left, -self.thickness / 2, right, self.thickness / 2))
+    @property
+    def opening(self) -> shapely.Polygon:
+        corners = shapely.get_coordinates(shapely.box(-0.5, -0.5, 0.5, 0.5)) * (self.width, self.thickness)
         return shapely.Polygon(self.middle.transform(corners))
 
     @property

@@ -20,8 +20,12 @@ _ZONE_SLACK = 0.3  # m round a keep-out zone, in which nothing becomes floor
 
 class MovedDoor(NamedTuple):
     drawn: Doorway
-    left: float  # the measured jambs, in metres along the wall from the drawn middle
-    right: float
+    shift: float  # metres along the wall
+
+    @property
+    def measured(self) -> Doorway:
+        """As wide as drawn: a leaf that stood ajar must not close a way for good, nor a glass panel open one."""
+        return self.drawn._replace(middle=self.drawn.middle.compose(Pose(self.shift)))
 
 
 def _no_points() -> Array:
@@ -76,10 +80,9 @@ def _cleared(stored: Grid, patches: Array, doors: tuple[MovedDoor, ...]) -> Grid
         ((np.arange(count) + 0.5) * stored.resolution // PATCH).astype(int) for count in stored.cells.shape
     )
     grid = replace(stored, cells=np.where(marks[np.ix_(*patch_of_cell)], np.uint8(FREE), stored.cells))
-    for drawn, left, right in doors:
-        half = drawn.width / 2
-        grid.cells[grid.covered_by(drawn.box(min(left, -half), max(right, half)))] = OCCUPIED
-        opening = drawn._replace(thickness=drawn.thickness + 2 * (stored.resolution + _WALL_SLACK)).box(left, right)
-        grid.cells[grid.covered_by(opening)] = FREE
+    for door in doors:
+        grid.cells[grid.covered_by(door.drawn.opening)] = OCCUPIED
+        deeper = door.measured._replace(thickness=door.drawn.thickness + 2 * (stored.resolution + _WALL_SLACK))
+        grid.cells[grid.covered_by(deeper.opening)] = FREE
     grid.cells[stored.cells == KEEP_OUT] = KEEP_OUT
     return grid

@@ -9,7 +9,7 @@
  * @typedef {Destination & {via?: Destination[], and_back?: boolean}} TripRequest
  * @typedef {{corners: number[][], name: string, room: string}} ChangedThing
  * @typedef {ChangedThing & {strokes: {paint: string, width: number, points: number[][]}[]}} SeenThroughThing
- * @typedef {{drawn: number[][], measured: number[][], moved_by: number, wider_by: number, rooms: string[]}} ChangedDoor
+ * @typedef {{drawn: number[][], measured: number[][], moved_by: number, rooms: string[]}} ChangedDoor
  * @typedef {{x_percent: number, y_percent: number, largest_shift: number}} Stretch
  * @typedef {{map_id: number, furniture: ChangedThing[], gone: ChangedThing[], gone_areas: number[], seen_through: SeenThroughThing[], doors: ChangedDoor[], stretch: Stretch | null, can_be_kept: boolean}} Learnt
  * @typedef {object} Trip

@@ -27,10 +27,9 @@ export const describeGone = (thing) => `${called(thing)} has gone. The chair dri
 export const describeSeenThrough = (thing) => `${called(thing)} is on the plan, but the lasers see through it.`;
 
 /** @param {ChangedDoor} door */
-export function describeDoor({ rooms, moved_by: moved, wider_by: wider }) {
+export function describeDoor({ rooms, moved_by: moved }) {
   const which = rooms.length > 1 ? `The door between ${list.format(rooms)}` : rooms.length ? `A door of ${rooms[0]}` : "A door";
-  const errors = [...(moved >= wider / 2 ? [`${centimetres(moved)} from where it is drawn`] : []), ...(wider >= moved / 2 ? [`${centimetres(wider)} wider than drawn`] : [])];
-  return `${which} is ${list.format(errors)}.`;
+  return `${which} is ${centimetres(moved)} from where it is drawn.`;
 }
 
 /** @param {Stretch} stretch */
